@@ -1,0 +1,90 @@
+//! Atomic models: the four functions of DEVS.
+
+use crate::{Port, Ports, Time};
+
+/// A model with behaviour of its own.
+///
+/// `S` is what the models of one simulator share besides messages: nothing in pure DEVS, and the
+/// data model in a statechart.
+pub trait Atomic<S = ()> {
+    /// What travels through the ports.
+    type Message: Clone;
+
+    /// The model's ports. It is asked once, when it joins a coupled model.
+    fn ports(&self) -> Ports;
+
+    /// ta: how long the model stays in its present state if no input comes.
+    fn time_advance(&self) -> Time;
+
+    /// λ: what the model sends when its time advance is over, just before [`internal`].
+    ///
+    /// [`internal`]: Atomic::internal
+    fn output(&self, outputs: &mut Outputs<'_, Self::Message>, shared: &S);
+
+    /// δint: the change of state when the time advance is over.
+    fn internal(&mut self, shared: &mut S);
+
+    /// δext: the change of state when a message comes, `elapsed` after the last change.
+    fn external(&mut self, elapsed: Time, port: Port, message: Self::Message, shared: &mut S);
+}
+
+impl<S, A: Atomic<S> + ?Sized> Atomic<S> for Box<A> {
+    type Message = A::Message;
+
+    fn ports(&self) -> Ports {
+        (**self).ports()
+    }
+
+    fn time_advance(&self) -> Time {
+        (**self).time_advance()
+    }
+
+    fn output(&self, outputs: &mut Outputs<'_, Self::Message>, shared: &S) {
+        (**self).output(outputs, shared);
+    }
+
+    fn internal(&mut self, shared: &mut S) {
+        (**self).internal(shared);
+    }
+
+    fn external(&mut self, elapsed: Time, port: Port, message: Self::Message, shared: &mut S) {
+        (**self).external(elapsed, port, message, shared);
+    }
+}
+
+/// Collects the messages of one call of [`Atomic::output`]. They are delivered in the order sent.
+#[derive(Debug)]
+pub struct Outputs<'a, M> {
+    // Most calls send one message, which this keeps out of the heap.
+    first: Option<(Port, M)>,
+    others: &'a mut Vec<(Port, M)>,
+}
+
+impl<'a, M> Outputs<'a, M> {
+    /// Sends a message from an output port.
+    #[inline]
+    pub fn send(&mut self, port: Port, message: M) {
+        match self.first {
+            None => self.first = Some((port, message)),
+            Some(_) => self.others.push((port, message)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn new(others: &'a mut Vec<(Port, M)>) -> Self {
+        Self { first: None, others }
+    }
+
+    #[inline]
+    pub(crate) fn into_first(self) -> Option<(Port, M)> {
+        self.first
+    }
+
+    /// Calls an output function and returns what it sent, to test a model without a simulator.
+    pub fn capture(output: impl FnOnce(&mut Outputs<'_, M>)) -> Vec<(Port, M)> {
+        let mut others = Vec::new();
+        let mut outputs = Outputs::new(&mut others);
+        output(&mut outputs);
+        outputs.into_first().into_iter().chain(others).collect()
+    }
+}

@@ -1,0 +1,55 @@
+//! What a driver sees of a running model, whichever clock it follows.
+
+use crate::{Port, Ports, Time};
+
+/// A model that is being simulated. It is told the time and the input; it never waits.
+pub trait Simulation {
+    /// What travels through the ports.
+    type Message;
+    /// Why the simulation cannot go on.
+    type Error;
+
+    /// The ports of the model as a whole.
+    fn ports(&self) -> Ports;
+
+    /// The model time.
+    fn now(&self) -> Time;
+
+    /// When something happens next if no input comes; `None` if nothing does.
+    fn next_deadline(&self) -> Option<Time>;
+
+    /// Lets time pass up to `time`. What is due at that instant happens too. Time never goes
+    /// back: an instant in the past means now. [`Time::INFINITY`] runs until nothing is scheduled,
+    /// and leaves the time at the last deadline.
+    fn advance(&mut self, time: Time) -> Result<(), Self::Error>;
+
+    /// Delivers input now, after what is due now, and runs all that follows in zero time.
+    fn inject(&mut self, port: Port, message: Self::Message) -> Result<(), Self::Error>;
+
+    /// Takes the oldest output that has not been taken.
+    fn poll_output(&mut self) -> Option<Output<Self::Message>>;
+
+    /// Whether the model has ended for good, so that no input can change it.
+    fn is_finished(&self) -> bool {
+        false
+    }
+}
+
+/// A message that has left a model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Output<M> {
+    /// When it left.
+    pub time: Time,
+    /// The output port through which it left.
+    pub port: Port,
+    /// The message.
+    pub message: M,
+}
+
+impl<M> Output<M> {
+    /// An output, for implementers of [`Simulation`].
+    pub fn new(time: Time, port: Port, message: M) -> Self {
+        Self { time, port, message }
+    }
+}

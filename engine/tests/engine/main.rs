@@ -1,0 +1,8 @@
+//! The engine, through its public API.
+
+mod coordinator;
+mod couplings;
+mod models;
+mod random_networks;
+mod simulator;
+mod time;
