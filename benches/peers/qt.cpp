@@ -1,5 +1,5 @@
 // Qt SCXML as a peer: `qt CHART EVENTS` sends the event `t` that many times, after a warm-up of
-// the same length, and prints the tab-separated line that `benches/statecharts/peer.rs` reads.
+// the same length, and prints the tab-separated line that `benches/versus.rs` reads.
 
 #include <QCoreApplication>
 #include <QScxmlDataModel>

@@ -1,0 +1,37 @@
+//! The `harelay` command.
+
+mod arguments;
+mod printer;
+mod run;
+mod script;
+mod typed;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::arguments::{Arguments, Job};
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Success = 0,
+    /// A failed expectation, or a fault while running.
+    Failure = 1,
+    /// Bad usage, or a file that cannot be loaded.
+    BadInput = 2,
+}
+
+fn main() -> ExitCode {
+    let status = match Arguments::parse().job {
+        Job::Run(options) => run::run(&options),
+    };
+    ExitCode::from(status as u8)
+}
+
+/// Writes to standard error. If that is closed too, there is nobody left to tell.
+fn complain(message: impl Display) {
+    let _ = std::io::stderr().write_all(format!("{message}\n").as_bytes());
+}

@@ -1,0 +1,158 @@
+//! Writes a run's records to standard output, and its unhandled errors to standard error.
+
+use std::collections::HashSet;
+use std::fmt::{Arguments, Write as _};
+use std::io::{self, BufWriter, Stdout, Write};
+
+use harelay::rt::Stopper;
+use harelay::{Diagnostic, Place, Record, RecordKind, Time};
+use serde_json::{Value, json};
+
+use crate::arguments::{Format, RunOptions};
+use crate::complain;
+
+/// An error that recurs is told only once; this many different ones are remembered.
+const MOST_REMEMBERED_ERRORS: usize = 10_000;
+
+pub(crate) struct Printer {
+    out: BufWriter<Stdout>,
+    format: Format,
+    is_real_time: bool,
+    shows_every_step: bool,
+    /// The first write that failed, which also stops the run.
+    failure: Option<io::Error>,
+    stopper: Stopper,
+    told: HashSet<(Option<Place>, String)>,
+    line: String,
+}
+
+impl Printer {
+    pub(crate) fn new(options: &RunOptions, stopper: Stopper) -> Self {
+        Self {
+            out: BufWriter::with_capacity(64 << 10, io::stdout()),
+            format: options.format,
+            is_real_time: !options.is_virtual,
+            shows_every_step: options.protocol,
+            failure: None,
+            stopper,
+            told: HashSet::new(),
+            line: String::new(),
+        }
+    }
+
+    pub(crate) fn record(&mut self, record: &Record<'_>) {
+        match self.format {
+            Format::Text => self.text(record),
+            Format::Jsonl => self.write(|out| {
+                serde_json::to_writer(&mut *out, record)?;
+                out.write_all(b"\n")
+            }),
+        }
+        match record.kind {
+            RecordKind::Stable { .. } if self.is_real_time => self.flush(),
+            RecordKind::Ignored { name, error: Some(error), .. } => self.unhandled(name, error),
+            _ => {}
+        }
+    }
+
+    pub(crate) fn end(&mut self, time: Time, reason: &str, states: &[&str]) {
+        match self.format {
+            Format::Text => {
+                self.row(time, "end", format_args!("{reason}, in {}", states.join(" ")))
+            }
+            Format::Jsonl => {
+                let end = json!({"t": time.as_secs_f64(), "kind": "end", "reason": reason, "states": states});
+                self.write(|out| writeln!(out, "{end}"));
+            }
+        }
+        self.flush();
+    }
+
+    pub(crate) fn flush(&mut self) {
+        self.write(Write::flush);
+    }
+
+    /// Why output was lost. A reader that has left, like `head`, has lost nothing that it wanted.
+    pub(crate) fn failure(&self) -> Option<&io::Error> {
+        self.failure.as_ref().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
+    }
+
+    fn text(&mut self, record: &Record<'_>) {
+        let shows_every_step = self.shows_every_step;
+        let mut row = |kind: &str, detail: Arguments<'_>| self.row(record.time, kind, detail);
+        let json = |data: Option<&Value>| data.map(|data| format!(" {data}")).unwrap_or_default();
+        match record.kind {
+            RecordKind::Event { name, data, .. } => {
+                row("event", format_args!("{name}{}", json(data)))
+            }
+            RecordKind::Output { name, data, .. } => {
+                row("output", format_args!("{name}{}", json(data)))
+            }
+            RecordKind::Ignored { name, reason, .. } => {
+                row("ignored", format_args!("{name}: {reason}"))
+            }
+            RecordKind::Transition { source, targets: [], .. } => {
+                row("transition", format_args!("{source} (stays)"))
+            }
+            RecordKind::Transition { source, targets, .. } => {
+                row("transition", format_args!("{source} → {}", targets.join(" ")));
+            }
+            RecordKind::Log { label, value, .. } => {
+                let value = value
+                    .map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+                let parts: Vec<&str> = label.into_iter().chain(value.as_deref()).collect();
+                row("log", format_args!("{}", parts.join(": ")));
+            }
+            RecordKind::Error { name, message, line, .. } => {
+                row("error", format_args!("{name} at line {line}: {message}"));
+            }
+            RecordKind::Stable { states, .. } => row("state", format_args!("{}", states.join(" "))),
+            RecordKind::Exit { state, .. } if shows_every_step => {
+                row("exit", format_args!("{state}"))
+            }
+            RecordKind::Enter { state, .. } if shows_every_step => {
+                row("enter", format_args!("{state}"))
+            }
+            RecordKind::Message { from, to, message, .. } => {
+                row("message", format_args!("{message:<7} {from} → {to}"));
+            }
+            _ => {}
+        }
+    }
+
+    fn row(&mut self, time: Time, kind: &str, detail: Arguments<'_>) {
+        let mut line = std::mem::take(&mut self.line);
+        line.clear();
+        let _ = write!(line, "{:>9.3}  {kind:<10}  {detail}", time.as_secs_f64());
+        // A chart's text must not start a line of its own, or drive the terminal.
+        if line.contains(char::is_control) {
+            let escape =
+                |c: char| if c.is_control() { c.escape_default().collect() } else { c.to_string() };
+            line = line.chars().map(escape).collect();
+        }
+        self.write(|out| writeln!(out, "{line}"));
+        self.line = line;
+    }
+
+    fn unhandled(&mut self, name: &str, error: &Diagnostic) {
+        if self.told.len() == MOST_REMEMBERED_ERRORS {
+            self.told.clear();
+        }
+        if self.told.insert((error.place().cloned(), error.message().to_owned())) {
+            self.flush();
+            complain(
+                Diagnostic::warning(format!("unhandled {name}: {}", error.message()))
+                    .at_place_of(error),
+            );
+        }
+    }
+
+    fn write(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
+        if self.failure.is_none()
+            && let Err(error) = write(&mut self.out)
+        {
+            self.failure = Some(error);
+            self.stopper.stop();
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! Whether a chart is as a script expects.
+
+use harelay::{Event, Instance, Simulation};
+use indexmap::IndexSet;
+use serde_json::Value;
+
+use super::Expectation;
+
+const MOST_OUTPUTS_SHOWN: usize = 8;
+
+impl Expectation {
+    /// If it is not met, the error says what was found. `outputs` are the recent ones.
+    pub(super) fn check(
+        &self,
+        instance: &mut Instance,
+        outputs: &IndexSet<Event>,
+    ) -> Result<(), String> {
+        let is_met = match self {
+            Self::In(states) => states.iter().all(|state| instance.is_in(state)),
+            Self::NotIn(states) => !states.iter().any(|state| instance.is_in(state)),
+            Self::States(states) => {
+                let active: IndexSet<&str> = instance.active_states().into_iter().collect();
+                active == states.iter().map(String::as_str).collect::<IndexSet<&str>>()
+            }
+            Self::Done => instance.is_finished(),
+            Self::Output(pattern) | Self::NoOutput(pattern) => {
+                let was_sent = outputs.iter().any(|output| matches(pattern, output));
+                return if was_sent == matches!(self, Self::Output(_)) {
+                    Ok(())
+                } else {
+                    Err(describe(outputs))
+                };
+            }
+            Self::Data(expression) => {
+                return match instance.holds(expression) {
+                    Ok(true) => Ok(()),
+                    Ok(false) => Err("it is false".to_owned()),
+                    Err(error) => Err(error.message().to_owned()),
+                };
+            }
+        };
+        if is_met {
+            Ok(())
+        } else {
+            Err(format!("the chart is in {}", instance.active_states().join(" ")))
+        }
+    }
+}
+
+fn describe(outputs: &IndexSet<Event>) -> String {
+    let shown: Vec<String> =
+        outputs.iter().take(MOST_OUTPUTS_SHOWN).map(Event::to_string).collect();
+    match outputs.len() {
+        0 => "there was no output".to_owned(),
+        1..=MOST_OUTPUTS_SHOWN => format!("the output was {}", shown.join(", ")),
+        _ => format!("the output was {}, and more", shown.join(", ")),
+    }
+}
+
+fn matches(pattern: &Event, output: &Event) -> bool {
+    pattern.name() == output.name()
+        && pattern
+            .data()
+            .is_none_or(|wanted| is_subset(wanted, output.data().unwrap_or(&Value::Null)))
+}
+
+/// An object may have further fields, at any depth. All else must be equal.
+fn is_subset(wanted: &Value, found: &Value) -> bool {
+    match (wanted, found) {
+        (Value::Object(wanted), Value::Object(found)) => wanted
+            .iter()
+            .all(|(key, wanted)| found.get(key).is_some_and(|found| is_subset(wanted, found))),
+        (Value::Array(wanted), Value::Array(found)) => {
+            wanted.len() == found.len() && wanted.iter().zip(found).all(|(a, b)| is_subset(a, b))
+        }
+        (Value::Number(wanted), Value::Number(found)) => wanted.as_f64() == found.as_f64(),
+        _ => wanted == found,
+    }
+}

@@ -1,0 +1,50 @@
+//! Standard input, line by line, on a thread of its own so that timers go on while it blocks.
+
+use std::io::{self, BufRead, Read};
+use std::thread;
+
+use crossbeam_channel::{Receiver, Sender, bounded};
+use harelay::{Diagnostic, Source};
+
+const NAME: &str = "<stdin>";
+
+/// A line, or more if the input is UTF-16.
+pub(crate) type Typed = Result<Source, Diagnostic>;
+
+/// The channel closes when the input ends. No line may be longer than `size_limit` bytes.
+pub(crate) fn lines(size_limit: usize) -> Receiver<Typed> {
+    let (sender, receiver) = bounded(64);
+    thread::spawn(move || {
+        if let Err(error) = read(&mut io::stdin().lock(), size_limit, &sender) {
+            let _ =
+                sender.send(Err(Diagnostic::error(format!("cannot read standard input: {error}"))));
+        }
+    });
+    receiver
+}
+
+fn read(input: &mut impl BufRead, size_limit: usize, sender: &Sender<Typed>) -> io::Result<()> {
+    // In UTF-16 a line feed is not a byte, and nobody types it: it is a file, and is read whole.
+    let is_utf16 =
+        matches!(input.fill_buf()?, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, ..] | [_, 0, ..]);
+    let mut bytes: Vec<u8> = Vec::new();
+    for number in 1_usize.. {
+        bytes.clear();
+        let mut limited = input.take((size_limit as u64).saturating_add(1));
+        let length = if is_utf16 {
+            limited.read_to_end(&mut bytes)?
+        } else {
+            limited.read_until(b'\n', &mut bytes)?
+        };
+        if length > size_limit {
+            return Err(io::Error::other(format!(
+                "line {number} is past the size limit of {size_limit} bytes"
+            )));
+        }
+        let line = Source::decode(NAME, &bytes).map(|source| source.starting_at_line(number));
+        if length == 0 || sender.send(line).is_err() {
+            break;
+        }
+    }
+    Ok(())
+}

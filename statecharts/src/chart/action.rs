@@ -1,0 +1,111 @@
+//! Executable content.
+
+use std::sync::Arc;
+
+use harelay_engine::{ParseTimeError, Time};
+use smol_str::SmolStr;
+
+use super::ExpressionId;
+use crate::event::{Data, Notes};
+use crate::text::Span;
+
+/// Actions that run in order, up to the first that fails.
+pub(crate) type Block = Box<[Action]>;
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    Raise {
+        span: Span,
+        event: SmolStr,
+    },
+    Log {
+        label: Option<SmolStr>,
+        value: Option<ExpressionId>,
+    },
+    Assign {
+        location: ExpressionId,
+        value: Operand,
+    },
+    Script(ExpressionId),
+    /// The branches of `<if>`. That of `<else>` has no condition.
+    If(Box<[(Option<ExpressionId>, Block)]>),
+    Foreach(Foreach),
+    Send(Box<Send>),
+    Cancel {
+        span: Span,
+        id: Text,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Foreach {
+    pub(crate) array: ExpressionId,
+    pub(crate) item: ExpressionId,
+    pub(crate) index: Option<ExpressionId>,
+    pub(crate) body: Block,
+}
+
+#[derive(Debug)]
+pub(crate) struct Send {
+    pub(crate) span: Span,
+    pub(crate) event: Option<Text>,
+    pub(crate) target: Option<Text>,
+    pub(crate) processor: Option<Text>,
+    /// What is known beforehand of every event that it sends.
+    pub(crate) notes: Option<Arc<Notes>>,
+    pub(crate) id_location: Option<ExpressionId>,
+    pub(crate) delay: Option<Delay>,
+    pub(crate) payload: Payload,
+}
+
+/// An attribute that has an `…expr` twin.
+#[derive(Debug)]
+pub(crate) enum Text {
+    Literal(SmolStr),
+    Computed(ExpressionId),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Delay {
+    Literal(Time),
+    Computed(ExpressionId),
+}
+
+/// A value that is given by `expr`, by `src` or as an element's content.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Operand {
+    #[default]
+    Undefined,
+    Expression(ExpressionId),
+    Constant(Arc<Data>),
+    /// A file that could not be read, and why. The standard makes that an error at run time.
+    Unreadable(Span, SmolStr),
+}
+
+/// The data of an event that a chart sends.
+#[derive(Debug, Default)]
+pub(crate) struct Payload {
+    /// From `namelist` and `<param>`.
+    pub(crate) fields: Vec<(SmolStr, ExpressionId)>,
+    /// From `<content>`; it is used if there are no fields.
+    pub(crate) content: Operand,
+}
+
+/// A `<data>` element.
+#[derive(Debug)]
+pub(crate) struct Datum {
+    pub(crate) span: Span,
+    pub(crate) id: SmolStr,
+    pub(crate) value: Operand,
+}
+
+/// Reads a delay. Beside the units of [`Time`], SCXML's schema has `m` and `d`.
+pub(crate) fn parse_delay(text: &str) -> Result<Time, ParseTimeError> {
+    text.parse().or_else(|error| {
+        let in_unit = |unit: char, same_as: &str| {
+            format!("{}{same_as}", text.trim().strip_suffix(unit)?).parse::<Time>().ok()
+        };
+        let days = || in_unit('d', "h")?.as_nanos().checked_mul(24).map(Time::from_nanos);
+        in_unit('m', "min").or_else(days).ok_or(error)
+    })
+}

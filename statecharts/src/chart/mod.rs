@@ -1,0 +1,93 @@
+//! A checked chart: what a document says, with every name resolved to a dense id.
+
+mod action;
+mod expression;
+mod state;
+mod transition;
+mod triggers;
+
+use std::ops::Index;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+pub(crate) use action::parse_delay;
+pub(crate) use action::{Action, Block, Datum, Delay, Foreach, Operand, Payload, Send, Text};
+pub(crate) use expression::{Expression, ExpressionId, Role};
+pub(crate) use state::{Behaviour, DefaultEntry, Kind, State, StateId, Tree};
+pub(crate) use transition::{Transition, TransitionId};
+pub(crate) use triggers::{Keys, Mask, TriggerKey, Triggers};
+
+use crate::Limits;
+use crate::text::Sources;
+
+/// The id by which records name the document itself, whose model is the root relay.
+pub(crate) const ROOT_ID: &str = "#root";
+/// The name of a relay within its coupled model, where its siblings go by their states' ids.
+pub(crate) const RELAY_NAME: &str = "#relay";
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) header: Header,
+    pub(crate) tree: Tree,
+    pub(crate) ids: FxHashMap<SmolStr, StateId>,
+    /// Grouped by source, in document order within each.
+    pub(crate) transitions: Vec<Transition>,
+    pub(crate) triggers: Triggers,
+    /// The events that the chart raises, or sends to itself, by a literal name.
+    pub(crate) own_events: FxHashSet<SmolStr>,
+    pub(crate) expressions: Vec<Expression>,
+    pub(crate) sources: Sources,
+    pub(crate) limits: Limits,
+}
+
+/// What the attributes of `<scxml>` say.
+#[derive(Debug, Default)]
+pub(crate) struct Header {
+    pub(crate) name: Option<SmolStr>,
+    pub(crate) language: Language,
+    pub(crate) binding: Binding,
+}
+
+/// The data model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Language {
+    Null,
+    #[default]
+    Ecmascript,
+}
+
+/// When `<data>` gets its value: as the chart starts, or as its state is first entered.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Binding {
+    #[default]
+    Early,
+    Late,
+}
+
+impl Index<StateId> for Definition {
+    type Output = State;
+
+    #[inline]
+    fn index(&self, id: StateId) -> &State {
+        &self.tree[id]
+    }
+}
+
+impl Index<TransitionId> for Definition {
+    type Output = Transition;
+
+    #[inline]
+    fn index(&self, id: TransitionId) -> &Transition {
+        &self.transitions[id.0 as usize]
+    }
+}
+
+impl Index<ExpressionId> for Definition {
+    type Output = Expression;
+
+    #[inline]
+    fn index(&self, id: ExpressionId) -> &Expression {
+        &self.expressions[id.index()]
+    }
+}

@@ -1,0 +1,148 @@
+//! Interned event descriptors, so that matching an event compares integers.
+//!
+//! Descriptors are numbered in the order of their tokens. `key` is then followed directly by
+//! `key.down` and `key.up`, and everything that a descriptor matches is one range of numbers. An
+//! event is looked up once, as the longest descriptor that matches it.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use smol_str::SmolStr;
+
+use super::TransitionId;
+
+/// What an offer carries: no event, an event, or the timer of one transition.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct TriggerKey(u32);
+
+impl TriggerKey {
+    pub(crate) const EVENTLESS: Self = Self(0);
+    /// An event that only `*` matches.
+    const UNNAMED: Self = Self(1);
+}
+
+/// A set of triggers, summed up in 64 bits. Sets whose masks do not meet have nothing in common.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Mask(u64);
+
+impl Mask {
+    const TIMER: Self = Self(1 << 63);
+
+    fn of(key: u32) -> Self {
+        Self(1 << if key < 2 { key } else { 2 + key % 61 })
+    }
+
+    #[inline]
+    pub(crate) fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+/// The triggers that a transition takes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Keys(SmallVec<[Range<u32>; 2]>);
+
+impl Keys {
+    pub(crate) fn only(key: TriggerKey) -> Self {
+        Self(std::iter::once(key.0..key.0 + 1).collect())
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, key: TriggerKey) -> bool {
+        self.0.iter().any(|range| range.contains(&key.0))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Triggers {
+    ranges: FxHashMap<SmolStr, Range<u32>>,
+    longest: usize,
+    /// For each key, the bits of all descriptors that match it. Timers' keys come after these.
+    masks: Vec<Mask>,
+}
+
+impl Triggers {
+    pub(crate) fn new<'a>(descriptors: impl Iterator<Item = &'a str>) -> Self {
+        let mut names: Vec<&str> = descriptors.map(stem).filter(|name| !name.is_empty()).collect();
+        names.sort_unstable_by(|a, b| a.split('.').cmp(b.split('.')));
+        names.dedup();
+
+        let mut masks: Vec<Mask> = vec![Mask::of(0), Mask::of(1)];
+        let mut ranges: FxHashMap<SmolStr, Range<u32>> = FxHashMap::default();
+        // The descriptors that match the present one, shortest first. `*` matches them all.
+        let mut open: Vec<(&str, u32)> = vec![("", TriggerKey::UNNAMED.0)];
+        for name in &names {
+            let key = masks.len() as u32;
+            while let Some((closed, start)) = open.pop_if(|(prefix, _)| !is_prefix(prefix, name)) {
+                ranges.insert(closed.into(), start..key);
+            }
+            masks.push(Mask::of(key).union(masks[open[open.len() - 1].1 as usize]));
+            open.push((name, key));
+        }
+        ranges
+            .extend(open.into_iter().map(|(name, start)| (name.into(), start..masks.len() as u32)));
+        Self { ranges, longest: names.iter().map(|name| name.len()).max().unwrap_or(0), masks }
+    }
+
+    /// The descriptors, other than `*`, in no particular order.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.ranges.keys().map(SmolStr::as_str).filter(|name| !name.is_empty())
+    }
+
+    /// The key of an event.
+    #[inline]
+    pub(crate) fn key(&self, mut name: &str) -> TriggerKey {
+        loop {
+            if name.len() <= self.longest
+                && let Some(range) = self.ranges.get(name)
+            {
+                return TriggerKey(range.start);
+            }
+            match name.rsplit_once('.') {
+                Some((prefix, _)) => name = prefix,
+                None => return TriggerKey::UNNAMED,
+            }
+        }
+    }
+
+    /// The key of a transition's `h:after` timer.
+    pub(crate) fn timer(&self, transition: TransitionId) -> TriggerKey {
+        TriggerKey(self.masks.len() as u32 + transition.0)
+    }
+
+    /// What a list of descriptors, all given to [`new`](Self::new), takes.
+    pub(crate) fn keys<'a>(&self, descriptors: impl Iterator<Item = &'a str>) -> Keys {
+        Keys(descriptors.map(|descriptor| self.ranges[stem(descriptor)].clone()).collect())
+    }
+
+    /// The mask that an offer of `key` meets wherever it might be taken.
+    #[inline]
+    pub(crate) fn offered(&self, key: TriggerKey) -> Mask {
+        self.masks.get(key.0 as usize).copied().unwrap_or(Mask::TIMER)
+    }
+
+    /// The mask of a transition that takes `keys`.
+    pub(crate) fn taken(&self, keys: &Keys) -> Mask {
+        let is_timer = |key: u32| key as usize >= self.masks.len();
+        let masks = keys.0.iter().map(|range| range.start);
+        masks
+            .map(|key| if is_timer(key) { Mask::TIMER } else { Mask::of(key) })
+            .fold(Mask::default(), Mask::union)
+    }
+}
+
+/// A descriptor without the endings that change nothing. That of `*` is empty.
+fn stem(descriptor: &str) -> &str {
+    let stem =
+        if descriptor == "*" { "" } else { descriptor.strip_suffix(".*").unwrap_or(descriptor) };
+    stem.trim_end_matches('.')
+}
+
+fn is_prefix(prefix: &str, name: &str) -> bool {
+    prefix.is_empty() || name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with('.'))
+}

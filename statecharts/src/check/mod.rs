@@ -1,0 +1,57 @@
+//! Checks a draft, and resolves it into a [`Definition`].
+
+mod defaults;
+mod names;
+mod transitions;
+
+use rustc_hash::FxHashMap;
+use smol_str::{SmolStr, format_smolstr};
+
+use crate::Limits;
+use crate::chart::{Definition, Kind, StateId, Tree};
+use crate::read::Draft;
+use crate::text::Report;
+
+struct Checker<'r> {
+    tree: Tree,
+    ids: FxHashMap<SmolStr, StateId>,
+    report: &'r mut Report,
+}
+
+/// The result can be run only if `report` has no errors.
+pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Definition {
+    let Draft { header, tree, transitions, defaults, expressions, own_events } = draft;
+    let mut checker = Checker { tree, ids: FxHashMap::default(), report };
+    checker.register_ids();
+    checker.name_done_events();
+    checker.resolve_defaults(defaults);
+    let (transitions, triggers) =
+        checker.resolve_transitions(transitions, &expressions, header.language);
+    let Checker { tree, ids, report } = checker;
+    let sources = report.sources.clone();
+    Definition {
+        header,
+        tree,
+        ids,
+        transitions,
+        triggers,
+        own_events,
+        expressions,
+        sources,
+        limits,
+    }
+}
+
+impl Checker<'_> {
+    fn name_done_events(&mut self) {
+        for id in self.tree.ids() {
+            if self.tree[id].kind == Kind::Final {
+                let parent = self.tree[id].parent;
+                for done in [parent, self.tree[parent].parent] {
+                    let state = &mut self.tree[done];
+                    state.behaviour_mut().done_event = format_smolstr!("done.state.{}", state.id);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! State ids, and the lists of them that transitions give.
+
+use std::collections::hash_map::Entry;
+
+use smallvec::{SmallVec, smallvec};
+use smol_str::format_smolstr;
+
+use super::Checker;
+use crate::Diagnostic;
+use crate::chart::{Kind, RELAY_NAME, ROOT_ID, StateId};
+use crate::read::Names;
+use crate::text::Span;
+
+pub(super) type States = SmallVec<[StateId; 2]>;
+
+impl Checker<'_> {
+    /// Refuses duplicate ids, and makes one up for each state that has none.
+    pub(super) fn register_ids(&mut self) {
+        self.ids.reserve(self.tree.0.len());
+        for id in self.tree.ids().skip(1).filter(|id| !self.tree[*id].id.is_empty()) {
+            let state = &self.tree[id];
+            if [ROOT_ID, RELAY_NAME].contains(&state.id.as_str()) {
+                self.report.error(state.span, format!("the id `{}` is reserved", state.id));
+            }
+            match self.ids.entry(state.id.clone()) {
+                Entry::Vacant(entry) => _ = entry.insert(id),
+                Entry::Occupied(entry) => {
+                    let first = self.report.sources.describe(self.tree[*entry.get()].span);
+                    let error = Diagnostic::error(format!("duplicate id `{}`", state.id));
+                    self.report
+                        .add(state.span, error.with_hint(format!("it is first used at {first}")));
+                }
+            }
+        }
+        for id in self.tree.ids() {
+            if self.tree[id].id.is_empty() {
+                let mut name = format_smolstr!("_state{}", id.0);
+                while self.ids.contains_key(&name) {
+                    name = format_smolstr!("_{name}");
+                }
+                self.ids.insert(name.clone(), id);
+                self.tree[id].id = name;
+            }
+        }
+    }
+
+    /// The states that an attribute lists, without those that are unknown. An id may have spaces
+    /// in it if it stands alone.
+    pub(super) fn states(&mut self, names: &Names, what: &str) -> States {
+        if let Some(id) = self.ids.get(&names.text) {
+            return smallvec![*id];
+        }
+        let mut states = States::new();
+        for name in names.text.split_whitespace() {
+            match self.ids.get(name) {
+                Some(id) => states.push(*id),
+                None => {
+                    let error = Diagnostic::error(format!("unknown {what} `{name}`"));
+                    self.unknown_state(self.span_of(name, names), error, name);
+                }
+            }
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        states.retain(|state| seen.insert(*state));
+        states
+    }
+
+    pub(super) fn unknown_state(&mut self, span: Span, diagnostic: Diagnostic, name: &str) {
+        let known = self.tree.0.iter().skip(1).map(|state| state.id.as_str());
+        self.report.unknown(span, diagnostic, name, known);
+    }
+
+    /// Where one name of a list stands, if the list is written without entities.
+    fn span_of(&self, name: &str, names: &Names) -> Span {
+        let text = self.report.sources.get(names.span.source).text();
+        let written =
+            text.get(names.span.start as usize..names.span.end as usize).unwrap_or_default();
+        let word = written.split_whitespace().take(100).find(|word| *word == name);
+        word.map_or(names.span, |word| {
+            let start = word.as_ptr().addr() - text.as_ptr().addr();
+            Span::new(names.span.source, start..start + word.len())
+        })
+    }
+
+    /// The states that an attribute lists, which must be able to be active together.
+    pub(super) fn targets(&mut self, names: &Names, what: &str) -> States {
+        let targets = self.states(names, what);
+        self.require_orthogonal(targets.clone(), names.span);
+        targets
+    }
+
+    pub(super) fn require_orthogonal(&mut self, mut states: States, span: Span) {
+        // A history stands for all that is inside its parent.
+        let extent =
+            |id: StateId| if self.tree[id].kind.is_history() { self.tree[id].parent } else { id };
+        states.sort_unstable();
+        for pair in states.windows(2) {
+            let (a, b) = (extent(pair[0]), extent(pair[1]));
+            let common = self.tree.ancestors(a).find(|ancestor| self.tree.contains(*ancestor, b));
+            if self.tree.are_nested(a, b)
+                || common.is_none_or(|state| self.tree[state].kind != Kind::Parallel)
+            {
+                let [a, b] = [pair[0], pair[1]].map(|id| &self.tree[id].id);
+                let message =
+                    format!("`{a}` and `{b}` are not in different regions of a `<parallel>`");
+                self.report.error(span, message);
+            }
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! Resolves transitions: their targets, their domains, and who listens to what.
+
+use super::Checker;
+use crate::Diagnostic;
+use crate::chart::{Expression, Keys, Kind, Language, StateId, Transition, TransitionId};
+use crate::chart::{TriggerKey, Triggers};
+use crate::read::DraftTransition;
+
+impl Checker<'_> {
+    pub(super) fn resolve_transitions(
+        &mut self,
+        mut drafts: Vec<DraftTransition>,
+        expressions: &[Expression],
+        language: Language,
+    ) -> (Vec<Transition>, Triggers) {
+        drafts.sort_by_key(|draft| draft.source);
+        let descriptors = drafts.iter().filter_map(|draft| draft.events.as_deref());
+        let triggers = Triggers::new(descriptors.flat_map(str::split_whitespace));
+
+        let mut transitions: Vec<Transition> = Vec::with_capacity(drafts.len());
+        for draft in drafts {
+            let id = TransitionId(transitions.len() as u32);
+            let keys = match &draft.events {
+                Some(events) => triggers.keys(events.split_whitespace()),
+                None if draft.after.is_some() => Keys::only(triggers.timer(id)),
+                None => Keys::only(TriggerKey::EVENTLESS),
+            };
+            let source = &mut self.tree[draft.source];
+            let first = if source.transitions.is_empty() { id.0 } else { source.transitions.start };
+            source.transitions = first..id.0 + 1;
+            source.listens = source.listens.union(triggers.taken(&keys));
+            if draft.after.is_some() {
+                source.behaviour_mut().timers.push(id);
+            }
+            let cond = draft.cond.map(|cond| &expressions[cond.index()]);
+            let query = cond.and_then(|cond| self.query(cond, language));
+            transitions.push(self.transition(draft, keys, query));
+        }
+        for id in self.tree.ids().rev() {
+            let (parent, listens) = (self.tree[id].parent, self.tree[id].listens);
+            self.tree[parent].listens = self.tree[parent].listens.union(listens);
+        }
+        (transitions, triggers)
+    }
+
+    fn transition(
+        &mut self,
+        draft: DraftTransition,
+        keys: Keys,
+        query: Option<StateId>,
+    ) -> Transition {
+        let DraftTransition { span, source, after, cond, actions, .. } = draft;
+        let targets = draft.targets.map(|names| self.targets(&names, "target")).unwrap_or_default();
+        Transition {
+            span,
+            source,
+            domain: (!targets.is_empty()).then(|| self.domain(source, &targets, draft.is_internal)),
+            targets,
+            keys,
+            after,
+            queries: query.into_iter().filter(|state| *state != source).collect(),
+            cond,
+            evaluates_cond: cond.is_some() && query.is_none(),
+            actions,
+        }
+    }
+
+    /// The state that a guard asks about, if it is just `In('x')`.
+    fn query(&mut self, cond: &Expression, language: Language) -> Option<StateId> {
+        let name = cond.state_reference(language != Language::Null)?;
+        let state = self.ids.get(name).copied();
+        if state.is_none() {
+            let warning =
+                Diagnostic::warning(format!("there is no state `{name}`, so this is never true"));
+            self.unknown_state(cond.span, warning, name);
+        }
+        state.filter(|state| !self.tree[*state].kind.is_history())
+    }
+
+    /// The innermost compound state that has `others` inside it, and `source` too unless the
+    /// transition is internal.
+    fn domain(&self, source: StateId, others: &[StateId], is_internal: bool) -> StateId {
+        let candidates =
+            is_internal.then_some(source).into_iter().chain(self.tree.ancestors(source));
+        candidates
+            .filter(|candidate| self.tree[*candidate].kind == Kind::Compound)
+            .find(|domain| {
+                others.iter().all(|other| other != domain && self.tree.contains(*domain, *other))
+            })
+            .unwrap_or(StateId::ROOT)
+    }
+}

@@ -1,0 +1,54 @@
+//! Makes a function of each expression, so that its text is parsed only once.
+
+use rquickjs::context::EvalOptions;
+use rquickjs::{Ctx, Function, Result};
+
+use crate::chart::{Expression, Role};
+
+/// A function that evaluates the expression, or for a location one that assigns its argument.
+pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Function<'js>> {
+    let text = expression.text.as_str();
+    let wrap =
+        |parameter: &str, body: String| sloppy(ctx, format!("(function({parameter}){{{body}\n}})"));
+    // Indirect `eval` runs statements in the global scope, and gives the value of the last.
+    let by_eval = || {
+        let _: Function<'js> = wrap("", text.to_owned())?;
+        wrap("", format!("return (0,eval)({})", serde_json::Value::from(text)))
+    };
+    match expression.role {
+        Role::Value => {
+            wrap("", format!("return ({}\n)", text.trim_end_matches(';'))).or_else(|error| {
+                let first = ctx.catch();
+                if !error.is_exception() || !text.contains(';') {
+                    return Err(ctx.throw(first));
+                }
+                by_eval()
+            })
+        }
+        // Strict mode makes an assignment to an undeclared or a read-only name an error.
+        Role::Location | Role::Variable => {
+            wrap("$value$", format!("'use strict';({text}\n)=$value$"))
+        }
+        // In a function, `var` and `function` would not declare globals.
+        Role::Script if declares_globals(text) => by_eval(),
+        Role::Script | Role::GlobalScript => wrap("", text.to_owned()),
+    }
+}
+
+/// Evaluates a program in the global scope, in the mode that scripts have by default.
+pub(super) fn sloppy<'js, T: rquickjs::FromJs<'js>>(
+    ctx: &Ctx<'js>,
+    program: impl Into<Vec<u8>>,
+) -> Result<T> {
+    let mut options = EvalOptions::default();
+    options.strict = false;
+    ctx.eval_with_options(program, options)
+}
+
+fn declares_globals(text: &str) -> bool {
+    text.split(|c: char| !is_name_character(c)).any(|word| word == "var" || word == "function")
+}
+
+pub(super) fn is_name_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '$'
+}

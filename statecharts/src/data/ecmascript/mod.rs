@@ -1,0 +1,135 @@
+//! The ECMAScript data model, on QuickJS.
+
+mod compile;
+mod convert;
+mod script;
+mod system;
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use rquickjs::{Coerced, Context, Ctx, Runtime};
+
+pub(super) use self::script::Script;
+use self::system::CurrentEvent;
+use super::Scope;
+use crate::Limits;
+use crate::chart::Definition;
+use crate::event::{Envelope, SessionId};
+use crate::limits::size_in_words;
+
+/// How much of the thread's stack a script may use before it gets a `RangeError`.
+pub(super) const STACK_SIZE: usize = 512 << 10;
+
+pub(super) struct Interpreter {
+    context: Context,
+    stopwatch: Arc<Stopwatch>,
+    event: Arc<Mutex<CurrentEvent>>,
+}
+
+/// Why an evaluation gave no value.
+pub(super) enum Exception {
+    Thrown(String),
+    Limit(String),
+}
+
+/// Times evaluations without reading the clock for those that are quick.
+#[derive(Default)]
+struct Stopwatch {
+    evaluations: AtomicU64,
+    has_run_out: AtomicBool,
+}
+
+impl Stopwatch {
+    /// QuickJS calls the result every few thousand operations, and stops if it says so.
+    fn interrupt_handler(self: Arc<Self>, limit: Duration) -> impl FnMut() -> bool {
+        let mut timed: Option<(u64, Instant)> = None;
+        move || {
+            let evaluation = self.evaluations.load(Relaxed);
+            timed.take_if(|(earlier, _)| *earlier != evaluation);
+            let has_run_out =
+                timed.get_or_insert_with(|| (evaluation, Instant::now())).1.elapsed() > limit;
+            self.has_run_out.store(has_run_out, Relaxed);
+            has_run_out
+        }
+    }
+}
+
+impl Interpreter {
+    pub(super) fn new(
+        chart: &Arc<Definition>,
+        scope: &Scope,
+        session: SessionId,
+    ) -> Result<Self, Exception> {
+        let start = || -> rquickjs::Result<Self> {
+            let runtime = Runtime::new()?;
+            let interpreter = Self {
+                context: Context::full(&runtime)?,
+                stopwatch: Arc::default(),
+                event: Arc::default(),
+            };
+            interpreter.context.with(|ctx| {
+                script::install(&ctx, chart)?;
+                system::install(&ctx, chart, scope, session, &interpreter.event)
+            })?;
+            let handler =
+                Arc::clone(&interpreter.stopwatch).interrupt_handler(chart.limits.script_time);
+            runtime.set_interrupt_handler(Some(Box::new(handler)));
+            runtime.set_memory_limit(chart.limits.script_heap);
+            runtime.set_max_stack_size(STACK_SIZE);
+            Ok(interpreter)
+        };
+        start().map_err(|error| Exception::Limit(format!("cannot start ECMAScript: {error}")))
+    }
+
+    pub(super) fn set_event(&self, envelope: Option<Envelope>) {
+        *self.event.lock().unwrap_or_else(PoisonError::into_inner) =
+            CurrentEvent { envelope, is_built: false };
+    }
+
+    /// Does a job as one evaluation, within the limits.
+    #[inline]
+    pub(super) fn evaluate<T>(
+        &self,
+        chart: &Definition,
+        job: impl FnOnce(&Script<'_, '_>) -> rquickjs::Result<T>,
+    ) -> Result<T, Exception> {
+        let evaluations = &self.stopwatch.evaluations;
+        evaluations.store(evaluations.load(Relaxed) + 1, Relaxed);
+        self.context.with(|ctx| {
+            job(&Script { ctx: &ctx, chart })
+                .map_err(|error| self.explain(&ctx, &error, &chart.limits))
+        })
+    }
+
+    #[cold]
+    fn explain(&self, ctx: &Ctx<'_>, error: &rquickjs::Error, limits: &Limits) -> Exception {
+        let thrown = error.is_exception().then(|| ctx.catch());
+        // With no memory left for an error object, QuickJS throws null.
+        let is_null = thrown.as_ref().is_some_and(rquickjs::Value::is_null);
+        let reason = match thrown.map(|thrown| thrown.get::<Coerced<String>>()) {
+            Some(Ok(Coerced(reason))) => reason,
+            Some(Err(_)) => {
+                ctx.catch();
+                "an exception that has no text".to_owned()
+            }
+            None => error.to_string(),
+        };
+        let is_full = || rquickjs::String::from_str(ctx.clone(), &" ".repeat(4096)).is_err();
+        if self.stopwatch.has_run_out.swap(false, Relaxed) {
+            Exception::Limit(format!(
+                "past the limit of {:?} for one ECMAScript evaluation",
+                limits.script_time
+            ))
+        } else if reason == "InternalError: out of memory" || (is_null && is_full()) {
+            Exception::Limit(format!(
+                "past the limit of {} for the ECMAScript heap",
+                size_in_words(limits.script_heap)
+            ))
+        } else {
+            Exception::Thrown(reason)
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The jobs that executable content gives the interpreter.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use rquickjs::runtime::UserDataGuard;
+use rquickjs::{Array, Coerced, Ctx, Exception, Function, JsLifetime, Result, Value};
+
+use super::compile::{compile, is_name_character, sloppy};
+use super::convert;
+use crate::chart::{Definition, Expression, ExpressionId, Foreach, Operand, Role};
+use crate::event::Data;
+
+/// The compiled expressions, by id. JavaScript values are kept in the runtime's user data, where
+/// they are dropped before the runtime is, and where they do not keep it from being `Send`.
+type Compiled<'js> = RefCell<Vec<Option<Function<'js>>>>;
+/// A copy of the array of each `<foreach>` that is under way.
+type Loops<'js> = RefCell<Vec<Array<'js>>>;
+
+pub(super) fn install(ctx: &Ctx<'_>, chart: &Definition) -> Result<()> {
+    ctx.store_userdata(Compiled::new(vec![None; chart.expressions.len()]))?;
+    ctx.store_userdata(Loops::default())?;
+    Ok(())
+}
+
+pub(super) fn stored<'a, 'js, T>(ctx: &'a Ctx<'js>) -> Result<UserDataGuard<'a, T>>
+where
+    T: JsLifetime<'js>,
+    T::Changed<'static>: std::any::Any,
+{
+    ctx.userdata::<T>().ok_or(rquickjs::Error::Unknown)
+}
+
+/// The interpreter, during one evaluation.
+pub(in crate::data) struct Script<'a, 'js> {
+    pub(super) ctx: &'a Ctx<'js>,
+    pub(super) chart: &'a Definition,
+}
+
+impl<'js> Script<'_, 'js> {
+    pub(in crate::data) fn test(&self, id: ExpressionId) -> Result<bool> {
+        self.function(id)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
+    }
+
+    pub(in crate::data) fn test_once(&self, expression: &Expression) -> Result<bool> {
+        compile(self.ctx, expression)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
+    }
+
+    pub(in crate::data) fn data(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
+        convert::to_data(self.ctx, self.value(id)?)
+    }
+
+    pub(in crate::data) fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
+        let value = self.value(id)?;
+        let is_lost_in_json = value.is_function()
+            || value.is_error()
+            || value.as_float().is_some_and(|number| !number.is_finite());
+        if !is_lost_in_json {
+            match convert::to_data(self.ctx, value.clone()) {
+                Ok(data) => return Ok(data),
+                Err(_) => _ = self.ctx.catch(),
+            }
+        }
+        Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
+    }
+
+    pub(in crate::data) fn define(&self, name: &str, value: &Operand) -> Result<()> {
+        self.ctx.globals().set(name, self.operand(value)?)
+    }
+
+    pub(in crate::data) fn assign(&self, location: ExpressionId, value: &Operand) -> Result<()> {
+        self.function(location)?.call((self.operand(value)?,))
+    }
+
+    pub(in crate::data) fn run(&self, id: ExpressionId) -> Result<()> {
+        match &self.chart[id] {
+            Expression { role: Role::GlobalScript, text, .. } => sloppy(self.ctx, text.as_str()),
+            _ => self.function(id)?.call(()),
+        }
+    }
+
+    /// Copies the array, declares the variables, and gives the number of items.
+    pub(in crate::data) fn begin_loop(&self, foreach: &Foreach) -> Result<usize> {
+        let Some(array) = self.value(foreach.array)?.into_array() else {
+            let message = format!("`{}` is not an array", self.chart[foreach.array].text);
+            return Err(Exception::throw_type(self.ctx, &message));
+        };
+        for variable in std::iter::once(foreach.item).chain(foreach.index) {
+            let name = self.chart[variable].text.as_str();
+            self.function(variable)?;
+            if name.chars().all(is_name_character) && !self.ctx.globals().contains_key(name)? {
+                self.ctx.globals().set(name, rquickjs::Undefined)?;
+            }
+        }
+        let copy = Array::new(self.ctx.clone())?;
+        let length = array.as_object().get::<_, f64>("length")? as usize;
+        (0..length).try_for_each(|index| copy.set(index, array.get::<Value<'js>>(index)?))?;
+        stored::<Loops<'js>>(self.ctx)?.borrow_mut().push(copy);
+        Ok(length)
+    }
+
+    pub(in crate::data) fn bind_item(&self, foreach: &Foreach, index: usize) -> Result<()> {
+        let array = stored::<Loops<'js>>(self.ctx)?
+            .borrow()
+            .last()
+            .cloned()
+            .ok_or(rquickjs::Error::Unknown)?;
+        self.function(foreach.item)?.call::<_, ()>((array.get::<Value<'js>>(index)?,))?;
+        foreach.index.map_or(Ok(()), |variable| self.function(variable)?.call((index,)))
+    }
+
+    pub(in crate::data) fn end_loop(&self) -> Result<()> {
+        stored::<Loops<'js>>(self.ctx)?.borrow_mut().pop();
+        Ok(())
+    }
+
+    fn operand(&self, operand: &Operand) -> Result<Value<'js>> {
+        match operand {
+            Operand::Expression(id) => self.value(*id),
+            Operand::Constant(data) => convert::from_data(self.ctx, data),
+            Operand::Undefined | Operand::Unreadable(..) => {
+                Ok(Value::new_undefined(self.ctx.clone()))
+            }
+        }
+    }
+
+    fn value(&self, id: ExpressionId) -> Result<Value<'js>> {
+        self.function(id)?.call(())
+    }
+
+    fn function(&self, id: ExpressionId) -> Result<Function<'js>> {
+        let compiled = stored::<Compiled<'js>>(self.ctx)?;
+        if let Some(function) = &compiled.borrow()[id.index()] {
+            return Ok(function.clone());
+        }
+        let function = compile(self.ctx, &self.chart[id])?;
+        compiled.borrow_mut()[id.index()] = Some(function.clone());
+        Ok(function)
+    }
+}

@@ -1,0 +1,100 @@
+//! `In()` and the system variables, none of which a chart can change.
+
+use std::cell::RefCell;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rquickjs::object::Property;
+use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
+
+use super::convert::{self, Dom};
+use super::script::stored;
+use crate::chart::Definition;
+use crate::data::Scope;
+use crate::data::send::SCXML_PROCESSOR;
+use crate::event::{Envelope, EventKind, SessionId};
+
+/// `_event`, which becomes an object only if an expression reads it.
+#[derive(Default)]
+pub(super) struct CurrentEvent {
+    pub(super) envelope: Option<Envelope>,
+    pub(super) is_built: bool,
+}
+
+type EventObject<'js> = RefCell<Option<Object<'js>>>;
+
+pub(super) fn install<'js>(
+    ctx: &Ctx<'js>,
+    chart: &Arc<Definition>,
+    scope: &Scope,
+    session: SessionId,
+    event: &Arc<Mutex<CurrentEvent>>,
+) -> Result<()> {
+    ctx.store_userdata(EventObject::default())?;
+    ctx.store_userdata(Dom::default())?;
+
+    let processors = Object::new(ctx.clone())?;
+    let processor = Object::new(ctx.clone())?;
+    processor.prop("location", Property::from(session.address()).enumerable())?;
+    for name in [SCXML_PROCESSOR, "scxml"] {
+        processors.prop(name, Property::from(processor.clone()).enumerable())?;
+    }
+    // A setter that throws makes an assignment an error outside strict mode too.
+    let protect: Function<'js> = ctx.eval(
+        "(name, value) => Object.defineProperty(globalThis, name, {
+            get: typeof value === 'function' ? value : () => value,
+            set() { throw new TypeError(`${name} is a system variable, and cannot be changed`); },
+        })",
+    )?;
+    protect.call::<_, ()>(("_ioprocessors", processors))?;
+    protect.call::<_, ()>(("_sessionid", session.0.to_string()))?;
+    protect.call::<_, ()>(("_name", chart.header.name.as_deref()))?;
+
+    let event = Arc::clone(event);
+    let current = move |ctx: Ctx<'js>| current_event(&ctx, &event);
+    protect.call::<_, ()>(("_event", Function::new(ctx.clone(), current)?))?;
+
+    let (chart, scope) = (Arc::clone(chart), scope.clone());
+    let is_in = move |id: Coerced<String>| {
+        chart.ids.get(id.as_str()).is_some_and(|state| scope.contains(*state))
+    };
+    ctx.globals().prop("In", Function::new(ctx.clone(), is_in)?)
+}
+
+fn current_event<'js>(ctx: &Ctx<'js>, event: &Mutex<CurrentEvent>) -> Result<Option<Object<'js>>> {
+    // Building the object can run a script's setters, which may read `_event`: hold no lock then.
+    let unbuilt = {
+        let mut event = event.lock().unwrap_or_else(PoisonError::into_inner);
+        let was_built = std::mem::replace(&mut event.is_built, true);
+        if was_built { None } else { event.envelope.clone() }
+    };
+    if let Some(envelope) = unbuilt {
+        stored::<EventObject<'js>>(ctx)?.take();
+        let object = event_object(ctx, &envelope)?;
+        stored::<EventObject<'js>>(ctx)?.replace(Some(object));
+    }
+    Ok(stored::<EventObject<'js>>(ctx)?.borrow().clone())
+}
+
+fn event_object<'js>(ctx: &Ctx<'js>, envelope: &Envelope) -> Result<Object<'js>> {
+    let kind = match envelope.kind {
+        EventKind::Platform => "platform",
+        EventKind::Internal => "internal",
+        EventKind::External => "external",
+    };
+    let origin = envelope.origin.map(SessionId::address);
+    let object = Object::new(ctx.clone())?;
+    for (field, text) in [
+        ("name", Some(envelope.event.name())),
+        ("type", Some(kind)),
+        ("sendid", envelope.send_id().map(|id| id.as_str())),
+        ("origin", origin.as_deref()),
+        ("origintype", origin.as_ref().map(|_| SCXML_PROCESSOR)),
+        ("invokeid", None),
+    ] {
+        object.prop(field, Property::from(text).enumerable())?;
+    }
+    let data: Option<Value<'js>> =
+        envelope.event.data.as_ref().map(|data| convert::from_data(ctx, data)).transpose()?;
+    object.prop("data", Property::from(data).enumerable())?;
+    Ok(object)
+}

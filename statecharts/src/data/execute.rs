@@ -1,0 +1,104 @@
+//! Running executable content.
+
+use std::sync::Arc;
+
+use harelay_engine::Time;
+use serde_json::json;
+
+use super::{DataModel, Destination, Effect, Failure, Outcome};
+use crate::chart::{Action, Block, Definition, Foreach};
+use crate::event::{Envelope, EventKind, Notes};
+use crate::{Diagnostic, Event, RecordKind};
+
+impl DataModel {
+    /// Runs a block. An action that fails raises an error, and ends the block.
+    #[inline]
+    pub(crate) fn execute(&mut self, chart: &Arc<Definition>, block: &Block) {
+        if !block.is_empty() {
+            let outcome = self.run(chart, block);
+            self.or_raise(chart, outcome);
+        }
+    }
+
+    /// The value of an outcome; if there is none, its `error.*` event is raised.
+    #[inline]
+    pub(super) fn or_raise<T>(&mut self, chart: &Definition, outcome: Outcome<T>) -> Option<T> {
+        outcome.map_err(|failure| self.raise_error(chart, *failure)).ok()
+    }
+
+    #[cold]
+    fn raise_error(
+        &mut self,
+        chart: &Definition,
+        Failure { event: name, span, reason, send_id }: Failure,
+    ) {
+        if self.fault.is_some() {
+            return;
+        }
+        let error = chart.sources.place(Diagnostic::error(&reason), span);
+        let (line, column) = error.place().map_or((0, 0), |place| (place.line, place.column));
+        self.journal.write(RecordKind::Error { name, message: &reason, line });
+        let tag = chart.sources.tag_name(span);
+        let data = json!({"reason": reason, "tagname": tag, "line": line, "column": column});
+        let mut envelope = Envelope::new(Event::new(name).with_data(data), EventKind::Platform);
+        envelope.notes = Some(Arc::new(Notes { send_id, error: Some(error) }));
+        self.cause(chart, span, Effect::Send(envelope, Destination::Internal, Time::ZERO));
+    }
+
+    fn run(&mut self, chart: &Arc<Definition>, block: &[Action]) -> Outcome<()> {
+        for action in block {
+            if self.fault.is_some() {
+                break;
+            }
+            self.perform(chart, action)?;
+        }
+        Ok(())
+    }
+
+    /// Runs a block within another, with room on the stack for the interpreter below it.
+    fn run_nested(&mut self, chart: &Arc<Definition>, block: &[Action]) -> Outcome<()> {
+        let room = super::ecmascript::STACK_SIZE + (128 << 10);
+        stacker::maybe_grow(room, 4 * room, || self.run(chart, block))
+    }
+
+    fn perform(&mut self, chart: &Arc<Definition>, action: &Action) -> Outcome<()> {
+        match action {
+            Action::Raise { span, event } => {
+                let envelope =
+                    Envelope::new(Event { name: event.clone(), data: None }, EventKind::Internal);
+                self.cause(chart, *span, Effect::Send(envelope, Destination::Internal, Time::ZERO));
+            }
+            Action::Log { label, value } => {
+                let value = value.map(|value| self.loggable(chart, value)).transpose()?.flatten();
+                let value = value.as_ref().map(|data| &data.value);
+                self.journal.write(RecordKind::Log { label: label.as_deref(), value });
+            }
+            Action::Assign { location, value } => self.assign(chart, *location, value)?,
+            Action::Script(script) => self.run_script(chart, *script)?,
+            Action::If(branches) => {
+                let mut branches = branches.iter();
+                let taken =
+                    branches.find(|(cond, _)| cond.is_none_or(|cond| self.holds(chart, cond)));
+                if let Some((_, block)) = taken {
+                    self.run_nested(chart, block)?;
+                }
+            }
+            Action::Foreach(foreach) => self.foreach(chart, foreach)?,
+            Action::Send(send) => self.send(chart, send)?,
+            Action::Cancel { span, id } => {
+                let id = self.text(chart, id)?;
+                self.cause(chart, *span, Effect::Cancel(id));
+            }
+        }
+        Ok(())
+    }
+
+    fn foreach(&mut self, chart: &Arc<Definition>, foreach: &Foreach) -> Outcome<()> {
+        let length = self.interpret(chart, foreach.array, |script| script.begin_loop(foreach))?;
+        let outcome = (0..length).try_for_each(|index| {
+            self.interpret(chart, foreach.item, |script| script.bind_item(foreach, index))?;
+            self.run_nested(chart, &foreach.body)
+        });
+        self.interpret(chart, foreach.array, |script| script.end_loop()).and(outcome)
+    }
+}

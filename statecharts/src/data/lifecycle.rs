@@ -1,0 +1,108 @@
+//! What the data model does for a state that is entered or left.
+
+use std::sync::Arc;
+
+use harelay_engine::Time;
+
+use super::{DataModel, Destination, Effect};
+use crate::chart::{Behaviour, Binding, Definition, Kind, Operand, StateId, TransitionId};
+use crate::event::{Data, Envelope, EventKind};
+use crate::{Event, RecordKind};
+
+impl DataModel {
+    #[inline]
+    pub(crate) fn enter(&mut self, chart: &Arc<Definition>, state: StateId) {
+        self.scope.publish(state, true);
+        if state == StateId::ROOT {
+            self.declare_data(chart);
+        } else if self.journal.is_on() {
+            self.journal.write(RecordKind::Enter { state: &chart[state].id });
+        }
+        if let Some(behaviour) = &chart[state].behaviour {
+            self.behave_on_entry(chart, state, behaviour);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn exit(&mut self, chart: &Arc<Definition>, state: StateId) {
+        if self.journal.is_on() {
+            self.journal.write(RecordKind::Exit { state: &chart[state].id });
+        }
+        if let Some(behaviour) = &chart[state].behaviour {
+            behaviour.on_exit.iter().for_each(|block| self.execute(chart, block));
+        }
+        self.scope.publish(state, false);
+    }
+
+    /// The chart has left its top-level final state, which the host goes on seeing.
+    pub(crate) fn finish(&mut self, last: StateId) {
+        self.scope.publish(last, true);
+        self.is_finished = true;
+    }
+
+    /// The delay of a timed transition. One that cannot be computed raises an error.
+    pub(crate) fn timer(
+        &mut self,
+        chart: &Arc<Definition>,
+        transition: TransitionId,
+    ) -> Option<Time> {
+        let delay = self.delay(chart, chart[transition].after?);
+        self.or_raise(chart, delay)
+    }
+
+    /// Every variable exists from the start, and before any value is computed.
+    fn declare_data(&mut self, chart: &Arc<Definition>) {
+        let owners = || chart.tree.ids().filter_map(|id| Some((id, chart[id].behaviour.as_ref()?)));
+        for datum in owners().flat_map(|(_, behaviour)| &behaviour.data) {
+            // What fails here fails again, and is raised, when the value is given.
+            let _ = self.define(chart, datum, &Operand::Undefined);
+        }
+        if chart.header.binding == Binding::Early {
+            owners().for_each(|(_, behaviour)| self.bind(chart, behaviour));
+        }
+    }
+
+    fn bind(&mut self, chart: &Arc<Definition>, behaviour: &Behaviour) {
+        for datum in &behaviour.data {
+            let defined = self.define(chart, datum, &datum.value);
+            self.or_raise(chart, defined);
+        }
+    }
+
+    fn behave_on_entry(&mut self, chart: &Arc<Definition>, state: StateId, behaviour: &Behaviour) {
+        if chart.header.binding == Binding::Late
+            && !behaviour.data.is_empty()
+            && self.bound.insert(state)
+        {
+            self.bind(chart, behaviour);
+        }
+        behaviour.on_entry.iter().for_each(|block| self.execute(chart, block));
+
+        let parent = chart[state].parent;
+        if chart[state].kind == Kind::Final && parent != StateId::ROOT {
+            let data = self.payload(chart, &behaviour.done_data);
+            let data = self.or_raise(chart, data).flatten();
+            self.raise_done(chart, parent, data);
+            let grandparent = chart[parent].parent;
+            if chart[grandparent].kind == Kind::Parallel
+                && self.scope.is_done(&chart.tree, grandparent)
+            {
+                self.raise_done(chart, grandparent, None);
+            }
+        }
+    }
+
+    fn raise_done(&mut self, chart: &Definition, state: StateId, data: Option<Arc<Data>>) {
+        if let Some(behaviour) = &chart[state].behaviour {
+            let envelope = Envelope::new(
+                Event { name: behaviour.done_event.clone(), data },
+                EventKind::Platform,
+            );
+            self.cause(
+                chart,
+                chart[state].span,
+                Effect::Send(envelope, Destination::Internal, Time::ZERO),
+            );
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! The data model: the one thing that a chart's models share.
+//!
+//! It holds the variables, `_event` and the published scope flags, and it runs executable content
+//! for whichever model asks. What that content raises, sends or cancels is kept as [`Effect`]s,
+//! in order, until the root relay collects them.
+
+mod ecmascript;
+mod evaluate;
+mod execute;
+mod lifecycle;
+mod report;
+mod scope;
+mod send;
+pub(crate) mod xml;
+
+use std::collections::VecDeque;
+
+use harelay_engine::Time;
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
+
+use self::ecmascript::Interpreter;
+use self::scope::Scope;
+use crate::chart::{Definition, StateId, TransitionId};
+use crate::event::{Envelope, SessionId};
+use crate::record::Journal;
+use crate::text::Span;
+use crate::{Diagnostic, Fault, RecordKind};
+
+pub(crate) struct DataModel {
+    pub(crate) scope: Scope,
+    pub(crate) journal: Journal,
+    /// Each with the element that caused it.
+    pub(crate) effects: VecDeque<(Span, Effect)>,
+    /// The transitions that the present offer triggered in vain, if a listener may ask why.
+    pub(crate) disabled: Vec<TransitionId>,
+    /// Once this is set, nothing more is evaluated, and the root stops.
+    pub(crate) fault: Option<Fault>,
+    pub(crate) is_finished: bool,
+    session: SessionId,
+    event: Option<Envelope>,
+    /// Whether the interpreter has yet to be told of `event`.
+    event_is_news: bool,
+    /// Made when the first expression needs it.
+    interpreter: Option<Box<Interpreter>>,
+    /// With late binding, the states whose data has its values.
+    bound: FxHashSet<StateId>,
+    generated_ids: u64,
+}
+
+#[derive(Debug)]
+pub(crate) enum Effect {
+    /// With its delay.
+    Send(Envelope, Destination, Time),
+    Cancel(SmolStr),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Destination {
+    Internal,
+    External,
+    Host,
+}
+
+/// Why an element could not do its job. It becomes an `error.*` event.
+#[derive(Debug)]
+pub(crate) struct Failure {
+    event: &'static str,
+    span: Span,
+    pub(crate) reason: String,
+    send_id: Option<SmolStr>,
+}
+
+type Outcome<T> = Result<T, Box<Failure>>;
+
+impl Failure {
+    fn execution(span: Span, reason: impl Into<String>) -> Box<Self> {
+        Box::new(Self { event: "error.execution", span, reason: reason.into(), send_id: None })
+    }
+
+    fn communication(span: Span, reason: impl Into<String>) -> Box<Self> {
+        Box::new(Self { event: "error.communication", ..*Self::execution(span, reason) })
+    }
+}
+
+impl DataModel {
+    pub(crate) fn new(chart: &Definition) -> Self {
+        Self {
+            scope: Scope::new(&chart.tree),
+            journal: Journal::default(),
+            effects: VecDeque::new(),
+            disabled: Vec::new(),
+            fault: None,
+            is_finished: false,
+            session: SessionId::TOP,
+            event: None,
+            event_is_news: false,
+            interpreter: None,
+            bound: FxHashSet::default(),
+            generated_ids: 0,
+        }
+    }
+
+    /// `_event`.
+    pub(crate) fn event(&self) -> Option<&Envelope> {
+        self.event.as_ref()
+    }
+
+    #[inline]
+    pub(crate) fn take_event(&mut self, envelope: Envelope) {
+        let event = &envelope.event;
+        if self.journal.is_on() {
+            self.journal.write(RecordKind::Event { name: event.name(), data: event.data() });
+        }
+        self.event = Some(envelope);
+        self.event_is_news = true;
+    }
+
+    /// Stops the chart for good. The first fault is the one that is kept.
+    pub(crate) fn fail(&mut self, chart: &Definition, span: Span, error: Diagnostic) {
+        self.fault.get_or_insert_with(|| Fault::new(chart.sources.place(error, span)));
+    }
+
+    /// Fails if so many `events` or `timers` are more than the limits allow.
+    pub(crate) fn check_queues(
+        &mut self,
+        chart: &Definition,
+        span: Span,
+        events: usize,
+        timers: usize,
+    ) {
+        let limits = &chart.limits;
+        for (count, limit, what) in [
+            (events, limits.queued_events, "queued events"),
+            (timers, limits.pending_timers, "pending timers"),
+        ] {
+            if count > limit && self.fault.is_none() {
+                self.fail(
+                    chart,
+                    span,
+                    Diagnostic::error(format!("past the limit of {limit} {what}")),
+                );
+            }
+        }
+    }
+
+    fn cause(&mut self, chart: &Definition, span: Span, effect: Effect) {
+        self.effects.push_back((span, effect));
+        // The root applies each limit exactly, but one block could fill the memory before that.
+        let limits = &chart.limits;
+        if self.effects.len()
+            > limits.queued_events.saturating_add(limits.pending_timers).saturating_mul(2)
+        {
+            let is_timer =
+                |effect: &Effect| matches!(effect, Effect::Send(.., delay) if *delay > Time::ZERO);
+            let timers = self.effects.iter().filter(|(_, effect)| is_timer(effect)).count();
+            self.check_queues(chart, span, self.effects.len() - timers, timers);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! `<send>`, for the SCXML event I/O processor.
+
+use std::sync::Arc;
+
+use harelay_engine::Time;
+use smol_str::{SmolStr, format_smolstr};
+
+use super::{DataModel, Destination, Effect, Failure, Outcome};
+use crate::Event;
+use crate::chart::{Definition, Operand, Send, Text};
+use crate::event::{Data, Envelope, EventKind, Notes};
+
+pub(super) const SCXML_PROCESSOR: &str = "http://www.w3.org/TR/scxml/#SCXMLEventProcessor";
+
+impl DataModel {
+    pub(super) fn send(&mut self, chart: &Arc<Definition>, send: &Send) -> Outcome<()> {
+        let mut notes = send.notes.clone();
+        if let Some(location) = send.id_location {
+            let id = self.generate_id("send");
+            self.assign(chart, location, &Operand::Constant(Data::json(id.as_str().into())))?;
+            notes = Some(Arc::new(Notes {
+                send_id: Some(id),
+                ..notes.as_deref().cloned().unwrap_or_default()
+            }));
+        }
+        match self.address(chart, send) {
+            Ok((envelope, destination, delay)) => {
+                self.cause(
+                    chart,
+                    send.span,
+                    Effect::Send(Envelope { notes, ..envelope }, destination, delay),
+                );
+                Ok(())
+            }
+            Err(mut failure) => {
+                // The standard gives the error of any `<send>` an id.
+                let id = notes.and_then(|notes| notes.send_id.clone());
+                failure.send_id = id.or_else(|| Some(self.generate_id("send")));
+                Err(failure)
+            }
+        }
+    }
+
+    pub(super) fn generate_id(&mut self, prefix: &str) -> SmolStr {
+        self.generated_ids += 1;
+        format_smolstr!("{prefix}.{}_{}", self.session.0, self.generated_ids)
+    }
+
+    fn address(
+        &mut self,
+        chart: &Arc<Definition>,
+        send: &Send,
+    ) -> Outcome<(Envelope, Destination, Time)> {
+        let mut optional =
+            |text: &Option<Text>| text.as_ref().map(|text| self.text(chart, text)).transpose();
+        let (processor, name, target) =
+            (optional(&send.processor)?, optional(&send.event)?, optional(&send.target)?);
+        if let Some(other) =
+            processor.filter(|name| !["scxml", SCXML_PROCESSOR].contains(&name.as_str()))
+        {
+            return Err(Failure::execution(
+                send.span,
+                format!("the send type `{other}` is not supported"),
+            ));
+        }
+        let Some(name) = name.filter(|name| !name.is_empty()) else {
+            return Err(Failure::execution(send.span, "the event has no name"));
+        };
+        let delay = send.delay.map_or(Ok(Time::ZERO), |delay| self.delay(chart, delay))?;
+        let event = Event { name, data: self.payload(chart, &send.payload)? };
+        let destination = match target.as_deref().unwrap_or_default() {
+            "#_internal" | "_internal" => {
+                return Ok((
+                    Envelope::new(event, EventKind::Internal),
+                    Destination::Internal,
+                    delay,
+                ));
+            }
+            "" => Destination::External,
+            "#_parent" => Destination::Host,
+            own if own == self.session.address() => Destination::External,
+            other if other.starts_with("#_") => {
+                return Err(Failure::communication(
+                    send.span,
+                    format!("there is no session `{other}`"),
+                ));
+            }
+            other => {
+                return Err(Failure::execution(
+                    send.span,
+                    format!("`{other}` is not a valid target"),
+                ));
+            }
+        };
+        let envelope =
+            Envelope { origin: Some(self.session), ..Envelope::new(event, EventKind::External) };
+        Ok((envelope, destination, delay))
+    }
+}

@@ -1,0 +1,125 @@
+//! Events, and what the standard records about where each came from.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde_json::Value;
+use smol_str::SmolStr;
+
+use crate::Diagnostic;
+
+/// A name, and perhaps data. Cloning allocates nothing.
+///
+/// ```
+/// # use harelay_statecharts::Event;
+/// let event = Event::new("load").with_data(serde_json::json!({"file": "a.mp3"}));
+/// assert_eq!(event.data().unwrap()["file"], "a.mp3");
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Event {
+    pub(crate) name: SmolStr,
+    pub(crate) data: Option<Arc<Data>>,
+}
+
+impl Event {
+    /// An event without data. A name of up to 23 bytes is stored without allocating.
+    #[inline]
+    pub fn new(name: impl AsRef<str>) -> Self {
+        Self { name: SmolStr::new(name), data: None }
+    }
+
+    /// The same event with data, which a chart reads as `_event.data`.
+    pub fn with_data(self, data: impl Into<Value>) -> Self {
+        Self { data: Some(Data::json(data.into())), ..self }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The data. XML is given as a string.
+    pub fn data(&self) -> Option<&Value> {
+        self.data.as_deref().map(|data| &data.value)
+    }
+}
+
+impl fmt::Display for Event {
+    /// The name and the data, as an event script has them.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())?;
+        self.data().map_or(Ok(()), |data| write!(f, " {data}"))
+    }
+}
+
+/// A value outside the data model.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Data {
+    pub(crate) value: Value,
+    /// Whether `value` is the text of an XML document, which ECMAScript sees as a DOM.
+    pub(crate) is_xml: bool,
+}
+
+impl Data {
+    pub(crate) fn json(value: Value) -> Arc<Self> {
+        Arc::new(Self { value, is_xml: false })
+    }
+
+    pub(crate) fn xml(text: String) -> Arc<Self> {
+        Arc::new(Self { value: text.into(), is_xml: true })
+    }
+}
+
+/// An event with the fields of `_event` that are not the sender's to choose.
+#[derive(Clone, Debug)]
+pub(crate) struct Envelope {
+    pub(crate) event: Event,
+    pub(crate) kind: EventKind,
+    /// The session that sent it with `<send>`.
+    pub(crate) origin: Option<SessionId>,
+    /// What few events have.
+    pub(crate) notes: Option<Arc<Notes>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes {
+    pub(crate) send_id: Option<SmolStr>,
+    /// For an `error.*` event, what went wrong.
+    pub(crate) error: Option<Diagnostic>,
+}
+
+impl Envelope {
+    #[inline]
+    pub(crate) fn new(event: Event, kind: EventKind) -> Self {
+        Self { event, kind, origin: None, notes: None }
+    }
+
+    pub(crate) fn send_id(&self) -> Option<&SmolStr> {
+        self.notes.as_ref()?.send_id.as_ref()
+    }
+
+    pub(crate) fn error(&self) -> Option<&Diagnostic> {
+        self.notes.as_ref()?.error.as_ref()
+    }
+}
+
+/// `_event.type`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EventKind {
+    Platform,
+    Internal,
+    External,
+}
+
+/// `_sessionid`. It counts within one instance, so that a replay gives the same ids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct SessionId(pub(crate) u32);
+
+impl SessionId {
+    pub(crate) const TOP: Self = Self(1);
+
+    /// The `<send>` target that reaches this session.
+    pub(crate) fn address(self) -> String {
+        format!("#_scxml_{}", self.0)
+    }
+}

@@ -1,0 +1,45 @@
+//! SCXML statecharts, run as DEVS networks of relays and terminals.
+//!
+//! A [`Chart`] is a document that has been read, checked and transformed into a network. It is
+//! immutable and cheap to clone. An [`Instance`] is one run of it: a
+//! [`Simulation`](harelay_engine::Simulation) with one input and one output port, which knows
+//! nothing of clocks or threads.
+//!
+//! ```
+//! use harelay_engine::{Simulation, Time};
+//! use harelay_statecharts::{Chart, Event};
+//!
+//! let chart = Chart::parse(
+//!     r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" xmlns:h="urn:harelay:scxml:1">
+//!          <state id="dark"><transition event="press" target="lit"/></state>
+//!          <state id="lit"><transition h:after="30s" target="dark"/></state>
+//!        </scxml>"#,
+//! )?;
+//! let mut lamp = chart.instantiate();
+//! lamp.send(Event::new("press"))?;
+//! assert_eq!(lamp.active_states(), ["lit"]);
+//! lamp.advance(Time::from_secs(30))?;
+//! assert_eq!(lamp.active_states(), ["dark"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod chart;
+mod check;
+mod data;
+mod event;
+mod fault;
+mod instance;
+mod limits;
+mod loader;
+mod network;
+mod read;
+mod record;
+mod text;
+
+pub use event::Event;
+pub use fault::Fault;
+pub use instance::Instance;
+pub use limits::Limits;
+pub use loader::{Chart, Loader};
+pub use record::{Record, RecordKind};
+pub use text::{Diagnostic, LoadError, Place, Severity, Source};

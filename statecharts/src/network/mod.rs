@@ -1,0 +1,121 @@
+//! The DEVS network that a chart becomes, and the protocol that its models speak.
+//!
+//! A basic or final state is a [`Terminal`]. A compound or parallel state is a coupled model that
+//! holds its children and a [`Relay`]. The document's relay is the [`Root`]. Messages pass only
+//! between a relay and its own children. One microstep takes no time:
+//!
+//! 1. An *offer* goes down to the states in scope, and their *bids* come up.
+//! 2. The root settles conflicts among the bids.
+//! 3. *χ* goes to each winner's domain and on to all that is in scope there; *χ\** answers it.
+//! 4. *act* goes to the source of each winner that has actions.
+//! 5. *α* goes to each domain, and on to the targets.
+//!
+//! Whatever can be seen from outside a model (a guard, an action, a record) happens in its δint,
+//! and so in the order of [`select`].
+
+mod agenda;
+mod blueprint;
+mod message;
+mod node;
+mod parcels;
+mod queues;
+mod relay;
+mod root;
+mod select;
+mod settle;
+mod terminal;
+mod watchdog;
+
+use std::sync::Arc;
+
+use harelay_engine::{Atomic, Delivery, Observer, Outputs, Port, Ports, Time};
+
+pub(crate) use self::blueprint::Blueprint;
+pub(crate) use self::message::Message;
+use self::parcels::Parcels;
+use self::relay::Relay;
+use self::root::Root;
+use self::terminal::Terminal;
+use crate::RecordKind;
+use crate::chart::{Definition, StateId};
+use crate::data::DataModel;
+
+/// What the models of one running chart have in common.
+pub(crate) struct Shared {
+    pub(crate) chart: Arc<Definition>,
+    pub(crate) data: DataModel,
+    pub(crate) parcels: Parcels,
+}
+
+#[derive(Clone)]
+pub(crate) enum Model {
+    Terminal(Terminal),
+    Relay(Relay),
+    Root(Box<Root>),
+}
+
+impl Atomic<Shared> for Model {
+    type Message = Message;
+
+    fn ports(&self) -> Ports {
+        match self {
+            Self::Terminal(_) => blueprint::ports(0),
+            Self::Relay(relay) => blueprint::ports(relay.child_count()),
+            Self::Root(root) => blueprint::ports(root.relay.child_count()),
+        }
+    }
+
+    #[inline(always)]
+    fn time_advance(&self) -> Time {
+        match self {
+            Self::Terminal(terminal) => terminal.node.time_advance(),
+            Self::Relay(relay) => relay.node.time_advance(),
+            Self::Root(root) => root.time_advance(),
+        }
+    }
+
+    #[inline(always)]
+    fn output(&self, outputs: &mut Outputs<'_, Message>, shared: &Shared) {
+        match self {
+            Self::Terminal(terminal) => terminal.node.output(outputs),
+            Self::Relay(relay) => relay.output(outputs, shared),
+            Self::Root(root) => root.output(outputs, shared),
+        }
+    }
+
+    #[inline(always)]
+    fn internal(&mut self, shared: &mut Shared) {
+        match self {
+            Self::Terminal(terminal) => terminal.node.internal(shared),
+            Self::Relay(relay) => relay.node.internal(shared),
+            Self::Root(root) => root.internal(shared),
+        }
+    }
+
+    #[inline(always)]
+    fn external(&mut self, elapsed: Time, port: Port, message: Message, shared: &mut Shared) {
+        match self {
+            Self::Terminal(terminal) => terminal.external(elapsed, message, shared),
+            Self::Relay(relay) => relay.external(elapsed, port, message, shared),
+            Self::Root(root) => root.external(elapsed, port, message, shared),
+        }
+    }
+}
+
+/// Reports the messages that the engine delivers, if a listener has asked for them.
+pub(crate) struct Wiretap {
+    state_of_model: Arc<[StateId]>,
+}
+
+impl Observer<Model, Shared> for Wiretap {
+    #[inline(always)]
+    fn message(&mut self, delivery: Delivery, message: &Message, shared: &mut Shared) {
+        if shared.data.journal.with_protocol
+            && let (Some(from), Some(to)) = (delivery.from, delivery.to)
+        {
+            let [from, to] =
+                [from, to].map(|model| &*shared.chart[self.state_of_model[model.index()]].id);
+            shared.data.journal.write(RecordKind::Message { from, to, message: message.name() });
+        }
+    }
+}

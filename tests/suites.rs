@@ -1,0 +1,129 @@
+//! Other people's conformance suites, which are not part of this repository.
+//!
+//!     HARELAY_SUITES=DIR cargo test --test suites -- --ignored --nocapture
+//!
+//! `DIR` holds `w3c/` and `scion/`; docs/conformance.md says where they come from.
+
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use harelay::{Chart, Event, Simulation, Time};
+use serde_json::Value;
+
+type Verdict = Result<(), Box<dyn Error>>;
+
+fn suite(name: &str) -> PathBuf {
+    Path::new(&std::env::var_os("HARELAY_SUITES").expect("HARELAY_SUITES is not set")).join(name)
+}
+
+/// The rows of a tab-separated file, without its header.
+fn table(path: &Path) -> Vec<Vec<String>> {
+    let text =
+        fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()));
+    text.lines().skip(1).map(|line| line.split('\t').map(str::to_owned).collect()).collect()
+}
+
+fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
+    let mut found = Vec::new();
+    for entry in
+        fs::read_dir(folder).unwrap_or_else(|error| panic!("{}: {error}", folder.display()))
+    {
+        let path = entry.unwrap().path();
+        if path.is_dir() {
+            found.extend(files(&path, extension));
+        } else if path.extension().is_some_and(|found| found == extension) {
+            found.push(path);
+        }
+    }
+    found.sort();
+    found
+}
+
+fn assert_all_pass(name: &str, verdicts: impl Iterator<Item = (String, Verdict)>) {
+    let (mut passed, mut failed) = (0, 0);
+    for (case, verdict) in verdicts {
+        match verdict {
+            Ok(()) => passed += 1,
+            Err(error) => {
+                failed += 1;
+                println!("{case}: {error}");
+            }
+        }
+    }
+    println!("{name}: {passed} passed, {failed} failed");
+    assert!(passed > 0 && failed == 0);
+}
+
+fn ends_in_pass(path: &Path) -> Verdict {
+    let mut instance = Chart::load(path)?.instantiate();
+    instance.advance(Time::from_secs(3600))?;
+    let passed = instance.is_finished() && instance.active_states() == ["pass"];
+    if passed { Ok(()) } else { Err(format!("it is in {:?}", instance.active_states()).into()) }
+}
+
+fn w3c(conformance: &str) {
+    let folder = suite("w3c");
+    let mut rows = table(&folder.join("manifest.tsv"));
+    rows.retain(|row| row[2] == conformance && row[3] == "false" && row[5] != "http");
+    rows.retain(|row| {
+        row[1]
+            .split(',')
+            .all(|file| !fs::read_to_string(folder.join(file)).unwrap().contains("<invoke"))
+    });
+    let verdicts = rows.iter().map(|row| {
+        (row[0].clone(), row[1].split(',').try_for_each(|file| ends_in_pass(&folder.join(file))))
+    });
+    assert_all_pass(&format!("w3c-{conformance}"), verdicts);
+}
+
+#[test]
+#[ignore = "needs HARELAY_SUITES"]
+fn the_mandatory_automatic_w3c_tests_pass() {
+    w3c("mandatory");
+}
+
+#[test]
+#[ignore = "needs HARELAY_SUITES"]
+fn the_optional_automatic_w3c_tests_without_http_pass() {
+    w3c("optional");
+}
+
+fn follows(chart: &Path, script: &Value) -> Verdict {
+    let mut instance = Chart::load(chart)?.instantiate();
+    let check = |mut found: Vec<&str>, expected: &Value| -> Verdict {
+        let mut expected: Vec<String> = serde_json::from_value(expected.clone())?;
+        expected.sort_unstable();
+        found.sort_unstable();
+        if found == expected {
+            Ok(())
+        } else {
+            Err(format!("expected {expected:?}, found {found:?}").into())
+        }
+    };
+    instance.advance(Time::ZERO)?;
+    check(instance.active_states(), &script["initialConfiguration"])?;
+    for step in script["events"].as_array().ok_or("no events")? {
+        instance
+            .advance(instance.now() + Time::from_millis(step["after"].as_u64().unwrap_or(0)))?;
+        instance.send(Event::new(step["event"]["name"].as_str().ok_or("no event name")?))?;
+        check(instance.active_states(), &step["nextConfiguration"])?;
+    }
+    Ok(())
+}
+
+/// The one case that the exceptions would skip passes too, so none is skipped.
+#[test]
+#[ignore = "needs HARELAY_SUITES"]
+fn the_scion_cases_pass() {
+    let folder = suite("scion");
+    let exceptions = table(&folder.join("exceptions.tsv"));
+    let verdicts = files(&folder, "scxml").into_iter().map(|chart| {
+        let case = chart.strip_prefix(&folder).unwrap().with_extension("").display().to_string();
+        let json: Value =
+            fs::read_to_string(chart.with_extension("json")).unwrap().parse().unwrap();
+        let is_legacy = exceptions.iter().any(|row| row[0] == case && row[1] == "legacySemantics");
+        (case, follows(&chart, if is_legacy { &json["legacySemantics"] } else { &json }))
+    });
+    assert_all_pass("scion", verdicts);
+}
