@@ -8,9 +8,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use cpu_time::ProcessTime;
-use harelay::{Chart, Event};
+use harelay::{Chart, Event, Simulation, Time};
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 9;
 /// How long each timed run should take.
 const RUN_NANOSECONDS: f64 = 1.5e8;
 
@@ -50,7 +50,7 @@ fn expected(name: &str, events: u64) -> Work {
 
 fn harelay(chart: &Path, events: u64) -> (f64, Work) {
     let mut instance = Chart::load(chart).unwrap().instantiate();
-    harelay::Simulation::advance(&mut instance, harelay::Time::ZERO).unwrap();
+    instance.advance(Time::ZERO).unwrap();
     let mut moves: u64 = 0;
     for _ in 0..events {
         let before = instance.active_states().join(" ");
@@ -86,19 +86,47 @@ fn peer(command: &mut Command, events: u64) -> (f64, Work) {
     )
 }
 
-/// Nanoseconds of processor time per event.
-fn measure(engine: Engine, name: &str, folder: &Path, events: u64) -> f64 {
-    let chart = folder.join(format!("{name}.scxml"));
-    let (each, mut work) = match engine {
-        Engine::Harelay => harelay(&chart, events),
-        Engine::Qt => peer(Command::new(folder.join("qt")).arg(&chart), events),
-        Engine::XState => {
-            peer(Command::new("node").arg(folder.join("xstate.mjs")).arg(name), events)
+/// One engine on one workload.
+struct Entrant<'a> {
+    engine: Engine,
+    workload: &'a str,
+    folder: &'a Path,
+    events: u64,
+    /// The fewest nanoseconds of processor time per event so far.
+    best: f64,
+}
+
+impl<'a> Entrant<'a> {
+    fn new(engine: Engine, workload: &'a str, folder: &'a Path) -> Self {
+        let mut entrant = Self { engine, workload, folder, events: 10, best: f64::INFINITY };
+        for _ in 0..2 {
+            entrant.events = ((RUN_NANOSECONDS / entrant.measure()) as u64).max(10);
         }
-    };
-    work.states.sort();
-    assert_eq!(work, expected(name, events), "{engine:?} did not do the work of {name}");
-    each
+        entrant
+    }
+
+    fn take_turn(&mut self) {
+        self.best = self.best.min(self.measure());
+    }
+
+    fn measure(&self) -> f64 {
+        let Self { engine, workload, folder, events, .. } = *self;
+        let chart = folder.join(format!("{workload}.scxml"));
+        let (each, mut work) = match engine {
+            Engine::Harelay => harelay(&chart, events),
+            Engine::Qt => peer(Command::new(folder.join("qt")).arg(&chart), events),
+            Engine::XState => {
+                peer(Command::new("node").arg(folder.join("xstate.mjs")).arg(workload), events)
+            }
+        };
+        work.states.sort();
+        assert_eq!(
+            work,
+            expected(workload, events),
+            "{engine:?} did not do the work of {workload}"
+        );
+        each
+    }
 }
 
 fn main() {
@@ -109,25 +137,29 @@ fn main() {
     let chosen: Vec<String> = arguments.collect();
     let all = workloads::NAMES.map(str::to_owned);
 
-    eprintln!("workload\tpeer\tour ns\tpeer's ns\tratio");
-    for name in if chosen.is_empty() { &all } else { &chosen[..] } {
+    let names = if chosen.is_empty() { &all } else { &chosen[..] };
+    let mut contests: Vec<[Entrant<'_>; 3]> = Vec::new();
+    for name in names {
         std::fs::write(folder.join(format!("{name}.scxml")), workloads::scxml(name)).unwrap();
-        let mut entrants = [Engine::Harelay, Engine::Qt, Engine::XState].map(|engine| {
-            let mut events: u64 = 10;
-            for _ in 0..2 {
-                events =
-                    ((RUN_NANOSECONDS / measure(engine, name, &folder, events)) as u64).max(10);
-            }
-            (engine, events, f64::INFINITY)
-        });
-        for _ in 0..ROUNDS {
-            for (engine, events, best) in &mut entrants {
-                *best = best.min(measure(*engine, name, &folder, *events));
-            }
-        }
-        let [(.., ours), (.., qt), (.., xstate)] = entrants;
-        for (peer, theirs) in [("qt", qt), ("xstate", xstate)] {
-            println!("{name}\t{peer}\t{ours:.1}\t{theirs:.1}\t{:.2}", theirs / ours);
+        contests.push(
+            [Engine::Harelay, Engine::Qt, Engine::XState]
+                .map(|engine| Entrant::new(engine, name, &folder)),
+        );
+    }
+    // A shared machine is slow for seconds at a time, so each entrant's turns are spread widely.
+    for round in 1..=ROUNDS {
+        eprintln!("round {round} of {ROUNDS}");
+        contests.iter_mut().flatten().for_each(Entrant::take_turn);
+    }
+    eprintln!("workload\tpeer\tour ns\tpeer's ns\tratio");
+    for [ours, qt, xstate] in &contests {
+        for (peer, theirs) in [("qt", qt.best), ("xstate", xstate.best)] {
+            println!(
+                "{}\t{peer}\t{:.1}\t{theirs:.1}\t{:.2}",
+                ours.workload,
+                ours.best,
+                theirs / ours.best
+            );
         }
     }
 }

@@ -10,8 +10,8 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use crate::network::{Receiver, Wiring};
-use crate::schedule::Schedule;
+use crate::network::{Member, Receiver};
+use crate::schedule::{Schedule, Slot};
 use crate::{Atomic, Delivery, ModelId, Network, Observer, Output, Outputs};
 use crate::{Port, Ports, Simulation, Time};
 
@@ -65,9 +65,14 @@ impl<A: Atomic<S>, S> Simulator<A, S> {
 
 impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     /// A simulator at time zero that reports to an observer.
-    pub fn with_observer(network: Network<A>, shared: S, observer: O) -> Self {
+    pub fn with_observer(mut network: Network<A>, shared: S, observer: O) -> Self {
+        let mut schedule = Schedule::new();
+        for (member, id) in network.members.iter_mut().zip(0_u32..) {
+            member.slot = Slot::PASSIVE;
+            schedule.set(ModelId(id), &mut member.slot, member.model.time_advance());
+        }
         Self {
-            schedule: Schedule::new(network.models.iter().map(A::time_advance)),
+            schedule,
             network,
             shared,
             observer,
@@ -106,81 +111,145 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
 
     /// Runs until no model is due now.
     fn settle(&mut self) -> Result<(), SimulationError> {
-        let mut steps_left = self.step_limit;
-        let mut looping: BTreeSet<ModelId> = BTreeSet::new();
-        let mut sampled: u32 = 0;
-        while let Some(model) = self.schedule.take_imminent() {
-            if let Err(port) = self.step(model) {
-                return Err(SimulationError::NoSuchPort { model: self.network.path(model), port });
-            }
-            if steps_left > 0 {
-                steps_left -= 1;
-                continue;
-            }
-            looping.insert(model);
-            sampled += 1;
-            if sampled == LOOP_SAMPLE {
-                return Err(SimulationError::ZeroTimeLoop {
-                    time: self.schedule.now(),
-                    limit: self.step_limit,
-                    models: looping.into_iter().map(|model| self.network.path(model)).collect(),
-                });
-            }
+        if self.run(self.step_limit)?.is_none() {
+            return Ok(());
         }
-        Ok(())
+        let mut looping: BTreeSet<ModelId> = BTreeSet::new();
+        for _ in 0..LOOP_SAMPLE {
+            let Some(model) = self.run(1)? else { return Ok(()) };
+            looping.insert(model);
+        }
+        Err(SimulationError::ZeroTimeLoop {
+            time: self.schedule.now(),
+            limit: self.step_limit,
+            models: looping.into_iter().map(|model| self.network.path(model)).collect(),
+        })
     }
 
-    /// The error is a port that the model used and does not have.
-    #[inline(always)]
-    fn step(&mut self, id: ModelId) -> Result<(), Port> {
-        let model = &mut self.network.models[id.index()];
-        let mut outputs = Outputs::new(&mut self.batch);
-        model.output(&mut outputs, &self.shared);
-        let first = outputs.into_first();
-        model.internal(&mut self.shared);
-        self.schedule.set(id, model.time_advance());
-        self.observer.internal(self.schedule.now(), id, model);
-
-        if let Some((port, message)) = first {
-            let sent = self.send(Some(id), port, message);
-            if !self.batch.is_empty() {
-                return sent.and(self.send_batch(id));
+    /// Makes up to `steps` steps. If more are due, it gives the model that is next.
+    #[inline(never)]
+    fn run(&mut self, mut steps: u64) -> Result<Option<ModelId>, SimulationError> {
+        while let Some(id) = self.schedule.take_imminent() {
+            if !self.network.members[id.index()].slot.claim() {
+                continue;
             }
-            return sent;
+            match self.hand_on(id, &mut steps) {
+                Handover::Done => {}
+                Handover::Undelivered(from, port, message) => {
+                    self.send_batch(from, (port, message))?
+                }
+                Handover::OutOfSteps(next) => {
+                    self.schedule.set(
+                        next,
+                        &mut self.network.members[next.index()].slot,
+                        Time::ZERO,
+                    );
+                    return Ok(Some(next));
+                }
+            }
         }
-        Ok(())
+        Ok(None)
+    }
+
+    /// Makes a step of `id`, and goes on for as long as each step sends one message to one
+    /// model that `select` then picks. Most steps are like that, and this is their short way.
+    #[inline(always)]
+    fn hand_on(&mut self, mut id: ModelId, steps: &mut u64) -> Handover<A::Message> {
+        let Self { network, shared, observer, schedule, batch, .. } = self;
+        let (members, routes) = (network.members.as_mut_slice(), network.wiring.routes.as_slice());
+        let mut member = &mut members[id.index()];
+        while *steps > 0 {
+            *steps -= 1;
+            let mut outputs = Outputs::new(batch);
+            member.model.output(&mut outputs, shared);
+            let first = outputs.into_first();
+            member.model.internal(shared);
+            schedule.set(id, &mut member.slot, member.model.time_advance());
+            observer.internal(schedule.now(), id, &member.model);
+
+            let Some((port, message)) = first else { return Handover::Done };
+            let to = member.outputs.pick(routes, port).map_or(Receiver::NOBODY, |route| route.only);
+            member = match members.get_mut(to.model.index()) {
+                Some(receiver) if batch.is_empty() => receiver,
+                _ => return Handover::Undelivered(id, port, message),
+            };
+            let delivery = Delivery::new(schedule.now(), Some(id), port, to);
+            id = to.model;
+            Self::receive(member, delivery, message, schedule, shared, observer);
+            if !schedule.set_unless_next(id, &mut member.slot, member.model.time_advance()) {
+                return Handover::Done;
+            }
+        }
+        Handover::OutOfSteps(id)
     }
 
     #[inline(never)]
-    fn send_batch(&mut self, from: ModelId) -> Result<(), Port> {
+    fn send_batch(
+        &mut self,
+        from: ModelId,
+        first: (Port, A::Message),
+    ) -> Result<(), SimulationError> {
         let mut batch = std::mem::take(&mut self.batch);
-        let sent =
-            batch.drain(..).try_for_each(|(port, message)| self.send(Some(from), port, message));
+        let sent = std::iter::once(first)
+            .chain(batch.drain(..))
+            .try_for_each(|(port, message)| self.send(Some(from), port, message));
         self.batch = batch;
         sent
     }
 
-    #[inline(always)]
-    fn send(&mut self, from: Option<ModelId>, port: Port, message: A::Message) -> Result<(), Port> {
-        let wiring: &Wiring = &self.network.wiring;
-        let ports = from.map_or(wiring.inputs, |model| wiring.outputs[model.index()]);
-        let time = self.schedule.now();
-        for &Receiver { model: id, port: to_port } in wiring.route(ports, port).ok_or(port)? {
-            let to = (id != ModelId::OUTSIDE).then_some(id);
-            let delivery = Delivery { time, from, from_port: port, to, to_port };
-            self.observer.message(delivery, &message, &mut self.shared);
-            match self.network.models.get_mut(id.index()) {
-                Some(model) => {
-                    let elapsed = self.schedule.elapsed(id);
-                    model.external(elapsed, to_port, message.clone(), &mut self.shared);
-                    self.schedule.set(id, model.time_advance());
-                    self.observer.external(time, id, model);
-                }
-                None => self.outputs.push_back(Output::new(time, to_port, message.clone())),
+    /// Delivers a message from a model's output port, or from one of the network's input ports.
+    fn send(
+        &mut self,
+        from: Option<ModelId>,
+        port: Port,
+        message: A::Message,
+    ) -> Result<(), SimulationError> {
+        let Self { network, shared, observer, schedule, outputs, .. } = self;
+        let wiring = &network.wiring;
+        let ports = from.map_or(wiring.inputs, |model| network.members[model.index()].outputs);
+        let Some(route) = ports.pick(&wiring.routes, port) else {
+            let model =
+                from.map_or_else(|| wiring.names[0].text.to_string(), |model| network.path(model));
+            return Err(SimulationError::NoSuchPort { model, port });
+        };
+        let receivers = &wiring.receivers[route.all.start as usize..route.all.end as usize];
+        for (&to, message) in receivers.iter().zip(std::iter::repeat_n(message, receivers.len())) {
+            let delivery = Delivery::new(schedule.now(), from, port, to);
+            if let Some(member) = network.members.get_mut(to.model.index()) {
+                Self::receive(member, delivery, message, schedule, shared, observer);
+                schedule.set(to.model, &mut member.slot, member.model.time_advance());
+            } else {
+                observer.message(delivery, &message, shared);
+                outputs.push_back(Output::new(delivery.time, to.port, message));
             }
         }
         Ok(())
     }
+
+    #[inline(always)]
+    fn receive(
+        member: &mut Member<A>,
+        delivery: Delivery,
+        message: A::Message,
+        schedule: &Schedule,
+        shared: &mut S,
+        observer: &mut O,
+    ) {
+        observer.message(delivery, &message, shared);
+        member.model.external(schedule.elapsed(&member.slot), delivery.to_port, message, shared);
+        if let Some(id) = delivery.to {
+            observer.external(delivery.time, id, &member.model);
+        }
+    }
+}
+
+/// Why a chain of steps has ended.
+enum Handover<M> {
+    Done,
+    /// A step has sent several messages, or one that does not go to exactly one model.
+    Undelivered(ModelId, Port, M),
+    /// This model is next.
+    OutOfSteps(ModelId),
 }
 
 impl<A: Atomic<S>, S, O: Observer<A, S>> Simulation for Simulator<A, S, O> {
@@ -204,11 +273,11 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulation for Simulator<A, S, O> {
         while let Some(deadline) = self.next_deadline()
             && deadline <= time
         {
-            self.schedule.move_to(deadline);
+            self.schedule.move_to(deadline, &mut self.network.members);
             self.settle()?;
         }
         if time != Time::INFINITY {
-            self.schedule.move_to(time);
+            self.schedule.move_to(time, &mut self.network.members);
         }
         Ok(())
     }
@@ -217,10 +286,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulation for Simulator<A, S, O> {
         if self.next_deadline() == Some(self.now()) {
             self.settle()?;
         }
-        self.send(None, port, message).map_err(|port| SimulationError::NoSuchPort {
-            model: self.network.wiring.names[0].text.to_string(),
-            port,
-        })?;
+        self.send(None, port, message)?;
         self.settle()
     }
 

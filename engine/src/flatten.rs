@@ -6,8 +6,9 @@
 use std::sync::Arc;
 
 use crate::coupled::{Component, End};
-use crate::network::{Name, Receiver, Span, Wiring};
+use crate::network::{Member, Name, Receiver, Route, Span, Wiring};
 use crate::port::Direction;
+use crate::schedule::Slot;
 use crate::{Coupled, ModelId, Network, Port, Ports};
 
 type Junction = u32;
@@ -31,8 +32,7 @@ impl<A> Coupled<A> {
     pub fn flatten(self) -> Network<A> {
         let mut graph = Graph::default();
         let mut wiring = Wiring { ports: self.ports.clone(), ..Wiring::default() };
-        let mut models: Vec<A> = Vec::new();
-        let mut senders: Vec<Span> = Vec::new();
+        let mut models: Vec<(A, Span)> = Vec::new();
 
         let top = graph.add(&self.ports);
         graph.end_at(top.outputs, ModelId::OUTSIDE);
@@ -44,8 +44,7 @@ impl<A> Coupled<A> {
             match component {
                 Component::Atomic(model, _) => {
                     graph.end_at(junctions.inputs, ModelId(models.len() as u32));
-                    models.push(model);
-                    senders.push(junctions.outputs);
+                    models.push((model, junctions.outputs));
                     wiring.name_of_model.push(own_name);
                 }
                 Component::Coupled(coupled) => {
@@ -65,8 +64,12 @@ impl<A> Coupled<A> {
 
         graph.links.sort_by_key(|(from, _)| *from);
         wiring.inputs = graph.trace(top.inputs, &mut wiring);
-        wiring.outputs = senders.into_iter().map(|ports| graph.trace(ports, &mut wiring)).collect();
-        Network { models, wiring: Arc::new(wiring) }
+        let members = models.into_iter().map(|(model, ports)| Member {
+            model,
+            slot: Slot::PASSIVE,
+            outputs: graph.trace(ports, &mut wiring),
+        });
+        Network { members: members.collect(), wiring: Arc::new(wiring) }
     }
 }
 
@@ -114,7 +117,14 @@ impl Graph {
                 let count = links.iter().take_while(|(from, _)| *from == junction).count();
                 pending.extend(links[..count].iter().rev().map(|(_, to)| *to));
             }
-            wiring.routes.push(Span { start, end: wiring.receivers.len() as u32 });
+            let only = if let [only] = wiring.receivers[start as usize..] {
+                only
+            } else {
+                Receiver::NOBODY
+            };
+            wiring
+                .routes
+                .push(Route { all: Span { start, end: wiring.receivers.len() as u32 }, only });
         }
         Span { start: first_route, end: wiring.routes.len() as u32 }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
+use crate::schedule::Slot;
 use crate::{Port, Ports};
 
 /// An atomic model of a network. The lower id is the one that `select` prefers.
@@ -26,19 +27,33 @@ impl ModelId {
 /// A clone has models of its own and shares the routing table.
 #[derive(Clone, Debug)]
 pub struct Network<A> {
-    pub(crate) models: Vec<A>,
+    pub(crate) members: Vec<Member<A>>,
     pub(crate) wiring: Arc<Wiring>,
+}
+
+/// An atomic model, with what a step needs to know of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Member<A> {
+    pub(crate) model: A,
+    pub(crate) slot: Slot,
+    /// Where its output ports lie among the routes.
+    pub(crate) outputs: Span,
 }
 
 impl<A> Network<A> {
     /// The atomic models, in `select` order.
-    pub fn models(&self) -> &[A] {
-        &self.models
+    pub fn models(&self) -> impl ExactSizeIterator<Item = &A> {
+        self.members.iter().map(|member| &member.model)
+    }
+
+    /// One atomic model; `None` if the id is from a larger network.
+    pub fn model(&self, id: ModelId) -> Option<&A> {
+        self.members.get(id.index()).map(|member| &member.model)
     }
 
     /// The atomic model with a path such as `line.first`.
     pub fn find(&self, path: &str) -> Option<ModelId> {
-        (0..self.models.len() as u32).map(ModelId).find(|model| self.path(*model) == path)
+        (0..self.members.len() as u32).map(ModelId).find(|model| self.path(*model) == path)
     }
 
     /// The names from the top down to a model, joined by dots.
@@ -57,12 +72,11 @@ impl<A> Network<A> {
 #[derive(Debug, Default)]
 pub(crate) struct Wiring {
     pub(crate) ports: Ports,
-    /// For each model, where its output ports lie in `routes`.
-    pub(crate) outputs: Vec<Span>,
+
     /// Where the network's own input ports lie in `routes`.
     pub(crate) inputs: Span,
-    /// For each port that sends, where its receivers lie in `receivers`.
-    pub(crate) routes: Vec<Span>,
+    /// One for each port that sends.
+    pub(crate) routes: Vec<Route>,
     pub(crate) receivers: Vec<Receiver>,
     pub(crate) names: Vec<Name>,
     pub(crate) name_of_model: Vec<usize>,
@@ -74,26 +88,35 @@ pub(crate) struct Span {
     pub(crate) end: u32,
 }
 
+impl Span {
+    /// The route of a port, if it is one of those in this span.
+    #[inline(always)]
+    pub(crate) fn pick(self, routes: &[Route], port: Port) -> Option<&Route> {
+        let index = self.start as usize + port.index();
+        if index < self.end as usize { routes.get(index) } else { None }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Receiver {
     pub(crate) model: ModelId,
     pub(crate) port: Port,
 }
 
+impl Receiver {
+    pub(crate) const NOBODY: Self = Self { model: ModelId::OUTSIDE, port: Port(0) };
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Route {
+    /// Where its receivers lie among those of all routes.
+    pub(crate) all: Span,
+    /// Its receiver again, to save a look-up, if it has exactly one; else `NOBODY`.
+    pub(crate) only: Receiver,
+}
+
 #[derive(Debug)]
 pub(crate) struct Name {
     pub(crate) text: SmolStr,
     pub(crate) parent: Option<usize>,
-}
-
-impl Wiring {
-    /// Who receives what is sent from one of `ports`; `None` if there is no such port.
-    #[inline]
-    pub(crate) fn route(&self, ports: Span, port: Port) -> Option<&[Receiver]> {
-        if port.0 >= ports.end - ports.start {
-            return None;
-        }
-        let route = self.routes[ports.start as usize + port.index()];
-        Some(&self.receivers[route.start as usize..route.end as usize])
-    }
 }

@@ -1,5 +1,6 @@
 //! Watching a simulator at work.
 
+use crate::network::Receiver;
 use crate::{Atomic, ModelId, Port, Time};
 
 /// Is told of each message and each transition, as it happens.
@@ -34,4 +35,12 @@ pub struct Delivery {
     pub to: Option<ModelId>,
     /// The port at which it arrives.
     pub to_port: Port,
+}
+
+impl Delivery {
+    #[inline(always)]
+    pub(crate) fn new(time: Time, from: Option<ModelId>, from_port: Port, to: Receiver) -> Self {
+        let receiver = (to.model != ModelId::OUTSIDE).then_some(to.model);
+        Self { time, from, from_port, to: receiver, to_port: to.port }
+    }
 }

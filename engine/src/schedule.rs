@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::deadlines::Deadlines;
+use crate::network::Member;
 use crate::{ModelId, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,36 +18,36 @@ enum Due {
     Postponed,
 }
 
+/// One model's part of the schedule. It is kept beside the model, where a step finds it at once.
 #[derive(Clone, Copy, Debug)]
-struct Slot {
+pub(crate) struct Slot {
     last_change: Time,
     due: Due,
+}
+
+impl Slot {
+    pub(crate) const PASSIVE: Self = Self { last_change: Time::ZERO, due: Due::Never };
+
+    /// For a model that [`Schedule::take_imminent`] gave: whether it is still due. If so, it is
+    /// passive until it is [`set`](Schedule::set).
+    #[inline(always)]
+    pub(crate) fn claim(&mut self) -> bool {
+        let was = self.due;
+        self.due = if was == Due::Postponed { Due::Later } else { Due::Never };
+        was == Due::Now
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Schedule {
     now: Time,
-    slots: Vec<Slot>,
-    /// The imminent model of the best rank, or `OUTSIDE` if the heap has it. A message that is
-    /// passed from hand to hand never touches the heap.
-    front: ModelId,
     imminent: BinaryHeap<Reverse<ModelId>>,
     deadlines: Deadlines,
 }
 
 impl Schedule {
-    pub(crate) fn new(time_advances: impl ExactSizeIterator<Item = Time>) -> Self {
-        let mut schedule = Self {
-            now: Time::ZERO,
-            slots: vec![Slot { last_change: Time::ZERO, due: Due::Never }; time_advances.len()],
-            front: ModelId::OUTSIDE,
-            imminent: BinaryHeap::new(),
-            deadlines: Deadlines::default(),
-        };
-        for (index, time_advance) in time_advances.enumerate() {
-            schedule.set(ModelId(index as u32), time_advance);
-        }
-        schedule
+    pub(crate) fn new() -> Self {
+        Self { now: Time::ZERO, imminent: BinaryHeap::new(), deadlines: Deadlines::default() }
     }
 
     #[inline]
@@ -55,34 +56,33 @@ impl Schedule {
     }
 
     #[inline]
-    pub(crate) fn elapsed(&self, model: ModelId) -> Time {
-        Time::from_nanos(self.now.as_nanos() - self.slots[model.index()].last_change.as_nanos())
+    pub(crate) fn elapsed(&self, slot: &Slot) -> Time {
+        Time::from_nanos(self.now.as_nanos() - slot.last_change.as_nanos())
     }
 
     #[inline]
     pub(crate) fn next_deadline(&self) -> Option<Time> {
-        if self.front != ModelId::OUTSIDE || !self.imminent.is_empty() {
+        if !self.imminent.is_empty() {
             return Some(self.now);
         }
         self.deadlines.earliest().map(|(deadline, _)| deadline)
     }
 
     /// Moves on to an instant no later than the next deadline.
-    pub(crate) fn move_to(&mut self, time: Time) {
+    pub(crate) fn move_to<A>(&mut self, time: Time, members: &mut [Member<A>]) {
         self.now = time;
         while let Some((deadline, model)) = self.deadlines.earliest()
             && deadline == time
         {
             self.deadlines.remove(model);
-            self.slots[model.index()].due = Due::Now;
+            members[model.index()].slot.due = Due::Now;
             self.enqueue(model);
         }
     }
 
     /// Notes that a model has just changed state, and how long its new state lasts.
     #[inline(always)]
-    pub(crate) fn set(&mut self, model: ModelId, time_advance: Time) {
-        let slot = &mut self.slots[model.index()];
+    pub(crate) fn set(&mut self, model: ModelId, slot: &mut Slot, time_advance: Time) {
         slot.last_change = self.now;
         match (slot.due, time_advance) {
             (Due::Never, Time::INFINITY) => {}
@@ -90,19 +90,19 @@ impl Schedule {
                 slot.due = Due::Now;
                 self.enqueue(model);
             }
-            _ => self.reschedule(model, time_advance),
+            _ => self.reschedule(model, slot, time_advance),
         }
     }
 
     #[inline(never)]
-    fn reschedule(&mut self, model: ModelId, time_advance: Time) {
-        let was = self.slots[model.index()].due;
+    fn reschedule(&mut self, model: ModelId, slot: &mut Slot, time_advance: Time) {
+        let was = slot.due;
         if matches!(was, Due::Later | Due::Postponed) {
             self.deadlines.remove(model);
         }
         let enqueued = matches!(was, Due::Now | Due::Withdrawn | Due::Postponed);
         let deadline = self.now + time_advance;
-        self.slots[model.index()].due = if deadline == Time::INFINITY {
+        slot.due = if deadline == Time::INFINITY {
             if enqueued { Due::Withdrawn } else { Due::Never }
         } else if deadline == self.now {
             if !enqueued {
@@ -115,34 +115,32 @@ impl Schedule {
         };
     }
 
-    #[inline(always)]
+    #[inline]
     fn enqueue(&mut self, model: ModelId) {
-        if self.front == ModelId::OUTSIDE {
-            if self.imminent.peek().is_none_or(|Reverse(best)| model < *best) {
-                self.front = model;
-            } else {
-                self.imminent.push(Reverse(model));
-            }
-        } else {
-            self.imminent.push(Reverse(model.max(self.front)));
-            self.front = model.min(self.front);
-        }
+        self.imminent.push(Reverse(model));
     }
 
-    /// Takes the imminent model of the best rank. It is passive until it is [`set`](Self::set).
+    /// Like [`set`](Self::set), unless the model would be the very next to be taken. Then it says
+    /// so instead, and a message that is passed from hand to hand never touches the heap.
     #[inline(always)]
-    pub(crate) fn take_imminent(&mut self) -> Option<ModelId> {
-        loop {
-            let model = match std::mem::replace(&mut self.front, ModelId::OUTSIDE) {
-                ModelId::OUTSIDE => self.imminent.pop()?.0,
-                front => front,
-            };
-            let due = &mut self.slots[model.index()].due;
-            if *due == Due::Now {
-                *due = Due::Never;
-                return Some(model);
-            }
-            *due = if *due == Due::Postponed { Due::Later } else { Due::Never };
+    pub(crate) fn set_unless_next(
+        &mut self,
+        model: ModelId,
+        slot: &mut Slot,
+        time_advance: Time,
+    ) -> bool {
+        let is_next = time_advance == Time::ZERO
+            && slot.due == Due::Never
+            && self.imminent.peek().is_none_or(|Reverse(best)| model < *best);
+        if !is_next {
+            self.set(model, slot, time_advance);
         }
+        is_next
+    }
+
+    /// Takes the imminent model of the best rank, which must then [`claim`](Slot::claim) its turn.
+    #[inline]
+    pub(crate) fn take_imminent(&mut self) -> Option<ModelId> {
+        self.imminent.pop().map(|Reverse(model)| model)
     }
 }

@@ -28,7 +28,6 @@ impl Instance {
     }
 
     /// Sends an event now, and runs the chart until it is stable. An ended chart ignores it.
-    #[inline]
     pub fn send(&mut self, event: Event) -> Result<(), Fault> {
         self.inject(Self::PORT, event)
     }
@@ -123,7 +122,6 @@ impl Simulation for Instance {
         if time == Time::INFINITY || self.is_finished() { Ok(()) } else { self.step_to(time) }
     }
 
-    #[inline]
     fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
         if self.simulator.next_deadline() == Some(self.now()) {
             self.advance(self.now())?;

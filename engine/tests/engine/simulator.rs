@@ -41,7 +41,7 @@ fn elapsed_time_counts_from_the_last_transition_of_either_kind() {
         simulator.inject(Port(0), 0).unwrap();
     }
     let a = simulator.network().find("top.a").unwrap();
-    assert_eq!(simulator.network().models()[a.index()].elapsed, [3, 1, 4].map(Time::from_secs));
+    assert_eq!(simulator.network().model(a).unwrap().elapsed, [3, 1, 4].map(Time::from_secs));
 }
 
 #[test]

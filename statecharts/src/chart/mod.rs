@@ -15,7 +15,7 @@ pub(crate) use action::parse_delay;
 pub(crate) use action::{Action, Block, Datum, Delay, Foreach, Operand, Payload, Send, Text};
 pub(crate) use expression::{Expression, ExpressionId, Role};
 pub(crate) use state::{Behaviour, DefaultEntry, Kind, State, StateId, Tree};
-pub(crate) use transition::{Transition, TransitionId};
+pub(crate) use transition::{Query, QueryId, Transition, TransitionId};
 pub(crate) use triggers::{Keys, Mask, TriggerKey, Triggers};
 
 use crate::Limits;
@@ -33,6 +33,7 @@ pub(crate) struct Definition {
     pub(crate) ids: FxHashMap<SmolStr, StateId>,
     /// Grouped by source, in document order within each.
     pub(crate) transitions: Vec<Transition>,
+    pub(crate) queries: Vec<Query>,
     pub(crate) triggers: Triggers,
     /// The events that the chart raises, or sends to itself, by a literal name.
     pub(crate) own_events: FxHashSet<SmolStr>,
@@ -89,5 +90,13 @@ impl Index<ExpressionId> for Definition {
     #[inline]
     fn index(&self, id: ExpressionId) -> &Expression {
         &self.expressions[id.index()]
+    }
+}
+
+impl Index<QueryId> for Definition {
+    type Output = Query;
+
+    fn index(&self, id: QueryId) -> &Query {
+        &self.queries[id.0 as usize]
     }
 }

@@ -8,7 +8,7 @@ use super::{Block, Datum, Mask, Payload, TransitionId};
 use crate::text::Span;
 
 /// A state's position in document order. Its descendants follow it without a gap.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct StateId(pub(crate) u32);
 
 impl StateId {
@@ -112,7 +112,7 @@ impl Tree {
     }
 
     /// The position of the child of `state` that contains `descendant`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn position_toward(&self, state: StateId, descendant: StateId) -> u32 {
         if self[descendant].parent == state {
             return self[descendant].position;

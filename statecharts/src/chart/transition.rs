@@ -1,5 +1,7 @@
 //! Transitions.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::{Block, Delay, ExpressionId, Keys, StateId};
@@ -20,11 +22,21 @@ pub(crate) struct Transition {
     pub(crate) keys: Keys,
     /// `h:after`.
     pub(crate) after: Option<Delay>,
-    /// States that must be active. Each is asked with a CSQ.
-    pub(crate) queries: Box<[StateId]>,
+    /// The numbers of its queries, each of which must be answered with yes.
+    pub(crate) queries: Range<u32>,
     /// `cond`, as written.
     pub(crate) cond: Option<ExpressionId>,
     /// Whether `cond` has to be evaluated, which it has not if it is one of the `queries`.
     pub(crate) evaluates_cond: bool,
     pub(crate) actions: Block,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct QueryId(pub(crate) u32);
+
+/// A state that must be active for a transition to be enabled. It is asked with a CSQ.
+#[derive(Debug)]
+pub(crate) struct Query {
+    pub(crate) transition: TransitionId,
+    pub(crate) subject: StateId,
 }

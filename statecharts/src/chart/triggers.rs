@@ -27,6 +27,7 @@ impl TriggerKey {
 pub(crate) struct Mask(u64);
 
 impl Mask {
+    pub(crate) const EVENTLESS: Self = Self(1);
     const TIMER: Self = Self(1 << 63);
 
     fn of(key: u32) -> Self {

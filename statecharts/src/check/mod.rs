@@ -8,32 +8,34 @@ use rustc_hash::FxHashMap;
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::Limits;
-use crate::chart::{Definition, Kind, StateId, Tree};
+use crate::chart::{Definition, Kind, Query, StateId, Tree};
 use crate::read::Draft;
 use crate::text::Report;
 
 struct Checker<'r> {
     tree: Tree,
     ids: FxHashMap<SmolStr, StateId>,
+    queries: Vec<Query>,
     report: &'r mut Report,
 }
 
 /// The result can be run only if `report` has no errors.
 pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Definition {
     let Draft { header, tree, transitions, defaults, expressions, own_events } = draft;
-    let mut checker = Checker { tree, ids: FxHashMap::default(), report };
+    let mut checker = Checker { tree, ids: FxHashMap::default(), queries: Vec::new(), report };
     checker.register_ids();
     checker.name_done_events();
     checker.resolve_defaults(defaults);
     let (transitions, triggers) =
         checker.resolve_transitions(transitions, &expressions, header.language);
-    let Checker { tree, ids, report } = checker;
+    let Checker { tree, ids, queries, report } = checker;
     let sources = report.sources.clone();
     Definition {
         header,
         tree,
         ids,
         transitions,
+        queries,
         triggers,
         own_events,
         expressions,

@@ -2,7 +2,7 @@
 
 use super::Checker;
 use crate::Diagnostic;
-use crate::chart::{Expression, Keys, Kind, Language, StateId, Transition, TransitionId};
+use crate::chart::{Expression, Keys, Kind, Language, Query, StateId, Transition, TransitionId};
 use crate::chart::{TriggerKey, Triggers};
 use crate::read::DraftTransition;
 
@@ -34,7 +34,7 @@ impl Checker<'_> {
             }
             let cond = draft.cond.map(|cond| &expressions[cond.index()]);
             let query = cond.and_then(|cond| self.query(cond, language));
-            transitions.push(self.transition(draft, keys, query));
+            transitions.push(self.transition(id, draft, keys, query));
         }
         for id in self.tree.ids().rev() {
             let (parent, listens) = (self.tree[id].parent, self.tree[id].listens);
@@ -45,12 +45,16 @@ impl Checker<'_> {
 
     fn transition(
         &mut self,
+        id: TransitionId,
         draft: DraftTransition,
         keys: Keys,
         query: Option<StateId>,
     ) -> Transition {
         let DraftTransition { span, source, after, cond, actions, .. } = draft;
         let targets = draft.targets.map(|names| self.targets(&names, "target")).unwrap_or_default();
+        let first_query = self.queries.len() as u32;
+        let subjects = query.into_iter().filter(|subject| *subject != source);
+        self.queries.extend(subjects.map(|subject| Query { transition: id, subject }));
         Transition {
             span,
             source,
@@ -58,7 +62,7 @@ impl Checker<'_> {
             targets,
             keys,
             after,
-            queries: query.into_iter().filter(|state| *state != source).collect(),
+            queries: first_query..self.queries.len() as u32,
             cond,
             evaluates_cond: cond.is_some() && query.is_none(),
             actions,

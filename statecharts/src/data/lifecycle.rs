@@ -10,7 +10,7 @@ use crate::event::{Data, Envelope, EventKind};
 use crate::{Event, RecordKind};
 
 impl DataModel {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn enter(&mut self, chart: &Arc<Definition>, state: StateId) {
         self.scope.publish(state, true);
         if state == StateId::ROOT {
@@ -23,7 +23,7 @@ impl DataModel {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn exit(&mut self, chart: &Arc<Definition>, state: StateId) {
         if self.journal.is_on() {
             self.journal.write(RecordKind::Exit { state: &chart[state].id });

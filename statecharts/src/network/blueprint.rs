@@ -22,7 +22,7 @@ impl Blueprint {
     pub(crate) fn new(chart: Definition) -> Self {
         let network =
             transform(&chart).expect("ids are unique, and each port is coupled once").flatten();
-        let state_of_model = network.models().iter().map(|model| match model {
+        let state_of_model = network.models().map(|model| match model {
             Model::Terminal(terminal) => terminal.node.state,
             Model::Relay(relay) => relay.node.state,
             Model::Root(_) => StateId::ROOT,

@@ -47,7 +47,9 @@ pub(crate) struct Shared {
     pub(crate) parcels: Parcels,
 }
 
+// A tag of its own is quicker to test than one that is hidden in a field.
 #[derive(Clone)]
+#[repr(u8)]
 pub(crate) enum Model {
     Terminal(Terminal),
     Relay(Relay),
@@ -68,8 +70,9 @@ impl Atomic<Shared> for Model {
     #[inline(always)]
     fn time_advance(&self) -> Time {
         match self {
-            Self::Terminal(terminal) => terminal.node.time_advance(),
-            Self::Relay(relay) => relay.node.time_advance(),
+            Self::Terminal(Terminal { node }) | Self::Relay(Relay { node, .. }) => {
+                node.time_advance()
+            }
             Self::Root(root) => root.time_advance(),
         }
     }
@@ -86,8 +89,9 @@ impl Atomic<Shared> for Model {
     #[inline(always)]
     fn internal(&mut self, shared: &mut Shared) {
         match self {
-            Self::Terminal(terminal) => terminal.node.internal(shared),
-            Self::Relay(relay) => relay.node.internal(shared),
+            Self::Terminal(Terminal { node }) | Self::Relay(Relay { node, .. }) => {
+                node.internal(shared)
+            }
             Self::Root(root) => root.internal(shared),
         }
     }

@@ -4,9 +4,9 @@ use harelay_engine::{Outputs, Port, Time};
 
 use super::Shared;
 use super::agenda::Agenda;
-use super::message::{Bids, Message, Offer, Query, UP, down};
-use super::parcels::List;
-use crate::chart::{Definition, StateId, TransitionId};
+use super::message::{Message, UP, down};
+use super::parcels::{Bids, States};
+use crate::chart::{Definition, QueryId, StateId, TransitionId, TriggerKey};
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -18,23 +18,25 @@ pub(super) struct Node {
     /// What it does at its next step.
     pub(super) task: Task,
     /// The offer that it is answering.
-    pub(super) offer: Offer,
+    pub(super) offer: TriggerKey,
     /// What its children have bid for that offer.
     pub(super) bids: Bids,
     agenda: Option<Box<Agenda>>,
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub(super) enum Outbox {
     Empty,
     One(Port, Message),
     /// The offer, to each region that it concerns.
     Offers,
-    /// α, to each region, with its share of the targets.
-    Alphas(List),
+    /// α, to each region.
+    Alphas(States),
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub(super) enum Task {
     /// Nothing: it waits for a message, or for its agenda.
     Wait,
@@ -45,15 +47,14 @@ pub(super) enum Task {
     Exit,
     /// Run the actions of a transition.
     Act(TransitionId),
-    Enter(Entry),
-}
-
-/// The way in which a state is entered, which decides whose actions follow its own.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Entry {
-    pub(super) by_initial: bool,
-    /// A history that had nothing to restore.
-    pub(super) by_history_default: Option<StateId>,
+    /// Run its entry actions, and nothing after them.
+    Enter,
+    /// Run its entry actions, then those of its initial transition.
+    EnterByInitial,
+    /// Run its entry actions, then those of the default transition of this history.
+    EnterByHistory(StateId),
+    /// Run all three.
+    EnterByInitialAndHistory(StateId),
 }
 
 impl Node {
@@ -63,7 +64,7 @@ impl Node {
             in_scope: false,
             outbox: Outbox::Empty,
             task: Task::Wait,
-            offer: Offer::EVENTLESS,
+            offer: TriggerKey::EVENTLESS,
             bids: Bids::NONE,
             agenda: None,
         }
@@ -93,10 +94,16 @@ impl Node {
     #[inline(always)]
     pub(super) fn internal(&mut self, shared: &mut Shared) {
         self.outbox = Outbox::Empty;
+
         match std::mem::replace(&mut self.task, Task::Wait) {
             Task::Send => {}
             Task::Exit => self.exit(shared),
-            Task::Enter(entry) => self.enter(entry, shared),
+            Task::Enter => self.enter(shared),
+            Task::EnterByInitial => self.enter_by(&[self.state], shared),
+            Task::EnterByHistory(history) => self.enter_by(&[history], shared),
+            Task::EnterByInitialAndHistory(history) => {
+                self.enter_by(&[self.state, history], shared)
+            }
             Task::Wait => self.agenda().strike_off(),
             Task::Test(transition) => self.test(transition, shared),
             Task::Act(transition) => {
@@ -121,11 +128,11 @@ impl Node {
     /// δext for the messages that are addressed to one state, and that others only pass on.
     pub(super) fn receive(&mut self, message: Message, shared: &mut Shared) {
         let chart = &shared.chart;
+        let asker = |query: QueryId| chart[chart[query].transition].source;
         let address = match message {
-            Message::Csq(query) => query.subject(chart),
-            Message::Act(transition) | Message::Csr(Query { transition, .. }, _) => {
-                chart[transition].source
-            }
+            Message::Act(transition) => chart[transition].source,
+            Message::Csq(query) => chart[query].subject,
+            Message::CsrYes(query) | Message::CsrNo(query) => asker(query),
             _ => StateId::ROOT,
         };
         if address != self.state {
@@ -138,14 +145,15 @@ impl Node {
         match message {
             Message::Act(transition) => self.task = Task::Act(transition),
             Message::Csq(query) => {
-                let port = self.port_toward(chart[query.transition].source, chart);
-                let response = Message::Csr(query, self.in_scope);
+                let port = self.port_toward(asker(query), chart);
+                let response =
+                    if self.in_scope { Message::CsrYes(query) } else { Message::CsrNo(query) };
                 self.agenda().enqueue(port, response);
             }
-            Message::Csr(query, true) => {
-                self.pursue(Query { index: query.index + 1, ..query }, shared)
+            Message::CsrYes(query) => {
+                self.pursue(chart[query].transition, QueryId(query.0 + 1), shared)
             }
-            Message::Csr(query, false) => self.pass_over(query.transition, shared),
+            Message::CsrNo(query) => self.pass_over(chart[query].transition, shared),
             _ => unreachable!("{message:?} is not for this state"),
         }
     }
@@ -154,7 +162,7 @@ impl Node {
     /// children's `bids` have left.
     #[inline(always)]
     pub(super) fn bid(&mut self, bids: Bids, shared: &mut Shared) {
-        if bids.vacancy == Bids::FULL || self.state < self.offer.audience {
+        if !shared.parcels.has_vacancy(bids) || !shared.parcels.offer_is_for(self.state) {
             return self.send(UP, Message::Bid(bids));
         }
         self.bids = bids;
@@ -165,10 +173,10 @@ impl Node {
     fn search(&mut self, first: u32, shared: &mut Shared) {
         for id in (first..shared.chart[self.state].transitions.end).map(TransitionId) {
             let transition = &shared.chart[id];
-            if transition.keys.contains(self.offer.key)
+            if transition.keys.contains(self.offer)
                 && (transition.after.is_none() || self.agenda().take_expired(id))
             {
-                return self.pursue(Query { transition: id, index: 0 }, shared);
+                return self.pursue(id, QueryId(transition.queries.start), shared);
             }
         }
         self.send(UP, Message::Bid(self.bids));
@@ -176,14 +184,14 @@ impl Node {
 
     /// Asks the next question on which a transition depends; with none left, bids for it.
     #[inline(always)]
-    fn pursue(&mut self, query: Query, shared: &mut Shared) {
-        let transition = &shared.chart[query.transition];
-        if let Some(subject) = transition.queries.get(query.index as usize) {
-            self.send(self.port_toward(*subject, &shared.chart), Message::Csq(query));
-        } else if transition.evaluates_cond {
-            self.task = Task::Test(query.transition);
+    fn pursue(&mut self, id: TransitionId, query: QueryId, shared: &mut Shared) {
+        let chart = &shared.chart;
+        if query.0 < chart[id].queries.end {
+            self.send(self.port_toward(chart[query].subject, chart), Message::Csq(query));
+        } else if chart[id].evaluates_cond {
+            self.task = Task::Test(id);
         } else {
-            self.send(UP, Message::Bid(shared.parcels.fill(self.bids, query.transition)));
+            self.send(UP, Message::Bid(shared.parcels.fill(self.bids, id)));
         }
     }
 
@@ -201,23 +209,25 @@ impl Node {
     }
 
     #[inline(always)]
-    fn enter(&mut self, entry: Entry, shared: &mut Shared) {
-        let Shared { chart, data, .. } = shared;
-        let state = &chart[self.state];
+    fn enter(&mut self, shared: &mut Shared) {
         self.in_scope = true;
-        data.enter(chart, self.state);
-        if let Some(behaviour) = &state.behaviour
-            && !behaviour.timers.is_empty()
-        {
-            let timers = behaviour.timers.iter();
-            self.agenda()
-                .start_timers(timers.filter_map(|id| Some((data.timer(chart, *id)?, *id))));
+        shared.data.enter(&shared.chart, self.state);
+        if shared.chart[self.state].behaviour.as_ref().is_some_and(|own| !own.timers.is_empty()) {
+            self.start_timers(shared);
         }
-        let defaults =
-            entry.by_initial.then_some(self.state).into_iter().chain(entry.by_history_default);
-        for default in defaults.filter_map(|owner| chart[owner].default.as_ref()) {
-            data.execute(chart, &default.actions);
+    }
+
+    /// Enters by the default transitions of `owners`, whose actions follow the state's own.
+    fn enter_by(&mut self, owners: &[StateId], shared: &mut Shared) {
+        self.enter(shared);
+        for default in owners.iter().filter_map(|owner| shared.chart[*owner].default.as_ref()) {
+            shared.data.execute(&shared.chart, &default.actions);
         }
+    }
+
+    fn start_timers(&mut self, Shared { chart, data, .. }: &mut Shared) {
+        let timers = chart[self.state].behaviour.iter().flat_map(|own| &own.timers);
+        self.agenda().start_timers(timers.filter_map(|id| Some((data.timer(chart, *id)?, *id))));
     }
 
     #[inline(always)]

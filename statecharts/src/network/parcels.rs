@@ -1,4 +1,4 @@
-//! The memory for what does not fit into a message: lists and events.
+//! The memory for what does not fit into a message: lists, events and an offer's address.
 //!
 //! A message carries a handle, and a model reads only what it has been handed. That keeps
 //! messages small and free of allocation; it is transport, not shared state.
@@ -7,42 +7,32 @@ use std::ops::Range;
 
 use slab::Slab;
 
-use super::message::Bids;
-use crate::chart::{StateId, TransitionId};
+use crate::chart::{Definition, Mask, StateId, TransitionId, TriggerKey};
 use crate::event::Envelope;
 
-/// A list of states or of transitions. It lasts until the next offer.
+/// A list of states. It lasts until the next offer.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct List {
-    start: u32,
-    end: u32,
+pub(crate) struct States(u32);
+
+impl States {
+    pub(super) const NONE: Self = Self(u32::MAX);
 }
 
-impl List {
-    pub(super) const EMPTY: Self = Self { start: 0, end: 0 };
+/// The enabled transitions of a state and its descendants, in the order of their atomic states,
+/// and the *vacancy*: the place of the first atomic state that has found none. It lasts until
+/// the next offer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bids(u32);
 
-    #[inline]
-    fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
+impl Bids {
+    /// Only a vacancy.
+    pub(super) const NONE: Self = Self(u32::MAX);
+}
 
-    #[inline]
-    pub(super) fn len(self) -> u32 {
-        self.end - self.start
-    }
-
-    #[inline]
-    pub(super) fn split_at(self, count: u32) -> (Self, Self) {
-        let middle = self.start + count;
-        (Self { end: middle, ..self }, Self { start: middle, ..self })
-    }
-
-    /// This list and the one that was written right after it, as one.
-    #[inline]
-    pub(super) fn followed_by(self, next: Self) -> Self {
-        debug_assert!(self.len() == 0 || self.end == next.start);
-        if self.len() == 0 { next } else { Self { end: next.end, ..self } }
-    }
+#[derive(Clone)]
+struct BidList {
+    transitions: Range<u32>,
+    vacancy: Option<u32>,
 }
 
 /// An event in transit.
@@ -51,8 +41,14 @@ pub(crate) struct Parcel(u32);
 
 #[derive(Default)]
 pub(crate) struct Parcels {
+    /// Where the offer under way might be taken.
+    offered: Mask,
+    /// Only this state and its descendants hear that offer.
+    audience: StateId,
     states: Vec<StateId>,
+    state_lists: Vec<Range<u32>>,
     transitions: Vec<TransitionId>,
+    bid_lists: Vec<BidList>,
     events: Slab<Envelope>,
 }
 
@@ -67,15 +63,32 @@ impl Parcels {
         self.events.remove(parcel.0 as usize)
     }
 
+    /// Addresses a new offer, and takes back the lists of the last.
     #[inline]
-    pub(super) fn clear_lists(&mut self) {
+    pub(super) fn address_offer(&mut self, key: TriggerKey, audience: StateId, chart: &Definition) {
+        (self.offered, self.audience) = (chart.triggers.offered(key), audience);
         self.states.clear();
+        self.state_lists.clear();
         self.transitions.clear();
+        self.bid_lists.clear();
+    }
+
+    /// Whether `state`, or a state inside it, might take the offer. If not, it need not be sent.
+    #[inline(always)]
+    pub(super) fn offer_concerns(&self, state: StateId, chart: &Definition) -> bool {
+        chart[state].listens.meets(self.offered)
+            && (self.audience == StateId::ROOT || chart.tree.are_nested(self.audience, state))
+    }
+
+    /// Whether a state that has the offer may take it, or only passes it on to its audience.
+    #[inline]
+    pub(super) fn offer_is_for(&self, state: StateId) -> bool {
+        state >= self.audience
     }
 
     /// Writes a list of states, in document order.
     #[inline]
-    pub(super) fn list(&mut self, states: &[StateId]) -> List {
+    pub(super) fn list(&mut self, states: &[StateId]) -> States {
         let start = self.states.len();
         if let [only] = states {
             self.states.push(*only);
@@ -83,47 +96,80 @@ impl Parcels {
             self.states.extend_from_slice(states);
             self.states[start..].sort_unstable();
         }
-        List { start: start as u32, end: self.states.len() as u32 }
+        self.add_states(start as u32..self.states.len() as u32)
+    }
+
+    /// All the states that were listed from `first` to `last`, as one list.
+    pub(super) fn list_between(&mut self, first: States, last: States) -> States {
+        self.add_states(
+            self.state_lists[first.0 as usize].start..self.state_lists[last.0 as usize].end,
+        )
     }
 
     #[inline]
-    pub(super) fn states(&self, list: List) -> &[StateId] {
-        &self.states[list.range()]
+    fn add_states(&mut self, range: Range<u32>) -> States {
+        self.state_lists.push(range);
+        States(self.state_lists.len() as u32 - 1)
     }
 
     #[inline]
-    pub(super) fn transitions(&self, list: List) -> &[TransitionId] {
-        &self.transitions[list.range()]
+    pub(super) fn states(&self, list: States) -> &[StateId] {
+        self.state_lists.get(list.0 as usize).map_or(&[], |range| &self.states[indices(range)])
+    }
+
+    #[inline]
+    pub(super) fn transitions(&self, bids: Bids) -> &[TransitionId] {
+        &self.transitions[indices(&self.bid_list(bids).transitions)]
+    }
+
+    #[inline]
+    pub(super) fn has_vacancy(&self, bids: Bids) -> bool {
+        self.bid_list(bids).vacancy.is_some()
     }
 
     /// The bids with `transition` in their vacancy.
     #[inline]
     pub(super) fn fill(&mut self, bids: Bids, transition: TransitionId) -> Bids {
         let start = self.transitions.len() as u32;
-        if bids.transitions.len() == 0 {
-            self.transitions.push(transition);
-        } else {
-            let (before, after) = bids.transitions.split_at(bids.vacancy);
-            self.transitions.extend_from_within(before.range());
-            self.transitions.push(transition);
-            self.transitions.extend_from_within(after.range());
+        match self.bid_lists.get(bids.0 as usize) {
+            None => self.transitions.push(transition),
+            Some(BidList { transitions, vacancy }) => {
+                self.transitions.extend_from_within(indices(transitions));
+                self.transitions.insert((start + vacancy.unwrap_or(0)) as usize, transition);
+            }
         }
-        Bids {
-            transitions: List { start, end: self.transitions.len() as u32 },
-            vacancy: Bids::FULL,
-        }
+        self.add_bids(start, None)
     }
 
     /// The bids of several regions as one, which keeps only the first vacancy.
     pub(super) fn join(&mut self, regions: impl Iterator<Item = Bids>) -> Bids {
         let start = self.transitions.len() as u32;
-        let mut vacancy = Bids::FULL;
+        let mut first_vacancy: Option<u32> = None;
         for bids in regions {
-            if vacancy == Bids::FULL && bids.vacancy != Bids::FULL {
-                vacancy = self.transitions.len() as u32 - start + bids.vacancy;
-            }
-            self.transitions.extend_from_within(bids.transitions.range());
+            let BidList { transitions, vacancy } = self.bid_list(bids);
+            first_vacancy =
+                first_vacancy.or(vacancy.map(|at| self.transitions.len() as u32 - start + at));
+            self.transitions.extend_from_within(indices(&transitions));
         }
-        Bids { transitions: List { start, end: self.transitions.len() as u32 }, vacancy }
+        self.add_bids(start, first_vacancy)
     }
+
+    #[inline]
+    fn add_bids(&mut self, start: u32, vacancy: Option<u32>) -> Bids {
+        self.bid_lists.push(BidList { transitions: start..self.transitions.len() as u32, vacancy });
+        Bids(self.bid_lists.len() as u32 - 1)
+    }
+
+    #[inline]
+    fn bid_list(&self, bids: Bids) -> BidList {
+        self.bid_lists
+            .get(bids.0 as usize)
+            .cloned()
+            .unwrap_or(BidList { transitions: 0..0, vacancy: Some(0) })
+    }
+}
+
+#[inline]
+fn indices(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
 }

@@ -3,17 +3,21 @@
 use harelay_engine::{Outputs, Port, Time};
 
 use super::Shared;
-use super::message::{Bids, Message, Offer, UP, down};
-use super::node::{Entry, Node, Outbox, Task};
-use super::parcels::List;
-use crate::chart::{Kind, StateId, Tree};
+use super::message::{Message, UP, down};
+use super::node::{Node, Outbox, Task};
+use super::parcels::{Bids, States};
+use crate::chart::{Kind, StateId, Tree, TriggerKey};
 
+// `node` comes first, as in a terminal, so that the same code serves both.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(crate) struct Relay {
     pub(super) node: Node,
     child_count: u32,
     /// The position of the child in scope; among regions, of the one that was last spoken to.
     active: u32,
+    /// The domain of the χ whose answer it waits for.
+    domain: StateId,
     /// `None` for a compound state.
     regions: Option<Box<Regions>>,
     /// `None` for a state without a history.
@@ -25,7 +29,8 @@ pub(crate) struct Relay {
 struct Regions {
     bids: Box<[Bids]>,
     bids_awaited: u32,
-    left: List,
+    /// The χ* of the region that was left first.
+    first_left: Option<States>,
 }
 
 /// What was active when the state was last left. Both are empty until then.
@@ -41,12 +46,13 @@ impl Relay {
         let regions = || Regions {
             bids: vec![Bids::NONE; child_count].into(),
             bids_awaited: 0,
-            left: List::EMPTY,
+            first_left: None,
         };
         Self {
             node: Node::new(state),
             child_count: child_count as u32,
             active: 0,
+            domain: StateId::ROOT,
             regions: (tree[state].kind == Kind::Parallel).then(regions).map(Box::new),
             memory: tree.histories(state).next().map(|_| Box::default()),
         }
@@ -57,7 +63,7 @@ impl Relay {
     }
 
     /// The child in scope of a compound state.
-    #[inline]
+    #[inline(always)]
     pub(super) fn active_child(&self, tree: &Tree) -> StateId {
         tree[self.node.state].children[self.active as usize]
     }
@@ -66,7 +72,10 @@ impl Relay {
     pub(super) fn output(&self, outputs: &mut Outputs<'_, Message>, shared: &Shared) {
         match self.node.outbox {
             Outbox::Offers => self.offer_to_regions(outputs, shared),
-            Outbox::Alphas(targets) => self.enter_regions(targets, outputs, shared),
+            Outbox::Alphas(targets) => {
+                (0..self.child_count)
+                    .for_each(|region| outputs.send(down(region), Message::Alpha(targets)));
+            }
             _ => self.node.output(outputs),
         }
     }
@@ -83,35 +92,36 @@ impl Relay {
         match message {
             Message::Offer(offer) => self.on_offer(offer, shared),
             Message::Bid(bids) => self.on_bid(port, bids, shared),
-            Message::Chi { domain } => self.on_chi(domain, &shared.chart.tree),
-            Message::ChiStar { domain, left } => self.on_chi_star(domain, left, shared),
-            Message::Alpha { targets } => self.on_alpha(targets, shared),
+            Message::Chi(domain) => self.on_chi(domain, &shared.chart.tree),
+            Message::ChiStar(left) => self.on_chi_star(left, shared),
+            Message::Alpha(targets) => self.on_alpha(targets, shared),
             _ => self.node.receive(message, shared),
         }
     }
 
     #[inline(always)]
-    pub(super) fn on_offer(&mut self, offer: Offer, shared: &mut Shared) {
-        let chart = &shared.chart;
+    pub(super) fn on_offer(&mut self, offer: TriggerKey, shared: &mut Shared) {
+        let Shared { chart, parcels, .. } = shared;
         self.node.offer = offer;
         if let Some(regions) = &mut self.regions {
             let children = chart[self.node.state].children.iter();
             regions.bids.fill(Bids::NONE);
             regions.bids_awaited =
-                children.filter(|child| offer.concerns(**child, chart)).count() as u32;
+                children.filter(|child| parcels.offer_concerns(**child, chart)).count() as u32;
             if regions.bids_awaited > 0 {
                 (self.node.outbox, self.node.task) = (Outbox::Offers, Task::Send);
                 return;
             }
-        } else if offer.concerns(self.active_child(&chart.tree), chart) {
+        } else if parcels.offer_concerns(self.active_child(&chart.tree), chart) {
             return self.node.send(down(self.active), Message::Offer(offer));
         }
         self.node.bid(Bids::NONE, shared);
     }
 
+    #[inline(always)]
     fn offer_to_regions(&self, outputs: &mut Outputs<'_, Message>, shared: &Shared) {
         for &child in &shared.chart[self.node.state].children {
-            if self.node.offer.concerns(child, &shared.chart) {
+            if shared.parcels.offer_concerns(child, &shared.chart) {
                 outputs.send(down(shared.chart[child].position), Message::Offer(self.node.offer));
             }
         }
@@ -133,38 +143,38 @@ impl Relay {
     /// χ comes either from a domain around this state, or on its way to one that is not above it.
     #[inline(always)]
     pub(super) fn on_chi(&mut self, domain: StateId, tree: &Tree) {
-        if let Some(regions) = &mut self.regions {
-            regions.left = List::EMPTY;
+        self.domain = domain;
+        if self.regions.is_some() {
             self.active = if domain < self.node.state {
                 self.child_count - 1
             } else {
                 tree.position_toward(self.node.state, domain)
             };
         }
-        self.node.send(down(self.active), Message::Chi { domain });
+        self.node.send(down(self.active), Message::Chi(domain));
     }
 
     #[inline(always)]
-    fn on_chi_star(&mut self, domain: StateId, mut left: List, shared: &mut Shared) {
-        let is_left_too = domain < self.node.state;
-        if let Some(regions) = self.regions.as_mut().filter(|_| is_left_too) {
-            regions.left = regions.left.followed_by(left);
-            if self.active > 0 {
-                self.active -= 1;
-                return self.node.send(down(self.active), Message::Chi { domain });
-            }
-            left = regions.left;
+    fn on_chi_star(&mut self, mut left: States, shared: &mut Shared) {
+        if self.domain >= self.node.state {
+            return self.node.send(UP, Message::ChiStar(left));
         }
-        self.node.send(UP, Message::ChiStar { domain, left });
-        if is_left_too {
-            self.node.task = Task::Exit;
-            if self.memory.is_some() {
-                self.remember(left, shared);
+        if let Some(regions) = &mut self.regions {
+            let first = regions.first_left.take().unwrap_or(left);
+            if self.active > 0 {
+                regions.first_left = Some(first);
+                self.active -= 1;
+                return self.node.send(down(self.active), Message::Chi(self.domain));
             }
+            left = shared.parcels.list_between(first, left);
+        }
+        (self.node.outbox, self.node.task) = (Outbox::One(UP, Message::ChiStar(left)), Task::Exit);
+        if self.memory.is_some() {
+            self.remember(left, shared);
         }
     }
 
-    fn remember(&mut self, left: List, shared: &Shared) {
+    fn remember(&mut self, left: States, shared: &Shared) {
         let Some(memory) = &mut self.memory else { return };
         let children = &shared.chart[self.node.state].children;
         let active = self.active as usize;
@@ -180,58 +190,57 @@ impl Relay {
 
     /// α enters a relay that is out of scope. One that is in scope only passes it on.
     #[inline(always)]
-    pub(super) fn on_alpha(&mut self, targets: List, shared: &mut Shared) {
-        let (targets, entry) = self.resolve(targets, shared);
-        if self.regions.is_some() && !self.node.in_scope {
-            self.node.outbox = Outbox::Alphas(targets);
-        } else {
-            let first = shared.parcels.states(targets)[0];
-            self.active = shared.chart.tree.position_toward(self.node.state, first);
-            self.node.outbox = Outbox::One(down(self.active), Message::Alpha { targets });
+    pub(super) fn on_alpha(&mut self, mut targets: States, shared: &mut Shared) {
+        let mut task = Task::Enter;
+        let mut first = self.first_inside(targets, shared);
+        if first.is_none()
+            && let Some(initial) = &shared.chart[self.node.state].default
+        {
+            (task, targets) = (Task::EnterByInitial, shared.parcels.list(&initial.targets));
+            first = self.first_inside(targets, shared);
         }
-        self.node.task = if self.node.in_scope { Task::Send } else { Task::Enter(entry) };
-    }
-
-    /// Replaces this state, or one of its histories, by the descendants that it stands for.
-    #[inline(always)]
-    fn resolve(&self, mut targets: List, shared: &mut Shared) -> (List, Entry) {
-        let Shared { chart, parcels, .. } = shared;
-        let own = self.node.state;
-        let mut entry = Entry::default();
-        if parcels.states(targets).first().is_none_or(|first| *first == own) {
-            let Some(initial) = &chart[own].default else { return (List::EMPTY, entry) };
-            entry.by_initial = true;
-            targets = parcels.list(&initial.targets);
+        if self.memory.is_some()
+            && let Some((restored, by_default)) = first.and_then(|first| self.recall(first, shared))
+        {
+            task = match (task, first.filter(|_| by_default)) {
+                (Task::EnterByInitial, Some(history)) => Task::EnterByInitialAndHistory(history),
+                (_, Some(history)) => Task::EnterByHistory(history),
+                (task, None) => task,
+            };
+            (targets, first) = (restored, self.first_inside(restored, shared));
         }
-        let Some(memory) = &self.memory else { return (targets, entry) };
-        let first = parcels.states(targets)[0];
-        let recorded = match chart[first].kind {
-            Kind::ShallowHistory if chart[first].parent == own => &memory.children,
-            Kind::DeepHistory if chart[first].parent == own => &memory.atomic_states,
-            _ => return (targets, entry),
-        };
-        match &chart[first].default {
-            Some(default) if recorded.is_empty() => {
-                entry.by_history_default = Some(first);
-                (parcels.list(&default.targets), entry)
+        self.node.outbox = match first {
+            Some(first) if self.regions.is_none() || self.node.in_scope => {
+                self.active = shared.chart.tree.position_toward(self.node.state, first);
+                Outbox::One(down(self.active), Message::Alpha(targets))
             }
-            _ => (parcels.list(recorded), entry),
-        }
+            _ => Outbox::Alphas(targets),
+        };
+        self.node.task = if self.node.in_scope { Task::Send } else { task };
     }
 
-    fn enter_regions(
-        &self,
-        mut targets: List,
-        outputs: &mut Outputs<'_, Message>,
-        shared: &Shared,
-    ) {
-        for &child in &shared.chart[self.node.state].children {
-            let child = &shared.chart[child];
-            let inside =
-                shared.parcels.states(targets).iter().take_while(|target| **target < child.end);
-            let (share, rest) = targets.split_at(inside.count() as u32);
-            outputs.send(down(child.position), Message::Alpha { targets: share });
-            targets = rest;
-        }
+    /// The first of the targets that lies inside this state.
+    #[inline(always)]
+    fn first_inside(&self, targets: States, shared: &Shared) -> Option<StateId> {
+        let (own, targets) = (self.node.state, shared.parcels.states(targets));
+        let first = match targets {
+            [only] => *only,
+            _ => *targets.get(targets.partition_point(|target| *target <= own))?,
+        };
+        (own < first && first < shared.chart[own].end).then_some(first)
+    }
+
+    /// If `target` is a history of this state: the states that it stands for, and whether those
+    /// are its default ones.
+    fn recall(&self, target: StateId, shared: &mut Shared) -> Option<(States, bool)> {
+        let (history, memory) = (&shared.chart[target], self.memory.as_ref()?);
+        let recorded = match history.kind {
+            Kind::ShallowHistory if history.parent == self.node.state => &memory.children,
+            Kind::DeepHistory if history.parent == self.node.state => &memory.atomic_states,
+            _ => return None,
+        };
+        let states =
+            if recorded.is_empty() { &history.default.as_ref()?.targets } else { recorded };
+        Some((shared.parcels.list(states), recorded.is_empty()))
     }
 }

@@ -4,15 +4,15 @@
 use harelay_engine::{Outputs, Port, Time};
 
 use super::Shared;
-use super::message::{Bids, Message, Offer, UP};
+use super::message::{Message, UP};
 use super::node::{Outbox, Task};
-use super::parcels::{List, Parcel};
+use super::parcels::{Bids, Parcel, States};
 use super::queues::Queues;
 use super::relay::Relay;
 use super::settle::settle;
 use super::watchdog::Watchdog;
 use crate::RecordKind;
-use crate::chart::{Kind, StateId, TransitionId, Tree};
+use crate::chart::{Kind, Mask, StateId, TransitionId, Tree, TriggerKey};
 use crate::data::{Destination, Effect};
 use crate::event::Envelope;
 
@@ -122,7 +122,7 @@ impl Root {
         match message {
             Message::Event(parcel) => self.on_event(shared.parcels.unwrap(parcel), shared),
             Message::Bid(bids) => self.relay.on_bid(port, bids, shared),
-            Message::ChiStar { .. } => self.on_chi_star(shared),
+            Message::ChiStar(_) => self.on_chi_star(shared),
             Message::Timeout(transition) => self.queues.timeouts.push_back(transition),
             _ => self.relay.node.receive(message, shared),
         }
@@ -154,7 +154,7 @@ impl Root {
         match self.stage {
             Stage::Starting => {
                 self.stage = Stage::Entering(0);
-                self.relay.on_alpha(List::EMPTY, shared);
+                self.relay.on_alpha(States::NONE, shared);
             }
             Stage::Stable => self.next_external(shared),
             Stage::Acting(next) => self.act(next, shared),
@@ -173,7 +173,7 @@ impl Root {
     }
 
     fn on_bids(&mut self, bids: Bids, shared: &mut Shared) {
-        settle(shared.parcels.transitions(bids.transitions), &mut self.winners, &shared.chart);
+        settle(shared.parcels.transitions(bids), &mut self.winners, &shared.chart);
         if !self.winners.is_empty() || self.cause == Cause::Event {
             self.watchdog.count(&self.winners, shared);
         }
@@ -247,8 +247,8 @@ impl Root {
             shared.data.report_stable(chart);
             self.stage = Stage::Ending;
             self.relay.on_chi(StateId::ROOT, &chart.tree);
-        } else if try_eventless && Offer::EVENTLESS.concerns(StateId::ROOT, chart) {
-            self.offer(Cause::Eventless, Offer::EVENTLESS, shared);
+        } else if try_eventless && chart[StateId::ROOT].listens.meets(Mask::EVENTLESS) {
+            self.offer(Cause::Eventless, TriggerKey::EVENTLESS, StateId::ROOT, shared);
         } else if let Some(envelope) = self.queues.internal.pop_front() {
             self.take(envelope, shared);
         } else {
@@ -264,8 +264,7 @@ impl Root {
     fn next_external(&mut self, shared: &mut Shared) {
         if let Some(transition) = self.queues.timeouts.pop_front() {
             let key = shared.chart.triggers.timer(transition);
-            let offer = Offer { key, audience: shared.chart[transition].source };
-            return self.offer(Cause::Timeout, offer, shared);
+            return self.offer(Cause::Timeout, key, shared.chart[transition].source, shared);
         }
         while let Some((envelope, destination)) = self.queues.delayed.take_due(self.now) {
             match destination {
@@ -286,15 +285,15 @@ impl Root {
         let key = shared.chart.triggers.key(&envelope.event.name);
         self.is_unstable = true;
         shared.data.take_event(envelope);
-        self.offer(Cause::Event, Offer { key, audience: StateId::ROOT }, shared);
+        self.offer(Cause::Event, key, StateId::ROOT, shared);
     }
 
     #[inline]
-    fn offer(&mut self, cause: Cause, offer: Offer, shared: &mut Shared) {
+    fn offer(&mut self, cause: Cause, key: TriggerKey, audience: StateId, shared: &mut Shared) {
         (self.stage, self.cause) = (Stage::Offering, cause);
-        shared.parcels.clear_lists();
+        shared.parcels.address_offer(key, audience, &shared.chart);
         shared.data.disabled.clear();
-        self.relay.on_offer(offer, shared);
+        self.relay.on_offer(key, shared);
     }
 
     /// Takes over what actions have raised, sent and cancelled, in the order in which they did.

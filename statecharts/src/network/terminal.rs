@@ -3,8 +3,9 @@
 use harelay_engine::Time;
 
 use super::Shared;
-use super::message::{Bids, Message, UP};
-use super::node::{Entry, Node, Outbox, Task};
+use super::message::{Message, UP};
+use super::node::{Node, Outbox, Task};
+use super::parcels::Bids;
 use crate::chart::StateId;
 
 #[derive(Clone, Debug)]
@@ -26,12 +27,12 @@ impl Terminal {
                 node.offer = offer;
                 node.bid(Bids::NONE, shared);
             }
-            Message::Chi { domain } => {
+            Message::Chi(_) => {
                 let left = shared.parcels.list(&[node.state]);
-                node.outbox = Outbox::One(UP, Message::ChiStar { domain, left });
+                node.outbox = Outbox::One(UP, Message::ChiStar(left));
                 node.task = Task::Exit;
             }
-            Message::Alpha { .. } => node.task = Task::Enter(Entry::default()),
+            Message::Alpha(_) => node.task = Task::Enter,
             _ => node.receive(message, shared),
         }
     }

@@ -93,7 +93,15 @@ impl Generator<'_> {
         scopes.retain(|scope| !self.model.is_atomic(*scope));
         let scope = if self.chance(60) { scopes[0] } else { self.rng.choice(scopes).unwrap() };
         if self.chance(85) {
-            transition.targets = self.targets(scope, &[]);
+            // Most transitions from inside a state to its own history would end the comparison early.
+            let mut own_histories = self
+                .model
+                .ancestors(source)
+                .into_iter()
+                .flat_map(|state| self.model.states[state].histories.clone())
+                .collect::<Vec<_>>();
+            own_histories.retain(|_| self.chance(90));
+            transition.targets = self.targets(scope, &own_histories);
         }
         match self.rng.u8(..100) {
             0..3 => {

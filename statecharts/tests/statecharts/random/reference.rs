@@ -166,9 +166,11 @@ impl<'m> Reference<'m> {
         for atomic in self.atomic_states() {
             let found = [vec![atomic], self.model.ancestors(atomic)].concat().into_iter().find_map(
                 |state| {
-                    (0..self.model.transitions.len()).find(|t| {
-                        self.model.transitions[*t].source == state && self.is_enabled(*t, trigger)
-                    })
+                    self.model.states[state]
+                        .transitions
+                        .iter()
+                        .copied()
+                        .find(|t| self.is_enabled(*t, trigger))
                 },
             );
             if let Some(transition) = found.filter(|transition| !enabled.contains(transition)) {

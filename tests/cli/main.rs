@@ -1,0 +1,6 @@
+//! The `harelay` command, as a user runs it.
+
+mod harness;
+mod interruption;
+mod run;
+mod scripts;
