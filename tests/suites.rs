@@ -1,4 +1,5 @@
-//! Other people's conformance suites, which are not part of this repository.
+//! Conformance suites. Other people's are not part of this repository, so their tests are ignored
+//! unless asked for:
 //!
 //!     HARELAY_SUITES=DIR cargo test --test suites -- --ignored --nocapture
 //!
@@ -66,11 +67,6 @@ fn w3c(conformance: &str) {
     let folder = suite("w3c");
     let mut rows = table(&folder.join("manifest.tsv"));
     rows.retain(|row| row[2] == conformance && row[3] == "false" && row[5] != "http");
-    rows.retain(|row| {
-        row[1]
-            .split(',')
-            .all(|file| !fs::read_to_string(folder.join(file)).unwrap().contains("<invoke"))
-    });
     let verdicts = rows.iter().map(|row| {
         (row[0].clone(), row[1].split(',').try_for_each(|file| ends_in_pass(&folder.join(file))))
     });
@@ -87,6 +83,16 @@ fn the_mandatory_automatic_w3c_tests_pass() {
 #[ignore = "needs HARELAY_SUITES"]
 fn the_optional_automatic_w3c_tests_without_http_pass() {
     w3c("optional");
+}
+
+/// Charts for faults that users have reported against other engines.
+#[test]
+fn the_regression_cases_pass() {
+    let charts = files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases"), "scxml");
+    assert_all_pass(
+        "cases",
+        charts.iter().map(|chart| (chart.display().to_string(), ends_in_pass(chart))),
+    );
 }
 
 fn follows(chart: &Path, script: &Value) -> Verdict {

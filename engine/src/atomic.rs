@@ -26,6 +26,14 @@ pub trait Atomic<S = ()> {
 
     /// δext: the change of state when a message comes, `elapsed` after the last change.
     fn external(&mut self, elapsed: Time, port: Port, message: Self::Message, shared: &mut S);
+
+    /// For a `select` that changes as the model runs, such as taking turns: of the models that are
+    /// due at once, those of the lowest rank go first, and the fixed orders of the coupled models
+    /// decide among them. It is asked when the model becomes due.
+    #[allow(unused_variables)]
+    fn rank(&self, shared: &S) -> u32 {
+        0
+    }
 }
 
 impl<S, A: Atomic<S> + ?Sized> Atomic<S> for Box<A> {
@@ -49,6 +57,10 @@ impl<S, A: Atomic<S> + ?Sized> Atomic<S> for Box<A> {
 
     fn external(&mut self, elapsed: Time, port: Port, message: Self::Message, shared: &mut S) {
         (**self).external(elapsed, port, message, shared);
+    }
+
+    fn rank(&self, shared: &S) -> u32 {
+        (**self).rank(shared)
     }
 }
 

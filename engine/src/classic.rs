@@ -69,7 +69,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         let mut schedule = Schedule::new();
         for (member, id) in network.members.iter_mut().zip(0_u32..) {
             member.slot = Slot::PASSIVE;
-            schedule.set(ModelId(id), &mut member.slot, member.model.time_advance());
+            schedule.set(ModelId(id), member, &shared);
         }
         Self {
             schedule,
@@ -139,11 +139,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
                     self.send_batch(from, (port, message))?
                 }
                 Handover::OutOfSteps(next) => {
-                    self.schedule.set(
-                        next,
-                        &mut self.network.members[next.index()].slot,
-                        Time::ZERO,
-                    );
+                    self.schedule.set(next, &mut self.network.members[next.index()], &self.shared);
                     return Ok(Some(next));
                 }
             }
@@ -164,7 +160,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             member.model.output(&mut outputs, shared);
             let first = outputs.into_first();
             member.model.internal(shared);
-            schedule.set(id, &mut member.slot, member.model.time_advance());
+            schedule.set(id, member, shared);
             observer.internal(schedule.now(), id, &member.model);
 
             let Some((port, message)) = first else { return Handover::Done };
@@ -176,7 +172,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             let delivery = Delivery::new(schedule.now(), Some(id), port, to);
             id = to.model;
             Self::receive(member, delivery, message, schedule, shared, observer);
-            if !schedule.set_unless_next(id, &mut member.slot, member.model.time_advance()) {
+            if !schedule.set_unless_next(id, member, shared) {
                 return Handover::Done;
             }
         }
@@ -217,7 +213,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             let delivery = Delivery::new(schedule.now(), from, port, to);
             if let Some(member) = network.members.get_mut(to.model.index()) {
                 Self::receive(member, delivery, message, schedule, shared, observer);
-                schedule.set(to.model, &mut member.slot, member.model.time_advance());
+                schedule.set(to.model, member, shared);
             } else {
                 observer.message(delivery, &message, shared);
                 outputs.push_back(Output::new(delivery.time, to.port, message));
@@ -273,11 +269,11 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulation for Simulator<A, S, O> {
         while let Some(deadline) = self.next_deadline()
             && deadline <= time
         {
-            self.schedule.move_to(deadline, &mut self.network.members);
+            self.schedule.move_to(deadline, &mut self.network.members, &self.shared);
             self.settle()?;
         }
         if time != Time::INFINITY {
-            self.schedule.move_to(time, &mut self.network.members);
+            self.schedule.move_to(time, &mut self.network.members, &self.shared);
         }
         Ok(())
     }

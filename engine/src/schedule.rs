@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use crate::deadlines::Deadlines;
 use crate::network::Member;
-use crate::{ModelId, Time};
+use crate::{Atomic, ModelId, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Due {
@@ -38,10 +38,25 @@ impl Slot {
     }
 }
 
+/// A place in the order of `select`: the model's own rank, and then its id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn(u64);
+
+impl Turn {
+    #[inline(always)]
+    fn of<S>(id: ModelId, model: &impl Atomic<S>, shared: &S) -> Self {
+        Self(u64::from(model.rank(shared)) << 32 | u64::from(id.0))
+    }
+
+    fn model(self) -> ModelId {
+        ModelId(self.0 as u32)
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Schedule {
     now: Time,
-    imminent: BinaryHeap<Reverse<ModelId>>,
+    imminent: BinaryHeap<Reverse<Turn>>,
     deadlines: Deadlines,
 }
 
@@ -69,78 +84,77 @@ impl Schedule {
     }
 
     /// Moves on to an instant no later than the next deadline.
-    pub(crate) fn move_to<A>(&mut self, time: Time, members: &mut [Member<A>]) {
+    pub(crate) fn move_to<A: Atomic<S>, S>(
+        &mut self,
+        time: Time,
+        members: &mut [Member<A>],
+        shared: &S,
+    ) {
         self.now = time;
-        while let Some((deadline, model)) = self.deadlines.earliest()
+        while let Some((deadline, id)) = self.deadlines.earliest()
             && deadline == time
         {
-            self.deadlines.remove(model);
-            members[model.index()].slot.due = Due::Now;
-            self.enqueue(model);
+            let member = &mut members[id.index()];
+            self.deadlines.remove(id);
+            member.slot.due = Due::Now;
+            self.imminent.push(Reverse(Turn::of(id, &member.model, shared)));
         }
     }
 
-    /// Notes that a model has just changed state, and how long its new state lasts.
+    /// Notes that a model has just changed state, and schedules it by its new time advance.
     #[inline(always)]
-    pub(crate) fn set(&mut self, model: ModelId, slot: &mut Slot, time_advance: Time) {
-        slot.last_change = self.now;
-        match (slot.due, time_advance) {
-            (Due::Never, Time::INFINITY) => {}
-            (Due::Never, Time::ZERO) => {
-                slot.due = Due::Now;
-                self.enqueue(model);
-            }
-            _ => self.reschedule(model, slot, time_advance),
+    pub(crate) fn set<A: Atomic<S>, S>(&mut self, id: ModelId, member: &mut Member<A>, shared: &S) {
+        member.slot.last_change = self.now;
+        let time_advance = member.model.time_advance();
+        if member.slot.due != Due::Never || time_advance != Time::INFINITY {
+            self.reschedule(Turn::of(id, &member.model, shared), &mut member.slot, time_advance);
         }
-    }
-
-    #[inline(never)]
-    fn reschedule(&mut self, model: ModelId, slot: &mut Slot, time_advance: Time) {
-        let was = slot.due;
-        if matches!(was, Due::Later | Due::Postponed) {
-            self.deadlines.remove(model);
-        }
-        let enqueued = matches!(was, Due::Now | Due::Withdrawn | Due::Postponed);
-        let deadline = self.now + time_advance;
-        slot.due = if deadline == Time::INFINITY {
-            if enqueued { Due::Withdrawn } else { Due::Never }
-        } else if deadline == self.now {
-            if !enqueued {
-                self.enqueue(model);
-            }
-            Due::Now
-        } else {
-            self.deadlines.insert(model, deadline);
-            if enqueued { Due::Postponed } else { Due::Later }
-        };
-    }
-
-    #[inline]
-    fn enqueue(&mut self, model: ModelId) {
-        self.imminent.push(Reverse(model));
     }
 
     /// Like [`set`](Self::set), unless the model would be the very next to be taken. Then it says
     /// so instead, and a message that is passed from hand to hand never touches the heap.
     #[inline(always)]
-    pub(crate) fn set_unless_next(
+    pub(crate) fn set_unless_next<A: Atomic<S>, S>(
         &mut self,
-        model: ModelId,
-        slot: &mut Slot,
-        time_advance: Time,
+        id: ModelId,
+        member: &mut Member<A>,
+        shared: &S,
     ) -> bool {
-        let is_next = time_advance == Time::ZERO
-            && slot.due == Due::Never
-            && self.imminent.peek().is_none_or(|Reverse(best)| model < *best);
+        let is_next = member.model.time_advance() == Time::ZERO
+            && member.slot.due == Due::Never
+            && self
+                .imminent
+                .peek()
+                .is_none_or(|Reverse(best)| Turn::of(id, &member.model, shared) < *best);
         if !is_next {
-            self.set(model, slot, time_advance);
+            self.set(id, member, shared);
         }
         is_next
     }
 
-    /// Takes the imminent model of the best rank, which must then [`claim`](Slot::claim) its turn.
+    #[inline(never)]
+    fn reschedule(&mut self, turn: Turn, slot: &mut Slot, time_advance: Time) {
+        if matches!(slot.due, Due::Later | Due::Postponed) {
+            self.deadlines.remove(turn.model());
+        }
+        let enqueued = matches!(slot.due, Due::Now | Due::Withdrawn | Due::Postponed);
+        let deadline = self.now + time_advance;
+        slot.due = if deadline == Time::INFINITY {
+            if enqueued { Due::Withdrawn } else { Due::Never }
+        } else if deadline == self.now {
+            if !enqueued {
+                self.imminent.push(Reverse(turn));
+            }
+            Due::Now
+        } else {
+            self.deadlines.insert(turn.model(), deadline);
+            if enqueued { Due::Postponed } else { Due::Later }
+        };
+    }
+
+    /// Takes the imminent model that `select` picks, which must then [`claim`](Slot::claim) its turn.
     #[inline]
     pub(crate) fn take_imminent(&mut self) -> Option<ModelId> {
-        self.imminent.pop().map(|Reverse(model)| model)
+        self.imminent.pop().map(|Reverse(turn)| turn.model())
     }
 }

@@ -134,7 +134,7 @@ impl FromStr for Time {
             "min" => 60 * SECOND,
             "h" => 3600 * SECOND,
             "" if number.bytes().all(|digit| matches!(digit, b'0' | b'.')) => 0,
-            _ => return Err(refuse("it needs one of the units ns, us, ms, s, min and h")),
+            _ => return Err(refuse("write one number and one of the units ns, us, ms, s, min, h")),
         };
         // Later digits are far below a nanosecond, whatever the unit.
         let fraction = &fraction[..fraction.len().min(18)];

@@ -15,7 +15,7 @@
 //! # echo.add("echo", Echo(None))?;
 //! # echo.couple_input("in", ("echo", "in"))?;
 //! # echo.couple_output(("echo", "out"), "out")?;
-//! use crossbeam_channel::unbounded;
+//! use harelay_rt::channel::unbounded;
 //! use harelay_rt::{Clock, End, Executor};
 //!
 //! // `echo` is a coupled model that repeats its input 5 ms later.
@@ -45,6 +45,8 @@ mod lateness;
 mod stopper;
 
 pub use clock::Clock;
+/// The channels that an [`Executor`] takes.
+pub use crossbeam_channel as channel;
 pub use executor::{End, Executor, Wake};
 pub use lateness::Lateness;
 pub use stopper::Stopper;

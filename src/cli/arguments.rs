@@ -1,10 +1,11 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use harelay::rt::Clock;
-use harelay::{Loader, Time};
+use harelay::{ActionOrder, Diagnostic, Limits, Loader, Priority, RegionOrder, Time};
 
 /// Runs SCXML statecharts in real time.
 #[derive(Debug, Parser)]
@@ -21,6 +22,9 @@ pub(crate) enum Job {
     /// Without --script, it reads event names and script commands from standard input as they are
     /// typed. Once the input has ended, it goes on until the chart ends or has nothing scheduled.
     Run(RunOptions),
+
+    /// Report all errors and likely mistakes in charts, without running them
+    Check(CheckOptions),
 }
 
 #[derive(Debug, Args)]
@@ -57,7 +61,37 @@ pub(crate) struct RunOptions {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct CheckOptions {
+    /// The SCXML files
+    #[arg(required = true, value_name = "MODEL")]
+    pub(crate) models: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub(crate) loading: LoadOptions,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct LoadOptions {
+    /// Override h:priority: inner-first or outer-first
+    #[arg(long, value_parser = word::<Priority>)]
+    priority: Option<Priority>,
+
+    /// Override h:regions: document, reverse, round-robin or random
+    #[arg(long, value_name = "ORDER", value_parser = word::<RegionOrder>)]
+    regions: Option<RegionOrder>,
+
+    /// Override h:action: after-exit or before-exit
+    #[arg(long, value_name = "ORDER", value_parser = word::<ActionOrder>)]
+    action: Option<ActionOrder>,
+
+    /// The seed of the random order of regions
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+
+    /// Change a limit: file-size, nesting, microsteps, queued-events, pending-timers, invoke-depth,
+    /// invoked-charts, script-time or script-heap
+    #[arg(long, value_name = "NAME=VALUE", value_parser = limit)]
+    limit: Vec<String>,
     /// Let the chart read files in this folder and below it, besides those in its own
     #[arg(long, value_name = "DIR", value_parser = folder)]
     allow_read: Vec<PathBuf>,
@@ -78,9 +112,57 @@ impl RunOptions {
 }
 
 impl LoadOptions {
-    pub(crate) fn loader(&self) -> Loader {
-        self.allow_read.iter().fold(Loader::new(), Loader::allow_read)
+    pub(crate) fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        self.limit
+            .iter()
+            .for_each(|setting| set_limit(&mut limits, setting).expect("it was parsed before"));
+        limits
     }
+
+    pub(crate) fn loader(&self) -> Loader {
+        let mut loader = Loader::new().limits(self.limits()).seed(self.seed);
+        loader = self.priority.into_iter().fold(loader, Loader::priority);
+        loader = self.regions.into_iter().fold(loader, Loader::regions);
+        loader = self.action.into_iter().fold(loader, Loader::action);
+        self.allow_read.iter().fold(loader, Loader::allow_read)
+    }
+}
+
+fn word<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: Diagnostic| error.hint().unwrap_or(error.message()).to_owned())
+}
+
+fn limit(setting: &str) -> Result<String, String> {
+    set_limit(&mut Limits::default(), setting).map(|()| setting.to_owned())
+}
+
+fn set_limit(limits: &mut Limits, setting: &str) -> Result<(), String> {
+    let (name, value) =
+        setting.split_once('=').ok_or("write NAME=VALUE, such as microsteps=5000")?;
+    let (limit, is_size) = match name {
+        "file-size" => (&mut limits.file_size, true),
+        "script-heap" => (&mut limits.script_heap, true),
+        "nesting" => (&mut limits.nesting, false),
+        "microsteps" => (&mut limits.microsteps, false),
+        "queued-events" => (&mut limits.queued_events, false),
+        "pending-timers" => (&mut limits.pending_timers, false),
+        "invoke-depth" => (&mut limits.invoke_depth, false),
+        "invoked-charts" => (&mut limits.invoked_charts, false),
+        "script-time" => {
+            limits.script_time = value.parse::<Time>().map_err(|error| error.to_string())?.into();
+            return Ok(());
+        }
+        _ => return Err(format!("there is no limit `{name}`; --help lists them")),
+    };
+    let in_mib = value.strip_suffix("MiB").filter(|_| is_size);
+    let number =
+        in_mib.unwrap_or(value).parse::<usize>().ok().filter(|number| *number > 0 || !is_size);
+    let unit = if is_size { " of bytes above zero, or one of MiB such as 8MiB" } else { "" };
+    *limit = number
+        .ok_or(format!("`{value}` is not a whole number{unit}"))?
+        .saturating_mul(if in_mib.is_some() { 1 << 20 } else { 1 });
+    Ok(())
 }
 
 fn speed(text: &str) -> Result<Clock, &'static str> {

@@ -1,6 +1,7 @@
 //! The `harelay` command.
 
 mod arguments;
+mod check;
 mod printer;
 mod run;
 mod script;
@@ -27,6 +28,7 @@ enum Status {
 fn main() -> ExitCode {
     let status = match Arguments::parse().job {
         Job::Run(options) => run::run(&options),
+        Job::Check(options) => check::check(&options),
     };
     ExitCode::from(status as u8)
 }

@@ -1,6 +1,6 @@
 //! Writes a run's records to standard output, and its unhandled errors to standard error.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::fmt::{Arguments, Write as _};
 use std::io::{self, BufWriter, Stdout, Write};
 
@@ -11,8 +11,8 @@ use serde_json::{Value, json};
 use crate::arguments::{Format, RunOptions};
 use crate::complain;
 
-/// An error that recurs is told only once; this many different ones are remembered.
-const MOST_REMEMBERED_ERRORS: usize = 10_000;
+/// How often one place's error is told at one instant, so that a loop cannot flood the terminal.
+const MOST_REPEATS: u32 = 20;
 
 pub(crate) struct Printer {
     out: BufWriter<Stdout>,
@@ -22,7 +22,9 @@ pub(crate) struct Printer {
     /// The first write that failed, which also stops the run.
     failure: Option<io::Error>,
     stopper: Stopper,
-    told: HashSet<(Option<Place>, String)>,
+    /// How often each place has caused an unhandled error at the present instant.
+    told: HashMap<Option<Place>, u32>,
+    told_at: Time,
     line: String,
 }
 
@@ -35,7 +37,8 @@ impl Printer {
             shows_every_step: options.protocol,
             failure: None,
             stopper,
-            told: HashSet::new(),
+            told: HashMap::new(),
+            told_at: Time::ZERO,
             line: String::new(),
         }
     }
@@ -50,7 +53,9 @@ impl Printer {
         }
         match record.kind {
             RecordKind::Stable { .. } if self.is_real_time => self.flush(),
-            RecordKind::Ignored { name, error: Some(error), .. } => self.unhandled(name, error),
+            RecordKind::Ignored { name, error: Some(error), .. } => {
+                self.unhandled(record.time, name, error)
+            }
             _ => {}
         }
     }
@@ -79,7 +84,10 @@ impl Printer {
 
     fn text(&mut self, record: &Record<'_>) {
         let shows_every_step = self.shows_every_step;
-        let mut row = |kind: &str, detail: Arguments<'_>| self.row(record.time, kind, detail);
+        let mut row = |kind: &str, detail: Arguments<'_>| match record.invoke {
+            Some(id) => self.row(record.time, kind, format_args!("[{id}] {detail}")),
+            None => self.row(record.time, kind, detail),
+        };
         let json = |data: Option<&Value>| data.map(|data| format!(" {data}")).unwrap_or_default();
         match record.kind {
             RecordKind::Event { name, data, .. } => {
@@ -90,6 +98,9 @@ impl Printer {
             }
             RecordKind::Ignored { name, reason, .. } => {
                 row("ignored", format_args!("{name}: {reason}"))
+            }
+            RecordKind::Deferred { name, state, .. } => {
+                row("deferred", format_args!("{name}, until {state} is left"))
             }
             RecordKind::Transition { source, targets: [], .. } => {
                 row("transition", format_args!("{source} (stays)"))
@@ -134,17 +145,22 @@ impl Printer {
         self.line = line;
     }
 
-    fn unhandled(&mut self, name: &str, error: &Diagnostic) {
-        if self.told.len() == MOST_REMEMBERED_ERRORS {
+    fn unhandled(&mut self, time: Time, name: &str, error: &Diagnostic) {
+        if std::mem::replace(&mut self.told_at, time) != time {
             self.told.clear();
         }
-        if self.told.insert((error.place().cloned(), error.message().to_owned())) {
-            self.flush();
-            complain(
-                Diagnostic::warning(format!("unhandled {name}: {}", error.message()))
-                    .at_place_of(error),
-            );
-        }
+        let count = self.told.entry(error.place().cloned()).or_default();
+        *count = count.saturating_add(1);
+        let warning = || {
+            Diagnostic::warning(format!("unhandled {name}: {}", error.message())).at_place_of(error)
+        };
+        let warning = match *count {
+            ..MOST_REPEATS => warning(),
+            MOST_REPEATS => warning().with_hint("it is not shown again until time has passed"),
+            _ => return,
+        };
+        self.flush();
+        complain(warning);
     }
 
     fn write(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {

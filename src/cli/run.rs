@@ -4,17 +4,23 @@ use std::io::{self, IsTerminal};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crossbeam_channel::Receiver;
 use harelay::rt::{End, Executor, Stopper, Wake};
-use harelay::{Chart, Limits, LoadError, Simulation, Source, Time};
+use harelay::{Chart, Diagnostic, LoadError, Simulation, Source, Time};
 
 use crate::arguments::RunOptions;
 use crate::printer::Printer;
-use crate::script::{Halt, Line, Parser, Player};
+use crate::script::{Command, Halt, Line, Parser, Player};
 use crate::typed::{self, Typed};
 use crate::{Status, complain};
 
 /// Once a chart has ended, how long piped input has to bring its last expectations.
 const LAST_WORDS: Duration = Duration::from_millis(200);
+
+/// For how long lines that keep coming may count as having come at once.
+const BURST: Duration = Duration::from_millis(20);
+/// How long the reading thread may need to hand over a line that it has already.
+const LINE_GAP: Duration = Duration::from_micros(200);
 
 struct Run<'a> {
     options: &'a RunOptions,
@@ -45,7 +51,7 @@ fn load(options: &RunOptions) -> Result<(Chart, Option<Script>), LoadError> {
     let chart = options.loading.loader().load(&options.model)?;
     chart.warnings().iter().for_each(complain);
     let Some(path) = &options.script else { return Ok((chart, None)) };
-    let source = Source::read(path, Limits::default().file_size)?;
+    let source = Source::read(path, options.loading.limits().file_size)?;
     source.warning().into_iter().for_each(complain);
     let lines = Parser::new(&chart).script(&source)?;
     Ok((chart, Some((source, lines))))
@@ -82,7 +88,16 @@ impl<'a> Run<'a> {
 
     fn follow_script(&mut self, source: &Source, lines: &[Line]) -> Result<(), Halt> {
         self.player.start()?;
-        lines.iter().try_for_each(|line| self.player.play(line, source))?;
+        let mut rest = lines.iter();
+        let played = rest.try_for_each(|line| self.player.play(line, source));
+        if let Err(Halt::End(_)) = played
+            && let Some(unchecked) = rest.find(|line| matches!(line.command, Command::Expect(_)))
+        {
+            let warning =
+                Diagnostic::warning("the run ended before this expectation and any after it");
+            complain(warning.at(source, unchecked.range.clone()));
+        }
+        played?;
         if self.options.until.is_some() { self.run_on(false) } else { Ok(()) }
     }
 
@@ -95,12 +110,16 @@ impl<'a> Run<'a> {
         if is_terminal {
             complain(self.invitation(chart));
         }
-        let (parser, lines) = (Parser::new(chart), typed::lines(Limits::default().file_size));
+        let (parser, lines) =
+            (Parser::new(chart), typed::lines(self.options.loading.limits().file_size));
+        // What is piped in from the start takes effect at time zero.
+        let first = lines.recv_timeout(if is_terminal { Duration::ZERO } else { BURST }).ok();
         self.player.start()?;
+        self.obey_burst(&parser, first, &lines, is_terminal)?;
         loop {
             lock(&self.printer).flush();
             match self.player.wait(Some(&lines))? {
-                Wake::Input(typed) => self.obey(&parser, typed, is_terminal)?,
+                Wake::Input(typed) => self.obey_burst(&parser, Some(typed), &lines, is_terminal)?,
                 Wake::Closed => return self.run_on(true),
                 Wake::End(End::Finished) if !is_terminal => break,
                 Wake::End(end) => return Err(Halt::End(end)),
@@ -130,6 +149,27 @@ impl<'a> Run<'a> {
             ""
         };
         format!("Type an event{examples} and press Enter.{time} Ctrl-C ends the run.")
+    }
+
+    /// Lines that are there already follow one another as in a script, with no time between them.
+    /// A flood of them holds the clock up only briefly.
+    fn obey_burst(
+        &mut self,
+        parser: &Parser<'_>,
+        mut next: Option<Typed>,
+        lines: &Receiver<Typed>,
+        is_terminal: bool,
+    ) -> Result<(), Halt> {
+        let mut since = Instant::now();
+        while let Some(typed) = next {
+            let before = self.player.instance().now();
+            self.obey(parser, typed, is_terminal)?;
+            if self.player.instance().now() > before {
+                since = Instant::now();
+            }
+            next = (since.elapsed() < BURST).then(|| lines.recv_timeout(LINE_GAP).ok()).flatten();
+        }
+        Ok(())
     }
 
     /// A person at a terminal can mend a slip, so there it neither ends nor fails the run.

@@ -84,6 +84,9 @@ pub(crate) struct Envelope {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Notes {
     pub(crate) send_id: Option<SmolStr>,
+    pub(crate) invoke_id: Option<SmolStr>,
+    /// `h:to`: the id of a state of the chart that receives it.
+    pub(crate) audience: Option<SmolStr>,
     /// For an `error.*` event, what went wrong.
     pub(crate) error: Option<Diagnostic>,
 }
@@ -96,6 +99,21 @@ impl Envelope {
 
     pub(crate) fn send_id(&self) -> Option<&SmolStr> {
         self.notes.as_ref()?.send_id.as_ref()
+    }
+
+    pub(crate) fn audience(&self) -> Option<&SmolStr> {
+        self.notes.as_ref()?.audience.as_ref()
+    }
+
+    pub(crate) fn notes_mut(&mut self) -> &mut Notes {
+        Arc::make_mut(self.notes.get_or_insert_default())
+    }
+
+    pub(crate) fn is_error(&self) -> bool {
+        self.event
+            .name
+            .strip_prefix("error")
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     }
 
     pub(crate) fn error(&self) -> Option<&Diagnostic> {
@@ -113,7 +131,7 @@ pub(crate) enum EventKind {
 
 /// `_sessionid`. It counts within one instance, so that a replay gives the same ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct SessionId(pub(crate) u32);
+pub(crate) struct SessionId(pub(crate) u64);
 
 impl SessionId {
     pub(crate) const TOP: Self = Self(1);

@@ -8,7 +8,7 @@ use crate::Diagnostic;
 /// An error from which a chart cannot recover, such as a limit that was passed.
 ///
 /// An expression that fails is not one: that raises `error.execution`, and the chart goes on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Fault(Arc<Diagnostic>);
 
 impl Fault {
@@ -24,7 +24,14 @@ impl Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        fmt::Display::fmt(&self.0, f)
+    }
+}
+
+/// The same as it displays, since `unwrap` and a failing `main` show this to people.
+impl fmt::Debug for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -23,7 +23,11 @@ pub struct Limits {
     pub queued_events: usize,
     /// Delayed events that are not due yet. 1,000,000.
     pub pending_timers: usize,
-    /// Wall-clock time of one ECMAScript evaluation. 5 s.
+    /// Levels of charts that invoke charts. 64.
+    pub invoke_depth: usize,
+    /// Invoked charts that run at the same time. 10,000.
+    pub invoked_charts: usize,
+    /// Wall-clock time of one ECMAScript evaluation, or of one whole `<foreach>`. 5 s.
     pub script_time: Duration,
     /// Bytes of the ECMAScript heap. 256 MiB.
     pub script_heap: usize,
@@ -37,6 +41,8 @@ impl Default for Limits {
             microsteps: 1_000_000,
             queued_events: 1_000_000,
             pending_timers: 1_000_000,
+            invoke_depth: 64,
+            invoked_charts: 10_000,
             script_time: Duration::from_secs(5),
             script_heap: 256 << 20,
         }

@@ -6,12 +6,13 @@ use std::sync::Arc;
 use crate::network::Blueprint;
 use crate::read::Files;
 use crate::text::Report;
+use crate::{ActionOrder, Priority, RegionOrder};
 use crate::{Diagnostic, Instance, Limits, LoadError, Source, read};
 
 /// A statechart that has been checked and transformed into a network. Cloning is cheap.
 #[derive(Clone)]
 pub struct Chart {
-    blueprint: Arc<Blueprint>,
+    pub(crate) blueprint: Arc<Blueprint>,
     warnings: Arc<[Diagnostic]>,
 }
 
@@ -70,6 +71,11 @@ impl std::fmt::Debug for Chart {
 pub struct Loader {
     pub(crate) limits: Limits,
     pub(crate) readable: Vec<PathBuf>,
+    pub(crate) priority: Option<Priority>,
+    pub(crate) regions: Option<RegionOrder>,
+    pub(crate) action: Option<ActionOrder>,
+    pub(crate) seed: u64,
+    pub(crate) lints: bool,
 }
 
 impl Loader {
@@ -90,25 +96,55 @@ impl Loader {
         self
     }
 
+    /// Overrides `h:priority`, also in the charts that are invoked.
+    pub fn priority(mut self, priority: Priority) -> Self {
+        self.priority = Some(priority);
+        self
+    }
+
+    /// Overrides `h:regions`, also in the charts that are invoked.
+    pub fn regions(mut self, order: RegionOrder) -> Self {
+        self.regions = Some(order);
+        self
+    }
+
+    /// Overrides `h:action`, also in the charts that are invoked.
+    pub fn action(mut self, order: ActionOrder) -> Self {
+        self.action = Some(order);
+        self
+    }
+
+    /// Sets the seed of [`RegionOrder::Random`]. The default is 0.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Sets whether to look for likely mistakes too, which takes longer: unreachable states,
+    /// transitions that never fire, expressions that do not compile and endless eventless cycles.
+    /// The files that `<invoke src>` names are then checked as well.
+    pub fn lints(mut self, is_on: bool) -> Self {
+        self.lints = is_on;
+        self
+    }
+
     /// Loads an SCXML file.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Chart, LoadError> {
         let path = path.as_ref();
-        self.build(Source::read(path, self.limits.file_size)?, Some(path))
+        self.build(Source::read(path, self.limits.file_size)?, Files::new(self, Some(path)))
     }
 
     /// Reads SCXML text. It has no folder, so it reads only files that are [allowed](Self::allow_read).
     pub fn parse(&self, text: &str) -> Result<Chart, LoadError> {
-        self.build(Source::new("<chart>", text), None)
+        self.build(Source::new("<chart>", text), Files::new(self, None))
     }
 
-    fn build(&self, source: Source, path: Option<&Path>) -> Result<Chart, LoadError> {
+    pub(crate) fn build(&self, source: Source, mut files: Files) -> Result<Chart, LoadError> {
         let mut report = Report::default();
-        let mut files = Files::new(self, path);
         match read::document(source, self, &mut files, &mut report) {
-            Some(chart) if !report.has_errors() => Ok(Chart {
-                blueprint: Arc::new(Blueprint::new(chart)),
-                warnings: report.finish().into(),
-            }),
+            Some(blueprint) if !report.has_errors() => {
+                Ok(Chart { blueprint, warnings: report.finish().into() })
+            }
             _ => Err(report.finish().into()),
         }
     }

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use harelay_engine::Time;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
+use smol_str::SmolStr;
 
 use crate::Diagnostic;
 
@@ -20,6 +21,9 @@ pub struct Record<'a> {
     /// What happened.
     #[serde(flatten)]
     pub kind: RecordKind<'a>,
+    /// If it happened in an invoked chart, the id of that invocation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub invoke: Option<&'a str>,
 }
 
 /// What a [`Record`] reports. States are given by their ids.
@@ -42,9 +46,17 @@ pub enum RecordKind<'a> {
         name: &'a str,
         /// That no transition names it, or which guards were false.
         reason: &'a str,
-        /// For an `error.*` event that the chart raised, what went wrong.
+        /// For an `error.*` event, what went wrong and where.
         #[serde(skip)]
         error: Option<&'a Diagnostic>,
+    },
+    /// No transition took an event, and a state with `h:defer` holds it.
+    #[non_exhaustive]
+    Deferred {
+        /// Its name.
+        name: &'a str,
+        /// The state.
+        state: &'a str,
     },
     /// A state is left.
     #[non_exhaustive]
@@ -52,7 +64,7 @@ pub enum RecordKind<'a> {
         /// The state.
         state: &'a str,
     },
-    /// A transition is taken: after the exits, before its actions.
+    /// A transition is taken. Its actions follow.
     #[non_exhaustive]
     Transition {
         /// The state that it belongs to.
@@ -124,6 +136,7 @@ pub(crate) struct Journal {
     pub(crate) listener: Option<Listener>,
     pub(crate) with_protocol: bool,
     pub(crate) now: Time,
+    pub(crate) invoke: Option<SmolStr>,
 }
 
 impl Journal {
@@ -141,6 +154,10 @@ impl Journal {
 
     #[cold]
     fn tell(&self, listener: &Listener, kind: RecordKind<'_>) {
-        listener.lock().unwrap_or_else(PoisonError::into_inner)(&Record { time: self.now, kind });
+        listener.lock().unwrap_or_else(PoisonError::into_inner)(&Record {
+            time: self.now,
+            kind,
+            invoke: self.invoke.as_deref(),
+        });
     }
 }

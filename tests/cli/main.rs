@@ -1,5 +1,6 @@
 //! The `harelay` command, as a user runs it.
 
+mod check;
 mod harness;
 mod interruption;
 mod run;

@@ -54,6 +54,7 @@ fn json_lines_have_the_documented_fields() {
             json!({"t": 0.25, "kind": "output", "name": "out", "data": null}),
             json!({"t": 0.25, "kind": "stable", "states": ["z"]}),
             json!({"t": 0.25, "kind": "exit", "state": "z"}),
+            json!({"t": 0.25, "kind": "ignored", "name": "error.execution", "reason": "the chart has ended"}),
             json!({"t": 0.25, "kind": "ignored", "name": "go", "reason": "the chart has ended"}),
             json!({"t": 0.25, "kind": "end", "reason": "final", "states": ["z"]}),
         ]
@@ -161,4 +162,34 @@ fn a_chart_cannot_forge_a_line_or_drive_the_terminal() {
         document(r#"<state><onentry><log expr="'a\n\x1b[2J'"/></onentry></state>"#),
     );
     assert!(folder.run("run c.scxml").out.starts_with("    0.000  log         a\\n\\u{1b}[2J\n"));
+}
+
+#[test]
+fn flags_override_the_semantics() {
+    let region = |id: &str| {
+        format!(
+            "<state id='{id}'><transition event='e' target='{id}'><log label='{id}'/></transition><onexit><log label='-'/></onexit></state>"
+        )
+    };
+    let body = format!(
+        "<parallel><transition event='e'><log label='outer'/></transition><state>{}</state><state>{}</state></parallel>",
+        region("a"),
+        region("b")
+    );
+    let folder = Folder::new().with("c.scxml", document(&body));
+    let logs = |flags: &str| {
+        let records = folder
+            .pipe(
+                "e\n".repeat(if flags.contains("seed") { 20 } else { 1 }),
+                &format!("run c.scxml {VIRTUAL} {flags}"),
+            )
+            .records();
+        records.iter().filter_map(|record| record["label"].as_str()).collect::<String>()
+    };
+    assert_eq!(logs("--priority inner-first"), "--ab");
+    assert_eq!(logs("--priority outer-first"), "outer");
+    assert_eq!(logs("--regions reverse"), "--ba");
+    assert_eq!(logs("--action before-exit"), "ab--");
+    assert_eq!(logs("--regions random --seed 1"), logs("--regions random --seed 1"));
+    assert_ne!(logs("--regions random --seed 1"), logs("--regions random --seed 2"));
 }

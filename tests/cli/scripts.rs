@@ -37,7 +37,7 @@ fn a_failed_expectation_gives_its_line_and_what_was_found() {
 #[test]
 fn a_bad_script_is_refused_whole_before_anything_runs() {
     let outcome = crosswalk(
-        "sned button\nwait 5\nsend a {b}\nexpect not in gren\nat 2s\nat 1s\nexpect\nbutton",
+        "sned button\nwait 5\nsend a {b}\nexpect not in gren\nat 2s\nat 1s\nexpect\nbutton\nexpect data n = 3",
     );
     for message in [
         "s.events:1:1: error: unknown command `sned`",
@@ -46,8 +46,9 @@ fn a_bad_script_is_refused_whole_before_anything_runs() {
         "s.events:3:9: error: the event's data is not JSON",
         "s.events:4:15: error: unknown state `gren`",
         "s.events:6:1: error: 1s is in the past",
-        "s.events:7:7: error: the line ends where what to expect should be",
+        "s.events:7:7: error: the line ends where an expectation should be",
         "s.events:8:1: error: unknown command `button`",
+        "s.events:9:15: error: an expectation cannot assign",
     ] {
         outcome.assert_fails(2, message);
     }
@@ -84,4 +85,48 @@ fn data_outputs_and_the_end_can_be_expected() {
         .with("s.events", script)
         .run("run c.scxml --script s.events --virtual --format jsonl");
     assert_eq!((outcome.status, &*outcome.err, &*outcome.end()), (Some(0), "", "final 1.0 [end]"));
+}
+
+#[test]
+fn expectations_that_a_run_ends_before_are_not_passed_over_in_silence() {
+    let folder = Folder::new().with("s.events", "wait 10s\nsend power\nexpect in off");
+    let outcome = folder.run("run crosswalk.scxml --script s.events --virtual --until 5s");
+    assert!(
+        outcome.err.starts_with("s.events:3:1: warning: the run ended before this"),
+        "{outcome:?}"
+    );
+}
+
+const SCRIPT: &str =
+    "# é\nsend button\nwait 2s\nexpect in green\nexpect output light {\"colour\": \"green\"}\n";
+
+#[test]
+fn a_script_gives_the_same_run_however_it_was_saved_or_typed() {
+    let clean = crosswalk(SCRIPT);
+    assert_eq!((clean.status, &*clean.end()), (Some(0), "script 2.0 [green]"));
+    let marked = format!("\u{feff}{}", SCRIPT.replace('\n', "\r\n"));
+    let variants: [Vec<u8>; 8] = [
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        SCRIPT.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.into(),
+        SCRIPT.replace('\n', "\r").into(),
+        SCRIPT
+            .replace('\n', " \n\n\t ")
+            .replace("2s", "\u{a0} 2 s")
+            .replace("t in", "t\tin")
+            .into(),
+        SCRIPT
+            .replace("send", "Send")
+            .replace("wait 2s", "WAIT 2S")
+            .replace("expect in", "EXPECT In")
+            .into(),
+        SCRIPT.chars().map(|c| c as u8).collect(),
+    ];
+    for variant in variants {
+        assert_eq!(crosswalk(&variant).out, clean.out, "{variant:?}");
+        let piped =
+            Folder::new().pipe(&variant, "run crosswalk.scxml --virtual --format jsonl --until 2s");
+        assert_eq!((piped.status, &*piped.end()), (Some(0), "until 2.0 [green]"), "{variant:?}");
+    }
 }

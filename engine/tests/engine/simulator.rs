@@ -1,7 +1,7 @@
 //! The rules of Classic DEVS, one at a time.
 
 use harelay_engine::{Atomic, Coupled, Delivery, ModelId, Nested, Observer, Port};
-use harelay_engine::{Simulation, Simulator, Time};
+use harelay_engine::{Outputs, Ports, Simulation, Simulator, Time};
 
 use crate::models::{Hold, in_out};
 
@@ -125,4 +125,36 @@ fn deep_nesting_flattens_without_recursion() {
     let mut simulator = Simulator::new(model.flatten(), ());
     simulator.inject(Port(0), 5).unwrap();
     assert_eq!(outputs(&mut simulator), [(2.0, 5)]);
+}
+
+#[test]
+fn a_rank_that_follows_the_shared_state_overrides_the_fixed_order() {
+    /// Ticks each second. Whoever ticked first last time goes last.
+    struct Ticker(char);
+
+    impl Atomic<String> for Ticker {
+        type Message = ();
+
+        fn ports(&self) -> Ports {
+            Ports::default()
+        }
+        fn time_advance(&self) -> Time {
+            Time::from_secs(1)
+        }
+        fn output(&self, _: &mut Outputs<'_, ()>, _: &String) {}
+        fn internal(&mut self, log: &mut String) {
+            log.push(self.0);
+        }
+        fn external(&mut self, _: Time, _: Port, _: (), _: &mut String) {}
+        fn rank(&self, log: &String) -> u32 {
+            u32::from(log.chars().nth_back(1) == Some(self.0))
+        }
+    }
+
+    let mut top = Coupled::new("top", Ports::default());
+    top.add("a", Ticker('a')).unwrap();
+    top.add("b", Ticker('b')).unwrap();
+    let mut simulator = Simulator::new(top.flatten(), String::new());
+    simulator.advance(Time::from_secs(3)).unwrap();
+    assert_eq!(simulator.shared(), "abbaab");
 }

@@ -83,7 +83,7 @@ impl<'c> Parser<'c> {
     }
 
     fn expectation(&self, words: Words<'_>) -> Result<Expectation, Diagnostic> {
-        let (first, rest) = words.required("what to expect")?.split();
+        let (first, rest) = words.required("an expectation")?.split();
         let (second, after_second) = rest.split();
         match (first.text.to_lowercase().as_str(), second.text.to_lowercase().as_str()) {
             ("in", _) => self.states(rest).map(Expectation::In),
@@ -91,7 +91,7 @@ impl<'c> Parser<'c> {
             ("states", _) => self.states(rest).map(Expectation::States),
             ("output", _) => rest.event().map(Expectation::Output),
             ("no", "output") => after_second.event().map(Expectation::NoOutput),
-            ("data", _) => Ok(Expectation::Data(rest.required("an expression")?.text.to_owned())),
+            ("data", _) => rest.condition().map(Expectation::Data),
             ("done", "") => Ok(Expectation::Done),
             (other, _) => {
                 let error = words
@@ -164,6 +164,22 @@ impl Words<'_> {
         }
     }
 
+    /// `n = 3` would pass, and change the chart as it did.
+    fn condition(self) -> Result<String, Diagnostic> {
+        let text = self.required("an expression")?.text;
+        let assigns = |&(at, c): &(usize, char)| {
+            c == '='
+                && !text[..at].ends_with(['=', '!', '<', '>'])
+                && !text[at + 1..].starts_with(['=', '>'])
+        };
+        match unquoted(text).find(assigns) {
+            Some((at, _)) => Err(Self { text: &text[at..=at], ..self }
+                .error("an expectation cannot assign".to_owned())
+                .with_hint("to compare, write `==`")),
+            None => Ok(text.to_owned()),
+        }
+    }
+
     fn time(self) -> Result<Time, Diagnostic> {
         self.required("a duration")?
             .text
@@ -196,16 +212,74 @@ impl Words<'_> {
 
 /// A comment starts with a `#` that begins a word and is not within quotes.
 fn without_comment(line: &str) -> &str {
-    let mut quote: Option<char> = None;
-    let mut previous = ' ';
-    for (at, c) in line.char_indices() {
-        match (quote, c) {
-            (None, '#') if previous.is_whitespace() => return &line[..at],
-            (None, '"' | '\'' | '`') => quote = Some(c),
-            (Some(open), _) if c == open && previous != '\\' => quote = None,
-            _ => {}
+    let starts_word = |at: usize| line[..at].chars().next_back().is_none_or(char::is_whitespace);
+    unquoted(line).find(|&(at, c)| c == '#' && starts_word(at)).map_or(line, |(at, _)| &line[..at])
+}
+
+/// The characters that are outside string literals, with their offsets.
+fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let (mut quote, mut is_escaped): (Option<char>, bool) = (None, false);
+    text.char_indices().filter(move |&(_, c)| {
+        let was_outside = quote.is_none();
+        match quote {
+            None => quote = Some(c).filter(|c| matches!(c, '"' | '\'' | '`')),
+            Some(open) if c == open && !is_escaped => quote = None,
+            Some(_) => {}
         }
-        previous = if previous == '\\' && c == '\\' { '/' } else { c };
+        is_escaped = c == '\\' && !is_escaped;
+        was_outside
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn mutated_scripts_never_panic_and_every_error_has_a_place() {
+        let chart = Chart::load("demos/charts/crosswalk.scxml").unwrap();
+        let parser = Parser::new(&chart);
+        let splinters = [
+            "é",
+            "\"",
+            "'",
+            "\\",
+            "#",
+            "=",
+            "{",
+            "\0",
+            "\r",
+            " ",
+            "\u{feff}",
+            "9999999999",
+            "\nexpect data ",
+        ];
+        let mut accepted = 0;
+        for seed in 0..5000 {
+            let mut rng = Rng::with_seed(seed);
+            let mut bytes = include_bytes!("../../../demos/charts/crosswalk.events").to_vec();
+            for _ in 0..rng.u8(1..5) {
+                let at = rng.usize(..bytes.len());
+                let removed = at..bytes.len().min(at + rng.usize(..6));
+                let byte = [rng.u8(..)];
+                let added = if rng.u8(..4) == 0 {
+                    &byte
+                } else {
+                    rng.choice(splinters).unwrap().as_bytes()
+                };
+                bytes.splice(removed, added.iter().copied());
+            }
+            let source = Source::decode("script", &bytes).map_err(|error| vec![error]);
+            match source.and_then(|source| parser.script(&source)) {
+                Ok(_) => accepted += 1,
+                Err(errors) => assert!(
+                    errors.iter().all(|error| error.to_string().starts_with("script:")),
+                    "seed {seed}"
+                ),
+            }
+        }
+        assert!((100..4900).contains(&accepted), "{accepted}");
     }
-    line
 }

@@ -17,6 +17,7 @@ pub(crate) enum Action {
     Raise {
         span: Span,
         event: SmolStr,
+        notes: Option<Arc<Notes>>,
     },
     Log {
         label: Option<SmolStr>,

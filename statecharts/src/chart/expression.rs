@@ -37,6 +37,8 @@ pub(crate) enum Role {
 pub(crate) struct Expression {
     pub(crate) text: SmolStr,
     pub(crate) span: Span,
+    /// For a script, where its text begins.
+    pub(crate) body: Option<Span>,
     pub(crate) role: Role,
     /// The value of a plain literal, which needs no interpreter.
     pub(crate) literal: Option<Arc<Data>>,
@@ -46,7 +48,7 @@ impl Expression {
     pub(crate) fn new(text: &str, span: Span, role: Role) -> Self {
         let text = text.trim();
         let literal = if role == Role::Value { literal(text).map(Data::json) } else { None };
-        Self { text: text.into(), span, role, literal }
+        Self { text: text.into(), span, body: None, role, literal }
     }
 
     /// The `x` of an expression that is just `In('x')`. The null data model needs no quotes.

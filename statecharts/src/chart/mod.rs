@@ -2,6 +2,7 @@
 
 mod action;
 mod expression;
+mod invoke;
 mod state;
 mod transition;
 mod triggers;
@@ -14,11 +15,13 @@ use smol_str::SmolStr;
 pub(crate) use action::parse_delay;
 pub(crate) use action::{Action, Block, Datum, Delay, Foreach, Operand, Payload, Send, Text};
 pub(crate) use expression::{Expression, ExpressionId, Role};
+pub(crate) use invoke::{Child, Invoke, LateLoader, is_scxml_type};
 pub(crate) use state::{Behaviour, DefaultEntry, Kind, State, StateId, Tree};
 pub(crate) use transition::{Query, QueryId, Transition, TransitionId};
 pub(crate) use triggers::{Keys, Mask, TriggerKey, Triggers};
 
 use crate::Limits;
+use crate::semantics::Semantics;
 use crate::text::Sources;
 
 /// The id by which records name the document itself, whose model is the root relay.
@@ -37,6 +40,8 @@ pub(crate) struct Definition {
     pub(crate) triggers: Triggers,
     /// The events that the chart raises, or sends to itself, by a literal name.
     pub(crate) own_events: FxHashSet<SmolStr>,
+    /// Whether any `<raise>` or `<send>` has `h:to`.
+    pub(crate) has_narrowcasts: bool,
     pub(crate) expressions: Vec<Expression>,
     pub(crate) sources: Sources,
     pub(crate) limits: Limits,
@@ -48,6 +53,7 @@ pub(crate) struct Header {
     pub(crate) name: Option<SmolStr>,
     pub(crate) language: Language,
     pub(crate) binding: Binding,
+    pub(crate) semantics: Semantics,
 }
 
 /// The data model.

@@ -4,7 +4,7 @@ use std::ops::{Index, IndexMut, Range};
 
 use smol_str::SmolStr;
 
-use super::{Block, Datum, Mask, Payload, TransitionId};
+use super::{Block, Datum, Invoke, Mask, Payload, TransitionId};
 use crate::text::Span;
 
 /// A state's position in document order. Its descendants follow it without a gap.
@@ -77,6 +77,9 @@ pub(crate) struct Behaviour {
     pub(crate) on_exit: Vec<Block>,
     /// Its transitions that have `h:after`.
     pub(crate) timers: Vec<TransitionId>,
+    pub(crate) invokes: Vec<Invoke>,
+    /// Whether it has `h:defer`.
+    pub(crate) defers: bool,
     /// For a final state, the data of its done event.
     pub(crate) done_data: Payload,
     /// For a state with a final child or grandchild, `done.state.ID`.
@@ -118,6 +121,12 @@ impl Tree {
             return self[descendant].position;
         }
         self[state].children.partition_point(|child| *child <= descendant) as u32 - 1
+    }
+
+    /// Whether two states can be active together without one being inside the other.
+    pub(crate) fn are_orthogonal(&self, a: StateId, b: StateId) -> bool {
+        let common = self.ancestors(a).find(|ancestor| self.contains(*ancestor, b));
+        !self.are_nested(a, b) && common.is_some_and(|state| self[state].kind == Kind::Parallel)
     }
 
     /// The parent, its parent, and so on up to the root.

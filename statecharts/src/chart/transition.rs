@@ -10,6 +10,7 @@ use crate::text::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct TransitionId(pub(crate) u32);
 
+/// A `<transition>`, or an `h:defer`, which is bid for like one but never taken.
 #[derive(Debug)]
 pub(crate) struct Transition {
     pub(crate) span: Span,

@@ -12,14 +12,28 @@ use smol_str::SmolStr;
 
 use super::TransitionId;
 
-/// What an offer carries: no event, an event, or the timer of one transition.
+/// What an offer carries: no event, an event, the timer of one transition, or an event that no
+/// transition has taken and that a state might defer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TriggerKey(u32);
 
 impl TriggerKey {
     pub(crate) const EVENTLESS: Self = Self(0);
     /// An event that only `*` matches.
-    const UNNAMED: Self = Self(1);
+    pub(crate) const UNNAMED: Self = Self(1);
+    /// No transition takes this.
+    pub(crate) const UNHEARD: Self = Self(Self::DEFERRAL - 1);
+    const DEFERRAL: u32 = 1 << 31;
+
+    /// The key under which an event is offered to be deferred.
+    pub(crate) fn to_defer(self) -> Self {
+        Self(self.0 | Self::DEFERRAL)
+    }
+
+    #[inline]
+    pub(crate) fn is_deferral(self) -> bool {
+        self.0 >= Self::DEFERRAL
+    }
 }
 
 /// A set of triggers, summed up in 64 bits. Sets whose masks do not meet have nothing in common.
@@ -28,10 +42,11 @@ pub(crate) struct Mask(u64);
 
 impl Mask {
     pub(crate) const EVENTLESS: Self = Self(1);
-    const TIMER: Self = Self(1 << 63);
+    const TIMER: Self = Self(1 << 62);
+    pub(crate) const DEFERRAL: Self = Self(1 << 63);
 
     fn of(key: u32) -> Self {
-        Self(1 << if key < 2 { key } else { 2 + key % 61 })
+        Self(1 << if key < 2 { key } else { 2 + key % 60 })
     }
 
     #[inline]
@@ -53,6 +68,21 @@ impl Keys {
         Self(std::iter::once(key.0..key.0 + 1).collect())
     }
 
+    /// The keys under which the same events are offered to be deferred.
+    pub(crate) fn to_defer(&self) -> Self {
+        let shift = |key: u32| TriggerKey(key).to_defer().0;
+        Self(self.0.iter().map(|range| shift(range.start)..shift(range.end)).collect())
+    }
+
+    pub(crate) fn is_deferral(&self) -> bool {
+        self.0.iter().any(|range| TriggerKey(range.start).is_deferral())
+    }
+
+    /// Any two ranges of a chart are either apart, or one lies within the other.
+    pub(crate) fn ranges(&self) -> &[Range<u32>] {
+        &self.0
+    }
+
     #[inline]
     pub(crate) fn contains(&self, key: TriggerKey) -> bool {
         self.0.iter().any(|range| range.contains(&key.0))
@@ -62,6 +92,8 @@ impl Keys {
 #[derive(Debug)]
 pub(crate) struct Triggers {
     ranges: FxHashMap<SmolStr, Range<u32>>,
+    /// The descriptors other than `*`, in the order of their keys.
+    names: Vec<SmolStr>,
     longest: usize,
     /// For each key, the bits of all descriptors that match it. Timers' keys come after these.
     masks: Vec<Mask>,
@@ -87,12 +119,19 @@ impl Triggers {
         }
         ranges
             .extend(open.into_iter().map(|(name, start)| (name.into(), start..masks.len() as u32)));
-        Self { ranges, longest: names.iter().map(|name| name.len()).max().unwrap_or(0), masks }
+        let longest = names.iter().map(|name| name.len()).max().unwrap_or(0);
+        Self { ranges, names: names.into_iter().map(SmolStr::new).collect(), longest, masks }
     }
 
-    /// The descriptors, other than `*`, in no particular order.
+    /// The descriptors other than `*`.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.ranges.keys().map(SmolStr::as_str).filter(|name| !name.is_empty())
+        self.names.iter().map(SmolStr::as_str)
+    }
+
+    /// The descriptor that matches a range of keys, unless that is `*` or no event at all.
+    pub(crate) fn name(&self, keys: &Range<u32>) -> Option<&str> {
+        let index = keys.start.checked_sub(TriggerKey::UNNAMED.0 + 1)?;
+        self.names.get(index as usize).map(SmolStr::as_str)
     }
 
     /// The key of an event.
@@ -124,16 +163,20 @@ impl Triggers {
     /// The mask that an offer of `key` meets wherever it might be taken.
     #[inline]
     pub(crate) fn offered(&self, key: TriggerKey) -> Mask {
-        self.masks.get(key.0 as usize).copied().unwrap_or(Mask::TIMER)
+        let special = || if key.is_deferral() { Mask::DEFERRAL } else { Mask::TIMER };
+        self.masks.get(key.0 as usize).copied().unwrap_or_else(special)
     }
 
     /// The mask of a transition that takes `keys`.
     pub(crate) fn taken(&self, keys: &Keys) -> Mask {
-        let is_timer = |key: u32| key as usize >= self.masks.len();
-        let masks = keys.0.iter().map(|range| range.start);
-        masks
-            .map(|key| if is_timer(key) { Mask::TIMER } else { Mask::of(key) })
-            .fold(Mask::default(), Mask::union)
+        let mask = |key: u32| {
+            if (key as usize) < self.masks.len() {
+                Mask::of(key)
+            } else {
+                self.offered(TriggerKey(key))
+            }
+        };
+        keys.0.iter().map(|range| mask(range.start)).fold(Mask::default(), Mask::union)
     }
 }
 

@@ -21,11 +21,16 @@ struct Checker<'r> {
 
 /// The result can be run only if `report` has no errors.
 pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Definition {
-    let Draft { header, tree, transitions, defaults, expressions, own_events } = draft;
+    let Draft { header, tree, transitions, defaults, expressions, own_events, audiences } = draft;
     let mut checker = Checker { tree, ids: FxHashMap::default(), queries: Vec::new(), report };
     checker.register_ids();
     checker.name_done_events();
     checker.resolve_defaults(defaults);
+    for audience in &audiences {
+        if checker.proper_states(audience).len() > 1 {
+            checker.report.error(audience.span, "`h:to` takes one state");
+        }
+    }
     let (transitions, triggers) =
         checker.resolve_transitions(transitions, &expressions, header.language);
     let Checker { tree, ids, queries, report } = checker;
@@ -38,6 +43,7 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         queries,
         triggers,
         own_events,
+        has_narrowcasts: !audiences.is_empty(),
         expressions,
         sources,
         limits,

@@ -7,7 +7,7 @@ use smol_str::format_smolstr;
 
 use super::Checker;
 use crate::Diagnostic;
-use crate::chart::{Kind, RELAY_NAME, ROOT_ID, StateId};
+use crate::chart::{RELAY_NAME, ROOT_ID, StateId};
 use crate::read::Names;
 use crate::text::Span;
 
@@ -70,6 +70,18 @@ impl Checker<'_> {
         self.report.unknown(span, diagnostic, name, known);
     }
 
+    /// Like [`states`](Self::states), where a history makes no sense.
+    pub(super) fn proper_states(&mut self, names: &Names) -> States {
+        let states = self.states(names, "state");
+        for history in
+            states.iter().map(|id| &self.tree[*id]).filter(|state| state.kind.is_history())
+        {
+            self.report
+                .error(names.span, format!("`{}` is a history, which is never active", history.id));
+        }
+        states
+    }
+
     /// Where one name of a list stands, if the list is written without entities.
     fn span_of(&self, name: &str, names: &Names) -> Span {
         let text = self.report.sources.get(names.span.source).text();
@@ -95,11 +107,7 @@ impl Checker<'_> {
             |id: StateId| if self.tree[id].kind.is_history() { self.tree[id].parent } else { id };
         states.sort_unstable();
         for pair in states.windows(2) {
-            let (a, b) = (extent(pair[0]), extent(pair[1]));
-            let common = self.tree.ancestors(a).find(|ancestor| self.tree.contains(*ancestor, b));
-            if self.tree.are_nested(a, b)
-                || common.is_none_or(|state| self.tree[state].kind != Kind::Parallel)
-            {
+            if !self.tree.are_orthogonal(extent(pair[0]), extent(pair[1])) {
                 let [a, b] = [pair[0], pair[1]].map(|id| &self.tree[id].id);
                 let message =
                     format!("`{a}` and `{b}` are not in different regions of a `<parallel>`");

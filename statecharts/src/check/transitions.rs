@@ -1,6 +1,7 @@
 //! Resolves transitions: their targets, their domains, and who listens to what.
 
 use super::Checker;
+use super::names::States;
 use crate::Diagnostic;
 use crate::chart::{Expression, Keys, Kind, Language, Query, StateId, Transition, TransitionId};
 use crate::chart::{TriggerKey, Triggers};
@@ -21,6 +22,9 @@ impl Checker<'_> {
         for draft in drafts {
             let id = TransitionId(transitions.len() as u32);
             let keys = match &draft.events {
+                Some(events) if draft.is_deferral => {
+                    triggers.keys(events.split_whitespace()).to_defer()
+                }
                 Some(events) => triggers.keys(events.split_whitespace()),
                 None if draft.after.is_some() => Keys::only(triggers.timer(id)),
                 None => Keys::only(TriggerKey::EVENTLESS),
@@ -52,13 +56,20 @@ impl Checker<'_> {
     ) -> Transition {
         let DraftTransition { span, source, after, cond, actions, .. } = draft;
         let targets = draft.targets.map(|names| self.targets(&names, "target")).unwrap_or_default();
+        let mut joined = States::new();
+        if let Some(names) = &draft.joins {
+            joined = self.proper_states(names);
+            joined.retain(|state| *state != source);
+            self.require_orthogonal(joined.iter().copied().chain([source]).collect(), names.span);
+        }
         let first_query = self.queries.len() as u32;
-        let subjects = query.into_iter().filter(|subject| *subject != source);
+        let subjects = joined.iter().copied().chain(query).filter(|subject| *subject != source);
         self.queries.extend(subjects.map(|subject| Query { transition: id, subject }));
         Transition {
             span,
             source,
-            domain: (!targets.is_empty()).then(|| self.domain(source, &targets, draft.is_internal)),
+            domain: (!targets.is_empty())
+                .then(|| self.domain(source, &[&targets[..], &joined].concat(), draft.is_internal)),
             targets,
             keys,
             after,

@@ -17,19 +17,36 @@ use crate::event::Data;
 use crate::text::Span;
 
 impl DataModel {
-    /// Whether a condition is true. One that fails is false, and raises an error.
-    pub(crate) fn holds(&mut self, chart: &Arc<Definition>, cond: ExpressionId) -> bool {
+    /// Whether a condition is true. One that fails gives `None`, and raises an error.
+    pub(crate) fn holds(&mut self, chart: &Arc<Definition>, cond: ExpressionId) -> Option<bool> {
         let expression = &chart[cond];
         if let Some(Value::Bool(literal)) = expression.literal.as_ref().map(|data| &data.value) {
-            return *literal;
+            return Some(*literal);
         }
         if chart.header.language == Language::Null
             && let Some(name) = expression.state_reference(false)
         {
-            return chart.ids.get(name).is_some_and(|state| self.scope.contains(*state));
+            return Some(chart.ids.get(name).is_some_and(|state| self.scope.contains(*state)));
         }
         let outcome = self.interpret(chart, cond, |script| script.test(cond));
-        self.or_raise(chart, outcome).unwrap_or(false)
+        self.or_raise(chart, outcome)
+    }
+
+    /// Why an expression could never be evaluated, found without running it.
+    pub(crate) fn defect(
+        &mut self,
+        chart: &Arc<Definition>,
+        id: ExpressionId,
+    ) -> Option<(Span, String)> {
+        let expression = &chart[id];
+        if expression.literal.is_some()
+            || expression.state_reference(chart.header.language != Language::Null).is_some()
+        {
+            return None;
+        }
+        self.interpret(chart, id, |script| script.compile(id))
+            .err()
+            .map(|failure| (failure.exact, failure.reason))
     }
 
     /// Whether an expression from outside the chart is true. It raises nothing.
@@ -143,8 +160,7 @@ impl DataModel {
         if let Operand::Unreadable(..) = value {
             self.operand(chart, value)?;
         }
-        let span = if let Operand::Expression(id) = value { chart[*id].span } else { datum.span };
-        self.interpret_at(chart, span, &datum.id, |script| script.define(&datum.id, value))
+        self.interpret_at(chart, datum.span, &datum.id, |script| script.define(&datum.id, value))
     }
 
     pub(super) fn assign(
@@ -188,10 +204,16 @@ impl DataModel {
         if let Some(fault) = &self.fault {
             return Err(Failure::execution(span, fault.diagnostic().message()));
         }
-        let result =
-            self.interpreter(chart).and_then(|interpreter| interpreter.evaluate(chart, job));
+        // A loop counts as one evaluation, or nested ones could run for ever.
+        let is_new = self.loops == 0;
+        let result = self
+            .interpreter(chart)
+            .and_then(|interpreter| interpreter.evaluate(chart, is_new, job));
         result.map_err(|exception| match exception {
-            Exception::Thrown(reason) => Failure::execution(span, reason),
+            Exception::Thrown(reason, culprit) => Box::new(Failure {
+                exact: culprit.unwrap_or(span),
+                ..*Failure::execution(span, reason)
+            }),
             Exception::Limit(reason) => {
                 self.fail(chart, span, Diagnostic::error(&reason));
                 Failure::execution(span, reason)

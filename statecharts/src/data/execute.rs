@@ -7,8 +7,9 @@ use serde_json::json;
 
 use super::{DataModel, Destination, Effect, Failure, Outcome};
 use crate::chart::{Action, Block, Definition, Foreach};
-use crate::event::{Envelope, EventKind, Notes};
-use crate::{Diagnostic, Event, RecordKind};
+use crate::event::{Envelope, EventKind};
+use crate::text::Span;
+use crate::{Diagnostic, Event, Place, RecordKind};
 
 impl DataModel {
     /// Runs a block. An action that fails raises an error, and ends the block.
@@ -27,22 +28,40 @@ impl DataModel {
     }
 
     #[cold]
-    fn raise_error(
-        &mut self,
-        chart: &Definition,
-        Failure { event: name, span, reason, send_id }: Failure,
-    ) {
-        if self.fault.is_some() {
-            return;
+    fn raise_error(&mut self, chart: &Definition, failure: Failure) {
+        if self.fault.is_none() {
+            let span = failure.span;
+            let envelope = self.error_event(chart, failure);
+            self.cause(chart, span, Effect::Send(envelope, Destination::Internal, Time::ZERO));
         }
-        let error = chart.sources.place(Diagnostic::error(&reason), span);
-        let (line, column) = error.place().map_or((0, 0), |place| (place.line, place.column));
-        self.journal.write(RecordKind::Error { name, message: &reason, line });
+    }
+
+    pub(super) fn error_event(
+        &self,
+        chart: &Definition,
+        Failure { event, span, exact, reason, send_id }: Failure,
+    ) -> Envelope {
+        let Place { line, column, .. } = chart.sources.describe(exact);
         let tag = chart.sources.tag_name(span);
         let data = json!({"reason": reason, "tagname": tag, "line": line, "column": column});
-        let mut envelope = Envelope::new(Event::new(name).with_data(data), EventKind::Platform);
-        envelope.notes = Some(Arc::new(Notes { send_id, error: Some(error) }));
-        self.cause(chart, span, Effect::Send(envelope, Destination::Internal, Time::ZERO));
+        let mut envelope = Envelope::new(Event::new(event).with_data(data), EventKind::Platform);
+        envelope.notes_mut().send_id = send_id;
+        self.note_error(chart, &mut envelope, exact, &reason);
+        envelope
+    }
+
+    /// Reports an `error.*` event, and notes its cause on it in case nothing handles it.
+    pub(super) fn note_error(
+        &self,
+        chart: &Definition,
+        envelope: &mut Envelope,
+        span: Span,
+        message: &str,
+    ) {
+        let error = chart.sources.place(Diagnostic::error(message), span);
+        let line = error.place().map_or(0, |place| place.line);
+        self.journal.write(RecordKind::Error { name: envelope.event.name(), message, line });
+        envelope.notes_mut().error = Some(error);
     }
 
     fn run(&mut self, chart: &Arc<Definition>, block: &[Action]) -> Outcome<()> {
@@ -63,10 +82,11 @@ impl DataModel {
 
     fn perform(&mut self, chart: &Arc<Definition>, action: &Action) -> Outcome<()> {
         match action {
-            Action::Raise { span, event } => {
+            Action::Raise { span, event, notes } => {
+                let event = Event { name: event.clone(), data: None };
                 let envelope =
-                    Envelope::new(Event { name: event.clone(), data: None }, EventKind::Internal);
-                self.cause(chart, *span, Effect::Send(envelope, Destination::Internal, Time::ZERO));
+                    Envelope { notes: notes.clone(), ..Envelope::new(event, EventKind::Internal) };
+                self.dispatch(chart, *span, envelope, Destination::Internal, Time::ZERO);
             }
             Action::Log { label, value } => {
                 let value = value.map(|value| self.loggable(chart, value)).transpose()?.flatten();
@@ -77,8 +97,9 @@ impl DataModel {
             Action::Script(script) => self.run_script(chart, *script)?,
             Action::If(branches) => {
                 let mut branches = branches.iter();
-                let taken =
-                    branches.find(|(cond, _)| cond.is_none_or(|cond| self.holds(chart, cond)));
+                let taken = branches.find(|(cond, _)| {
+                    cond.is_none_or(|cond| self.holds(chart, cond) == Some(true))
+                });
                 if let Some((_, block)) = taken {
                     self.run_nested(chart, block)?;
                 }
@@ -95,10 +116,12 @@ impl DataModel {
 
     fn foreach(&mut self, chart: &Arc<Definition>, foreach: &Foreach) -> Outcome<()> {
         let length = self.interpret(chart, foreach.array, |script| script.begin_loop(foreach))?;
+        self.loops += 1;
         let outcome = (0..length).try_for_each(|index| {
             self.interpret(chart, foreach.item, |script| script.bind_item(foreach, index))?;
             self.run_nested(chart, &foreach.body)
         });
+        self.loops -= 1;
         self.interpret(chart, foreach.array, |script| script.end_loop()).and(outcome)
     }
 }

@@ -29,14 +29,17 @@ impl DataModel {
             self.journal.write(RecordKind::Exit { state: &chart[state].id });
         }
         if let Some(behaviour) = &chart[state].behaviour {
-            behaviour.on_exit.iter().for_each(|block| self.execute(chart, block));
+            self.behave_on_exit(chart, state, behaviour);
         }
         self.scope.publish(state, false);
     }
 
-    /// The chart has left its top-level final state, which the host goes on seeing.
-    pub(crate) fn finish(&mut self, last: StateId) {
-        self.scope.publish(last, true);
+    /// The chart has left all its states, of which `last` was the top-level one. If that is a
+    /// final state, the host goes on seeing it.
+    pub(crate) fn finish(&mut self, chart: &Arc<Definition>, last: StateId) {
+        let is_final = chart[last].kind == Kind::Final;
+        self.tell_parent(chart, is_final.then_some(last));
+        self.scope.publish(last, is_final);
         self.is_finished = true;
     }
 
@@ -58,13 +61,14 @@ impl DataModel {
             let _ = self.define(chart, datum, &Operand::Undefined);
         }
         if chart.header.binding == Binding::Early {
-            owners().for_each(|(_, behaviour)| self.bind(chart, behaviour));
+            owners().for_each(|(state, behaviour)| self.bind(chart, state, behaviour));
         }
     }
 
-    fn bind(&mut self, chart: &Arc<Definition>, behaviour: &Behaviour) {
+    fn bind(&mut self, chart: &Arc<Definition>, state: StateId, behaviour: &Behaviour) {
         for datum in &behaviour.data {
-            let defined = self.define(chart, datum, &datum.value);
+            let argument = self.argument(&datum.id).filter(|_| state == StateId::ROOT);
+            let defined = self.define(chart, datum, argument.as_ref().unwrap_or(&datum.value));
             self.or_raise(chart, defined);
         }
     }
@@ -74,7 +78,10 @@ impl DataModel {
             && !behaviour.data.is_empty()
             && self.bound.insert(state)
         {
-            self.bind(chart, behaviour);
+            self.bind(chart, state, behaviour);
+        }
+        if !behaviour.invokes.is_empty() {
+            self.invoke_later(state);
         }
         behaviour.on_entry.iter().for_each(|block| self.execute(chart, block));
 
@@ -89,6 +96,16 @@ impl DataModel {
             {
                 self.raise_done(chart, grandparent, None);
             }
+        }
+    }
+
+    fn behave_on_exit(&mut self, chart: &Arc<Definition>, state: StateId, behaviour: &Behaviour) {
+        behaviour.on_exit.iter().for_each(|block| self.execute(chart, block));
+        if !behaviour.invokes.is_empty() {
+            self.cancel_invocations(chart, state);
+        }
+        if behaviour.defers {
+            self.cause(chart, chart[state].span, Effect::Release(state));
         }
     }
 

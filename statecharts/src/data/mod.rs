@@ -7,6 +7,7 @@
 mod ecmascript;
 mod evaluate;
 mod execute;
+mod invoke;
 mod lifecycle;
 mod report;
 mod scope;
@@ -20,9 +21,12 @@ use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use self::ecmascript::Interpreter;
+pub(crate) use self::invoke::Birth;
+use self::invoke::Relations;
 use self::scope::Scope;
 use crate::chart::{Definition, StateId, TransitionId};
 use crate::event::{Envelope, SessionId};
+use crate::mail::Mail;
 use crate::record::Journal;
 use crate::text::Span;
 use crate::{Diagnostic, Fault, RecordKind};
@@ -33,7 +37,7 @@ pub(crate) struct DataModel {
     /// Each with the element that caused it.
     pub(crate) effects: VecDeque<(Span, Effect)>,
     /// The transitions that the present offer triggered in vain, if a listener may ask why.
-    pub(crate) disabled: Vec<TransitionId>,
+    pub(crate) disabled: Vec<(TransitionId, Obstacle)>,
     /// Once this is set, nothing more is evaluated, and the root stops.
     pub(crate) fault: Option<Fault>,
     pub(crate) is_finished: bool,
@@ -46,6 +50,18 @@ pub(crate) struct DataModel {
     /// With late binding, the states whose data has its values.
     bound: FxHashSet<StateId>,
     generated_ids: u64,
+    /// How many `<foreach>` are under way.
+    loops: u32,
+    /// `None` for a chart that has no parent and has not invoked anything.
+    relations: Option<Box<Relations>>,
+}
+
+/// Why a transition that was triggered is not enabled.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Obstacle {
+    Inactive(StateId),
+    GuardIsFalse,
+    GuardFailed,
 }
 
 #[derive(Debug)]
@@ -53,6 +69,9 @@ pub(crate) enum Effect {
     /// With its delay.
     Send(Envelope, Destination, Time),
     Cancel(SmolStr),
+    Mail(Mail),
+    /// This state has been left, so the events that it holds are to be offered again.
+    Release(StateId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -60,14 +79,19 @@ pub(crate) enum Destination {
     Internal,
     External,
     Host,
+    /// With the `<send>`.
+    Session(SessionId, Span),
 }
 
 /// Why an element could not do its job. It becomes an `error.*` event.
 #[derive(Debug)]
 pub(crate) struct Failure {
     event: &'static str,
+    /// A place in the start tag of the element that has failed.
     span: Span,
-    pub(crate) reason: String,
+    /// The place of the fault, which in a script may be further down.
+    exact: Span,
+    reason: String,
     send_id: Option<SmolStr>,
 }
 
@@ -75,7 +99,13 @@ type Outcome<T> = Result<T, Box<Failure>>;
 
 impl Failure {
     fn execution(span: Span, reason: impl Into<String>) -> Box<Self> {
-        Box::new(Self { event: "error.execution", span, reason: reason.into(), send_id: None })
+        Box::new(Self {
+            event: "error.execution",
+            span,
+            exact: span,
+            reason: reason.into(),
+            send_id: None,
+        })
     }
 
     fn communication(span: Span, reason: impl Into<String>) -> Box<Self> {
@@ -98,6 +128,8 @@ impl DataModel {
             interpreter: None,
             bound: FxHashSet::default(),
             generated_ids: 0,
+            loops: 0,
+            relations: None,
         }
     }
 
@@ -129,18 +161,20 @@ impl DataModel {
         events: usize,
         timers: usize,
     ) {
-        let limits = &chart.limits;
-        for (count, limit, what) in [
-            (events, limits.queued_events, "queued events"),
-            (timers, limits.pending_timers, "pending timers"),
-        ] {
-            if count > limit && self.fault.is_none() {
-                self.fail(
-                    chart,
-                    span,
-                    Diagnostic::error(format!("past the limit of {limit} {what}")),
-                );
-            }
+        self.check_limit(chart, span, events, chart.limits.queued_events, "queued events");
+        self.check_limit(chart, span, timers, chart.limits.pending_timers, "pending timers");
+    }
+
+    fn check_limit(
+        &mut self,
+        chart: &Definition,
+        span: Span,
+        count: usize,
+        limit: usize,
+        what: &str,
+    ) {
+        if count > limit && self.fault.is_none() {
+            self.fail(chart, span, Diagnostic::error(format!("past the limit of {limit} {what}")));
         }
     }
 

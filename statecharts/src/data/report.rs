@@ -2,18 +2,18 @@
 
 use smallvec::SmallVec;
 
-use super::DataModel;
-use crate::RecordKind;
-use crate::chart::{Definition, TransitionId};
+use super::{DataModel, Obstacle};
+use crate::chart::{Definition, TransitionId, TriggerKey};
 use crate::event::Envelope;
+use crate::{Diagnostic, RecordKind};
 
 type Ids<'a> = SmallVec<[&'a str; 8]>;
 
 impl DataModel {
     #[inline]
-    pub(crate) fn note_disabled(&mut self, transition: TransitionId) {
+    pub(crate) fn note_disabled(&mut self, transition: TransitionId, obstacle: Obstacle) {
         if self.journal.is_on() {
-            self.disabled.push(transition);
+            self.disabled.push((transition, obstacle));
         }
     }
 
@@ -45,13 +45,22 @@ impl DataModel {
     /// Says why no transition took `_event`.
     pub(crate) fn report_ignored(&self, chart: &Definition) {
         let Some(envelope) = self.event().filter(|_| self.journal.is_on()) else { return };
-        let reasons: Vec<String> =
-            self.disabled.iter().map(|id| why_disabled(chart, *id)).collect();
-        if reasons.is_empty() {
-            self.report_dropped(envelope, "no transition of an active state names it");
-        } else {
-            self.report_dropped(envelope, &reasons.join("; "));
-        }
+        let reasons: Vec<String> = self
+            .disabled
+            .iter()
+            .map(|(id, obstacle)| why_disabled(chart, *id, *obstacle))
+            .collect();
+        let reason = match envelope.audience() {
+            _ if !reasons.is_empty() => reasons.join("; "),
+            Some(audience) => {
+                format!("it is only for `{audience}`, where no transition names it now")
+            }
+            None => format!(
+                "no transition of an active state names it{}",
+                near_miss(chart, envelope.event.name())
+            ),
+        };
+        self.report_dropped(envelope, &reason);
     }
 
     pub(crate) fn report_too_late(&self, envelope: &Envelope) {
@@ -59,14 +68,36 @@ impl DataModel {
     }
 
     fn report_dropped(&self, envelope: &Envelope, reason: &str) {
-        let (name, error) = (envelope.event.name(), envelope.error());
+        let from_host = (envelope.is_error() && envelope.error().is_none())
+            .then(|| Diagnostic::error("it was sent from outside the chart"));
+        let (name, error) = (envelope.event.name(), envelope.error().or(from_host.as_ref()));
         self.journal.write(RecordKind::Ignored { name, reason, error });
     }
 }
 
-fn why_disabled(chart: &Definition, id: TransitionId) -> String {
+fn why_disabled(chart: &Definition, id: TransitionId, obstacle: Obstacle) -> String {
     let transition = &chart[id];
-    let guard = transition.cond.map_or("", |cond| &chart[cond].text);
     let line = chart.sources.describe(transition.span).line;
-    format!("the guard `{guard}` in `{}` (line {line}) is false", chart[transition.source].id)
+    let place = format!("in `{}` (line {line})", chart[transition.source].id);
+    let guard = transition.cond.map(|cond| &chart[cond]);
+    let text = guard.map_or("", |guard| &guard.text);
+    match obstacle {
+        Obstacle::Inactive(state)
+            if guard.and_then(|guard| guard.state_reference(false)) != Some(&chart[state].id) =>
+        {
+            format!("the join {place} needs `{}`, which is not active", chart[state].id)
+        }
+        Obstacle::GuardFailed => {
+            format!("the guard `{text}` {place} failed, which counts as false")
+        }
+        _ => format!("the guard `{text}` {place} is false"),
+    }
+}
+
+/// A hint for an event that the chart does not know at all. It is not worth a long search.
+fn near_miss(chart: &Definition, name: &str) -> String {
+    let is_known = chart.triggers.key(name) != TriggerKey::UNNAMED || name.starts_with("done.");
+    let names = chart.triggers.names().take(if is_known || name.len() < 4 { 0 } else { 200 });
+    let suggested = Diagnostic::warning("").with_suggestion(name, names);
+    suggested.hint().map(|hint| format!("; {hint}")).unwrap_or_default()
 }

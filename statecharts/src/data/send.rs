@@ -9,6 +9,7 @@ use super::{DataModel, Destination, Effect, Failure, Outcome};
 use crate::Event;
 use crate::chart::{Definition, Operand, Send, Text};
 use crate::event::{Data, Envelope, EventKind, Notes};
+use crate::text::Span;
 
 pub(super) const SCXML_PROCESSOR: &str = "http://www.w3.org/TR/scxml/#SCXMLEventProcessor";
 
@@ -25,11 +26,7 @@ impl DataModel {
         }
         match self.address(chart, send) {
             Ok((envelope, destination, delay)) => {
-                self.cause(
-                    chart,
-                    send.span,
-                    Effect::Send(Envelope { notes, ..envelope }, destination, delay),
-                );
+                self.dispatch(chart, send.span, Envelope { notes, ..envelope }, destination, delay);
                 Ok(())
             }
             Err(mut failure) => {
@@ -39,6 +36,38 @@ impl DataModel {
                 Err(failure)
             }
         }
+    }
+
+    /// Sends off the event of a `<send>` or a `<raise>`.
+    pub(super) fn dispatch(
+        &mut self,
+        chart: &Definition,
+        span: Span,
+        mut envelope: Envelope,
+        destination: Destination,
+        delay: Time,
+    ) {
+        if envelope.is_error() && destination != Destination::Host {
+            self.note_error(chart, &mut envelope, span, "the chart raised it here");
+        }
+        if let Destination::Session(receiver, _) = destination {
+            self.sign(&mut envelope, receiver);
+        }
+        self.cause(chart, span, Effect::Send(envelope, destination, delay));
+    }
+
+    /// The error for a letter whose receiver had ended by the time that it arrived.
+    pub(crate) fn undeliverable(
+        &self,
+        chart: &Definition,
+        letter: &Envelope,
+        span: Span,
+    ) -> Envelope {
+        let reason = format!("the receiver of `{}` has ended", letter.event.name);
+        self.error_event(
+            chart,
+            Failure { send_id: letter.send_id().cloned(), ..*Failure::communication(span, reason) },
+        )
     }
 
     pub(super) fn generate_id(&mut self, prefix: &str) -> SmolStr {
@@ -77,14 +106,15 @@ impl DataModel {
                 ));
             }
             "" => Destination::External,
-            "#_parent" => Destination::Host,
-            own if own == self.session.address() => Destination::External,
-            other if other.starts_with("#_") => {
-                return Err(Failure::communication(
-                    send.span,
-                    format!("there is no session `{other}`"),
-                ));
-            }
+            "#_parent" if self.parent().is_none() => Destination::Host,
+            other if other.starts_with("#_") => match self.session_at(other) {
+                Some(own) if own == self.session => Destination::External,
+                Some(session) => Destination::Session(session, send.span),
+                None => {
+                    let reason = format!("no running chart has the address `{other}`");
+                    return Err(Failure::communication(send.span, reason));
+                }
+            },
             other => {
                 return Err(Failure::execution(
                     send.span,

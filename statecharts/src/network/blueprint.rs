@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use harelay_engine::{Coupled, CouplingError, Network, Ports, Simulator};
 use smol_str::{SmolStr, format_smolstr};
 
-use super::{Model, Parcels, Relay, Root, Shared, Terminal, Wiretap, select};
+use super::{Model, Parcels, Relay, Root, Select, Shared, Terminal, Watchdog, Wiretap, select};
 use crate::chart::{Definition, RELAY_NAME, StateId};
 use crate::data::DataModel;
 
@@ -19,23 +19,30 @@ pub(crate) struct Blueprint {
 }
 
 impl Blueprint {
-    pub(crate) fn new(chart: Definition) -> Self {
+    pub(crate) fn new(chart: Arc<Definition>) -> Self {
         let network =
             transform(&chart).expect("ids are unique, and each port is coupled once").flatten();
-        let state_of_model = network.models().map(|model| match model {
-            Model::Terminal(terminal) => terminal.node.state,
-            Model::Relay(relay) => relay.node.state,
-            Model::Root(_) => StateId::ROOT,
-        });
-        Self { chart: Arc::new(chart), state_of_model: state_of_model.collect(), network }
+        Self { chart, state_of_model: network.models().map(Model::state).collect(), network }
     }
 
     pub(crate) fn simulator(&self) -> Simulator<Model, Shared, Wiretap> {
         let chart = Arc::clone(&self.chart);
-        let shared = Shared { data: DataModel::new(&chart), chart, parcels: Parcels::default() };
+        let shared = Shared {
+            data: DataModel::new(&chart),
+            select: Select::new(&chart),
+            parcels: Parcels::default(),
+            watchdog: Watchdog::default(),
+            chart,
+        };
         let wiretap = Wiretap { state_of_model: Arc::clone(&self.state_of_model) };
         // The root counts microsteps itself, and can name the states of a loop.
         Simulator::with_observer(self.network.clone(), shared, wiretap).with_step_limit(u64::MAX)
+    }
+}
+
+impl std::fmt::Debug for Blueprint {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.chart.fmt(f)
     }
 }
 

@@ -17,8 +17,8 @@ pub(super) fn down(position: u32) -> Port {
 /// Each is a tag and one number, so that it travels in registers.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Message {
-    /// An event on its way into or out of the chart.
-    Event(Parcel),
+    /// On its way into or out of the chart.
+    Mail(Parcel),
     /// Who would take this trigger?
     Offer(TriggerKey),
     Bid(Bids),
@@ -41,7 +41,7 @@ pub(crate) enum Message {
 impl Message {
     pub(super) fn name(&self) -> &'static str {
         match self {
-            Self::Event(_) => "event",
+            Self::Mail(_) => "mail",
             Self::Offer(_) => "offer",
             Self::Bid(_) => "bid",
             Self::Chi(_) => "chi",

@@ -15,6 +15,8 @@
 
 mod agenda;
 mod blueprint;
+mod deferred;
+mod delayed;
 mod message;
 mod node;
 mod parcels;
@@ -35,7 +37,9 @@ pub(crate) use self::message::Message;
 use self::parcels::Parcels;
 use self::relay::Relay;
 use self::root::Root;
+use self::select::Select;
 use self::terminal::Terminal;
+use self::watchdog::Watchdog;
 use crate::RecordKind;
 use crate::chart::{Definition, StateId};
 use crate::data::DataModel;
@@ -45,6 +49,8 @@ pub(crate) struct Shared {
     pub(crate) chart: Arc<Definition>,
     pub(crate) data: DataModel,
     pub(crate) parcels: Parcels,
+    pub(crate) watchdog: Watchdog,
+    select: Select,
 }
 
 // A tag of its own is quicker to test than one that is hidden in a field.
@@ -54,6 +60,16 @@ pub(crate) enum Model {
     Terminal(Terminal),
     Relay(Relay),
     Root(Box<Root>),
+}
+
+impl Model {
+    #[inline(always)]
+    fn state(&self) -> StateId {
+        match self {
+            Self::Terminal(Terminal { node }) | Self::Relay(Relay { node, .. }) => node.state,
+            Self::Root(_) => StateId::ROOT,
+        }
+    }
 }
 
 impl Atomic<Shared> for Model {
@@ -88,12 +104,20 @@ impl Atomic<Shared> for Model {
 
     #[inline(always)]
     fn internal(&mut self, shared: &mut Shared) {
-        match self {
+        let is_relays_job = match self {
             Self::Terminal(Terminal { node }) | Self::Relay(Relay { node, .. }) => {
                 node.internal(shared)
             }
-            Self::Root(root) => root.internal(shared),
+            Self::Root(root) => return root.internal(shared),
+        };
+        if is_relays_job && let Self::Relay(relay) = self {
+            relay.offer_to_children(shared);
         }
+    }
+
+    #[inline(always)]
+    fn rank(&self, shared: &Shared) -> u32 {
+        shared.select.rank(self.state(), &shared.chart.tree)
     }
 
     #[inline(always)]

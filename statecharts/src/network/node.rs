@@ -7,6 +7,7 @@ use super::agenda::Agenda;
 use super::message::{Message, UP, down};
 use super::parcels::{Bids, States};
 use crate::chart::{Definition, QueryId, StateId, TransitionId, TriggerKey};
+use crate::data::Obstacle;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -42,6 +43,8 @@ pub(super) enum Task {
     Wait,
     /// Nothing but to empty its outbox.
     Send,
+    /// Make the offer to its children, having found no transition of its own.
+    OfferToChildren,
     /// Evaluate the guard of a transition.
     Test(TransitionId),
     Exit,
@@ -91,12 +94,14 @@ impl Node {
         }
     }
 
+    /// δint. It says whether the task is left to the relay: to make the offer to its children.
     #[inline(always)]
-    pub(super) fn internal(&mut self, shared: &mut Shared) {
+    pub(super) fn internal(&mut self, shared: &mut Shared) -> bool {
         self.outbox = Outbox::Empty;
 
         match std::mem::replace(&mut self.task, Task::Wait) {
             Task::Send => {}
+            Task::OfferToChildren => return true,
             Task::Exit => self.exit(shared),
             Task::Enter => self.enter(shared),
             Task::EnterByInitial => self.enter_by(&[self.state], shared),
@@ -110,6 +115,7 @@ impl Node {
                 shared.data.execute(&shared.chart, &shared.chart[transition].actions)
             }
         }
+        false
     }
 
     #[inline(always)]
@@ -153,7 +159,11 @@ impl Node {
             Message::CsrYes(query) => {
                 self.pursue(chart[query].transition, QueryId(query.0 + 1), shared)
             }
-            Message::CsrNo(query) => self.pass_over(chart[query].transition, shared),
+            Message::CsrNo(query) => self.pass_over(
+                chart[query].transition,
+                Obstacle::Inactive(chart[query].subject),
+                shared,
+            ),
             _ => unreachable!("{message:?} is not for this state"),
         }
     }
@@ -179,7 +189,12 @@ impl Node {
                 return self.pursue(id, QueryId(transition.queries.start), shared);
             }
         }
-        self.send(UP, Message::Bid(self.bids));
+        if shared.select.relay_bids_first(self.offer) && !shared.chart[self.state].kind.is_atomic()
+        {
+            self.task = Task::OfferToChildren;
+        } else {
+            self.send(UP, Message::Bid(self.bids));
+        }
     }
 
     /// Asks the next question on which a transition depends; with none left, bids for it.
@@ -196,15 +211,18 @@ impl Node {
     }
 
     fn test(&mut self, transition: TransitionId, shared: &mut Shared) {
-        if shared.chart[transition].cond.is_none_or(|cond| shared.data.holds(&shared.chart, cond)) {
-            self.send(UP, Message::Bid(shared.parcels.fill(self.bids, transition)));
-        } else {
-            self.pass_over(transition, shared);
+        match shared.chart[transition]
+            .cond
+            .map_or(Some(true), |cond| shared.data.holds(&shared.chart, cond))
+        {
+            Some(true) => self.send(UP, Message::Bid(shared.parcels.fill(self.bids, transition))),
+            Some(false) => self.pass_over(transition, Obstacle::GuardIsFalse, shared),
+            None => self.pass_over(transition, Obstacle::GuardFailed, shared),
         }
     }
 
-    fn pass_over(&mut self, transition: TransitionId, shared: &mut Shared) {
-        shared.data.note_disabled(transition);
+    fn pass_over(&mut self, transition: TransitionId, obstacle: Obstacle, shared: &mut Shared) {
+        shared.data.note_disabled(transition, obstacle);
         self.search(transition.0 + 1, shared);
     }
 

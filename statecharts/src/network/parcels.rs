@@ -1,4 +1,4 @@
-//! The memory for what does not fit into a message: lists, events and an offer's address.
+//! The memory for what does not fit into a message: lists, mail and an offer's address.
 //!
 //! A message carries a handle, and a model reads only what it has been handed. That keeps
 //! messages small and free of allocation; it is transport, not shared state.
@@ -8,7 +8,7 @@ use std::ops::Range;
 use slab::Slab;
 
 use crate::chart::{Definition, Mask, StateId, TransitionId, TriggerKey};
-use crate::event::Envelope;
+use crate::mail::Mail;
 
 /// A list of states. It lasts until the next offer.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +35,7 @@ struct BidList {
     vacancy: Option<u32>,
 }
 
-/// An event in transit.
+/// A piece of [`Mail`] in transit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parcel(u32);
 
@@ -49,18 +49,18 @@ pub(crate) struct Parcels {
     state_lists: Vec<Range<u32>>,
     transitions: Vec<TransitionId>,
     bid_lists: Vec<BidList>,
-    events: Slab<Envelope>,
+    mail: Slab<Mail>,
 }
 
 impl Parcels {
     #[inline]
-    pub(crate) fn wrap(&mut self, envelope: Envelope) -> Parcel {
-        Parcel(self.events.insert(envelope) as u32)
+    pub(crate) fn wrap(&mut self, mail: Mail) -> Parcel {
+        Parcel(self.mail.insert(mail) as u32)
     }
 
     #[inline]
-    pub(crate) fn unwrap(&mut self, parcel: Parcel) -> Envelope {
-        self.events.remove(parcel.0 as usize)
+    pub(crate) fn unwrap(&mut self, parcel: Parcel) -> Mail {
+        self.mail.remove(parcel.0 as usize)
     }
 
     /// Addresses a new offer, and takes back the lists of the last.
@@ -71,6 +71,10 @@ impl Parcels {
         self.state_lists.clear();
         self.transitions.clear();
         self.bid_lists.clear();
+    }
+
+    pub(super) fn audience(&self) -> StateId {
+        self.audience
     }
 
     /// Whether `state`, or a state inside it, might take the offer. If not, it need not be sent.

@@ -1,157 +1,130 @@
-//! The root's event queues: internal, external, and the events that are sent with a delay.
+//! The root's queues: all that waits to be offered, and all that waits to leave the chart.
 
-use std::cmp::Ordering;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
 use harelay_engine::Time;
-use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
+use super::Shared;
+use super::deferred::Deferred;
+use super::delayed::Delayed;
+use super::parcels::Parcel;
+use crate::RecordKind;
 use crate::chart::TransitionId;
-use crate::data::Destination;
+use crate::data::{Destination, Effect};
 use crate::event::Envelope;
+use crate::mail::Mail;
+use crate::text::Span;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Queues {
+    pub(super) now: Time,
     pub(super) internal: VecDeque<Envelope>,
-    /// `h:after` timers that have run out. They are due already, so they come before `external`.
-    pub(super) timeouts: VecDeque<TransitionId>,
-    pub(super) external: VecDeque<Envelope>,
-    pub(super) delayed: Delayed,
+    pub(super) deferred: Deferred,
+    /// `h:after` timers that have run out.
+    timeouts: VecDeque<TransitionId>,
+    delayed: Delayed,
+    external: VecDeque<Envelope>,
+    /// What leaves the chart at the root's next step.
+    pub(super) outgoing: Vec<Parcel>,
+}
+
+/// What starts a macrostep.
+pub(super) enum Stimulus {
+    /// An event that was deferred.
+    Released(Envelope),
+    Timeout(TransitionId),
+    Event(Envelope),
 }
 
 impl Queues {
-    pub(super) fn len(&self) -> usize {
-        self.internal.len() + self.external.len()
-    }
-}
-
-/// Delayed events by deadline. Cancelling takes constant time: it marks an id, and the events
-/// with that id are dropped when they come to the top, or once they are the majority.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Delayed {
-    heap: BinaryHeap<Pending>,
-    ids: FxHashMap<SmolStr, IdUse>,
-    next_number: u64,
-    cancelled: usize,
-}
-
-#[derive(Clone, Debug)]
-struct Pending {
-    due: Time,
-    /// Events that are due together go in the order in which they were sent.
-    number: u64,
-    envelope: Envelope,
-    destination: Destination,
-}
-
-/// The events in the heap that have one send id.
-#[derive(Clone, Debug, Default)]
-struct IdUse {
-    live: usize,
-    cancelled: usize,
-    first_live_number: u64,
-}
-
-impl Delayed {
-    pub(super) fn len(&self) -> usize {
-        self.heap.len() - self.cancelled
-    }
-
+    /// How long a stable chart stays so if no input comes.
     #[inline]
-    pub(super) fn next_due(&self) -> Time {
-        self.heap.peek().map_or(Time::INFINITY, |pending| pending.due)
+    pub(super) fn time_to_next(&self) -> Time {
+        if self.timeouts.is_empty() { self.delayed.next_due() - self.now } else { Time::ZERO }
     }
 
-    pub(super) fn insert(&mut self, due: Time, envelope: Envelope, destination: Destination) {
-        if let Some(id) = envelope.send_id() {
-            self.ids.entry(id.clone()).or_default().live += 1;
-        }
-        self.heap.push(Pending { due, number: self.next_number, envelope, destination });
-        self.next_number += 1;
+    pub(super) fn add_timeout(
+        &mut self,
+        timer: TransitionId,
+        Shared { chart, select, .. }: &Shared,
+    ) {
+        let overtakes = |earlier: &&TransitionId| {
+            select.timer_overtakes(chart[timer].source, chart[**earlier].source, &chart.tree)
+        };
+        let overtaken = self.timeouts.iter().rev().take_while(overtakes).count();
+        self.timeouts.insert(self.timeouts.len() - overtaken, timer);
     }
 
+    /// What has waited longest: deferred events, then timers that are due, then the external queue.
     #[inline]
-    pub(super) fn take_due(&mut self, now: Time) -> Option<(Envelope, Destination)> {
-        if self.next_due() > now {
-            return None;
+    pub(super) fn next_stimulus(&mut self, shared: &mut Shared) -> Option<Stimulus> {
+        if let Some(envelope) = self.deferred.take_released() {
+            return Some(Stimulus::Released(envelope));
         }
-        let pending = self.heap.pop()?;
-        release(&mut self.ids, &pending);
-        self.drop_cancelled();
-        Some((pending.envelope, pending.destination))
+        if let Some(timer) = self.timeouts.pop_front() {
+            return Some(Stimulus::Timeout(timer));
+        }
+        while let Some((envelope, destination)) = self.delayed.take_due(self.now) {
+            if matches!(destination, Destination::Internal | Destination::External) {
+                return Some(Stimulus::Event(envelope));
+            }
+            self.route(envelope, destination, shared);
+        }
+        self.external.pop_front().map(Stimulus::Event)
     }
 
-    pub(super) fn cancel(&mut self, id: &str) {
-        if let Some(uses) = self.ids.get_mut(id) {
-            self.cancelled += uses.live;
-            *uses = IdUse {
-                live: 0,
-                cancelled: uses.cancelled + uses.live,
-                first_live_number: self.next_number,
-            };
-            self.drop_cancelled();
-        }
-    }
-
-    fn drop_cancelled(&mut self) {
-        let Self { heap, ids, cancelled, .. } = self;
-        if *cancelled > heap.len() / 2 {
-            heap.retain(|pending| {
-                let is_cancelled = is_cancelled(ids, pending);
-                if is_cancelled {
-                    release(ids, pending);
-                }
-                !is_cancelled
-            });
-            *cancelled = 0;
-        }
-        while let Some(top) = heap.peek().filter(|top| is_cancelled(ids, top)) {
-            release(ids, top);
-            heap.pop();
-            *cancelled -= 1;
+    /// Takes over what actions have raised, sent and cancelled, in the order in which they did.
+    #[inline]
+    pub(super) fn collect_effects(&mut self, shared: &mut Shared) {
+        while let Some((span, effect)) = shared.data.effects.pop_front() {
+            self.apply(effect, shared);
+            self.check_limits(span, shared);
         }
     }
-}
 
-fn is_cancelled(ids: &FxHashMap<SmolStr, IdUse>, pending: &Pending) -> bool {
-    let uses = pending.envelope.send_id().and_then(|id| ids.get(id));
-    uses.is_some_and(|uses| pending.number < uses.first_live_number)
-}
+    pub(super) fn check_limits(&self, span: Span, shared: &mut Shared) {
+        let events = self.internal.len() + self.external.len() + self.deferred.len();
+        shared.data.check_queues(&shared.chart, span, events, self.delayed.len());
+    }
 
-/// Notes that an event leaves the heap.
-fn release(ids: &mut FxHashMap<SmolStr, IdUse>, pending: &Pending) {
-    if let Some(id) = pending.envelope.send_id()
-        && let Some(uses) = ids.get_mut(id)
-    {
-        *(if pending.number < uses.first_live_number {
-            &mut uses.cancelled
-        } else {
-            &mut uses.live
-        }) -= 1;
-        if uses.live + uses.cancelled == 0 {
-            ids.remove(id);
+    fn apply(&mut self, effect: Effect, shared: &mut Shared) {
+        match effect {
+            Effect::Send(envelope, destination, Time::ZERO) => {
+                self.route(envelope, destination, shared)
+            }
+            Effect::Send(envelope, destination, delay) => {
+                self.delayed.insert(self.now + delay, envelope, destination)
+            }
+            Effect::Cancel(id) => self.delayed.cancel(&id),
+            Effect::Release(holder) => self.deferred.release(holder),
+            Effect::Mail(mail) => self.outgoing.push(shared.parcels.wrap(mail)),
         }
     }
-}
 
-impl Ord for Pending {
-    /// The heap gives its greatest element first.
-    fn cmp(&self, other: &Self) -> Ordering {
-        (other.due, other.number).cmp(&(self.due, self.number))
+    fn route(&mut self, envelope: Envelope, destination: Destination, shared: &mut Shared) {
+        let mail = match destination {
+            Destination::Internal => return self.internal.push_back(envelope),
+            Destination::External => return self.external.push_back(envelope),
+            Destination::Session(session, span) => Mail::Letter(envelope, session, Some(span)),
+            Destination::Host => {
+                let event = &envelope.event;
+                shared
+                    .data
+                    .journal
+                    .write(RecordKind::Output { name: event.name(), data: event.data() });
+                Mail::Event(envelope)
+            }
+        };
+        self.outgoing.push(shared.parcels.wrap(mail));
+    }
+
+    /// Empties the queues of a chart that has ended. An error in them has gone unhandled.
+    pub(super) fn abandon(&mut self, shared: &Shared) {
+        let waiting = self.internal.iter().chain(&self.external);
+        waiting
+            .filter(|envelope| envelope.is_error())
+            .for_each(|envelope| shared.data.report_too_late(envelope));
+        *self =
+            Self { now: self.now, outgoing: std::mem::take(&mut self.outgoing), ..Self::default() };
     }
 }
-
-impl PartialOrd for Pending {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Pending {
-    fn eq(&self, other: &Self) -> bool {
-        self.number == other.number
-    }
-}
-
-impl Eq for Pending {}

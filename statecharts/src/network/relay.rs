@@ -29,6 +29,8 @@ pub(crate) struct Relay {
 struct Regions {
     bids: Box<[Bids]>,
     bids_awaited: u32,
+    /// While it is being left: how many regions have yet to get χ.
+    still_in_scope: u32,
     /// The χ* of the region that was left first.
     first_left: Option<States>,
 }
@@ -46,6 +48,7 @@ impl Relay {
         let regions = || Regions {
             bids: vec![Bids::NONE; child_count].into(),
             bids_awaited: 0,
+            still_in_scope: 0,
             first_left: None,
         };
         Self {
@@ -92,7 +95,7 @@ impl Relay {
         match message {
             Message::Offer(offer) => self.on_offer(offer, shared),
             Message::Bid(bids) => self.on_bid(port, bids, shared),
-            Message::Chi(domain) => self.on_chi(domain, &shared.chart.tree),
+            Message::Chi(domain) => self.on_chi(domain, shared),
             Message::ChiStar(left) => self.on_chi_star(left, shared),
             Message::Alpha(targets) => self.on_alpha(targets, shared),
             _ => self.node.receive(message, shared),
@@ -101,8 +104,17 @@ impl Relay {
 
     #[inline(always)]
     pub(super) fn on_offer(&mut self, offer: TriggerKey, shared: &mut Shared) {
-        let Shared { chart, parcels, .. } = shared;
         self.node.offer = offer;
+        if shared.select.relay_bids_first(offer) && shared.parcels.offer_is_for(self.node.state) {
+            self.node.bid(Bids::NONE, shared);
+        } else {
+            self.offer_to_children(shared);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn offer_to_children(&mut self, shared: &mut Shared) {
+        let Shared { chart, parcels, .. } = shared;
         if let Some(regions) = &mut self.regions {
             let children = chart[self.node.state].children.iter();
             regions.bids.fill(Bids::NONE);
@@ -113,9 +125,19 @@ impl Relay {
                 return;
             }
         } else if parcels.offer_concerns(self.active_child(&chart.tree), chart) {
-            return self.node.send(down(self.active), Message::Offer(offer));
+            return self.node.send(down(self.active), Message::Offer(self.node.offer));
         }
-        self.node.bid(Bids::NONE, shared);
+        self.answer(Bids::NONE, shared);
+    }
+
+    /// Passes its children's bids up, with its own unless it has tried that already.
+    #[inline(always)]
+    fn answer(&mut self, bids: Bids, shared: &mut Shared) {
+        if shared.select.relay_bids_first(self.node.offer) {
+            self.node.send(UP, Message::Bid(bids));
+        } else {
+            self.node.bid(bids, shared);
+        }
     }
 
     #[inline(always)]
@@ -135,20 +157,29 @@ impl Relay {
             if regions.bids_awaited > 0 {
                 return;
             }
-            bids = shared.parcels.join(regions.bids.iter().copied());
+            let Shared { parcels, select, .. } = shared;
+            let (own, count) = (self.node.state, self.child_count);
+            let mut bidders =
+                regions.bids.iter().filter(|bids| !parcels.transitions(**bids).is_empty());
+            if bidders.nth(1).is_some() && !self.node.offer.is_deferral() {
+                select.note_contest(own);
+            }
+            bids = parcels
+                .join((0..count).map(|nth| regions.bids[select.region(own, nth, count) as usize]));
         }
-        self.node.bid(bids, shared);
+        self.answer(bids, shared);
     }
 
     /// χ comes either from a domain around this state, or on its way to one that is not above it.
     #[inline(always)]
-    pub(super) fn on_chi(&mut self, domain: StateId, tree: &Tree) {
+    pub(super) fn on_chi(&mut self, domain: StateId, shared: &Shared) {
         self.domain = domain;
-        if self.regions.is_some() {
+        if let Some(regions) = &mut self.regions {
+            regions.still_in_scope = self.child_count - 1;
             self.active = if domain < self.node.state {
-                self.child_count - 1
+                shared.select.region(self.node.state, regions.still_in_scope, self.child_count)
             } else {
-                tree.position_toward(self.node.state, domain)
+                shared.chart.tree.position_toward(self.node.state, domain)
             };
         }
         self.node.send(down(self.active), Message::Chi(domain));
@@ -161,9 +192,11 @@ impl Relay {
         }
         if let Some(regions) = &mut self.regions {
             let first = regions.first_left.take().unwrap_or(left);
-            if self.active > 0 {
+            if regions.still_in_scope > 0 {
                 regions.first_left = Some(first);
-                self.active -= 1;
+                regions.still_in_scope -= 1;
+                self.active =
+                    shared.select.region(self.node.state, regions.still_in_scope, self.child_count);
                 return self.node.send(down(self.active), Message::Chi(self.domain));
             }
             left = shared.parcels.list_between(first, left);

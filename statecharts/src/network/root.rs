@@ -6,21 +6,19 @@ use harelay_engine::{Outputs, Port, Time};
 use super::Shared;
 use super::message::{Message, UP};
 use super::node::{Outbox, Task};
-use super::parcels::{Bids, Parcel, States};
-use super::queues::Queues;
+use super::parcels::{Bids, States};
+use super::queues::{Queues, Stimulus};
 use super::relay::Relay;
 use super::settle::settle;
-use super::watchdog::Watchdog;
-use crate::RecordKind;
 use crate::chart::{Kind, Mask, StateId, TransitionId, Tree, TriggerKey};
-use crate::data::{Destination, Effect};
 use crate::event::Envelope;
+use crate::mail::Mail;
+use crate::{ActionOrder, RecordKind};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Root {
     pub(super) relay: Relay,
     stage: Stage,
-    now: Time,
     queues: Queues,
     /// What was last offered.
     cause: Cause,
@@ -28,9 +26,6 @@ pub(crate) struct Root {
     winners: Vec<TransitionId>,
     /// Whether anything has happened since the last macrostep ended.
     is_unstable: bool,
-    /// Events for the host, which leave at its next step.
-    outputs: Vec<Parcel>,
-    watchdog: Watchdog,
 }
 
 /// The numbers are places in `winners`.
@@ -46,7 +41,7 @@ enum Stage {
     Acting(usize),
     /// The targets of the winners from this one on have yet to be entered.
     Entering(usize),
-    /// It waits for the χ* of the top-level final state.
+    /// It waits for the χ* of its last top-level state.
     Ending,
     Ended,
 }
@@ -54,8 +49,10 @@ enum Stage {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Cause {
     Eventless,
-    Event,
     Timeout,
+    Event,
+    /// An event that no transition has taken, to be deferred.
+    Deferral,
 }
 
 impl Root {
@@ -63,13 +60,11 @@ impl Root {
         Self {
             relay: Relay::new(StateId::ROOT, tree),
             stage: Stage::Starting,
-            now: Time::ZERO,
+
             queues: Queues::default(),
             cause: Cause::Eventless,
             winners: Vec::new(),
             is_unstable: true,
-            outputs: Vec::new(),
-            watchdog: Watchdog::default(),
         }
     }
 
@@ -81,10 +76,9 @@ impl Root {
     #[inline]
     pub(super) fn time_advance(&self) -> Time {
         match self.stage {
-            _ if self.is_relaying() || !self.outputs.is_empty() => Time::ZERO,
+            _ if self.is_relaying() || !self.queues.outgoing.is_empty() => Time::ZERO,
             Stage::Starting | Stage::Acting(_) | Stage::Entering(_) => Time::ZERO,
-            Stage::Stable if !self.queues.timeouts.is_empty() => Time::ZERO,
-            Stage::Stable => self.queues.delayed.next_due() - self.now,
+            Stage::Stable => self.queues.time_to_next(),
             Stage::Offering | Stage::Exiting(_) | Stage::Ending | Stage::Ended => Time::INFINITY,
         }
     }
@@ -92,19 +86,21 @@ impl Root {
     #[inline]
     pub(super) fn output(&self, outputs: &mut Outputs<'_, Message>, shared: &Shared) {
         self.relay.output(outputs, shared);
-        for parcel in &self.outputs {
-            outputs.send(UP, Message::Event(*parcel));
+        for parcel in &self.queues.outgoing {
+            outputs.send(UP, Message::Mail(*parcel));
         }
     }
 
     #[inline]
     pub(super) fn internal(&mut self, shared: &mut Shared) {
         if self.is_relaying() {
-            self.outputs.clear();
-            self.relay.node.internal(shared);
+            self.queues.outgoing.clear();
+            if self.relay.node.internal(shared) {
+                self.relay.offer_to_children(shared);
+            }
         } else {
-            self.elapse(self.time_advance());
-            self.outputs.clear();
+            self.queues.now += self.time_advance();
+            self.queues.outgoing.clear();
             self.go_on(shared);
         }
         self.take_own_bids(shared);
@@ -118,33 +114,24 @@ impl Root {
         message: Message,
         shared: &mut Shared,
     ) {
-        self.elapse(elapsed);
+        self.queues.now += elapsed;
         match message {
-            Message::Event(parcel) => self.on_event(shared.parcels.unwrap(parcel), shared),
+            Message::Mail(parcel) => self.on_mail(shared.parcels.unwrap(parcel), shared),
             Message::Bid(bids) => self.relay.on_bid(port, bids, shared),
             Message::ChiStar(_) => self.on_chi_star(shared),
-            Message::Timeout(transition) => self.queues.timeouts.push_back(transition),
+            Message::Timeout(timer) => self.queues.add_timeout(timer, shared),
             _ => self.relay.node.receive(message, shared),
         }
         self.take_own_bids(shared);
     }
 
-    #[inline]
-    fn elapse(&mut self, elapsed: Time) {
-        if elapsed > Time::ZERO {
-            self.now += elapsed;
-            self.watchdog.reset();
-        }
-    }
-
-    fn on_event(&mut self, envelope: Envelope, shared: &mut Shared) {
-        if envelope.origin.is_none() {
-            self.watchdog.reset();
-        }
-        match self.stage {
-            Stage::Ended => shared.data.report_too_late(&envelope),
-            Stage::Stable if self.time_advance() > Time::ZERO => self.take(envelope, shared),
-            _ => self.queues.external.push_back(envelope),
+    /// Input comes after all that is due, so the chart is stable unless it has ended.
+    fn on_mail(&mut self, mail: Mail, shared: &mut Shared) {
+        match (mail, self.stage) {
+            (Mail::Event(envelope), Stage::Stable) => self.take(envelope, true, shared),
+            (Mail::Event(envelope), _) => shared.data.report_too_late(&envelope),
+            (Mail::Cancel(_), Stage::Stable) => self.end(shared),
+            _ => {}
         }
     }
 
@@ -163,31 +150,63 @@ impl Root {
         }
     }
 
-    /// Settles the bids, once the relay has them ready for a parent that it does not have.
+    /// Acts on the bids, once the relay has them ready for a parent that it does not have.
     #[inline]
     fn take_own_bids(&mut self, shared: &mut Shared) {
         while let Outbox::One(UP, Message::Bid(bids)) = self.relay.node.outbox {
             (self.relay.node.outbox, self.relay.node.task) = (Outbox::Empty, Task::Wait);
-            self.on_bids(bids, shared);
+            if self.cause == Cause::Deferral {
+                self.defer(bids, shared);
+            } else {
+                self.on_bids(bids, shared);
+            }
         }
     }
 
     fn on_bids(&mut self, bids: Bids, shared: &mut Shared) {
-        settle(shared.parcels.transitions(bids), &mut self.winners, &shared.chart);
+        let Shared { chart, data, parcels, watchdog, .. } = shared;
+        settle(parcels.transitions(bids), &mut self.winners, chart);
         if !self.winners.is_empty() || self.cause == Cause::Event {
-            self.watchdog.count(&self.winners, shared);
+            watchdog.count(&self.winners, chart, data);
         }
-        if shared.data.fault.is_some() {
+        if data.fault.is_some() {
             self.stage = Stage::Ended;
         } else if !self.winners.is_empty() {
             self.is_unstable = true;
-            self.exit(self.winners.len(), shared);
-        } else {
-            if self.cause == Cause::Event {
-                shared.data.report_ignored(&shared.chart);
+            self.queues.deferred.pass();
+            match chart.header.semantics.action {
+                ActionOrder::AfterExit => self.exit(self.winners.len(), shared),
+                ActionOrder::BeforeExit => self.act(0, shared),
             }
-            self.next_internal(self.cause != Cause::Eventless, shared);
+        } else if self.cause != Cause::Event {
+            self.next_internal(self.cause == Cause::Timeout, shared);
+        } else if chart[StateId::ROOT].listens.meets(Mask::DEFERRAL) {
+            // It goes to the same audience, and the reasons why no transition took it are kept.
+            let key = self.relay.node.offer.to_defer();
+            parcels.address_offer(key, parcels.audience(), chart);
+            self.cause = Cause::Deferral;
+            self.relay.on_offer(key, shared);
+        } else {
+            self.defer(Bids::NONE, shared);
         }
+    }
+
+    /// Holds the event that no transition took for the states that have bid for it, if any have.
+    fn defer(&mut self, bids: Bids, shared: &mut Shared) {
+        let Shared { chart, data, parcels, .. } = shared;
+        let deferrals = parcels.transitions(bids);
+        if let (Some(&first), Some(envelope)) = (deferrals.first(), data.event()) {
+            let state = &chart[chart[first].source].id;
+            data.journal.write(RecordKind::Deferred { name: envelope.event.name(), state });
+            self.queues
+                .deferred
+                .hold(envelope.clone(), deferrals.iter().map(|id| chart[*id].source));
+            self.queues.check_limits(chart[first].span, shared);
+        } else {
+            self.queues.deferred.pass();
+            data.report_ignored(chart);
+        }
+        self.next_internal(true, shared);
     }
 
     /// Sends χ to the last domain among the first `count` winners.
@@ -196,19 +215,23 @@ impl Root {
         for place in (0..count).rev() {
             if let Some(domain) = shared.chart[self.winners[place]].domain {
                 self.stage = Stage::Exiting(place);
-                return self.relay.on_chi(domain, &shared.chart.tree);
+                return self.relay.on_chi(domain, shared);
             }
         }
-        self.act(0, shared);
+        match shared.chart.header.semantics.action {
+            ActionOrder::AfterExit => self.act(0, shared),
+            ActionOrder::BeforeExit => self.enter(0, shared),
+        }
     }
 
     fn on_chi_star(&mut self, shared: &mut Shared) {
         if let Stage::Exiting(place) = self.stage {
             return self.exit(place, shared);
         }
-        self.collect_effects(shared);
         self.stage = Stage::Ended;
-        shared.data.finish(self.relay.active_child(&shared.chart.tree));
+        shared.data.finish(&shared.chart, self.relay.active_child(&shared.chart.tree));
+        self.queues.collect_effects(shared);
+        self.queues.abandon(shared);
     }
 
     #[inline]
@@ -221,7 +244,10 @@ impl Root {
                 return self.relay.node.receive(Message::Act(winner), shared);
             }
         }
-        self.enter(0, shared);
+        match shared.chart.header.semantics.action {
+            ActionOrder::AfterExit => self.enter(0, shared),
+            ActionOrder::BeforeExit => self.exit(self.winners.len(), shared),
+        }
     }
 
     #[inline]
@@ -234,23 +260,25 @@ impl Root {
                 return self.relay.on_alpha(targets, shared);
             }
         }
+        shared.select.end_microstep(&shared.chart.tree);
         self.next_internal(true, shared);
     }
 
-    /// Goes on with the macrostep: eventless transitions first, then raised events.
+    /// Goes on with the macrostep: eventless transitions, then raised events, then `<invoke>`.
     fn next_internal(&mut self, try_eventless: bool, shared: &mut Shared) {
-        self.collect_effects(shared);
+        self.queues.collect_effects(shared);
         let chart = &shared.chart;
         if shared.data.fault.is_some() {
             self.stage = Stage::Ended;
         } else if chart[self.relay.active_child(&chart.tree)].kind == Kind::Final {
             shared.data.report_stable(chart);
-            self.stage = Stage::Ending;
-            self.relay.on_chi(StateId::ROOT, &chart.tree);
+            self.end(shared);
         } else if try_eventless && chart[StateId::ROOT].listens.meets(Mask::EVENTLESS) {
             self.offer(Cause::Eventless, TriggerKey::EVENTLESS, StateId::ROOT, shared);
         } else if let Some(envelope) = self.queues.internal.pop_front() {
-            self.take(envelope, shared);
+            self.take(envelope, false, shared);
+        } else if shared.data.start_invocations(chart) {
+            self.next_internal(false, shared);
         } else {
             if std::mem::take(&mut self.is_unstable) {
                 shared.data.report_stable(chart);
@@ -262,30 +290,33 @@ impl Root {
     /// Starts a macrostep, if anything waits for one.
     #[inline]
     fn next_external(&mut self, shared: &mut Shared) {
-        if let Some(transition) = self.queues.timeouts.pop_front() {
-            let key = shared.chart.triggers.timer(transition);
-            return self.offer(Cause::Timeout, key, shared.chart[transition].source, shared);
-        }
-        while let Some((envelope, destination)) = self.queues.delayed.take_due(self.now) {
-            match destination {
-                Destination::Host => self.emit(envelope, shared),
-                Destination::Internal | Destination::External => {
-                    return self.take(envelope, shared);
-                }
-            }
-        }
-        match self.queues.external.pop_front() {
-            Some(envelope) => self.take(envelope, shared),
+        match self.queues.next_stimulus(shared) {
             None => self.stage = Stage::Stable,
+            Some(Stimulus::Event(envelope)) => self.take(envelope, true, shared),
+            Some(Stimulus::Released(envelope)) => self.take(envelope, false, shared),
+            Some(Stimulus::Timeout(timer)) => {
+                let key = shared.chart.triggers.timer(timer);
+                self.offer(Cause::Timeout, key, shared.chart[timer].source, shared);
+            }
         }
     }
 
+    /// Offers an event. One that `is_news` from outside concerns the invoked charts too.
     #[inline]
-    fn take(&mut self, envelope: Envelope, shared: &mut Shared) {
-        let key = shared.chart.triggers.key(&envelope.event.name);
+    fn take(&mut self, envelope: Envelope, is_news: bool, shared: &mut Shared) {
+        let chart = &shared.chart;
+        let key = chart.triggers.key(&envelope.event.name);
+        let audience =
+            envelope.audience().map_or(Some(StateId::ROOT), |id| chart.ids.get(id).copied());
         self.is_unstable = true;
         shared.data.take_event(envelope);
-        self.offer(Cause::Event, key, StateId::ROOT, shared);
+        if is_news {
+            shared.data.pass_to_children(chart);
+        }
+        // Another chart may have addressed it to a state that this one does not have.
+        let (key, audience) =
+            audience.map_or((TriggerKey::UNHEARD, StateId::ROOT), |audience| (key, audience));
+        self.offer(Cause::Event, key, audience, shared);
     }
 
     #[inline]
@@ -296,35 +327,9 @@ impl Root {
         self.relay.on_offer(key, shared);
     }
 
-    /// Takes over what actions have raised, sent and cancelled, in the order in which they did.
-    #[inline]
-    fn collect_effects(&mut self, shared: &mut Shared) {
-        while let Some((span, effect)) = shared.data.effects.pop_front() {
-            match effect {
-                Effect::Cancel(id) => self.queues.delayed.cancel(&id),
-                Effect::Send(envelope, destination, delay) if delay > Time::ZERO => {
-                    self.queues.delayed.insert(self.now + delay, envelope, destination);
-                }
-                Effect::Send(envelope, Destination::Internal, _) => {
-                    self.queues.internal.push_back(envelope)
-                }
-                Effect::Send(envelope, Destination::External, _) => {
-                    self.queues.external.push_back(envelope)
-                }
-                Effect::Send(envelope, Destination::Host, _) => self.emit(envelope, shared),
-            }
-            shared.data.check_queues(
-                &shared.chart,
-                span,
-                self.queues.len(),
-                self.queues.delayed.len(),
-            );
-        }
-    }
-
-    fn emit(&mut self, envelope: Envelope, shared: &mut Shared) {
-        let event = &envelope.event;
-        shared.data.journal.write(RecordKind::Output { name: event.name(), data: event.data() });
-        self.outputs.push(shared.parcels.wrap(envelope));
+    /// Leaves all states, for good.
+    fn end(&mut self, shared: &mut Shared) {
+        self.stage = Stage::Ending;
+        self.relay.on_chi(StateId::ROOT, shared);
     }
 }

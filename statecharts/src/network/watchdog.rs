@@ -2,60 +2,69 @@
 
 use std::collections::BTreeSet;
 
-use super::Shared;
+use smol_str::SmolStr;
+
 use crate::Diagnostic;
-use crate::chart::{StateId, TransitionId};
+use crate::chart::{Definition, StateId, TransitionId};
+use crate::data::DataModel;
 
 /// How many microsteps before the limit are looked at to name the loop.
 const SAMPLE: usize = 1000;
 const MOST_NAMES: usize = 20;
 
-/// Counts what has happened since time last passed or the host last sent an event.
+/// Counts what has happened since time last passed or the host last sent an event. An instance
+/// has one, which it lends to whichever of its sessions runs.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Watchdog {
+pub(crate) struct Watchdog {
     microsteps: usize,
     /// A guard that fails again and again loops without any transition.
-    ignored_events: usize,
-    sources: BTreeSet<StateId>,
+    untaken_events: usize,
+    sources: BTreeSet<(StateId, SmolStr)>,
 }
 
 impl Watchdog {
     #[inline]
-    pub(super) fn reset(&mut self) {
-        (self.microsteps, self.ignored_events) = (0, 0);
+    pub(crate) fn reset(&mut self) {
+        (self.microsteps, self.untaken_events) = (0, 0);
         if !self.sources.is_empty() {
             self.sources.clear();
         }
     }
 
-    /// Counts a microstep, or with no `winners` an event that was ignored.
+    /// Counts a microstep, or with no `winners` an event that no transition took.
     #[inline]
-    pub(super) fn count(&mut self, winners: &[TransitionId], shared: &mut Shared) {
+    pub(super) fn count(
+        &mut self,
+        winners: &[TransitionId],
+        chart: &Definition,
+        data: &mut DataModel,
+    ) {
         let count =
-            if winners.is_empty() { &mut self.ignored_events } else { &mut self.microsteps };
+            if winners.is_empty() { &mut self.untaken_events } else { &mut self.microsteps };
         *count += 1;
-        if *count + SAMPLE > shared.chart.limits.microsteps {
-            self.near_the_limit(winners, shared);
+        if *count + SAMPLE > chart.limits.microsteps {
+            self.near_the_limit(winners, chart, data);
         }
     }
 
     #[cold]
-    fn near_the_limit(&mut self, winners: &[TransitionId], shared: &mut Shared) {
-        let Shared { chart, data, .. } = shared;
-        self.sources.extend(winners.iter().map(|winner| chart[*winner].source));
+    fn near_the_limit(
+        &mut self,
+        winners: &[TransitionId],
+        chart: &Definition,
+        data: &mut DataModel,
+    ) {
+        let named = |state: StateId| (state, chart[state].id.clone());
+        self.sources.extend(winners.iter().map(|winner| named(chart[*winner].source)));
         let limit = chart.limits.microsteps;
-        if self.microsteps.max(self.ignored_events) <= limit {
+        if self.microsteps.max(self.untaken_events) <= limit {
             return;
         }
         if self.sources.is_empty() {
-            self.sources.extend(data.scope.atomic_states(&chart.tree));
+            self.sources.extend(data.scope.atomic_states(&chart.tree).map(named));
         }
-        let mut names: Vec<String> = self
-            .sources
-            .iter()
-            .take(MOST_NAMES)
-            .map(|state| format!("`{}`", chart[*state].id))
-            .collect();
+        let mut names: Vec<String> =
+            self.sources.iter().take(MOST_NAMES).map(|(_, id)| format!("`{id}`")).collect();
         if self.sources.len() > MOST_NAMES {
             names.push(format!("and {} more", self.sources.len() - MOST_NAMES));
         }
@@ -64,9 +73,9 @@ impl Watchdog {
             names.join(", ")
         ));
         if let Some(cause) = data.event().and_then(|envelope| envelope.error()) {
-            error = error.with_hint(format!("it keeps raising this error: {}", cause.message()));
+            error = error.with_hint(format!("it keeps raising this error: {}", cause.summary()));
         }
-        let first_state = self.sources.first().copied().unwrap_or(StateId::ROOT);
+        let first_state = data.scope.atomic_states(&chart.tree).next().unwrap_or(StateId::ROOT);
         let span = winners.first().map_or(chart[first_state].span, |winner| chart[*winner].span);
         data.fail(chart, span, error);
     }

@@ -6,8 +6,9 @@ use smol_str::SmolStr;
 
 use super::{Attribute, Element, Reader};
 use crate::Diagnostic;
-use crate::chart::{Action, Block, Delay, ExpressionId, Foreach, Role, Send, Text};
+use crate::chart::{Action, Block, ExpressionId, Foreach, Role, Send, Text};
 use crate::event::Notes;
+use crate::text::Span;
 
 const ACTIONS: [&str; 8] = ["raise", "log", "assign", "script", "if", "foreach", "send", "cancel"];
 
@@ -33,7 +34,11 @@ impl Reader<'_> {
                 self.refuse_children(element);
                 let event: SmolStr = self.required(element, "event")?.value.into();
                 self.draft.own_events.insert(event.clone());
-                action = Some(Action::Raise { span: element.span(), event });
+                action = Some(Action::Raise {
+                    span: element.span(),
+                    event,
+                    notes: self.notes(element, None),
+                });
             }
             "log" => {
                 self.refuse_children(element);
@@ -111,28 +116,36 @@ impl Reader<'_> {
 
     pub(super) fn script(&mut self, element: Element<'_, '_>, role: Role) -> Option<Action> {
         let mut text = self.script_text(element);
+        let first_text = element
+            .node
+            .children()
+            .find(|node| node.is_text() && node.text().is_some_and(|text| !text.trim().is_empty()));
+        let mut body = first_text.map(|node| Span::new(element.source, node.range()));
         if let Some(src) = element.attribute("src") {
             if !text.trim().is_empty() {
                 self.report.error(src.span, "`<script>` cannot have both `src` and content");
             }
-            text = self
-                .file_text(src)
-                .map_err(|refusal| self.report.add(src.span, refusal.into()))
-                .ok()?;
+            let source =
+                self.file(src).map_err(|refusal| self.report.add(src.span, refusal.into())).ok()?;
+            text = source.text().to_owned();
+            body = Some(Span::new(self.report.sources.add(Arc::new(source)), 0..0));
         }
-        let code = Attribute { value: &text, span: element.span() };
-        (!text.trim().is_empty()).then(|| Action::Script(self.expression(code, role)))
+        if text.trim().is_empty() {
+            return None;
+        }
+        let id = self.expression(Attribute { value: &text, span: element.span() }, role);
+        let blank_lines = text[..text.len() - text.trim_start().len()].matches('\n').count();
+        self.draft.expressions[id.index()].body =
+            body.map(|body| self.report.sources.lines_below(body, blank_lines));
+        Some(Action::Script(id))
     }
 
     fn script_text(&mut self, element: Element<'_, '_>) -> String {
         let mut text = element.text();
         for child in element.children().filter(|child| !child.belongs_to_an_editor()) {
-            match child
-                .attribute("href")
-                .filter(|_| child.is_include())
-                .map(|href| self.file_text(href))
+            match child.attribute("href").filter(|_| child.is_include()).map(|href| self.file(href))
             {
-                Some(Ok(included)) => text = format!("{included}\n{text}"),
+                Some(Ok(included)) => text = format!("{text}\n{}", included.text()),
                 Some(Err(refusal)) => self.report.add(child.span(), refusal.into()),
                 None => self.report.error(child.span(), "`<script>` can only hold text"),
             }
@@ -150,12 +163,9 @@ impl Reader<'_> {
             event: self.text(element, element.attribute("event"), "event"),
             target: self.text(element, element.attribute("target"), "target"),
             processor: self.text(element, processor, "type"),
-            notes: id
-                .map(|id| Arc::new(Notes { send_id: Some(id.value.into()), ..Notes::default() })),
+            notes: self.notes(element, id),
             id_location: id_location.map(|location| self.expression(location, Role::Location)),
-            delay: delay_expr
-                .map(|expr| Delay::Computed(self.expression(expr, Role::Value)))
-                .or_else(|| delay.map(|delay| self.literal_delay(delay))),
+            delay: self.delay(delay, delay_expr),
             payload: self.payload(element),
         };
         if send.event.is_none() && send.processor.is_none() {
@@ -165,6 +175,17 @@ impl Reader<'_> {
             self.draft.own_events.insert(event.clone());
         }
         Action::Send(Box::new(send))
+    }
+
+    /// The `id` and the `h:to` of a `<send>` or a `<raise>`.
+    fn notes(&mut self, element: Element<'_, '_>, id: Option<Attribute<'_>>) -> Option<Arc<Notes>> {
+        let to = element.extension("to");
+        let stays_here = element.attribute("targetexpr").is_none()
+            && element.attribute("target").is_none_or(|target| target.value == "#_internal");
+        self.draft.audiences.extend(to.filter(|_| stays_here).map(Into::into));
+        let [send_id, audience] =
+            [id, to].map(|given| given.map(|given| SmolStr::new(given.value)));
+        id.or(to).map(|_| Arc::new(Notes { send_id, audience, ..Notes::default() }))
     }
 
     fn cancel(&mut self, element: Element<'_, '_>) -> Option<Action> {

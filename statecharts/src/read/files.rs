@@ -13,6 +13,8 @@ pub(crate) struct Files {
     pub(super) open: Vec<PathBuf>,
     size_limit: usize,
     size: usize,
+    /// The invoked files that have been checked, with links resolved.
+    pub(super) checked: Vec<PathBuf>,
 }
 
 /// Why a file was not read.
@@ -38,7 +40,14 @@ impl Files {
             open: chart.map(Path::to_owned).into_iter().collect(),
             size_limit: loader.limits.file_size,
             size: 0,
+            checked: chart.and_then(|chart| chart.canonicalize().ok()).into_iter().collect(),
         }
+    }
+
+    /// The same permissions for an invoked chart, in a file of its own or else in this one's place.
+    pub(crate) fn for_chart(&self, path: Option<PathBuf>) -> Self {
+        let open = path.or_else(|| self.open.last().cloned()).into_iter().collect();
+        Self { open, size: 0, ..self.clone() }
     }
 
     /// Counts text toward the chart's size, which spans must be able to address.
@@ -57,8 +66,16 @@ impl Files {
         self.size > self.size_limit.min(u32::MAX as usize)
     }
 
-    /// Reads the file that a `src` or an `href` names, relative to the file that is open.
+    /// Reads the file that a `src` or an `href` names.
     pub(crate) fn read(&self, reference: &str) -> Result<(PathBuf, Source), Refusal> {
+        let path = self.locate(reference)?;
+        let source = Source::read(&path, self.size_limit)
+            .map_err(|error| Refusal::Forbidden(Diagnostic::error(error.summary())))?;
+        Ok((path, source))
+    }
+
+    /// Finds a file, relative to the one that is open, and makes sure that it may be read.
+    pub(super) fn locate(&self, reference: &str) -> Result<PathBuf, Refusal> {
         let forbid = |message: String| Refusal::Forbidden(Diagnostic::error(message));
         let local = reference.strip_prefix("file://").or_else(|| reference.strip_prefix("file:"));
         if local.is_none() && reference.contains("://") {
@@ -87,9 +104,7 @@ impl Files {
         if !real.is_file() {
             return Err(missing(&"it is not a regular file"));
         }
-        let source = Source::read(&path, self.size_limit)
-            .map_err(|error| forbid(format!("`{}`: {}", path.display(), error.message())))?;
-        Ok((path, source))
+        Ok(path)
     }
 
     /// Whether `path` is being read already, so that including it would never end.

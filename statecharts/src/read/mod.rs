@@ -6,20 +6,26 @@ mod actions;
 mod element;
 mod entities;
 mod files;
+mod invoke;
 mod states;
 mod values;
 mod vocabulary;
 mod xml;
+
+use std::str::FromStr;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
 use self::element::{Attribute, Element};
 pub(crate) use self::files::Files;
-use crate::chart::{Binding, Block, Definition, Delay, Expression, ExpressionId, Header};
+use crate::chart::{Binding, Block, Delay, Expression, ExpressionId, Header};
 use crate::chart::{Language, Role, StateId, Tree};
+use crate::network::Blueprint;
+use crate::semantics::{Semantics, choose};
 use crate::text::{Report, Span};
-use crate::{Diagnostic, Loader, Source, check};
+use crate::{Diagnostic, Loader, Source, check, lint};
 
 /// A chart as it was written.
 #[derive(Debug, Default)]
@@ -31,9 +37,11 @@ pub(crate) struct Draft {
     pub(crate) expressions: Vec<Expression>,
     /// The events that the chart raises, or sends to itself, by a literal name.
     pub(crate) own_events: FxHashSet<SmolStr>,
+    /// The `h:to` of each event that the chart sends to itself.
+    pub(crate) audiences: Vec<Names>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct DraftTransition {
     pub(crate) span: Span,
     pub(crate) source: StateId,
@@ -41,7 +49,10 @@ pub(crate) struct DraftTransition {
     pub(crate) after: Option<Delay>,
     pub(crate) cond: Option<ExpressionId>,
     pub(crate) targets: Option<Names>,
+    pub(crate) joins: Option<Names>,
     pub(crate) is_internal: bool,
+    /// Whether it stands for an `h:defer`.
+    pub(crate) is_deferral: bool,
     pub(crate) actions: Block,
 }
 
@@ -71,6 +82,8 @@ struct Reader<'r> {
     files: &'r mut Files,
     report: &'r mut Report,
     draft: Draft,
+    /// How many `<invoke>` elements lie around the chart that is being read.
+    invoke_depth: usize,
 }
 
 /// Reads and checks a document. What is wrong with it is in `report`.
@@ -79,32 +92,57 @@ pub(crate) fn document(
     loader: &Loader,
     files: &mut Files,
     report: &mut Report,
-) -> Option<Definition> {
-    let mut reader = Reader { loader, files, report, draft: Draft::default() };
-    let is_chart = reader.with_document(source, |reader, root| reader.scxml(root))?;
-    let Reader { draft, report, .. } = reader;
-    is_chart.then(|| check::resolve(draft, loader.limits, report))
+) -> Option<Arc<Blueprint>> {
+    let mut reader = Reader { loader, files, report, draft: Draft::default(), invoke_depth: 0 };
+    reader.with_document(source, |reader, root| reader.chart(root))?
 }
 
 impl Reader<'_> {
-    /// Reads the root element, and says whether it is that of a chart.
-    fn scxml(&mut self, root: Element<'_, '_>) -> bool {
+    /// Reads, checks and transforms an `<scxml>` element, which may stand within another.
+    fn chart(&mut self, root: Element<'_, '_>) -> Option<Arc<Blueprint>> {
         if root.name() != "scxml" {
             let message = format!("the root element is `<{}>`, not `<scxml>`", root.written_name());
             self.report.error(root.span(), message);
-            return false;
+            return None;
         }
         self.check_namespace(root);
         self.check_attributes(root);
+        let header = self.header(root);
+        let outer = std::mem::replace(&mut self.draft, Draft { header, ..Draft::default() });
+        let errors_before = self.report.error_count();
+        self.state(root, StateId::ROOT, 0);
+        let draft = std::mem::replace(&mut self.draft, outer);
+        let chart = Arc::new(check::resolve(draft, self.loader.limits, self.report));
+        let is_sound = self.report.error_count() == errors_before;
+        lint::lint(&chart, self.loader.lints, is_sound, self.report);
+        is_sound.then(|| Arc::new(Blueprint::new(chart)))
+    }
+
+    fn header(&mut self, root: Element<'_, '_>) -> Header {
         let languages = [("ecmascript", Language::Ecmascript), ("null", Language::Null)];
         let bindings = [("early", Binding::Early), ("late", Binding::Late)];
-        self.draft.header = Header {
+        Header {
             name: root.attribute("name").map(|name| name.value.into()),
             language: self.choice(root.attribute("datamodel"), "data model", &languages),
             binding: self.choice(root.attribute("binding"), "binding", &bindings),
-        };
-        self.state(root, StateId::ROOT, 0);
-        true
+            semantics: Semantics {
+                priority: self.variation(root.extension("priority"), self.loader.priority),
+                regions: self.variation(root.extension("regions"), self.loader.regions),
+                action: self.variation(root.extension("action"), self.loader.action),
+                seed: self.loader.seed,
+            },
+        }
+    }
+
+    fn variation<T: FromStr<Err = Diagnostic> + Default>(
+        &mut self,
+        written: Option<Attribute<'_>>,
+        overriding: Option<T>,
+    ) -> T {
+        let written = written.and_then(|Attribute { value, span }| {
+            value.parse().map_err(|error| self.report.add(span, error)).ok()
+        });
+        overriding.or(written).unwrap_or_default()
     }
 
     /// The meaning of an attribute that takes one of a few words. The first is the default.
@@ -114,15 +152,10 @@ impl Reader<'_> {
         what: &str,
         words: &[(&str, T)],
     ) -> T {
-        let Some(Attribute { value, span }) = given else { return words[0].1 };
-        let found = words.iter().find(|(word, _)| word.eq_ignore_ascii_case(value));
-        found.map(|(_, meaning)| *meaning).unwrap_or_else(|| {
-            let known: Vec<String> = words.iter().map(|(word, _)| format!("`{word}`")).collect();
-            let error = Diagnostic::error(format!("the {what} `{value}` is not supported"))
-                .with_hint(format!("use one of {}", known.join(", ")));
-            self.report.unknown(span, error, value, words.iter().map(|(word, _)| *word));
-            words[0].1
-        })
+        let chosen = given.and_then(|Attribute { value, span }| {
+            choose(value, what, words).map_err(|error| self.report.add(span, error)).ok()
+        });
+        chosen.unwrap_or(words[0].1)
     }
 
     fn required<'a>(&mut self, element: Element<'a, '_>, name: &str) -> Option<Attribute<'a>> {

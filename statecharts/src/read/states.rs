@@ -28,6 +28,7 @@ impl Reader<'_> {
         let id = self.add_state(element, parent, kind);
         let defaults_before = self.draft.defaults.len();
         self.initial_attribute(element, id);
+        self.deferral(element, id);
         if let Some(src) = element.attribute("src") {
             self.state_source(src, id, depth, self.draft.defaults.len() > defaults_before);
         }
@@ -60,6 +61,7 @@ impl Reader<'_> {
             if !has_initial {
                 reader.initial_attribute(root, id);
             }
+            reader.deferral(root, id);
             if let Some(further) = root.attribute("src") {
                 let has_initial = has_initial || reader.draft.defaults.len() > defaults_before;
                 reader.state_source(further, id, depth, has_initial);
@@ -138,9 +140,7 @@ impl Reader<'_> {
             "donedata" if is_final => {
                 self.draft.tree[id].behaviour_mut().done_data = self.payload(child)
             }
-            "invoke" if !is_final => {
-                self.report.error(child.span(), "`<invoke>` is not supported yet")
-            }
+            "invoke" if !is_final && id != StateId::ROOT => self.invoke(child, id),
             _ => self.unexpected(child, parent),
         }
     }
@@ -153,6 +153,20 @@ impl Reader<'_> {
                 owner,
                 targets: initial.into(),
                 actions: Box::default(),
+            });
+        }
+    }
+
+    fn deferral(&mut self, element: Element<'_, '_>, source: StateId) {
+        if let Some(Attribute { value, span }) = element.extension("defer") {
+            self.draft.tree[source].behaviour_mut().defers = true;
+            let events = Some(value.into());
+            self.draft.transitions.push(DraftTransition {
+                span,
+                source,
+                events,
+                is_deferral: true,
+                ..DraftTransition::default()
             });
         }
     }
@@ -172,9 +186,9 @@ impl Reader<'_> {
                 return reader.unexpected(child, element);
             }
             found = true;
-            let triggers =
-                [child.attribute("event"), child.attribute("cond"), child.extension("after")];
-            for trigger in triggers.into_iter().flatten() {
+            let standard = ["event", "cond"].map(|name| child.attribute(name));
+            let extensions = ["after", "afterexpr", "join"].map(|name| child.extension(name));
+            for trigger in standard.into_iter().chain(extensions).flatten() {
                 let message = format!(
                     "the transition of `<{}>` cannot have a trigger or a guard",
                     element.name()
@@ -194,19 +208,32 @@ impl Reader<'_> {
     }
 
     fn transition(&mut self, element: Element<'_, '_>, source: StateId) {
-        let (events, after) = (element.attribute("event"), element.extension("after"));
+        let (literal, computed) = (element.extension("after"), element.extension("afterexpr"));
+        if let (Some(_), Some(computed)) = (literal, computed) {
+            self.report
+                .error(computed.span, "a transition cannot have both `h:after` and `h:afterexpr`");
+        }
+        let (events, after) = (element.attribute("event"), literal.or(computed));
         if let (Some(_), Some(after)) = (events, after) {
             self.report.error(after.span, "a transition cannot have both `event` and `h:after`");
         }
         if let Some(after) = after.filter(|_| source == StateId::ROOT) {
             self.report.error(after.span, "`h:after` needs a state to count from");
         }
+        if let Some(events) = events.filter(|events| events.value.contains([',', ';', '|'])) {
+            self.report.warning(
+                events.span,
+                "only spaces separate events, so the punctuation is part of a name",
+            );
+        }
         let kinds = [("external", false), ("internal", true)];
         let transition = DraftTransition {
             span: element.span(),
             source,
             events: events.map(|events| events.value.into()),
-            after: after.map(|after| self.literal_delay(after)),
+            after: self.delay(literal, computed),
+            joins: element.extension("join").map(Into::into),
+            is_deferral: false,
             cond: element.attribute("cond").map(|cond| self.expression(cond, Role::Value)),
             targets: element.attribute("target").map(Into::into),
             is_internal: self.choice(element.attribute("type"), "transition type", &kinds),
@@ -215,11 +242,15 @@ impl Reader<'_> {
         self.draft.transitions.push(transition);
     }
 
-    pub(super) fn literal_delay(&mut self, delay: Attribute<'_>) -> Delay {
-        let parsed = parse_delay(delay.value);
-        Delay::Literal(parsed.unwrap_or_else(|error| {
-            self.report.error(delay.span, error.to_string());
-            harelay_engine::Time::ZERO
-        }))
+    pub(super) fn delay(
+        &mut self,
+        literal: Option<Attribute<'_>>,
+        computed: Option<Attribute<'_>>,
+    ) -> Option<Delay> {
+        let Some(Attribute { value, span }) = literal else {
+            return computed.map(|expr| Delay::Computed(self.expression(expr, Role::Value)));
+        };
+        let parsed = parse_delay(value).map_err(|error| self.report.error(span, error.to_string()));
+        Some(Delay::Literal(parsed.unwrap_or_default()))
     }
 }

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use roxmltree::Document;
+use roxmltree::{Document, ParsingOptions};
 
 use super::files::Refusal;
-use super::{Attribute, Element, Reader};
+use super::{Attribute, Element, Reader, entities};
 use crate::chart::{Datum, Operand, Payload, Role, StateId};
 use crate::data::xml;
 use crate::event::Data;
+use crate::text::Span;
+use crate::{Diagnostic, Source};
 
 impl Reader<'_> {
     pub(super) fn datamodel(&mut self, element: Element<'_, '_>, owner: StateId) {
@@ -37,7 +39,7 @@ impl Reader<'_> {
         let mut markup = element.children().filter(|child| !child.is_editor_info());
         let content = match (markup.next(), markup.next()) {
             (None, _) if text.trim().is_empty() => None,
-            (None, _) => Some(constant(&text)),
+            (None, _) => Some(self.constant(&text, element.span())),
             (Some(only), None) if text.trim().is_empty() => Some(Data::xml(xml::write(only.node))),
             // Several elements are no document, so the element around them is its root.
             _ => Some(Data::xml(xml::write(element.node))),
@@ -56,8 +58,8 @@ impl Reader<'_> {
     }
 
     fn file_operand(&mut self, src: Attribute<'_>) -> Operand {
-        match self.file_text(src) {
-            Ok(text) => Operand::Constant(constant(&text)),
+        match self.file(src) {
+            Ok(source) => Operand::Constant(self.constant(source.text(), src.span)),
             Err(Refusal::Missing(error)) => {
                 self.report.warning(src.span, error.message());
                 Operand::Unreadable(src.span, error.message().into())
@@ -69,12 +71,12 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn file_text(&mut self, src: Attribute<'_>) -> Result<String, Refusal> {
+    pub(super) fn file(&mut self, src: Attribute<'_>) -> Result<Source, Refusal> {
         self.files.charge(0).map_err(Refusal::Forbidden)?;
         let (_, source) = self.files.read(src.value)?;
         self.files.charge(source.text().len()).map_err(Refusal::Forbidden)?;
         source.warning().into_iter().for_each(|warning| self.report.add_placed(warning));
-        Ok(source.text().to_owned())
+        Ok(source)
     }
 
     /// The data that `<send>` or `<donedata>` gives.
@@ -119,15 +121,29 @@ impl Reader<'_> {
             None => self.report.error(element.span(), "`<param>` needs `expr` or `location`"),
         }
     }
-}
 
-/// Text is JSON if it can be, else XML if it can be, else a string with its spaces normalised.
-fn constant(text: &str) -> Arc<Data> {
-    if let Ok(value) = text.parse() {
-        return Data::json(value);
-    }
-    match Document::parse(text.trim()) {
-        Ok(document) => Data::xml(xml::write(document.root_element())),
-        Err(_) => Data::json(text.split_ascii_whitespace().collect::<Vec<&str>>().join(" ").into()),
+    /// Text is JSON if it can be, else XML if it can be, else a string with its spaces normalised.
+    fn constant(&mut self, text: &str, span: Span) -> Arc<Data> {
+        match text.parse() {
+            Ok(value) => return Data::json(value),
+            Err(error) if text.trim_start().starts_with(['{', '[']) => {
+                let warning = Diagnostic::warning(format!(
+                    "this is not JSON ({error}), so its value is a string"
+                ));
+                self.report.add(span, warning.with_hint("for an ECMAScript literal, use `expr`"));
+            }
+            Err(_) => {}
+        }
+        let may_be_xml = text.trim_start().starts_with('<')
+            && self
+                .files
+                .charge(entities::expansion(text))
+                .map_err(|error| self.report.add(span, error))
+                .is_ok();
+        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+        match may_be_xml.then(|| Document::parse_with_options(text.trim(), options)) {
+            Some(Ok(document)) => Data::xml(xml::write(document.root_element())),
+            _ => Data::json(text.split_ascii_whitespace().collect::<Vec<&str>>().join(" ").into()),
+        }
     }
 }

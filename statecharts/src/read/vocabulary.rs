@@ -9,16 +9,20 @@ pub(super) const EXTENSION_NAMESPACE: &str = "urn:harelay:scxml:1";
 
 /// Each element, with its attributes and then those that it may have in Harelay's namespace.
 const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
-    ("state", &["id", "initial", "initialstate", "final", "src"], &[]),
-    ("transition", &["event", "cond", "target", "type"], &["after"]),
-    ("scxml", &["initial", "initialstate", "name", "version", "datamodel", "binding"], &[]),
-    ("parallel", &["id", "src"], &[]),
+    ("state", &["id", "initial", "initialstate", "final", "src"], &["defer"]),
+    ("transition", &["event", "cond", "target", "type"], &["after", "afterexpr", "join"]),
+    (
+        "scxml",
+        &["initial", "initialstate", "name", "version", "datamodel", "binding"],
+        &["priority", "regions", "action"],
+    ),
+    ("parallel", &["id", "src"], &["defer"]),
     ("final", &["id"], &[]),
     ("initial", &["id"], &[]),
     ("history", &["id", "type"], &[]),
     ("onentry", &[], &[]),
     ("onexit", &[], &[]),
-    ("raise", &["event"], &[]),
+    ("raise", &["event"], &["to"]),
     ("if", &["cond"], &[]),
     ("elseif", &["cond"], &[]),
     ("else", &[], &[]),
@@ -31,7 +35,7 @@ const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
     ("content", &["expr"], &[]),
     ("param", &["name", "expr", "location"], &[]),
     ("script", &["src"], &[]),
-    ("send", SEND_ATTRIBUTES, &[]),
+    ("send", SEND_ATTRIBUTES, &["to"]),
     ("cancel", &["sendid", "sendidexpr"], &[]),
     ("invoke", INVOKE_ATTRIBUTES, &[]),
     ("finalize", &[], &[]),
@@ -78,6 +82,8 @@ impl Reader<'_> {
     pub(super) fn check_namespace(&mut self, root: Element<'_, '_>) {
         let message = match root.namespace() {
             Some(SCXML_NAMESPACE) => return,
+            // One that is written inside another has had its warning.
+            _ if root.node.parent_element().is_some() => return,
             Some(other) => format!("`{other}` is not the SCXML namespace"),
             None => "`<scxml>` has no namespace".to_owned(),
         };

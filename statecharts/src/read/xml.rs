@@ -148,7 +148,7 @@ impl Reader<'_> {
             return self.report.error(pointer.span, "`xpointer` can only be the id of an element");
         }
         if let Some(fallback) = include.children().find(|child| child.name() == "fallback")
-            && matches!(self.files.read(href.value), Err(super::files::Refusal::Missing(_)))
+            && matches!(self.files.locate(href.value), Err(super::files::Refusal::Missing(_)))
         {
             return self.each_child(fallback, read);
         }

@@ -12,7 +12,7 @@ const EXCERPT_MARGIN: usize = 120;
 
 /// An error or a warning. It displays as `file:line:column: error: message`, followed by the
 /// source line, underlined, and the hint.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Diagnostic(Box<Details>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -125,6 +125,13 @@ impl Diagnostic {
         &self.0.message
     }
 
+    /// The place, the message and the hint, on one line.
+    pub(crate) fn summary(&self) -> String {
+        let place = self.place().map(|place| format!("{place}: ")).unwrap_or_default();
+        let hint = self.hint().map(|hint| format!("; {hint}")).unwrap_or_default();
+        format!("{place}{}{hint}", self.message())
+    }
+
     /// What might mend it.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
@@ -174,10 +181,17 @@ fn write_printable(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     })
 }
 
+/// The same as it displays, since `unwrap` and a failing `main` show this to people.
+impl fmt::Debug for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
 impl std::error::Error for Diagnostic {}
 
 /// Why a file cannot be loaded: all of its errors, with its warnings, in the order of the text.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct LoadError(Vec<Diagnostic>);
 
 impl LoadError {
@@ -203,6 +217,13 @@ impl fmt::Display for LoadError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let all: Vec<String> = self.0.iter().map(Diagnostic::to_string).collect();
         f.write_str(&all.join("\n"))
+    }
+}
+
+/// The same as it displays, since `unwrap` and a failing `main` show this to people.
+impl fmt::Debug for LoadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 

@@ -46,6 +46,15 @@ impl Sources {
         self.get(span.source).locate(span.start as usize).0
     }
 
+    /// The text of the line that is `count` lines below the start of `span`.
+    pub(crate) fn lines_below(&self, span: Span, count: usize) -> Span {
+        let text = self.get(span.source).text();
+        let rest = &text[text.floor_char_boundary(span.start as usize)..];
+        let line = rest.split('\n').nth(count).unwrap_or(rest).trim();
+        let start = line.as_ptr().addr() - text.as_ptr().addr();
+        Span::new(span.source, start..start + line.len())
+    }
+
     /// The name of the element in whose start tag `span` lies.
     pub(crate) fn tag_name(&self, span: Span) -> &str {
         let text = self.get(span.source).text();
@@ -107,6 +116,10 @@ impl Report {
         let count = if severity == Severity::Error { &mut self.errors } else { &mut self.warnings };
         *count += 1;
         *count <= MOST_DIAGNOSTICS
+    }
+
+    pub(crate) fn error_count(&self) -> usize {
+        self.errors
     }
 
     pub(crate) fn has_errors(&self) -> bool {

@@ -141,3 +141,51 @@ fn an_instance_can_move_to_another_thread() {
     let mut instance = on_entry(r#"<data id="n" expr="3"/>"#, "").instance;
     assert_eq!(std::thread::spawn(move || instance.holds("n == 3")).join().unwrap(), Ok(true));
 }
+
+#[test]
+fn an_error_in_a_script_has_the_line_that_caused_it() {
+    for first in ["let a = 1;", "var a = 1;"] {
+        for fault in ["missing();", "a b;"] {
+            let run = on_entry(
+                "",
+                &format!("<script><![CDATA[\n\n  {first}\n  {fault}\n  a = 2;\n]]></script>"),
+            );
+            assert_eq!(run.all("error", "line"), ["5"], "{first} {fault}");
+        }
+    }
+}
+
+#[test]
+fn a_script_settles_its_promises() {
+    let run = on_entry(
+        r#"<data id="n"/>"#,
+        r#"<script>Promise.resolve(2).then(x => n = x)</script><log expr="n"/>"#,
+    );
+    assert_eq!(run.story(), "+s 2");
+}
+
+#[test]
+fn xml_data_is_a_dom_and_goes_out_as_the_same_text() {
+    let mut run = on_entry(
+        r#"<data id="doc"><b:books xmlns:b="urn:b" xmlns=""><book title="a &amp; &quot;b&quot;">1 &lt; 2</book></b:books></data>"#,
+        r##"<log expr="doc.documentElement.namespaceURI + ' ' + doc.getElementsByTagName('book')[0].textContent"/>
+            <script>doc.documentElement.firstChild.setAttribute('note', '&lt;/book>')</script>
+            <send event="out" target="#_parent"><content expr="doc"/></send>"##,
+    );
+    assert_eq!(run.story(), "+s urn:b 1 < 2");
+    let output = run.instance.poll_output().unwrap().message;
+    let sent = roxmltree::Document::parse(output.data().unwrap().as_str().unwrap()).unwrap();
+    let book = sent.root_element().first_child().unwrap();
+    assert_eq!(
+        (book.attribute("title"), book.attribute("note"), book.text()),
+        (Some("a & \"b\""), Some("</book>"), Some("1 < 2"))
+    );
+}
+
+#[test]
+fn donedata_comes_with_the_done_event() {
+    let run = run(r#"<state id="s">
+        <transition event="done.state.s"><log expr="_event.data"/></transition>
+        <final id="f"><donedata><param name="n" expr="1 + 1"/></donedata></final></state>"#);
+    assert_eq!(run.story(), r#"+s +f {"n":2}"#);
+}

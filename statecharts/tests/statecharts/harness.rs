@@ -22,9 +22,24 @@ pub(crate) fn run(body: &str) -> Run {
 }
 
 pub(crate) fn run_with(attributes: &str, body: &str) -> Run {
-    let mut run = Run::new(&chart(attributes, body));
+    start(&chart(attributes, body))
+}
+
+pub(crate) fn start(chart: &Chart) -> Run {
+    let mut run = Run::new(chart);
     run.wait("0s");
     run
+}
+
+/// A temporary folder with these files in it.
+pub(crate) fn folder<C: AsRef<[u8]>>(files: &[(&str, C)]) -> tempfile::TempDir {
+    let folder = tempfile::TempDir::new().unwrap();
+    for (name, content) in files {
+        let path = folder.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+    folder
 }
 
 /// The first line of each diagnostic of a document, whether it loads or not.

@@ -114,7 +114,24 @@ fn each_kind_of_nonsense_has_its_own_message() {
             r#"<state><onentry><x:beep xmlns:x="urn:x"/></onentry></state>"#,
             "unknown action `<x:beep>`",
         ),
-        (r#"<state><invoke src="child.scxml"/></state>"#, "`<invoke>` is not supported yet"),
+        (r#"<state><invoke/></state>"#, "`<invoke>` needs exactly one of"),
+        (
+            r#"<state><invoke><content><scxml><state initial="x"/></scxml></content></invoke></state>"#,
+            "unknown initial state `x`",
+        ),
+        (
+            r#"<state id="a"><transition event="e" h:join="b"/></state><state id="b"/>"#,
+            "not in different regions",
+        ),
+        (r#"<state id="a"><transition event="e" h:join="c"/></state>"#, "unknown state `c`"),
+        (
+            r#"<state id="a"><onentry><raise event="e" h:to="c"/></onentry></state>"#,
+            "unknown state `c`",
+        ),
+        (
+            r#"<state><transition h:after="1s" h:afterexpr="'1s'"/></state>"#,
+            "both `h:after` and `h:afterexpr`",
+        ),
     ] {
         let found = errors(body);
         assert!(found.len() == 1 && found[0].contains(message), "{body}: {found:?}");

@@ -3,9 +3,17 @@
 mod allocation;
 mod coupling;
 mod ecmascript;
+mod extensions;
+mod files;
 mod harness;
+mod invoke;
+mod limits;
+mod lints;
 mod load_errors;
+mod mutation;
 mod protocol;
 mod random;
 mod structure;
 mod timers;
+mod variations;
+mod w3c_manual;

@@ -150,3 +150,9 @@ fn the_null_data_model_has_in_and_literals_and_says_so_for_the_rest() {
     assert!(run.all("error", "message")[0].contains("needs datamodel=\"ecmascript\""));
     assert_eq!(run.send("go").states(), "t");
 }
+
+#[test]
+fn an_event_that_is_nearly_a_known_one_gets_a_hint() {
+    let mut run = run(r#"<state id="s"><transition event="button"/></state>"#);
+    assert!(run.send("buton").all("ignored", "reason")[0].ends_with("; did you mean `button`?"));
+}

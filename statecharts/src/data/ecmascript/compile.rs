@@ -5,6 +5,9 @@ use rquickjs::{Ctx, Function, Result};
 
 use crate::chart::{Expression, Role};
 
+/// What stack traces call the text that is compiled here.
+const FILE_NAME: &str = "chart";
+
 /// A function that evaluates the expression, or for a location one that assigns its argument.
 pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Function<'js>> {
     let text = expression.text.as_str();
@@ -18,10 +21,10 @@ pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Fu
     match expression.role {
         Role::Value => {
             wrap("", format!("return ({}\n)", text.trim_end_matches(';'))).or_else(|error| {
-                let first = ctx.catch();
-                if !error.is_exception() || !text.contains(';') {
-                    return Err(ctx.throw(first));
+                if !text.contains(';') {
+                    return Err(error);
                 }
+                ctx.catch();
                 by_eval()
             })
         }
@@ -42,7 +45,17 @@ pub(super) fn sloppy<'js, T: rquickjs::FromJs<'js>>(
 ) -> Result<T> {
     let mut options = EvalOptions::default();
     options.strict = false;
+    options.filename = Some(FILE_NAME.to_owned());
     ctx.eval_with_options(program, options)
+}
+
+/// The line of an expression's own text that an exception's stack trace leads back to.
+pub(super) fn line_in(stack: &str, expression: &Expression) -> Option<usize> {
+    // A script that goes through `eval` has a name of its own, unless it did not compile.
+    let is_evaluated = expression.role == Role::Script && declares_globals(&expression.text);
+    let names = ["<input>", FILE_NAME].into_iter().skip(usize::from(!is_evaluated));
+    let mut frames = names.filter_map(|name| stack.rsplit_once(&format!("{name}:")));
+    frames.next()?.1.split(':').next()?.parse().ok()
 }
 
 fn declares_globals(text: &str) -> bool {

@@ -5,20 +5,21 @@ mod convert;
 mod script;
 mod system;
 
+use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use rquickjs::{Coerced, Context, Ctx, Runtime};
+use rquickjs::{Coerced, Context, Runtime};
 
 pub(super) use self::script::Script;
 use self::system::CurrentEvent;
 use super::Scope;
-use crate::Limits;
 use crate::chart::Definition;
 use crate::event::{Envelope, SessionId};
 use crate::limits::size_in_words;
+use crate::text::Span;
 
 /// How much of the thread's stack a script may use before it gets a `RangeError`.
 pub(super) const STACK_SIZE: usize = 512 << 10;
@@ -31,7 +32,8 @@ pub(super) struct Interpreter {
 
 /// Why an evaluation gave no value.
 pub(super) enum Exception {
-    Thrown(String),
+    /// With the place that threw it, if that is known better than by the job.
+    Thrown(String, Option<Span>),
     Limit(String),
 }
 
@@ -89,47 +91,71 @@ impl Interpreter {
             CurrentEvent { envelope, is_built: false };
     }
 
-    /// Does a job as one evaluation, within the limits.
+    /// Does a job within the limits: as an evaluation of its own, or as part of the last.
     #[inline]
     pub(super) fn evaluate<T>(
         &self,
         chart: &Definition,
+        is_new: bool,
         job: impl FnOnce(&Script<'_, '_>) -> rquickjs::Result<T>,
     ) -> Result<T, Exception> {
         let evaluations = &self.stopwatch.evaluations;
-        evaluations.store(evaluations.load(Relaxed) + 1, Relaxed);
+        evaluations.store(evaluations.load(Relaxed) + u64::from(is_new), Relaxed);
         self.context.with(|ctx| {
-            job(&Script { ctx: &ctx, chart })
-                .map_err(|error| self.explain(&ctx, &error, &chart.limits))
+            let script = Script { ctx: &ctx, chart, culprit: Cell::new(None) };
+            let result = job(&script).map_err(|error| explain(&script, &error));
+            if self.stopwatch.has_run_out.load(Relaxed) {
+                let limit = chart.limits.script_time;
+                return Err(Exception::Limit(format!(
+                    "past the limit of {limit:?} for one ECMAScript evaluation"
+                )));
+            }
+            result
         })
     }
+}
 
-    #[cold]
-    fn explain(&self, ctx: &Ctx<'_>, error: &rquickjs::Error, limits: &Limits) -> Exception {
-        let thrown = error.is_exception().then(|| ctx.catch());
-        // With no memory left for an error object, QuickJS throws null.
-        let is_null = thrown.as_ref().is_some_and(rquickjs::Value::is_null);
-        let reason = match thrown.map(|thrown| thrown.get::<Coerced<String>>()) {
-            Some(Ok(Coerced(reason))) => reason,
-            Some(Err(_)) => {
-                ctx.catch();
-                "an exception that has no text".to_owned()
-            }
-            None => error.to_string(),
-        };
-        let is_full = || rquickjs::String::from_str(ctx.clone(), &" ".repeat(4096)).is_err();
-        if self.stopwatch.has_run_out.swap(false, Relaxed) {
-            Exception::Limit(format!(
-                "past the limit of {:?} for one ECMAScript evaluation",
-                limits.script_time
-            ))
-        } else if reason == "InternalError: out of memory" || (is_null && is_full()) {
-            Exception::Limit(format!(
-                "past the limit of {} for the ECMAScript heap",
-                size_in_words(limits.script_heap)
-            ))
-        } else {
-            Exception::Thrown(reason)
+#[cold]
+fn explain(script: &Script<'_, '_>, error: &rquickjs::Error) -> Exception {
+    let (ctx, limits) = (script.ctx, &script.chart.limits);
+    let thrown = error.is_exception().then(|| ctx.catch());
+    // With no memory left for an error object, QuickJS throws null.
+    let is_null = thrown.as_ref().is_some_and(rquickjs::Value::is_null);
+    let stack = thrown.as_ref().and_then(|thrown| thrown.as_exception()?.stack());
+    let reason = match thrown.map(|thrown| thrown.get::<Coerced<String>>()) {
+        Some(Ok(Coerced(reason))) => reason,
+        Some(Err(_)) => {
+            ctx.catch();
+            "an exception that has no text".to_owned()
         }
+        None => error.to_string(),
+    };
+    let is_full = || rquickjs::String::from_str(ctx.clone(), &" ".repeat(4096)).is_err();
+    if reason == "InternalError: out of memory" || (is_null && is_full()) {
+        Exception::Limit(format!(
+            "past the limit of {} for the ECMAScript heap",
+            size_in_words(limits.script_heap)
+        ))
+    } else {
+        thrown_at(script, reason, stack.as_deref())
     }
+}
+
+/// Finds the place of an exception: the expression, and within a script the line.
+fn thrown_at(script: &Script<'_, '_>, mut reason: String, stack: Option<&str>) -> Exception {
+    let Some(expression) = script.culprit.get().map(|id| &script.chart[id]) else {
+        return Exception::Thrown(reason, None);
+    };
+    let (line, last) = (
+        stack.and_then(|stack| compile::line_in(stack, expression)),
+        expression.text.lines().count(),
+    );
+    // What follows the last line is the wrapper, which the chart's author has never seen.
+    if reason.starts_with("SyntaxError") && line.is_some_and(|line| line > last) {
+        reason = "SyntaxError: it ends before it is complete".to_owned();
+    }
+    let exact = expression.body.zip(line).map(|(body, line)| {
+        script.chart.sources.lines_below(body, line.min(last).saturating_sub(1))
+    });
+    Exception::Thrown(reason, Some(exact.unwrap_or(expression.span)))
 }

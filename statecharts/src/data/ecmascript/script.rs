@@ -1,6 +1,6 @@
 //! The jobs that executable content gives the interpreter.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use rquickjs::runtime::UserDataGuard;
@@ -35,11 +35,17 @@ where
 pub(in crate::data) struct Script<'a, 'js> {
     pub(super) ctx: &'a Ctx<'js>,
     pub(super) chart: &'a Definition,
+    /// The expression that has failed.
+    pub(super) culprit: Cell<Option<ExpressionId>>,
 }
 
 impl<'js> Script<'_, 'js> {
     pub(in crate::data) fn test(&self, id: ExpressionId) -> Result<bool> {
         self.function(id)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
+    }
+
+    pub(in crate::data) fn compile(&self, id: ExpressionId) -> Result<()> {
+        self.function(id).map(drop)
     }
 
     pub(in crate::data) fn test_once(&self, expression: &Expression) -> Result<bool> {
@@ -73,10 +79,14 @@ impl<'js> Script<'_, 'js> {
     }
 
     pub(in crate::data) fn run(&self, id: ExpressionId) -> Result<()> {
-        match &self.chart[id] {
+        let ran: Result<()> = match &self.chart[id] {
             Expression { role: Role::GlobalScript, text, .. } => sloppy(self.ctx, text.as_str()),
             _ => self.function(id)?.call(()),
-        }
+        };
+        self.blame(id, ran)?;
+        self.ctx
+            .drain_jobs()
+            .map_err(|_| Exception::throw_message(self.ctx, "a promise's callback failed"))
     }
 
     /// Copies the array, declares the variables, and gives the number of items.
@@ -125,7 +135,11 @@ impl<'js> Script<'_, 'js> {
     }
 
     fn value(&self, id: ExpressionId) -> Result<Value<'js>> {
-        self.function(id)?.call(())
+        self.blame(id, self.function(id)?.call(()))
+    }
+
+    fn blame<T>(&self, id: ExpressionId, result: Result<T>) -> Result<T> {
+        result.inspect_err(|_| self.culprit.set(Some(id)))
     }
 
     fn function(&self, id: ExpressionId) -> Result<Function<'js>> {
@@ -133,7 +147,7 @@ impl<'js> Script<'_, 'js> {
         if let Some(function) = &compiled.borrow()[id.index()] {
             return Ok(function.clone());
         }
-        let function = compile(self.ctx, &self.chart[id])?;
+        let function = self.blame(id, compile(self.ctx, &self.chart[id]))?;
         compiled.borrow_mut()[id.index()] = Some(function.clone());
         Ok(function)
     }

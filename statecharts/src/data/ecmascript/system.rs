@@ -89,7 +89,7 @@ fn event_object<'js>(ctx: &Ctx<'js>, envelope: &Envelope) -> Result<Object<'js>>
         ("sendid", envelope.send_id().map(|id| id.as_str())),
         ("origin", origin.as_deref()),
         ("origintype", origin.as_ref().map(|_| SCXML_PROCESSOR)),
-        ("invokeid", None),
+        ("invokeid", envelope.notes.as_ref().and_then(|notes| notes.invoke_id.as_deref())),
     ] {
         object.prop(field, Property::from(text).enumerable())?;
     }

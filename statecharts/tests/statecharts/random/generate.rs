@@ -11,10 +11,17 @@ struct Generator<'r> {
     rng: &'r mut Rng,
     model: Model,
     labels: u32,
+    is_extended: bool,
 }
 
-pub(super) fn model(rng: &mut Rng) -> Model {
-    let mut generator = Generator { rng, model: Model::default(), labels: 0 };
+/// One that `is_extended` has joins, narrowcasts, deferred events and any semantics.
+pub(super) fn model(rng: &mut Rng, is_extended: bool) -> Model {
+    let mut model = Model::default();
+    if is_extended {
+        (model.is_outer_first, model.acts_before_exit) = (rng.bool(), rng.bool());
+        model.regions = rng.choice(["document", "reverse", "round-robin", "random"]).unwrap();
+    }
+    let mut generator = Generator { rng, model, labels: 0, is_extended };
     generator.state(Kind::State, 0, 0);
     (0..generator.model.states.len()).for_each(|state| generator.furnish(state));
     generator.model
@@ -74,6 +81,9 @@ impl Generator<'_> {
             self.model.states[id].on_entry = self.actions();
             self.model.states[id].on_exit = self.actions();
         }
+        if self.is_extended && kind == Kind::State && self.chance(25) {
+            self.model.states[id].defers = vec![self.rng.choice(DESCRIPTORS).unwrap().to_owned()];
+        }
         for _ in
             0..if matches!(kind, Kind::State | Kind::Parallel) { self.rng.usize(..4) } else { 0 }
         {
@@ -88,6 +98,10 @@ impl Generator<'_> {
             Transition { source, is_internal: self.chance(25), ..Transition::default() };
         transition.actions = self.actions();
         transition.guard = self.chance(30).then(|| self.guard());
+        let other = self.proper_state();
+        if self.is_extended && self.are_orthogonal(source, other) && self.chance(50) {
+            transition.joins = vec![other];
+        }
         // Near targets let regions move together; far ones make them conflict.
         let mut scopes = [vec![source], self.model.ancestors(source)].concat();
         scopes.retain(|scope| !self.model.is_atomic(*scope));
@@ -148,6 +162,11 @@ impl Generator<'_> {
             && common.is_some_and(|common| model.states[common].kind == Kind::Parallel)
     }
 
+    fn proper_state(&mut self) -> usize {
+        let state = self.rng.usize(1..self.model.states.len());
+        if self.model.is_history(state) { self.model.states[state].parent } else { state }
+    }
+
     fn guard(&mut self) -> Guard {
         let state = self.rng.usize(1..self.model.states.len());
         match self.rng.u8(..4) {
@@ -166,6 +185,7 @@ impl Generator<'_> {
         let event = self.rng.choice(EVENTS).unwrap();
         match self.rng.u8(..100) {
             0..2 => Action::Raise(event),
+            96.. if self.is_extended => Action::Narrowcast(event, self.proper_state()),
             2..9 => Action::Send(event, self.rng.u64(..8)),
             9..12 => Action::Cancel(event),
             12..25 => Action::Count,

@@ -3,6 +3,8 @@
 mod generate;
 mod model;
 mod reference;
+mod regions;
+mod sets;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -36,6 +38,7 @@ impl Observed {
             RecordKind::Exit { state, .. } => format!("exit {state}"),
             RecordKind::Enter { state, .. } => format!("enter {state}"),
             RecordKind::Event { name, .. } => format!("event {name}"),
+            RecordKind::Deferred { name, .. } => format!("deferred {name}"),
             RecordKind::Ignored { name, .. } => format!("ignored {name}"),
             RecordKind::Transition { source, targets, .. } => {
                 format!("transition {source} -> {}", targets.join(" "))
@@ -72,6 +75,29 @@ impl Observed {
     }
 }
 
+/// No state that a lint calls unreachable was entered, and no transition that it calls dead fired.
+fn assert_lints_are_true(scxml: &str, reference: &Reference<'_>, model: &Model, context: &str) {
+    let lines: Vec<&str> = scxml.lines().collect();
+    for warning in Loader::new().lints(true).parse(scxml).unwrap().warnings() {
+        let line = warning.place().unwrap().line;
+        if let Some((_, rest)) = warning.message().split_once("the state `") {
+            let entry = format!(" enter {}", rest.split('`').next().unwrap());
+            assert!(
+                !reference.trace.iter().any(|step| step.ends_with(&entry)),
+                "{warning}\n{context}"
+            );
+        } else if warning.message().contains("can never fire") {
+            // Transitions are written in the order of their numbers, one to a line.
+            let number =
+                lines[..line - 1].iter().filter(|line| line.starts_with("<transition")).count();
+            assert!(
+                number < model.transitions.len() && !reference.fired.contains(&number),
+                "{warning}\n{context}"
+            );
+        }
+    }
+}
+
 /// Runs one chart on both, and gives the reference's trace and why it stopped, if it did.
 fn compare(model: &Model, rng: &mut Rng, seed: u64) -> (Vec<String>, Option<Stop>) {
     let scxml = model.scxml();
@@ -80,6 +106,7 @@ fn compare(model: &Model, rng: &mut Rng, seed: u64) -> (Vec<String>, Option<Stop
     limits.microsteps = MICROSTEPS;
     let chart = Loader::new()
         .limits(limits)
+        .seed(seed)
         .parse(&scxml)
         .unwrap_or_else(|error| panic!("{error}\n{context}"));
     let mut instance = chart.instantiate();
@@ -87,7 +114,7 @@ fn compare(model: &Model, rng: &mut Rng, seed: u64) -> (Vec<String>, Option<Stop
     let listener = Arc::clone(&observed);
     instance.listen(move |record| listener.lock().unwrap().note(record));
     instance.report_protocol(true);
-    let mut reference = Reference::new(model, MICROSTEPS);
+    let mut reference = Reference::new(model, MICROSTEPS, seed);
 
     let mut outcomes = (instance.advance(Time::ZERO), reference.start());
     for _ in 0..12 {
@@ -119,15 +146,30 @@ fn compare(model: &Model, rng: &mut Rng, seed: u64) -> (Vec<String>, Option<Stop
         &trace[same.saturating_sub(12)..same]
     );
     observed.assert_no_deadlock(model, &context);
+    assert_lints_are_true(&scxml, &reference, model, &context);
     (reference.trace, stop)
 }
 
 #[test]
 fn the_network_agrees_with_the_w3c_algorithm_and_never_deadlocks() {
+    compare_many(false);
+}
+
+#[test]
+fn so_it_does_with_every_extension_and_semantic_variation() {
+    compare_many(true);
+}
+
+/// The text of a random chart, for other tests to damage.
+pub(crate) fn scxml(rng: &mut Rng) -> String {
+    generate::model(rng, true).scxml()
+}
+
+fn compare_many(is_extended: bool) {
     let (mut transitions, mut cut_short) = (0, 0);
     for seed in 0..chart_count() {
         let mut rng = Rng::with_seed(seed);
-        let (trace, stop) = compare(&generate::model(&mut rng), &mut rng, seed);
+        let (trace, stop) = compare(&generate::model(&mut rng, is_extended), &mut rng, seed);
         transitions += trace.iter().filter(|line| line.contains("transition")).count() as u64;
         cut_short += u64::from(stop.is_some());
     }

@@ -9,6 +9,10 @@ use crate::harness::document;
 pub(super) struct Model {
     pub(super) states: Vec<State>,
     pub(super) transitions: Vec<Transition>,
+    pub(super) is_outer_first: bool,
+    /// The value of `h:regions`.
+    pub(super) regions: &'static str,
+    pub(super) acts_before_exit: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -34,6 +38,7 @@ pub(super) struct State {
     pub(super) default_actions: Vec<Action>,
     pub(super) on_entry: Vec<Action>,
     pub(super) on_exit: Vec<Action>,
+    pub(super) defers: Vec<String>,
 }
 
 #[derive(Default)]
@@ -43,6 +48,7 @@ pub(super) struct Transition {
     pub(super) after: Option<u64>,
     pub(super) guard: Option<Guard>,
     pub(super) targets: Vec<usize>,
+    pub(super) joins: Vec<usize>,
     pub(super) is_internal: bool,
     pub(super) actions: Vec<Action>,
 }
@@ -60,6 +66,7 @@ pub(super) enum Action {
     LogIf(Guard, u32),
     Count,
     Raise(&'static str),
+    Narrowcast(&'static str, usize),
     /// With a delay in seconds; the name is also the id.
     Send(&'static str, u64),
     Cancel(&'static str),
@@ -104,7 +111,13 @@ impl Model {
     pub(super) fn scxml(&self) -> String {
         let mut body = "<datamodel><data id=\"n\" expr=\"0\"/></datamodel>\n".to_owned();
         self.states[0].children.iter().for_each(|child| self.write_state(*child, &mut body));
-        document(&attribute("initial", &self.ids(&self.states[0].default_targets)), &body)
+        let attributes = [
+            attribute("initial", &self.ids(&self.states[0].default_targets)),
+            attribute("h:priority", if self.is_outer_first { "outer-first" } else { "" }),
+            attribute("h:regions", self.regions),
+            attribute("h:action", if self.acts_before_exit { "before-exit" } else { "" }),
+        ];
+        document(&attributes.concat(), &body)
     }
 
     fn write_state(&self, id: usize, out: &mut String) {
@@ -124,7 +137,7 @@ impl Model {
                 return;
             }
         };
-        _ = writeln!(out, "<{tag} id=\"s{id}\">");
+        _ = writeln!(out, "<{tag} id=\"s{id}\"{}>", attribute("h:defer", &state.defers.join(" ")));
         if !state.default_targets.is_empty() {
             _ = writeln!(out, "<initial>{default}</initial>");
         }
@@ -143,6 +156,7 @@ impl Model {
                 ),
                 attribute("cond", &transition.guard.map(guard).unwrap_or_default()),
                 attribute("target", &self.ids(&transition.targets)),
+                attribute("h:join", &self.ids(&transition.joins)),
                 attribute("type", if transition.is_internal { "internal" } else { "" }),
             ];
             _ = writeln!(
@@ -179,6 +193,7 @@ fn actions(block: &[Action]) -> String {
         }
         Action::Count => "<assign location=\"n\" expr=\"n + 1\"/>".to_owned(),
         Action::Raise(event) => format!("<raise event=\"{event}\"/>"),
+        Action::Narrowcast(event, to) => format!("<raise event=\"{event}\" h:to=\"s{to}\"/>"),
         Action::Send(event, delay) => {
             format!("<send id=\"{event}\" event=\"{event}\" delay=\"{delay}s\"/>")
         }

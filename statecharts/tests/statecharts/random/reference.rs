@@ -1,9 +1,11 @@
 //! The algorithm of appendix D of the SCXML Recommendation, procedure by procedure, with sets and
-//! no thought for speed. The only additions are a clock, `h:after`, and a bound on loops.
+//! no thought for speed. The additions are a clock, a bound on loops, and Harelay's extensions.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use super::model::{Action, Guard, Kind, Model};
+use super::regions::Order;
+use super::sets::EntrySet;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Stop {
@@ -13,26 +15,25 @@ pub(super) enum Stop {
     EnteredTwice,
 }
 
+/// A name, and the state within which it is heard.
+type Event = (String, usize);
+
 enum Trigger<'a> {
     Eventless,
-    Event(&'a str),
+    Event(&'a Event),
     Timer(usize),
 }
 
-#[derive(Default)]
-struct EntrySet {
-    states: BTreeSet<usize>,
-    by_default: BTreeSet<usize>,
-    /// For a state, the history whose default actions run after its own.
-    history_content: BTreeMap<usize, usize>,
-}
-
 pub(super) struct Reference<'m> {
-    model: &'m Model,
+    pub(super) model: &'m Model,
     pub(super) trace: Vec<String>,
-    configuration: BTreeSet<usize>,
-    history: BTreeMap<usize, Vec<usize>>,
-    internal: VecDeque<String>,
+    pub(super) fired: BTreeSet<usize>,
+    order: Order<'m>,
+    /// By arrival: each event, and the states that hold it. With none, it is to be offered again.
+    deferred: BTreeMap<usize, (Event, Vec<usize>)>,
+    pub(super) configuration: BTreeSet<usize>,
+    pub(super) history: BTreeMap<usize, Vec<usize>>,
+    internal: VecDeque<Event>,
     external: VecDeque<String>,
     running: bool,
     counter: u32,
@@ -40,16 +41,20 @@ pub(super) struct Reference<'m> {
     delayed: Vec<(u64, &'static str)>,
     /// When each timed transition of an active state is due.
     timers: BTreeMap<usize, u64>,
+    expired: VecDeque<usize>,
     limit: usize,
     microsteps: usize,
     ignored: usize,
 }
 
 impl<'m> Reference<'m> {
-    pub(super) fn new(model: &'m Model, limit: usize) -> Self {
+    pub(super) fn new(model: &'m Model, limit: usize, seed: u64) -> Self {
         Self {
             model,
             trace: Vec::new(),
+            fired: BTreeSet::new(),
+            order: Order::new(model, seed),
+            deferred: BTreeMap::new(),
             configuration: BTreeSet::new(),
             history: BTreeMap::new(),
             internal: VecDeque::new(),
@@ -59,6 +64,7 @@ impl<'m> Reference<'m> {
             now: 0,
             delayed: Vec::new(),
             timers: BTreeMap::new(),
+            expired: VecDeque::new(),
             limit,
             microsteps: 0,
             ignored: 0,
@@ -83,6 +89,7 @@ impl<'m> Reference<'m> {
         for _ in 0..seconds {
             (self.microsteps, self.ignored) = (0, 0);
             self.now += 1;
+            self.expire_timers();
             self.main_event_loop()?;
         }
         Ok(())
@@ -95,16 +102,25 @@ impl<'m> Reference<'m> {
     fn main_event_loop(&mut self) -> Result<(), Stop> {
         while self.running {
             let mut is_unstable = true;
-            if let Some(timer) = self.due_timer() {
-                self.timers.remove(&timer);
-                let enabled = self.select_transitions(&Trigger::Timer(timer));
+            if let Some((&arrival, _)) =
+                self.deferred.iter().find(|(_, (_, holders))| holders.is_empty())
+            {
+                let (event, _) = self.deferred.remove(&arrival).unwrap();
+                self.process(event, Some(arrival))?;
+            } else if let Some(timer) = self.expired.pop_front() {
+                let is_current = self.timers.get(&timer) == Some(&self.now);
+                let enabled = if is_current {
+                    self.select_transitions(&Trigger::Timer(timer))
+                } else {
+                    Vec::new()
+                };
                 is_unstable = !enabled.is_empty();
                 self.microstep(&enabled)?;
             } else if let Some(due) = self.delayed.iter().position(|(due, _)| *due == self.now) {
                 let (_, event) = self.delayed.remove(due);
-                self.process(event)?;
+                self.process((event.to_owned(), 0), None)?;
             } else if let Some(event) = self.external.pop_front() {
-                self.process(&event)?;
+                self.process((event, 0), None)?;
             } else {
                 break;
             }
@@ -113,14 +129,23 @@ impl<'m> Reference<'m> {
         Ok(())
     }
 
-    /// Of timers that are due together, inner ones go first, and otherwise earlier ones.
-    fn due_timer(&self) -> Option<usize> {
-        let due =
-            || self.timers.iter().filter(|(_, due)| **due == self.now).map(|(timer, _)| *timer);
-        let source = |timer: usize| self.model.transitions[timer].source;
-        due().find(|timer| {
-            !due().any(|other| self.model.is_descendant(source(other), source(*timer)))
-        })
+    /// Timers that are due together go by priority, and otherwise in the order of their regions.
+    fn expire_timers(&mut self) {
+        let model = self.model;
+        let is_due = |timer: &usize| self.timers.get(timer) == Some(&self.now);
+        let states = self.order.sorted(|_| true).into_iter();
+        let mut due: Vec<usize> = states
+            .flat_map(|state| model.states[state].transitions.clone())
+            .filter(is_due)
+            .collect();
+        let is_inside = |a: usize, b: usize| {
+            model.is_descendant(model.transitions[a].source, model.transitions[b].source)
+        };
+        while let Some(next) = due.iter().position(|timer| {
+            model.is_outer_first || !due.iter().any(|other| is_inside(*other, *timer))
+        }) {
+            self.expired.push_back(due.remove(next));
+        }
     }
 
     fn finish_macrostep(&mut self, mut is_unstable: bool) -> Result<(), Stop> {
@@ -129,7 +154,7 @@ impl<'m> Reference<'m> {
             if !enabled.is_empty() {
                 self.microstep(&enabled)?;
             } else if let Some(event) = self.internal.pop_front() {
-                self.process(&event)?;
+                self.process(event, None)?;
             } else {
                 break;
             }
@@ -144,40 +169,52 @@ impl<'m> Reference<'m> {
         Ok(())
     }
 
-    fn process(&mut self, event: &str) -> Result<(), Stop> {
-        self.note(format!("event {event}"));
-        let enabled = self.select_transitions(&Trigger::Event(event));
-        if enabled.is_empty() {
-            self.ignored += 1;
-            if self.ignored > self.limit {
-                return Err(Stop::Loop);
-            }
-            self.note(format!("ignored {event}"));
+    fn process(&mut self, event: Event, arrival: Option<usize>) -> Result<(), Stop> {
+        self.note(format!("event {}", event.0));
+        let enabled = self.select_transitions(&Trigger::Event(&event));
+        if !enabled.is_empty() {
+            return self.microstep(&enabled);
         }
-        self.microstep(&enabled)
+        self.ignored += 1;
+        if self.ignored > self.limit {
+            return Err(Stop::Loop);
+        }
+        let defers = |state: &usize| self.hears(*state, &event, &self.model.states[*state].defers);
+        let holders: Vec<usize> = self.configuration.iter().copied().filter(defers).collect();
+        self.note(format!(
+            "{} {}",
+            if holders.is_empty() { "ignored" } else { "deferred" },
+            event.0
+        ));
+        if !holders.is_empty() {
+            self.deferred.insert(arrival.unwrap_or(self.trace.len()), (event, holders));
+        }
+        Ok(())
     }
 
     fn atomic_states(&self) -> Vec<usize> {
         self.configuration.iter().copied().filter(|state| self.model.is_atomic(*state)).collect()
     }
 
+    /// The enabled transitions, of which `microstep` removes the conflicting ones.
     fn select_transitions(&self, trigger: &Trigger<'_>) -> Vec<usize> {
         let mut enabled = Vec::new();
-        for atomic in self.atomic_states() {
-            let found = [vec![atomic], self.model.ancestors(atomic)].concat().into_iter().find_map(
-                |state| {
-                    self.model.states[state]
-                        .transitions
-                        .iter()
-                        .copied()
-                        .find(|t| self.is_enabled(*t, trigger))
-                },
-            );
-            if let Some(transition) = found.filter(|transition| !enabled.contains(transition)) {
-                enabled.push(transition);
+        for atomic in self
+            .order
+            .sorted(|state| self.configuration.contains(state) && self.model.is_atomic(*state))
+        {
+            let mut chain = [vec![atomic], self.model.ancestors(atomic)].concat();
+            if self.model.is_outer_first {
+                chain.reverse();
+            }
+            let mut candidates =
+                chain.into_iter().flat_map(|state| &self.model.states[state].transitions);
+            let found = candidates.find(|transition| self.is_enabled(**transition, trigger));
+            if let Some(transition) = found.filter(|transition| !enabled.contains(*transition)) {
+                enabled.push(*transition);
             }
         }
-        self.remove_conflicting_transitions(&enabled)
+        enabled
     }
 
     fn is_enabled(&self, id: usize, trigger: &Trigger<'_>) -> bool {
@@ -185,13 +222,20 @@ impl<'m> Reference<'m> {
         let is_triggered = match trigger {
             Trigger::Eventless => transition.events.is_empty() && transition.after.is_none(),
             Trigger::Timer(timer) => *timer == id,
-            Trigger::Event(event) => transition.events.iter().any(|descriptor| {
-                let tokens: Vec<&str> =
-                    descriptor.split('.').filter(|token| *token != "*").collect();
-                event.split('.').collect::<Vec<_>>().starts_with(&tokens)
-            }),
+            Trigger::Event(event) => self.hears(transition.source, event, &transition.events),
         };
-        is_triggered && transition.guard.is_none_or(|guard| self.holds(guard))
+        is_triggered
+            && transition.joins.iter().all(|state| self.configuration.contains(state))
+            && transition.guard.is_none_or(|guard| self.holds(guard))
+    }
+
+    fn hears(&self, state: usize, (name, audience): &Event, descriptors: &[String]) -> bool {
+        let matches = |descriptor: &String| {
+            let tokens: Vec<&str> = descriptor.split('.').filter(|token| *token != "*").collect();
+            name.split('.').collect::<Vec<_>>().starts_with(&tokens)
+        };
+        descriptors.iter().any(matches)
+            && (state == *audience || self.model.is_descendant(state, *audience))
     }
 
     fn holds(&self, guard: Guard) -> bool {
@@ -202,25 +246,8 @@ impl<'m> Reference<'m> {
         }
     }
 
-    fn remove_conflicting_transitions(&self, enabled: &[usize]) -> Vec<usize> {
-        let source = |transition: usize| self.model.transitions[transition].source;
-        let mut filtered: Vec<usize> = Vec::new();
-        for &new in enabled {
-            let conflicts =
-                |old: &usize| !self.exit_set(&[new]).is_disjoint(&self.exit_set(&[*old]));
-            if filtered
-                .iter()
-                .filter(|old| conflicts(old))
-                .all(|old| self.model.is_descendant(source(new), source(*old)))
-            {
-                filtered.retain(|old| !conflicts(old));
-                filtered.push(new);
-            }
-        }
-        filtered
-    }
-
-    fn microstep(&mut self, transitions: &[usize]) -> Result<(), Stop> {
+    fn microstep(&mut self, enabled: &[usize]) -> Result<(), Stop> {
+        let transitions = &self.remove_conflicting_transitions(enabled);
         self.microsteps += usize::from(!transitions.is_empty());
         if self.microsteps > self.limit {
             return Err(Stop::Loop);
@@ -233,7 +260,10 @@ impl<'m> Reference<'m> {
         {
             return Err(Stop::EnteredTwice);
         }
-        self.exit_states(&leaving);
+        if !self.model.acts_before_exit {
+            self.exit_states(&leaving);
+        }
+        self.fired.extend(transitions);
         for &transition in transitions {
             let transition = &self.model.transitions[transition];
             self.note(format!(
@@ -243,16 +273,14 @@ impl<'m> Reference<'m> {
             ));
             self.execute(&transition.actions);
         }
+        if self.model.acts_before_exit {
+            self.exit_states(&leaving);
+        }
         self.enter_states(self.entry_set(transitions));
+        self.order.end_microstep(
+            &enabled.iter().map(|id| self.model.transitions[*id].source).collect::<Vec<_>>(),
+        );
         Ok(())
-    }
-
-    fn exit_set(&self, transitions: &[usize]) -> BTreeSet<usize> {
-        let domains: Vec<usize> =
-            transitions.iter().filter_map(|transition| self.domain(*transition)).collect();
-        let is_inside =
-            |state: &usize| domains.iter().any(|domain| self.model.is_descendant(*state, *domain));
-        self.configuration.iter().copied().filter(is_inside).collect()
     }
 
     fn exit_states(&mut self, leaving: &BTreeSet<usize>) {
@@ -270,19 +298,27 @@ impl<'m> Reference<'m> {
                 self.history.insert(history, remembered.collect());
             }
         }
-        leaving.iter().rev().for_each(|state| self.exit_state(*state));
+        self.order
+            .sorted(|state| leaving.contains(state))
+            .into_iter()
+            .rev()
+            .for_each(|state| self.exit_state(state));
     }
 
     fn exit_state(&mut self, state: usize) {
         self.note(format!("exit s{state}"));
         self.execute(&self.model.states[state].on_exit);
         self.timers.retain(|timer, _| self.model.transitions[*timer].source != state);
+        self.deferred
+            .values_mut()
+            .filter(|(_, holders)| holders.contains(&state))
+            .for_each(|(_, holders)| holders.clear());
         self.configuration.remove(&state);
     }
 
     fn enter_states(&mut self, entry: EntrySet) {
         let model = self.model;
-        for &id in &entry.states {
+        for id in self.order.sorted(|state| entry.states.contains(state)) {
             let state = &model.states[id];
             self.configuration.insert(id);
             self.note(format!("enter s{id}"));
@@ -300,12 +336,12 @@ impl<'m> Reference<'m> {
             if state.kind == Kind::Final && state.parent == 0 {
                 self.running = false;
             } else if state.kind == Kind::Final {
-                self.internal.push_back(format!("done.state.s{}", state.parent));
+                self.internal.push_back((format!("done.state.s{}", state.parent), 0));
                 let grandparent = model.states[state.parent].parent;
                 if model.states[grandparent].kind == Kind::Parallel
                     && self.is_in_final_state(grandparent)
                 {
-                    self.internal.push_back(format!("done.state.s{grandparent}"));
+                    self.internal.push_back((format!("done.state.s{grandparent}"), 0));
                 }
             }
         }
@@ -321,104 +357,14 @@ impl<'m> Reference<'m> {
         }
     }
 
-    fn entry_set(&self, transitions: &[usize]) -> EntrySet {
-        let mut entry = EntrySet::default();
-        for &transition in transitions {
-            let targets = &self.model.transitions[transition].targets;
-            targets.iter().for_each(|target| self.add_descendants(*target, &mut entry));
-            for target in self.effective_targets(targets) {
-                self.add_ancestors(target, self.domain(transition).unwrap(), &mut entry);
-            }
-        }
-        entry
-    }
-
-    fn add_targets(&self, targets: &[usize], ancestor: usize, entry: &mut EntrySet) {
-        targets.iter().for_each(|target| self.add_descendants(*target, entry));
-        targets.iter().for_each(|target| self.add_ancestors(*target, ancestor, entry));
-    }
-
-    fn add_descendants(&self, id: usize, entry: &mut EntrySet) {
-        let state = &self.model.states[id];
-        if self.model.is_history(id) {
-            if !self.history.contains_key(&id) {
-                entry.history_content.insert(state.parent, id);
-            }
-            return self.add_targets(
-                self.history.get(&id).unwrap_or(&state.default_targets),
-                state.parent,
-                entry,
-            );
-        }
-        entry.states.insert(id);
-        if self.model.is_compound(id) {
-            entry.by_default.insert(id);
-            self.add_targets(&self.default_targets(id), id, entry);
-        }
-        self.add_missing_regions(id, entry);
-    }
-
-    fn add_ancestors(&self, state: usize, up_to: usize, entry: &mut EntrySet) {
-        for ancestor in
-            self.model.ancestors(state).into_iter().take_while(|ancestor| *ancestor != up_to)
-        {
-            entry.states.insert(ancestor);
-            self.add_missing_regions(ancestor, entry);
-        }
-    }
-
-    fn add_missing_regions(&self, id: usize, entry: &mut EntrySet) {
-        let state = &self.model.states[id];
-        for &region in state.children.iter().filter(|_| state.kind == Kind::Parallel) {
-            if !entry.states.iter().any(|entered| self.model.is_descendant(*entered, region)) {
-                self.add_descendants(region, entry);
-            }
-        }
-    }
-
-    fn default_targets(&self, id: usize) -> Vec<usize> {
-        let state = &self.model.states[id];
-        if state.default_targets.is_empty() {
-            vec![state.children[0]]
-        } else {
-            state.default_targets.clone()
-        }
-    }
-
-    fn effective_targets(&self, targets: &[usize]) -> Vec<usize> {
-        let resolve = |target: &usize| match self.history.get(target) {
-            Some(remembered) => remembered.clone(),
-            None if self.model.is_history(*target) => {
-                self.effective_targets(&self.model.states[*target].default_targets)
-            }
-            None => vec![*target],
-        };
-        targets.iter().flat_map(resolve).collect()
-    }
-
-    fn domain(&self, transition: usize) -> Option<usize> {
-        let transition = &self.model.transitions[transition];
-        let targets = self.effective_targets(&transition.targets);
-        let encloses = |state: &usize| {
-            self.model.is_compound(*state)
-                && targets.iter().all(|target| self.model.is_descendant(*target, *state))
-        };
-        if targets.is_empty() {
-            None
-        } else if transition.is_internal && encloses(&transition.source) {
-            Some(transition.source)
-        } else {
-            self.model.ancestors(transition.source).into_iter().find(encloses)
-        }
-    }
-
     fn execute(&mut self, actions: &[Action]) {
         for action in actions {
             match *action {
                 Action::LogIf(guard, _) if !self.holds(guard) => {}
                 Action::Log(label) | Action::LogIf(_, label) => self.note(format!("log {label}")),
                 Action::Count => self.counter += 1,
-                Action::Raise(event) => self.internal.push_back(event.to_owned()),
+                Action::Raise(event) => self.internal.push_back((event.to_owned(), 0)),
+                Action::Narrowcast(event, to) => self.internal.push_back((event.to_owned(), to)),
                 Action::Send(event, 0) => self.external.push_back(event.to_owned()),
                 Action::Send(event, delay) => self.delayed.push((self.now + delay, event)),
                 Action::Cancel(id) => self.delayed.retain(|(_, event)| *event != id),

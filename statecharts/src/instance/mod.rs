@@ -1,21 +1,29 @@
 //! One run of a chart.
 
+mod family;
+mod session;
+
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
-use harelay_engine::{Output, Port, Ports, Simulation, SimulationError, Simulator, Time};
+use harelay_engine::{Output, Port, Ports, Simulation, Time};
 
-use crate::chart::StateId;
-use crate::event::{Envelope, EventKind};
-use crate::network::{Blueprint, Message, Model, Shared, Wiretap};
+use self::family::Family;
+use self::session::Session;
+use crate::event::{Envelope, EventKind, SessionId};
+use crate::mail::Mail;
+use crate::network::{Blueprint, Shared};
 use crate::{Diagnostic, Event, Fault, Record};
 
-/// A running chart: its network, in a simulator. Drive it through [`Simulation`].
+/// A running chart: its network, and those of the charts that it invokes. Drive it
+/// through [`Simulation`].
 ///
 /// Its one input port, `in`, takes external events. Its one output port, `out`, gives the events
 /// that the chart sends to `#_parent`.
 pub struct Instance {
-    simulator: Simulator<Model, Shared, Wiretap>,
+    top: Session,
+    /// `None` until a chart is invoked.
+    family: Option<Box<Family>>,
     outputs: VecDeque<Output<Event>>,
 }
 
@@ -24,7 +32,7 @@ impl Instance {
     pub const PORT: Port = Port(0);
 
     pub(crate) fn new(blueprint: &Blueprint) -> Self {
-        Self { simulator: blueprint.simulator(), outputs: VecDeque::new() }
+        Self { top: Session::new(blueprint, Time::ZERO), family: None, outputs: VecDeque::new() }
     }
 
     /// Sends an event now, and runs the chart until it is stable. An ended chart ignores it.
@@ -49,50 +57,65 @@ impl Instance {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn listen(&mut self, listener: impl FnMut(&Record<'_>) + Send + 'static) {
-        self.simulator.shared_mut().data.journal.listener = Some(Arc::new(Mutex::new(listener)));
+        self.top.shared_mut().data.journal.listener = Some(Arc::new(Mutex::new(listener)));
     }
 
     /// Sets whether the listener is also told of each message within the network.
     pub fn report_protocol(&mut self, is_on: bool) {
-        self.simulator.shared_mut().data.journal.with_protocol = is_on;
+        self.top.shared_mut().data.journal.with_protocol = is_on;
     }
 
     /// The active atomic states, in document order. After the end, the top-level final state.
     pub fn active_states(&self) -> Vec<&str> {
-        let Shared { chart, data, .. } = self.simulator.shared();
+        let Shared { chart, data, .. } = self.top.shared();
         data.scope.atomic_states(&chart.tree).map(|state| chart[state].id.as_str()).collect()
     }
 
     /// Whether the state with that id is active; false if there is none.
     pub fn is_in(&self, id: &str) -> bool {
-        let Shared { chart, data, .. } = self.simulator.shared();
+        let Shared { chart, data, .. } = self.top.shared();
         chart.ids.get(id).is_some_and(|state| data.scope.contains(*state))
     }
 
     /// Whether an expression of the chart's data model is true. A failure raises no event.
     pub fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
-        let Shared { chart, data, .. } = self.simulator.shared_mut();
+        let Shared { chart, data, .. } = self.top.shared_mut();
         data.check(chart, expression).map_err(Diagnostic::error)
     }
 
-    /// Takes what a step of the simulator has left: outputs, and perhaps a fault.
+    /// Takes the chart's outputs, and lets the invoked charts do all that is due now.
     #[inline]
-    fn conclude(&mut self, step: Result<(), SimulationError>) -> Result<(), Fault> {
-        while let Some(Output { time, message: Message::Event(parcel), .. }) =
-            self.simulator.poll_output()
-        {
-            let Shared { chart, data, parcels } = self.simulator.shared_mut();
-            self.outputs.push_back(Output::new(time, Self::PORT, parcels.unwrap(parcel).event));
-            data.check_queues(chart, chart[StateId::ROOT].span, self.outputs.len(), 0);
+    fn conclude(&mut self) -> Result<(), Fault> {
+        loop {
+            while let Some(mail) = self.top.poll_mail() {
+                self.dispatch(mail);
+            }
+            self.check_fault()?;
+            if !self.family.as_mut().is_some_and(|family| family.work(&mut self.top)) {
+                return Ok(());
+            }
         }
-        step.map_err(|error| Fault::new(Diagnostic::error(error.to_string())))?;
-        self.simulator.shared().data.fault.clone().map_or(Ok(()), Err)
+    }
+
+    fn dispatch(&mut self, mail: Mail) {
+        let Mail::Event(Envelope { event, .. }) = mail else {
+            return self.family.get_or_insert_default().post(SessionId::TOP, mail);
+        };
+        self.outputs.push_back(Output::new(self.now(), Self::PORT, event));
+        self.top.check_backlog(self.outputs.len());
+    }
+
+    #[inline]
+    fn check_fault(&self) -> Result<(), Fault> {
+        self.top.shared().data.fault.clone().map_or(Ok(()), Err)
     }
 
     fn step_to(&mut self, time: Time) -> Result<(), Fault> {
-        self.simulator.shared_mut().data.journal.now = time;
-        let step = self.simulator.advance(time);
-        self.conclude(step)
+        if time > self.now() {
+            self.top.shared_mut().watchdog.reset();
+        }
+        self.top.step_to(time);
+        self.conclude()
     }
 }
 
@@ -105,11 +128,17 @@ impl Simulation for Instance {
     }
 
     fn now(&self) -> Time {
-        self.simulator.now()
+        self.top.now()
     }
 
     fn next_deadline(&self) -> Option<Time> {
-        self.simulator.next_deadline().filter(|_| self.simulator.shared().data.fault.is_none())
+        let invoked = self.family.as_ref().and_then(|family| family.next_deadline());
+        self.top
+            .next_deadline()
+            .into_iter()
+            .chain(invoked)
+            .min()
+            .filter(|_| self.check_fault().is_ok())
     }
 
     /// Time stops at the instant at which the chart ends.
@@ -118,18 +147,18 @@ impl Simulation for Instance {
         while let Some(deadline) = self.next_deadline().filter(|deadline| *deadline <= time) {
             self.step_to(deadline)?;
         }
-        self.conclude(Ok(()))?;
+        self.check_fault()?;
         if time == Time::INFINITY || self.is_finished() { Ok(()) } else { self.step_to(time) }
     }
 
     fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
-        if self.simulator.next_deadline() == Some(self.now()) {
+        if self.top.next_deadline() == Some(self.now()) {
             self.advance(self.now())?;
         }
-        let parcel =
-            self.simulator.shared_mut().parcels.wrap(Envelope::new(event, EventKind::External));
-        let step = self.simulator.inject(port, Message::Event(parcel));
-        self.conclude(step)
+        self.check_fault()?;
+        self.top.shared_mut().watchdog.reset();
+        self.top.deliver(port, Mail::Event(Envelope::new(event, EventKind::External)));
+        self.conclude()
     }
 
     fn poll_output(&mut self) -> Option<Output<Event>> {
@@ -137,7 +166,7 @@ impl Simulation for Instance {
     }
 
     fn is_finished(&self) -> bool {
-        self.simulator.shared().data.is_finished
+        self.top.shared().data.is_finished
     }
 }
 

@@ -1,0 +1,44 @@
+//! `harelay check`.
+
+use std::io::Write;
+
+use harelay::{Diagnostic, Severity};
+
+use crate::arguments::CheckOptions;
+use crate::{Status, complain};
+
+pub(crate) fn check(options: &CheckOptions) -> Status {
+    let loader = options.loading.loader().lints(true);
+    let mut status = Status::Success;
+    for path in &options.models {
+        let loaded = loader.load(path);
+        let diagnostics: &[Diagnostic] = match &loaded {
+            Ok(chart) => chart.warnings(),
+            Err(error) => error.diagnostics(),
+        };
+        diagnostics.iter().for_each(complain);
+        let count = |severity: Severity| {
+            diagnostics.iter().filter(|found| found.severity() == severity).count()
+        };
+        let mut verdict: Vec<String> = Vec::new();
+        match &loaded {
+            Ok(chart) => verdict.push(format!("ok, {}", counted(chart.states().count(), "state"))),
+            Err(_) => {
+                status = Status::BadInput;
+                verdict.push(counted(count(Severity::Error), "error"));
+            }
+        }
+        verdict.extend(
+            Some(count(Severity::Warning))
+                .filter(|count| *count > 0)
+                .map(|count| counted(count, "warning")),
+        );
+        // The status gives the verdict even if nobody reads this.
+        let _ = writeln!(std::io::stdout(), "{}: {}", path.display(), verdict.join(", "));
+    }
+    status
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,76 @@
+//! Likely mistakes in a chart that is otherwise valid. Each is a warning.
+
+mod cycles;
+mod dead;
+mod reach;
+
+use std::sync::Arc;
+
+use crate::chart::{Definition, ExpressionId, Language, Transition, TransitionId};
+use crate::chart::{StateId, TriggerKey};
+use crate::data::DataModel;
+use crate::text::Report;
+
+/// Unless it `is_thorough`, it looks only for what costs nothing to find. What follows from the
+/// structure needs a chart that `is_sound`: after a misspelt target, half would seem unreachable.
+pub(crate) fn lint(
+    chart: &Arc<Definition>,
+    is_thorough: bool,
+    is_sound: bool,
+    report: &mut Report,
+) {
+    if is_thorough || chart.header.language == Language::Null {
+        expressions(chart, report);
+    }
+    if is_thorough && is_sound {
+        let dead = dead::find(chart);
+        let reachable = reach::find(chart, &dead);
+        reach::report(chart, &reachable, report);
+        dead::report(chart, dead, &reachable, report);
+        cycles::report(chart, &reachable, report);
+    }
+}
+
+fn expressions(chart: &Arc<Definition>, report: &mut Report) {
+    let mut data = DataModel::new(chart);
+    for id in (0..chart.expressions.len() as u32).map(ExpressionId) {
+        match data.defect(chart, id) {
+            Some((span, reason)) if chart.header.language == Language::Null => {
+                report.warning(span, reason)
+            }
+            Some((span, reason)) => {
+                report.warning(span, format!("this does not compile: {reason}"))
+            }
+            None => {}
+        }
+        if data.fault.is_some() {
+            return;
+        }
+    }
+    let behaviours = chart.tree.0.iter().filter_map(|state| state.behaviour.as_ref());
+    for datum in behaviours.flat_map(|behaviour| &behaviour.data) {
+        if chart.header.language == Language::Null {
+            report.warning(datum.span, "`<data>` needs datamodel=\"ecmascript\"");
+        }
+    }
+}
+
+/// A state's transitions, without its `h:defer`.
+fn transitions(chart: &Definition, state: StateId) -> impl Iterator<Item = TransitionId> {
+    chart[state].transitions.clone().map(TransitionId).filter(|id| !chart[*id].keys.is_deferral())
+}
+
+fn is_eventless(transition: &Transition) -> bool {
+    transition.keys.contains(TriggerKey::EVENTLESS)
+}
+
+/// The value of a transition's guard, if it is `true` or `false` as written.
+fn literal_guard(chart: &Definition, transition: &Transition) -> Option<bool> {
+    chart[transition.cond?].literal.as_ref()?.value.as_bool()
+}
+
+/// Whether a transition is enabled whenever it is triggered.
+fn is_unconditional(chart: &Definition, transition: &Transition) -> bool {
+    transition.queries.is_empty()
+        && (transition.cond.is_none() || literal_guard(chart, transition) == Some(true))
+}

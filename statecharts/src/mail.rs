@@ -1,0 +1,21 @@
+//! What passes through the ports of a chart's network: events, and the starting and stopping of
+//! the charts that it invokes.
+
+use std::sync::Arc;
+
+use crate::data::Birth;
+use crate::event::{Envelope, SessionId};
+use crate::network::Blueprint;
+use crate::text::Span;
+
+#[derive(Debug)]
+pub(crate) enum Mail {
+    /// Into a chart, or out of it to the host.
+    Event(Envelope),
+    /// Out, to another session. With the `<send>` that is to fail if that has ended.
+    Letter(Envelope, SessionId, Option<Span>),
+    /// Out: start this chart.
+    Invoke(Arc<Blueprint>, Box<Birth>),
+    /// Out: stop this session. In: it is this one that is to stop.
+    Cancel(SessionId),
+}
