@@ -5,7 +5,7 @@ mod workloads;
 use std::hint::black_box;
 use std::time::Duration;
 
-use criterion::{Criterion, criterion_group, criterion_main};
+use criterion::{BatchSize, Criterion, criterion_group, criterion_main};
 use harelay::{Chart, Event};
 
 fn events(criterion: &mut Criterion) {
@@ -21,7 +21,11 @@ fn loading(criterion: &mut Criterion) {
     for name in ["ring10000", "ring100000"] {
         let text = workloads::scxml(name);
         criterion.bench_function(&format!("load/{name}"), |bencher| {
-            bencher.iter_with_large_drop(|| Chart::parse(&text).unwrap().instantiate());
+            bencher.iter_batched(
+                || (),
+                |()| Chart::parse(&text).unwrap().instantiate(),
+                BatchSize::PerIteration,
+            );
         });
     }
 }

@@ -1,44 +1,49 @@
 //! Coupled models: components, the three kinds of coupling, and `select`.
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::port::Direction;
-use crate::{Atomic, Port, Ports};
+use crate::{Atomic, ComponentId, Key, Port, Ports};
 
 /// A model made of other models, atomic ones of the type `A` and coupled ones.
 ///
-/// Each method checks its arguments, so a coupled model is well-formed at all times.
+/// Each method checks its arguments, so a coupled model is well-formed at all times. Components
+/// and ports are given by name, or by any other [`Key`].
 #[derive(Debug)]
 pub struct Coupled<A> {
     pub(crate) name: SmolStr,
     pub(crate) ports: Ports,
     pub(crate) components: IndexMap<SmolStr, Component<A>, FxBuildHasher>,
-    pub(crate) couplings: IndexSet<(End, End), FxBuildHasher>,
+    pub(crate) couplings: Vec<(End, End)>,
     /// The components that `select` prefers, best first. The others follow in the order added.
-    pub(crate) preferred: IndexSet<usize, FxBuildHasher>,
+    pub(crate) preferred: Vec<ComponentId>,
+    /// To find a coupling that is made twice: the first receiver of each port that sends (the
+    /// model's inputs, then the components' outputs), and all further couplings.
+    first_receivers: Vec<Option<End>>,
+    further_couplings: FxHashSet<(End, End)>,
 }
 
 #[derive(Debug)]
-pub(crate) enum Component<A> {
-    Atomic(A, Ports),
-    Coupled(Box<Coupled<A>>),
+pub(crate) struct Component<A> {
+    pub(crate) model: Model<A>,
+    pub(crate) ports: Ports,
+    /// Where its output ports begin in `first_receivers`.
+    first_output: usize,
 }
 
-impl<A> Component<A> {
-    pub(crate) fn ports(&self) -> &Ports {
-        match self {
-            Self::Atomic(_, ports) => ports,
-            Self::Coupled(coupled) => &coupled.ports,
-        }
-    }
+#[derive(Debug)]
+pub(crate) enum Model<A> {
+    Atomic(A),
+    Coupled(Box<Coupled<A>>),
 }
 
 /// One end of a coupling: a port of a component, or else of the coupled model itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct End {
-    pub(crate) component: Option<u32>,
+    pub(crate) component: Option<ComponentId>,
     pub(crate) port: Port,
 }
 
@@ -55,114 +60,161 @@ impl<A> Coupled<A> {
     pub fn new(name: &str, ports: Ports) -> Self {
         Self {
             name: name.into(),
-            ports,
             components: IndexMap::default(),
-            couplings: IndexSet::default(),
-            preferred: IndexSet::default(),
+            couplings: Vec::new(),
+            preferred: Vec::new(),
+            first_receivers: vec![None; ports.count(Direction::Input) as usize],
+            further_couplings: FxHashSet::default(),
+            ports,
         }
+    }
+
+    /// Makes room for that many more components.
+    pub fn reserve(&mut self, components: usize) {
+        self.components.reserve_exact(components);
     }
 
     /// Adds an atomic component.
-    pub fn add<S>(&mut self, name: &str, model: A) -> Result<(), CouplingError>
+    pub fn add<S>(&mut self, name: &str, model: A) -> Result<ComponentId, CouplingError>
     where
         A: Atomic<S>,
     {
-        let ports = model.ports();
-        self.insert(name.into(), Component::Atomic(model, ports))
+        self.insert(name.into(), model.ports(), Model::Atomic(model))
     }
 
     /// Adds a coupled component, under its own name.
-    pub fn add_coupled(&mut self, model: Self) -> Result<(), CouplingError> {
-        self.insert(model.name.clone(), Component::Coupled(Box::new(model)))
+    pub fn add_coupled(&mut self, model: Self) -> Result<ComponentId, CouplingError> {
+        self.insert(model.name.clone(), model.ports.clone(), Model::Coupled(Box::new(model)))
     }
 
     /// External input coupling: from this model's input port to a `(component, input port)`.
-    pub fn couple_input(&mut self, from: &str, to: (&str, &str)) -> Result<(), CouplingError> {
-        let ends = (self.own_end(from, Direction::Input)?, self.end(to, Direction::Input)?);
-        self.connect(ends, (&self.name.clone(), from), to)
+    pub fn couple_input<'a>(
+        &mut self,
+        from: impl Into<Key<'a, Port>>,
+        to: (impl Into<Key<'a, ComponentId>>, impl Into<Key<'a, Port>>),
+    ) -> Result<(), CouplingError> {
+        let receiver = self.find(to.0.into())?;
+        self.connect((None, from.into()), (Some(receiver), to.1.into()))
     }
 
     /// Internal coupling: from a `(component, output port)` to another's input port.
-    pub fn couple(&mut self, from: (&str, &str), to: (&str, &str)) -> Result<(), CouplingError> {
-        let ends = (self.end(from, Direction::Output)?, self.end(to, Direction::Input)?);
-        if from.0 == to.0 {
-            return Err(self.refuse(format!("`{}` cannot be coupled to itself", from.0)));
+    pub fn couple<'a>(
+        &mut self,
+        from: (impl Into<Key<'a, ComponentId>>, impl Into<Key<'a, Port>>),
+        to: (impl Into<Key<'a, ComponentId>>, impl Into<Key<'a, Port>>),
+    ) -> Result<(), CouplingError> {
+        let (sender, receiver) = (self.find(from.0.into())?, self.find(to.0.into())?);
+        if sender == receiver {
+            return Err(self
+                .refuse(format!("`{}` cannot be coupled to itself", self.owner(Some(sender)).0)));
         }
-        self.connect(ends, from, to)
+        self.connect((Some(sender), from.1.into()), (Some(receiver), to.1.into()))
     }
 
     /// External output coupling: from a `(component, output port)` to this model's output port.
-    pub fn couple_output(&mut self, from: (&str, &str), to: &str) -> Result<(), CouplingError> {
-        let ends = (self.end(from, Direction::Output)?, self.own_end(to, Direction::Output)?);
-        self.connect(ends, from, (&self.name.clone(), to))
+    pub fn couple_output<'a>(
+        &mut self,
+        from: (impl Into<Key<'a, ComponentId>>, impl Into<Key<'a, Port>>),
+        to: impl Into<Key<'a, Port>>,
+    ) -> Result<(), CouplingError> {
+        let sender = self.find(from.0.into())?;
+        self.connect((Some(sender), from.1.into()), (None, to.into()))
     }
 
     /// Defines `select`: of the components that are due at once, the earliest in `order` goes
     /// first. Components that it leaves out follow in the order in which they were added.
     pub fn select<'a>(
         &mut self,
-        order: impl IntoIterator<Item = &'a str>,
+        order: impl IntoIterator<Item: Into<Key<'a, ComponentId>>>,
     ) -> Result<(), CouplingError> {
-        let mut preferred = IndexSet::default();
-        for name in order {
-            if !preferred.insert(self.position(name)?) {
-                return Err(self.refuse(format!("select names `{name}` twice")));
+        let mut is_named = vec![false; self.components.len()];
+        let preferred = order.into_iter().map(|key| match self.find(key.into())? {
+            id if std::mem::replace(&mut is_named[id.0 as usize], true) => {
+                Err(self.refuse(format!("select names `{}` twice", self.owner(Some(id)).0)))
             }
-        }
-        self.preferred = preferred;
+            id => Ok(id),
+        });
+        self.preferred = preferred.collect::<Result<_, _>>()?;
         Ok(())
     }
 
-    fn insert(&mut self, name: SmolStr, component: Component<A>) -> Result<(), CouplingError> {
-        if self.components.contains_key(&name) {
+    fn insert(
+        &mut self,
+        name: SmolStr,
+        ports: Ports,
+        model: Model<A>,
+    ) -> Result<ComponentId, CouplingError> {
+        let (id, first_output) =
+            (ComponentId(self.components.len() as u32), self.first_receivers.len());
+        let Entry::Vacant(entry) = self.components.entry(name.clone()) else {
             return Err(self.refuse(format!("there already is a component `{name}`")));
-        }
-        self.components.insert(name, component);
-        Ok(())
+        };
+        self.first_receivers.resize(first_output + ports.count(Direction::Output) as usize, None);
+        entry.insert(Component { model, ports, first_output });
+        Ok(id)
     }
 
     fn connect(
         &mut self,
-        ends: (End, End),
-        from: (&str, &str),
-        to: (&str, &str),
+        from: (Option<ComponentId>, Key<'_, Port>),
+        to: (Option<ComponentId>, Key<'_, Port>),
     ) -> Result<(), CouplingError> {
-        if self.couplings.insert(ends) {
-            return Ok(());
+        let from_side = if from.0.is_some() { Direction::Output } else { Direction::Input };
+        let to_side = if to.0.is_some() { Direction::Input } else { Direction::Output };
+        let (from, to) = (self.end(from, from_side)?, self.end(to, to_side)?);
+        let first_port = from.component.map_or(0, |id| self.components[id.0 as usize].first_output);
+        let first = &mut self.first_receivers[first_port + from.port.index()];
+        let is_new =
+            first.is_none_or(|first| first != to && self.further_couplings.insert((from, to)));
+        first.get_or_insert(to);
+        if !is_new {
+            let [from, to] = [(from, from_side), (to, to_side)].map(|(end, side)| {
+                let (owner, ports) = self.owner(end.component);
+                format!("{owner}.{}", ports.name(side, end.port))
+            });
+            return Err(self.refuse(format!("`{from}` is already coupled to `{to}`")));
         }
-        Err(self
-            .refuse(format!("`{}.{}` is already coupled to `{}.{}`", from.0, from.1, to.0, to.1)))
+        self.couplings.push((from, to));
+        Ok(())
     }
 
-    fn position(&self, name: &str) -> Result<usize, CouplingError> {
-        let position = self.components.get_index_of(name);
-        position.ok_or_else(|| self.refuse(format!("there is no component `{name}`")))
+    fn find(&self, key: Key<'_, ComponentId>) -> Result<ComponentId, CouplingError> {
+        match key {
+            Key::Id(id) if (id.0 as usize) < self.components.len() => Ok(id),
+            Key::Id(id) => Err(self.refuse(format!("there is no component number {}", id.0))),
+            Key::Name(name) => match self.components.get_index_of(name) {
+                Some(index) => Ok(ComponentId(index as u32)),
+                None => Err(self.refuse(format!("there is no component `{name}`"))),
+            },
+        }
     }
 
-    fn end(&self, (name, port): (&str, &str), direction: Direction) -> Result<End, CouplingError> {
-        let position = self.position(name)?;
-        let port = self.port(name, self.components[position].ports(), port, direction)?;
-        Ok(End { component: Some(position as u32), port })
-    }
-
-    fn own_end(&self, port: &str, direction: Direction) -> Result<End, CouplingError> {
-        Ok(End { component: None, port: self.port(&self.name, &self.ports, port, direction)? })
-    }
-
-    fn port(
+    fn end(
         &self,
-        owner: &str,
-        ports: &Ports,
-        name: &str,
-        direction: Direction,
-    ) -> Result<Port, CouplingError> {
-        ports.find(direction, name).ok_or_else(|| {
-            let side = if direction == Direction::Input { "input" } else { "output" };
-            let known: Vec<String> =
-                ports.names(direction).map(|name| format!("`{name}`")).collect();
-            let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
-            self.refuse(format!("`{owner}` has no {side} port `{name}`; it has {known}"))
-        })
+        (component, key): (Option<ComponentId>, Key<'_, Port>),
+        side: Direction,
+    ) -> Result<End, CouplingError> {
+        let (owner, ports) = self.owner(component);
+        let name = match key {
+            Key::Id(port) if port.0 < ports.count(side) => return Ok(End { component, port }),
+            Key::Id(port) => &port.0.to_string(),
+            Key::Name(name) => match ports.find(side, name) {
+                Some(port) => return Ok(End { component, port }),
+                None => name,
+            },
+        };
+        let known: Vec<String> = (0..ports.count(side))
+            .map(|port| format!("`{}`", ports.name(side, Port(port))))
+            .collect();
+        let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
+        let side = if side == Direction::Input { "input" } else { "output" };
+        Err(self.refuse(format!("`{owner}` has no {side} port `{name}`; it has {known}")))
+    }
+
+    /// The name and the ports of a component, or else of this model.
+    fn owner(&self, component: Option<ComponentId>) -> (&str, &Ports) {
+        let found = component.and_then(|id| self.components.get_index(id.0 as usize));
+        found.map_or((&self.name, &self.ports), |(name, component)| (name, &component.ports))
     }
 
     fn refuse(&self, reason: String) -> CouplingError {

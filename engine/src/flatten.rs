@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use crate::coupled::{Component, End};
+use smol_str::SmolStr;
+
+use crate::coupled::{End, Model};
 use crate::network::{Member, Name, Receiver, Route, Span, Wiring};
 use crate::port::Direction;
 use crate::schedule::Slot;
@@ -22,9 +24,31 @@ struct Junctions {
 
 #[derive(Default)]
 struct Graph {
-    /// For each junction, who takes the messages that reach it, if they go no further.
-    receivers: Vec<Option<Receiver>>,
-    links: Vec<(Junction, Junction)>,
+    junctions: Vec<Node>,
+    links: Vec<Link>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    /// Who takes the messages that reach it, if they go no further.
+    receiver: Option<Receiver>,
+    /// The last link that was made from it.
+    last_link: Option<u32>,
+}
+
+struct Link {
+    to: Junction,
+    /// The link that was made before it from the same junction.
+    previous: Option<u32>,
+}
+
+/// A coupled model whose components are being visited.
+struct Open<A> {
+    name: usize,
+    components: Vec<Option<(SmolStr, Model<A>)>>,
+    junctions: Vec<Junctions>,
+    /// The positions of the components in `select` order, where some may come twice.
+    order: std::vec::IntoIter<usize>,
 }
 
 impl<A> Coupled<A> {
@@ -32,53 +56,46 @@ impl<A> Coupled<A> {
     pub fn flatten(self) -> Network<A> {
         let mut graph = Graph::default();
         let mut wiring = Wiring { ports: self.ports.clone(), ..Wiring::default() };
-        let mut models: Vec<(A, Span)> = Vec::new();
+        let mut members: Vec<Member<A>> = Vec::with_capacity(self.components.len());
 
         let top = graph.add(&self.ports);
         graph.end_at(top.outputs, ModelId::OUTSIDE);
-        let name = Name { text: self.name.clone(), parent: None };
-        let mut pending = vec![(name, Component::Coupled(Box::new(self)), top)];
-        while let Some((name, component, junctions)) = pending.pop() {
-            let own_name = wiring.names.len();
-            wiring.names.push(name);
-            match component {
-                Component::Atomic(model, _) => {
-                    graph.end_at(junctions.inputs, ModelId(models.len() as u32));
-                    models.push((model, junctions.outputs));
-                    wiring.name_of_model.push(own_name);
-                }
-                Component::Coupled(coupled) => {
-                    let inner = graph.link(&coupled, junctions);
-                    let Coupled { components, preferred, .. } = *coupled;
-                    let mut ranked: Vec<_> =
-                        components.into_iter().zip(inner).enumerate().collect();
-                    ranked.sort_by_key(|(at, _)| preferred.get_index_of(at).unwrap_or(usize::MAX));
-                    pending.extend(ranked.into_iter().rev().map(
-                        |(_, ((text, model), junctions))| {
-                            (Name { text, parent: Some(own_name) }, model, junctions)
-                        },
-                    ));
+        wiring.names.push(Name { text: self.name.clone(), parent: None });
+        let mut open = vec![graph.open(self, top, 0)];
+        while let Some(parent) = open.last_mut() {
+            let Some(position) = parent.order.next() else {
+                open.pop();
+                continue;
+            };
+            let Some((text, model)) = parent.components[position].take() else { continue };
+            let (name, junctions) = (wiring.names.len(), parent.junctions[position]);
+            wiring.names.push(Name { text, parent: Some(parent.name) });
+            match model {
+                Model::Coupled(coupled) => open.push(graph.open(*coupled, junctions, name)),
+                Model::Atomic(model) => {
+                    graph.end_at(junctions.inputs, ModelId(members.len() as u32));
+                    members.push(Member { model, slot: Slot::PASSIVE, outputs: junctions.outputs });
+                    wiring.name_of_model.push(name);
                 }
             }
         }
 
-        graph.links.sort_by_key(|(from, _)| *from);
-        wiring.inputs = graph.trace(top.inputs, &mut wiring);
-        let members = models.into_iter().map(|(model, ports)| Member {
-            model,
-            slot: Slot::PASSIVE,
-            outputs: graph.trace(ports, &mut wiring),
-        });
-        Network { members: members.collect(), wiring: Arc::new(wiring) }
+        // Until here, `outputs` were junctions; now they become routes.
+        let mut pending: Vec<Junction> = Vec::new();
+        for ports in members.iter_mut().map(|member| &mut member.outputs) {
+            *ports = graph.trace(*ports, &mut wiring, &mut pending);
+        }
+        wiring.inputs = graph.trace(top.inputs, &mut wiring, &mut pending);
+        Network { members, wiring: Arc::new(wiring) }
     }
 }
 
 impl Graph {
     fn add(&mut self, ports: &Ports) -> Junctions {
         let [inputs, outputs] = [Direction::Input, Direction::Output].map(|direction| {
-            let start = self.receivers.len() as u32;
+            let start = self.junctions.len() as u32;
             let end = start + ports.count(direction);
-            self.receivers.resize(end as usize, None);
+            self.junctions.resize(end as usize, Node::default());
             Span { start, end }
         });
         Junctions { inputs, outputs }
@@ -87,35 +104,43 @@ impl Graph {
     fn end_at(&mut self, ports: Span, model: ModelId) {
         for junction in ports.start..ports.end {
             let port = Port(junction - ports.start);
-            self.receivers[junction as usize] = Some(Receiver { model, port });
+            self.junctions[junction as usize].receiver = Some(Receiver { model, port });
         }
     }
 
-    /// Adds the components' junctions, which it returns, and the couplings as links.
-    fn link<A>(&mut self, coupled: &Coupled<A>, own: Junctions) -> Vec<Junctions> {
-        let inner: Vec<Junctions> =
-            coupled.components.values().map(|component| self.add(component.ports())).collect();
-        let of = |end: &End| end.component.map(|component| inner[component as usize]);
-        self.links.extend(coupled.couplings.iter().map(|(from, to)| {
-            let senders = of(from).map_or(own.inputs, |component| component.outputs);
-            let receivers = of(to).map_or(own.outputs, |component| component.inputs);
-            (senders.start + from.port.0, receivers.start + to.port.0)
-        }));
-        inner
+    /// Adds the junctions of a coupled model's components, and its couplings as links.
+    fn open<A>(&mut self, coupled: Coupled<A>, own: Junctions, name: usize) -> Open<A> {
+        let junctions: Vec<Junctions> =
+            coupled.components.values().map(|component| self.add(&component.ports)).collect();
+        let of = |end: &End| end.component.map(|component| junctions[component.0 as usize]);
+        for (from, to) in &coupled.couplings {
+            let from =
+                of(from).map_or(own.inputs, |component| component.outputs).start + from.port.0;
+            let to = of(to).map_or(own.outputs, |component| component.inputs).start + to.port.0;
+            let previous = self.junctions[from as usize].last_link.replace(self.links.len() as u32);
+            self.links.push(Link { to, previous });
+        }
+        let order: Vec<usize> =
+            coupled.preferred.iter().map(|id| id.0 as usize).chain(0..junctions.len()).collect();
+        let components =
+            coupled.components.into_iter().map(|(name, component)| Some((name, component.model)));
+        Open { name, components: components.collect(), junctions, order: order.into_iter() }
     }
 
     /// Writes a route for each of `ports`, and says where they lie.
-    fn trace(&self, ports: Span, wiring: &mut Wiring) -> Span {
+    fn trace(&self, ports: Span, wiring: &mut Wiring, pending: &mut Vec<Junction>) -> Span {
         let first_route = wiring.routes.len() as u32;
-        let mut pending: Vec<Junction> = Vec::new();
         for port in ports.start..ports.end {
             let start = wiring.receivers.len() as u32;
             pending.push(port);
             while let Some(junction) = pending.pop() {
-                wiring.receivers.extend(self.receivers[junction as usize]);
-                let links = &self.links[self.links.partition_point(|(from, _)| *from < junction)..];
-                let count = links.iter().take_while(|(from, _)| *from == junction).count();
-                pending.extend(links[..count].iter().rev().map(|(_, to)| *to));
+                let Node { receiver, last_link } = self.junctions[junction as usize];
+                let link = |index: Option<u32>| index.map(|index| &self.links[index as usize]);
+                wiring.receivers.extend(receiver);
+                pending.extend(
+                    std::iter::successors(link(last_link), |later| link(later.previous))
+                        .map(|link| link.to),
+                );
             }
             let only = if let [only] = wiring.receivers[start as usize..] {
                 only

@@ -19,9 +19,19 @@ impl Port {
 
 /// The names of a model's input and output ports. Cloning is cheap.
 #[derive(Clone, Debug, Default)]
-pub struct Ports(Arc<[Names; 2]>);
+pub struct Ports([Side; 2]);
 
-type Names = IndexSet<SmolStr, FxBuildHasher>;
+#[derive(Clone, Debug)]
+enum Side {
+    Named(Arc<IndexSet<SmolStr, FxBuildHasher>>),
+    Numbered(u32),
+}
+
+impl Default for Side {
+    fn default() -> Self {
+        Self::Numbered(0)
+    }
+}
 
 /// Which way messages pass through a port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,10 +46,15 @@ impl Ports {
         inputs: impl IntoIterator<Item = N>,
         outputs: impl IntoIterator<Item = N>,
     ) -> Self {
-        Self(Arc::new([
-            inputs.into_iter().map(SmolStr::new).collect(),
-            outputs.into_iter().map(SmolStr::new).collect(),
-        ]))
+        Self([
+            Side::Named(Arc::new(inputs.into_iter().map(SmolStr::new).collect())),
+            Side::Named(Arc::new(outputs.into_iter().map(SmolStr::new).collect())),
+        ])
+    }
+
+    /// Declares that many ports, whose names are their numbers.
+    pub fn numbered(inputs: u32, outputs: u32) -> Self {
+        Self([inputs, outputs].map(Side::Numbered))
     }
 
     /// The input port of that name.
@@ -53,14 +68,25 @@ impl Ports {
     }
 
     pub(crate) fn find(&self, direction: Direction, name: &str) -> Option<Port> {
-        self.0[direction as usize].get_index_of(name).map(|index| Port(index as u32))
+        match &self.0[direction as usize] {
+            Side::Named(names) => names.get_index_of(name).map(|index| Port(index as u32)),
+            Side::Numbered(count) => name.parse().ok().filter(|number| number < count).map(Port),
+        }
     }
 
-    pub(crate) fn names(&self, direction: Direction) -> impl ExactSizeIterator<Item = &str> {
-        self.0[direction as usize].iter().map(SmolStr::as_str)
+    /// For a port that is not there, its number.
+    pub(crate) fn name(&self, direction: Direction, port: Port) -> String {
+        let name = match &self.0[direction as usize] {
+            Side::Named(names) => names.get_index(port.index()),
+            Side::Numbered(_) => None,
+        };
+        name.map_or_else(|| port.0.to_string(), SmolStr::to_string)
     }
 
     pub(crate) fn count(&self, direction: Direction) -> u32 {
-        self.names(direction).len() as u32
+        match &self.0[direction as usize] {
+            Side::Named(names) => names.len() as u32,
+            Side::Numbered(count) => *count,
+        }
     }
 }

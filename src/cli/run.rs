@@ -22,6 +22,8 @@ const BURST: Duration = Duration::from_millis(20);
 /// How long the reading thread may need to hand over a line that it has already.
 const LINE_GAP: Duration = Duration::from_micros(200);
 
+const PATIENCE: Duration = Duration::from_secs(10);
+
 struct Run<'a> {
     options: &'a RunOptions,
     player: Player,
@@ -57,13 +59,16 @@ fn load(options: &RunOptions) -> Result<(Chart, Option<Script>), LoadError> {
     Ok((chart, Some((source, lines))))
 }
 
-/// The first signal ends the run cleanly. A second is for a run that is stuck, as on a full pipe.
+/// A signal ends the run cleanly, between two instants. One that is stuck within an instant, or
+/// on a full pipe, is ended by a second signal, or by `PATIENCE` running out.
 fn stop_on_signal(stopper: Stopper) {
     let handler = ctrlc::set_handler(move || {
-        if stopper.is_stopped() {
-            std::process::exit(130);
-        }
+        let delay = if stopper.is_stopped() { Duration::ZERO } else { PATIENCE };
         stopper.stop();
+        std::thread::spawn(move || {
+            std::thread::sleep(delay);
+            std::process::exit(130);
+        });
     });
     if let Err(error) = handler {
         complain(format_args!("warning: Ctrl-C will not end the run cleanly: {error}"));

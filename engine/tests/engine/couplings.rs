@@ -1,6 +1,6 @@
 //! Wrong couplings are refused, with a message that says what is wrong and where.
 
-use harelay_engine::{Coupled, CouplingError};
+use harelay_engine::{Coupled, CouplingError, Port};
 
 use crate::models::{Hold, in_out};
 
@@ -45,10 +45,27 @@ fn a_component_cannot_influence_itself() {
 
 #[test]
 fn nothing_may_be_said_twice() {
-    assert_eq!(refusal(|top| top.add("a", Hold::new(1, None))), "there already is a component `a`");
+    assert_eq!(
+        refusal(|top| top.add("a", Hold::new(1, None)).map(drop)),
+        "there already is a component `a`"
+    );
     assert_eq!(
         refusal(|top| top.couple(("a", "out"), ("b", "in"))),
         "`a.out` is already coupled to `b.in`"
     );
     assert_eq!(refusal(|top| top.select(["a", "a"])), "select names `a` twice");
+}
+
+#[test]
+fn components_and_ports_may_be_given_by_number() {
+    let by_number = |top: &mut Coupled<Hold>| {
+        let c = top.add("c", Hold::new(1, None))?;
+        top.couple(("a", Port(0)), (c, "in"))?;
+        top.couple(("a", "out"), (c, Port(0)))
+    };
+    assert_eq!(refusal(by_number), "`a.out` is already coupled to `c.in`");
+    assert_eq!(
+        refusal(|top| top.couple_input(Port(1), ("a", "in"))),
+        "`top` has no input port `1`; it has `in`"
+    );
 }

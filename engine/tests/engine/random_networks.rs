@@ -33,10 +33,10 @@ fn coupled(name: &str, solver: &Solver) -> Coupled<Scrambler> {
     let names: Vec<String> = (0..children.len()).map(|child| format!("m{child}")).collect();
     let mut model = Coupled::new(name, Ports::new(["0", "1"], ["0", "1"]));
     for (name, child) in names.iter().zip(children) {
-        match child {
+        _ = match child {
             Solver::Simulator { model: atomic, .. } => model.add(name, atomic.clone()).unwrap(),
             Solver::Coordinator { .. } => model.add_coupled(coupled(name, child)).unwrap(),
-        }
+        };
     }
     let named =
         |(child, port): End| (child.map(|child| names[child].as_str()), ["0", "1"][port as usize]);

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::{is_eventless, is_unconditional, literal_guard, transitions};
 use crate::Priority;
 use crate::chart::{Definition, Delay, Kind, StateId, Transition, TransitionId};
@@ -33,11 +35,15 @@ struct Search<'c> {
     chart: &'c Definition,
     /// By state.
     covers: Vec<Cover>,
+    /// What comes before a dot in any id: `done.state.a` also matches the done event of `a.b`.
+    id_prefixes: FxHashSet<&'c str>,
     dead: Dead,
 }
 
 pub(super) fn find(chart: &Definition) -> Dead {
-    let mut search = Search { chart, covers: Vec::new(), dead: Dead::new() };
+    let ids = chart.tree.0.iter().map(|state| state.id.as_str());
+    let id_prefixes = ids.flat_map(|id| id.match_indices('.').map(|(at, _)| &id[..at])).collect();
+    let mut search = Search { chart, covers: Vec::new(), id_prefixes, dead: Dead::new() };
     chart.tree.ids().for_each(|state| search.within_state(state));
     for id in chart.tree.ids().flat_map(|state| transitions(chart, state)) {
         if let Some(reason) =
@@ -133,15 +139,9 @@ impl Search<'_> {
             done && (has_final || tree[*state].kind == Kind::Parallel)
         };
         let is_sent = self.chart.own_events.contains(triggers.name(keys)?);
-        // The descriptor also matches the done events of states whose ids go on after a dot.
-        let is_prefix = || {
-            tree.0
-                .iter()
-                .any(|state| state.id.strip_prefix(name).is_some_and(|rest| rest.starts_with('.')))
-        };
         match self.chart.ids.get(name) {
             Some(state) if is_raised(state) => None,
-            _ if is_sent || is_prefix() => None,
+            _ if is_sent || self.id_prefixes.contains(name) => None,
             Some(_) => Some(format!("`{name}` has no final state that would make it done")),
             None => Some(format!("there is no state `{name}` to be done")),
         }

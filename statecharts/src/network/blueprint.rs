@@ -1,15 +1,13 @@
 //! The transformation: from a checked chart to a coupled model (Borland 6.3 and 6.4).
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use harelay_engine::{Coupled, CouplingError, Network, Ports, Simulator};
-use smol_str::{SmolStr, format_smolstr};
+use harelay_engine::{ComponentId, Coupled, CouplingError, Network, Ports, Simulator};
 
+use super::message::{UP, down};
 use super::{Model, Parcels, Relay, Root, Select, Shared, Terminal, Watchdog, Wiretap, select};
 use crate::chart::{Definition, RELAY_NAME, StateId};
 use crate::data::DataModel;
-
-const PARENT: &str = "parent";
 
 /// A chart's network before it has run. Each instance starts as a copy of its models.
 pub(crate) struct Blueprint {
@@ -48,17 +46,7 @@ impl std::fmt::Debug for Blueprint {
 
 /// A port in each direction toward the parent, and toward each child.
 pub(super) fn ports(children: u32) -> Ports {
-    fn make(children: u32) -> Ports {
-        let names: Vec<SmolStr> =
-            std::iter::once(PARENT.into()).chain((0..children).map(child_port)).collect();
-        Ports::new(&names, &names)
-    }
-    static FEW: LazyLock<[Ports; 4]> = LazyLock::new(|| [0, 1, 2, 3].map(make));
-    FEW.get(children as usize).cloned().unwrap_or_else(|| make(children))
-}
-
-fn child_port(position: u32) -> SmolStr {
-    format_smolstr!("child{position}")
+    Ports::numbered(1 + children, 1 + children)
 }
 
 fn transform(chart: &Definition) -> Result<Coupled<Model>, CouplingError> {
@@ -82,19 +70,21 @@ fn couple(
     finished: &mut Vec<Coupled<Model>>,
 ) -> Result<Coupled<Model>, CouplingError> {
     let mut coupled = Coupled::new(&chart[state].id, ports(0));
-    coupled.add(RELAY_NAME, relay)?;
-    coupled.couple_input(PARENT, (RELAY_NAME, PARENT))?;
-    coupled.couple_output((RELAY_NAME, PARENT), PARENT)?;
+    coupled.reserve(1 + chart[state].children.len());
+    let relay = coupled.add(RELAY_NAME, relay)?;
+    coupled.couple_input(UP, (relay, UP))?;
+    coupled.couple_output((relay, UP), UP)?;
+    let mut children: Vec<ComponentId> = Vec::new();
     for &id in &chart[state].children {
-        let child = &chart[id];
-        match finished.pop_if(|_| !child.kind.is_atomic()) {
+        let child = match finished.pop_if(|_| !chart[id].kind.is_atomic()) {
             Some(inner) => coupled.add_coupled(inner)?,
-            None => coupled.add(&child.id, Model::Terminal(Terminal::new(id)))?,
-        }
-        let port = child_port(child.position);
-        coupled.couple((RELAY_NAME, &port), (&child.id, PARENT))?;
-        coupled.couple((&child.id, PARENT), (RELAY_NAME, &port))?;
+            None => coupled.add(&chart[id].id, Model::Terminal(Terminal::new(id)))?,
+        };
+        let port = down(chart[id].position);
+        coupled.couple((relay, port), (child, UP))?;
+        coupled.couple((child, UP), (relay, port))?;
+        children.push(child);
     }
-    coupled.select(select::order(chart, state))?;
+    coupled.select(select::order(chart, state, children, relay))?;
     Ok(coupled)
 }

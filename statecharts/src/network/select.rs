@@ -9,19 +9,23 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
 use rustc_hash::FxHashMap;
 
-use crate::chart::{Definition, Kind, RELAY_NAME, StateId, Tree, TriggerKey};
+use crate::chart::{Definition, Kind, StateId, Tree, TriggerKey};
 use crate::semantics::Semantics;
 use crate::{Priority, RegionOrder};
 
 /// The fixed order of a coupled model's components.
-pub(super) fn order(chart: &Definition, state: StateId) -> impl Iterator<Item = &str> {
-    let children = &chart[state].children;
-    let is_reversed = chart[state].kind == Kind::Parallel
-        && chart.header.semantics.regions == RegionOrder::Reverse;
-    (0..children.len())
-        .map(move |nth| children[if is_reversed { children.len() - 1 - nth } else { nth }])
-        .map(|child| chart[child].id.as_str())
-        .chain([RELAY_NAME])
+pub(super) fn order<T>(
+    chart: &Definition,
+    state: StateId,
+    mut children: Vec<T>,
+    relay: T,
+) -> Vec<T> {
+    if chart[state].kind == Kind::Parallel && chart.header.semantics.regions == RegionOrder::Reverse
+    {
+        children.reverse();
+    }
+    children.push(relay);
+    children
 }
 
 /// The policy of one running chart.

@@ -45,6 +45,7 @@ fn sound_charts_get_no_warning() {
         r#"<state id="a"><transition cond="Date.now() > 0" target="b"/><transition target="a"/></state><state id="b"/>"#,
         r#"<state><transition event="a.b"/><transition event="a"/><transition event="a c"/><transition event="*"/></state>"#,
         r#"<state id="s"><transition event="done.state.s"/><final/></state>"#,
+        r#"<state id="s.t"><transition event="done.state.s"/><final/></state>"#,
         r#"<state><transition h:after="1s"/><transition h:after="2s"/></state>"#,
     ] {
         assert_eq!(lints("", body), [""; 0], "{body}");
