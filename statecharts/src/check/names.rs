@@ -85,8 +85,7 @@ impl Checker<'_> {
     /// Where one name of a list stands, if the list is written without entities.
     fn span_of(&self, name: &str, names: &Names) -> Span {
         let text = self.report.sources.get(names.span.source).text();
-        let written =
-            text.get(names.span.start as usize..names.span.end as usize).unwrap_or_default();
+        let written = self.report.sources.text(names.span);
         let word = written.split_whitespace().take(100).find(|word| *word == name);
         word.map_or(names.span, |word| {
             let start = word.as_ptr().addr() - text.as_ptr().addr();

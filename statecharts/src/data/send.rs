@@ -111,7 +111,9 @@ impl DataModel {
                 Some(own) if own == self.session => Destination::External,
                 Some(session) => Destination::Session(session, send.span),
                 None => {
-                    let reason = format!("no running chart has the address `{other}`");
+                    let reason = format!(
+                        "no running chart has the address `{other}`; one that is invoked starts when the macrostep ends"
+                    );
                     return Err(Failure::communication(send.span, reason));
                 }
             },

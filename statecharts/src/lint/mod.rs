@@ -2,10 +2,12 @@
 
 mod cycles;
 mod dead;
+mod messages;
 mod reach;
 
 use std::sync::Arc;
 
+use crate::Diagnostic;
 use crate::chart::{Definition, ExpressionId, Language, Transition, TransitionId};
 use crate::chart::{StateId, TriggerKey};
 use crate::data::DataModel;
@@ -23,6 +25,7 @@ pub(crate) fn lint(
         expressions(chart, report);
     }
     if is_thorough && is_sound {
+        messages::report(chart, report);
         let dead = dead::find(chart);
         let reachable = reach::find(chart, &dead);
         reach::report(chart, &reachable, report);
@@ -39,7 +42,13 @@ fn expressions(chart: &Arc<Definition>, report: &mut Report) {
                 report.warning(span, reason)
             }
             Some((span, reason)) => {
-                report.warning(span, format!("this does not compile: {reason}"))
+                let mut warning = Diagnostic::warning(format!("this does not compile: {reason}"));
+                if chart.sources.text(span).contains('\n') {
+                    warning = warning.with_hint(
+                        "XML joins the lines of an attribute, so statements need semicolons",
+                    );
+                }
+                report.add(span, warning);
             }
             None => {}
         }

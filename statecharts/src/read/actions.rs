@@ -60,6 +60,11 @@ impl Reader<'_> {
             }),
             "foreach" => self
                 .nested(element, depth + 1, |reader| action = reader.foreach(element, depth + 1)),
+            "target" => {
+                let error = Diagnostic::error("`<target>` is from a draft of SCXML");
+                self.report
+                    .add(element.span(), error.with_hint("write `<transition target=\"…\">`"));
+            }
             "else" | "elseif" | "state" | "transition" | "param" | "invoke" => {
                 self.unexpected(element, parent)
             }

@@ -167,6 +167,15 @@ impl Reader<'_> {
     }
 
     fn expression(&mut self, Attribute { value, span }: Attribute<'_>, role: Role) -> ExpressionId {
+        let written = self.report.sources.text(span);
+        let comments =
+            |line: &str| line.match_indices("//").any(|(at, _)| !line[..at].ends_with(':'));
+        if role == Role::Value && written.trim_end().lines().rev().skip(1).any(comments) {
+            let warning = Diagnostic::warning(
+                "XML joins the lines of an attribute, so `//` hides all that follows it",
+            );
+            self.report.add(span, warning.with_hint("write the comment as `/* … */`"));
+        }
         self.draft.expressions.push(Expression::new(value, span, role));
         ExpressionId(self.draft.expressions.len() as u32 - 1)
     }

@@ -154,6 +154,12 @@ impl Reader<'_> {
         }
         self.with_included(href, pointer.map(|pointer| pointer.value), &mut |reader, root| {
             if root.name() == "scxml" {
+                if let Some(initial) = root.attribute("initial") {
+                    let warning = Diagnostic::warning(
+                        "`<xi:include>` takes only the children, so `initial` is ignored",
+                    );
+                    reader.report.add(initial.span, warning.with_hint("`<state src>` keeps it"));
+                }
                 reader.each_child(root, read)
             } else {
                 reader.visit(root, read)
@@ -183,6 +189,9 @@ fn malformed(source: &Source, error: &Error) -> Diagnostic {
             diagnostic.with_hint("in XML, write `<` as `&lt;`")
         }
         Error::MalformedEntityReference(_) => diagnostic.with_hint("in XML, write `&` as `&amp;`"),
+        Error::UnknownEntityReference(..) if source.text().contains("<!ENTITY") => {
+            diagnostic.with_hint("external entities are not read; use `<xi:include>`")
+        }
         Error::UnknownNamespace(prefix, _) if prefix == "h" => {
             let namespace = super::vocabulary::EXTENSION_NAMESPACE;
             diagnostic.with_hint(format!("add xmlns:h=\"{namespace}\" to `<scxml>`"))

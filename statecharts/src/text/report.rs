@@ -42,6 +42,10 @@ impl Sources {
         diagnostic.at(self.get(span.source), span.start as usize..span.end as usize)
     }
 
+    pub(crate) fn text(&self, span: Span) -> &str {
+        self.get(span.source).text().get(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
     pub(crate) fn describe(&self, span: Span) -> Place {
         self.get(span.source).locate(span.start as usize).0
     }

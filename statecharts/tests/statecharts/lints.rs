@@ -150,3 +150,44 @@ fn invoked_files_are_checked_too_and_only_once() {
     assert_eq!(error.diagnostics().len(), 1, "{error}");
     assert!(error.to_string().contains("b.scxml:2:51: error: unknown target `x`"), "{error}");
 }
+
+#[test]
+fn sends_and_invocations_that_cannot_work_are_reported() {
+    let child =
+        "<content><scxml><datamodel><data id=\"count\"/></datamodel><state/></scxml></content>";
+    for (inside, message) in [
+        (
+            r#"<onentry><if cond="1"><send event="e" target="_parent"/></if></onentry>"#,
+            "did you mean `#_parent`?",
+        ),
+        (
+            r##"<onexit><send event="e" target="#_nobody"/></onexit>"##,
+            "nothing has the address `#_nobody`",
+        ),
+        (r#"<transition h:afterexpr="1000"/>"#, "`1000` is not a duration"),
+        (
+            &format!(r#"<invoke><param name="cont" expr="1"/>{child}</invoke>"#),
+            "did you mean `count`?",
+        ),
+        (
+            &format!(r#"<invoke id="c">{child}</invoke>"#).repeat(2),
+            "another `<invoke>` with the id `c`",
+        ),
+    ] {
+        assert_only("", &format!("<state>{inside}</state>"), message);
+    }
+}
+
+#[test]
+fn the_trap_of_line_breaks_in_an_attribute_is_pointed_out() {
+    assert_only(
+        "",
+        "<state><transition event=\"e\" cond=\"1 // one\n+ 1\"/></state>",
+        "`//` hides all that follows",
+    );
+    assert_only(
+        "",
+        "<state><transition event=\"e\" cond=\"(() => { let a\nreturn a })()\"/></state>",
+        "need semicolons",
+    );
+}
