@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use cpu_time::ProcessTime;
-use harelay::{Chart, Event, Simulation, Time};
+use harelay::{Chart, Event, Time};
 
 const ROUNDS: usize = 9;
 /// How long each timed run should take.

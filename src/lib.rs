@@ -1,46 +1,131 @@
-//! A real-time statechart engine. It loads an SCXML [`Chart`], transforms it into a DEVS network,
-//! and runs an [`Instance`] of that network, by hand or against a clock.
+//! A real-time statechart engine: it loads an [SCXML](https://www.w3.org/TR/scxml/) chart, and runs
+//! it against the wall clock or a virtual one.
 //!
 //! ```
-//! use harelay::{Chart, Event, Simulation, Time};
+//! use harelay::{Chart, Runner};
+//!
+//! let chart = Chart::parse(
+//!     r##"<scxml>
+//!           <state id="closed"><transition event="push" target="open"/></state>
+//!           <state id="open"><onentry><send event="chime" target="#_parent"/></onentry></state>
+//!         </scxml>"##,
+//! )?;
+//! let door = Runner::new(chart.instantiate()).spawn();
+//! let mut outputs = door.outputs();
+//! door.send("push")?;
+//! assert_eq!(outputs.recv()?.message.name(), "chime");
+//! assert!(door.stop()?.is_in("open"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Chart`] is immutable and cheap to share. An [`Instance`] is one run of it. Events go in, and
+//! what the chart sends to `#_parent` comes out.
+//!
+//! # Three ways to drive it
+//!
+//! **Step it yourself**, as a game loop or a test does. An instance has no thread and reads no clock:
+//!
+//! ```
+//! use harelay::{Chart, Time};
 //!
 //! let mut crosswalk = Chart::load("demos/charts/crosswalk.scxml")?.instantiate();
-//! crosswalk.send(Event::new("button"))?;
+//! crosswalk.send("button")?;
+//! assert_eq!(crosswalk.next_deadline(), Some(Time::from_secs(2)));
 //! crosswalk.advance(Time::from_secs(2))?;
 //! assert_eq!(crosswalk.active_states(), ["green"]);
 //!
-//! let lights: Vec<String> = std::iter::from_fn(|| crosswalk.poll_output())
-//!     .map(|output| format!("{}: {}", output.time, output.message))
-//!     .collect();
-//! assert_eq!(lights, [r#"0s: light {"colour":"red"}"#, r#"2s: light {"colour":"green"}"#]);
+//! #[derive(serde::Deserialize)]
+//! struct Light {
+//!     colour: String,
+//! }
+//! let first: Light = crosswalk.poll_output().unwrap().message.data_as()?;
+//! assert_eq!(first.colour, "red");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`rt`] runs an instance against the wall clock, with channels to other threads:
+//! **On its own thread**, as in the first example. Any thread can use a [`Handle`], and subscribe to
+//! outputs or states by a channel or by a callback:
 //!
 //! ```
-//! use harelay::rt::{Clock, Executor, channel};
-//! use harelay::{Chart, Event, Instance, Time};
+//! use harelay::{Chart, Runner};
 //!
-//! let crosswalk = Chart::load("demos/charts/crosswalk.scxml")?.instantiate();
-//! let (input, inputs) = channel::unbounded();
-//! let (output, outputs) = channel::unbounded();
-//! let mut executor = Executor::new(crosswalk, Clock::real());
-//! let stopper = executor.stopper();
-//! let running = std::thread::spawn(move || executor.run(&inputs, &output, Time::INFINITY));
-//!
-//! input.send((Instance::PORT, Event::new("power")))?;
-//! assert!(outputs.iter().any(|light| light.message.data().unwrap()["colour"] == "dark"));
-//! stopper.stop();
-//! running.join().unwrap()?;
+//! let crosswalk = Runner::new(Chart::load("demos/charts/crosswalk.scxml")?.instantiate()).spawn();
+//! crosswalk.states().on_each(|states| match states {
+//!     Ok(states) => println!("{}: {:?}", states.time(), states.atomic()),
+//!     Err(missed) => eprintln!("{missed}"),
+//! });
+//! let handle = crosswalk.handle();
+//! std::thread::spawn(move || handle.send("power")).join().unwrap()?;
+//! assert!(crosswalk.stop()?.is_in("off"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`engine`] is the DEVS simulator underneath, for models of your own. The examples of both
-//! modules name them as the crates that they are, `harelay_rt` and `harelay_engine`.
+//! **As a tokio task**, also under tokio's paused clock:
+//!
+//! ```
+//! # #[cfg(feature = "tokio")]
+//! # #[tokio::main(flavor = "current_thread", start_paused = true)]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! use harelay::{Chart, Runner, Time};
+//! use tokio_stream::StreamExt;
+//!
+//! let runner = Runner::new(Chart::load("demos/charts/crosswalk.scxml")?.instantiate());
+//! let crosswalk = runner.handle();
+//! let task = tokio::spawn(runner.run_async());
+//! crosswalk.send_async("button").await?;
+//! let green = crosswalk.outputs().into_stream().skip(1).next().await.unwrap()?;
+//! assert_eq!(green.time, Time::from_secs(2));
+//! crosswalk.stop();
+//! task.await??;
+//! # Ok(())
+//! # }
+//! # #[cfg(not(feature = "tokio"))]
+//! # fn main() {}
+//! ```
+//!
+//! # Going further
+//!
+//! | To | See |
+//! |---|---|
+//! | write guards and actions in Rust | [`Bindings`] |
+//! | do slow work while a state is active | [`service`] |
+//! | test a chart by replay | [`script`], [`Runner::record`] |
+//! | save a run and go on later | [`Instance::snapshot`] |
+//! | see every step | [`Instance::listen`], or `tracing` at the debug level |
+//! | set limits and semantics | [`Loader`] |
+//! | simulate DEVS models of your own | [`engine`], [`rt`]; their examples name them as the crates that they are |
+//!
+//! # What it promises
+//!
+//! - An event is taken only when the chart is stable, and after all timers that were due by then.
+//! - The events of one sender are taken in the order in which it sent them. One that was accepted is
+//!   taken, unless the chart ends or fails first.
+//! - A timer fires at its model time however late the thread wakes, so lateness never adds up.
+//! - A subscriber cannot hold the chart up, and is told how much it has missed.
+//! - The same chart, inputs and seed give the same run on every clock.
+//!
+//! # Features
+//!
+//! All are on by default: `ecmascript` (that data model; it needs a C compiler), `tokio`, `http` and
+//! `cli` (the `harelay` command).
 
-pub use harelay_engine::{self as engine, Output, Simulation, Time};
-pub use harelay_rt as rt;
-pub use harelay_statecharts::{ActionOrder, Priority, RegionOrder};
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "http")]
+pub mod http;
+mod runner;
+pub mod script;
+pub mod service;
+
+pub use harelay_engine::{self as engine, Output, Time, ZeroTime};
+pub use harelay_rt::{self as rt, Clock};
+pub use harelay_statecharts::{ActionOrder, Overrides, Priority, RegionOrder};
+pub use harelay_statecharts::{Bindings, Call, EventProcessor, Step};
 pub use harelay_statecharts::{Chart, Event, Fault, Instance, Limits, Loader};
-pub use harelay_statecharts::{Diagnostic, LoadError, Place, Record, RecordKind, Severity, Source};
+pub use harelay_statecharts::{Diagnostic, LoadError, Place, Severity, Source};
+pub use harelay_statecharts::{Part, PartId, Record, RecordKind, Snapshot, SnapshotError};
+pub use runner::{Answer, Closed, Handle, Missed, RecvError, RunError, Runner, Running};
+pub use runner::{SendError, States, Subscription};
+/// The JSON types of event data.
+pub use serde_json as json;

@@ -9,7 +9,8 @@ use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use harelay::{Chart, Event, Simulation, Time};
+use harelay::http::Http;
+use harelay::{Chart, Event, Instance, Runner, Time};
 use serde_json::Value;
 
 type Verdict = Result<(), Box<dyn Error>>;
@@ -56,19 +57,28 @@ fn assert_all_pass(name: &str, verdicts: impl Iterator<Item = (String, Verdict)>
     assert!(passed > 0 && failed == 0);
 }
 
+fn verdict(instance: &Instance) -> Verdict {
+    let passed = instance.is_finished() && instance.active_states() == ["pass"];
+    if passed { Ok(()) } else { Err(format!("it is in {:?}", instance.active_states()).into()) }
+}
+
 fn ends_in_pass(path: &Path) -> Verdict {
     let mut instance = Chart::load(path)?.instantiate();
     instance.advance(Time::from_secs(3600))?;
-    let passed = instance.is_finished() && instance.active_states() == ["pass"];
-    if passed { Ok(()) } else { Err(format!("it is in {:?}", instance.active_states()).into()) }
+    verdict(&instance)
+}
+
+fn ends_in_pass_with_http(path: &Path) -> Verdict {
+    verdict(&Runner::new(Chart::load(path)?.instantiate()).http(Http::bind("127.0.0.1:0")?)?.run()?)
 }
 
 fn w3c(conformance: &str) {
     let folder = suite("w3c");
     let mut rows = table(&folder.join("manifest.tsv"));
-    rows.retain(|row| row[2] == conformance && row[3] == "false" && row[5] != "http");
+    rows.retain(|row| row[2] == conformance && row[3] == "false");
     let verdicts = rows.iter().map(|row| {
-        (row[0].clone(), row[1].split(',').try_for_each(|file| ends_in_pass(&folder.join(file))))
+        let run = if row[5] == "http" { ends_in_pass_with_http } else { ends_in_pass };
+        (row[0].clone(), row[1].split(',').try_for_each(|file| run(&folder.join(file))))
     });
     assert_all_pass(&format!("w3c-{conformance}"), verdicts);
 }
@@ -81,7 +91,7 @@ fn the_mandatory_automatic_w3c_tests_pass() {
 
 #[test]
 #[ignore = "needs HARELAY_SUITES"]
-fn the_optional_automatic_w3c_tests_without_http_pass() {
+fn the_optional_automatic_w3c_tests_pass() {
     w3c("optional");
 }
 

@@ -13,7 +13,7 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::network::{Member, Receiver};
 use crate::schedule::{Schedule, Slot};
 use crate::{Atomic, Delivery, ModelId, Network, Observer, Output, Outputs};
-use crate::{Port, Ports, Simulation, Time};
+use crate::{Port, Ports, Simulation, Time, ZeroTime};
 
 /// How many further steps of a zero-time loop are run to find its models.
 const LOOP_SAMPLE: u32 = 1000;
@@ -28,6 +28,7 @@ pub struct Simulator<A: Atomic<S>, S = (), O = ()> {
     batch: Vec<(Port, A::Message)>,
     outputs: VecDeque<Output<A::Message>>,
     step_limit: u64,
+    zero_time: ZeroTime,
 }
 
 /// Why a simulation cannot go on.
@@ -79,6 +80,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             batch: Vec::new(),
             outputs: VecDeque::new(),
             step_limit: 100_000_000,
+            zero_time: ZeroTime::default(),
         }
     }
 
@@ -109,6 +111,22 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         &self.observer
     }
 
+    /// Jumps to `time`, does there what was due by then, and runs all that follows in zero time.
+    pub fn jump_to(&mut self, time: Time) -> Result<(), SimulationError> {
+        self.schedule.move_to(
+            time.max(self.schedule.now()),
+            &mut self.network.members,
+            &self.shared,
+        );
+        self.settle()
+    }
+
+    /// Gives each model that is due now one step.
+    fn round(&mut self) -> Result<(), SimulationError> {
+        let due: Vec<ModelId> = std::iter::from_fn(|| self.schedule.take_imminent()).collect();
+        due.into_iter().try_for_each(|id| self.steps_from(id, &mut 1).map(drop))
+    }
+
     /// Runs until no model is due now.
     fn settle(&mut self) -> Result<(), SimulationError> {
         if self.run(self.step_limit)?.is_none() {
@@ -130,21 +148,34 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     #[inline(never)]
     fn run(&mut self, mut steps: u64) -> Result<Option<ModelId>, SimulationError> {
         while let Some(id) = self.schedule.take_imminent() {
-            if !self.network.members[id.index()].slot.claim() {
-                continue;
-            }
-            match self.hand_on(id, &mut steps) {
-                Handover::Done => {}
-                Handover::Undelivered(from, port, message) => {
-                    self.send_batch(from, (port, message))?
-                }
-                Handover::OutOfSteps(next) => {
-                    self.schedule.set(next, &mut self.network.members[next.index()], &self.shared);
-                    return Ok(Some(next));
-                }
+            if let Some(next) = self.steps_from(id, &mut steps)? {
+                return Ok(Some(next));
             }
         }
         Ok(None)
+    }
+
+    /// Makes the step of an imminent model, and any that follow straight from it. If it runs out of
+    /// `steps`, it gives the model that is next.
+    #[inline(always)]
+    fn steps_from(
+        &mut self,
+        id: ModelId,
+        steps: &mut u64,
+    ) -> Result<Option<ModelId>, SimulationError> {
+        if !self.network.members[id.index()].slot.claim() {
+            return Ok(None);
+        }
+        match self.hand_on(id, steps) {
+            Handover::Done => Ok(None),
+            Handover::Undelivered(from, port, message) => {
+                self.send_batch(from, (port, message)).map(|()| None)
+            }
+            Handover::OutOfSteps(next) => {
+                self.schedule.set(next, &mut self.network.members[next.index()], &self.shared);
+                Ok(Some(next))
+            }
+        }
     }
 
     /// Makes a step of `id`, and goes on for as long as each step sends one message to one
@@ -266,24 +297,31 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulation for Simulator<A, S, O> {
 
     fn advance(&mut self, time: Time) -> Result<(), SimulationError> {
         let time = time.max(self.now());
+        if self.zero_time == ZeroTime::Elapsing && time != Time::INFINITY {
+            self.schedule.move_to(time, &mut self.network.members, &self.shared);
+            return self.round();
+        }
         while let Some(deadline) = self.next_deadline()
             && deadline <= time
         {
-            self.schedule.move_to(deadline, &mut self.network.members, &self.shared);
-            self.settle()?;
+            self.jump_to(deadline)?;
         }
-        if time != Time::INFINITY {
-            self.schedule.move_to(time, &mut self.network.members, &self.shared);
-        }
-        Ok(())
+        if time == Time::INFINITY { Ok(()) } else { self.jump_to(time) }
     }
 
     fn inject(&mut self, port: Port, message: A::Message) -> Result<(), SimulationError> {
+        if self.zero_time == ZeroTime::Elapsing {
+            return self.send(None, port, message);
+        }
         if self.next_deadline() == Some(self.now()) {
             self.settle()?;
         }
         self.send(None, port, message)?;
         self.settle()
+    }
+
+    fn set_zero_time(&mut self, reading: ZeroTime) {
+        self.zero_time = reading;
     }
 
     fn poll_output(&mut self) -> Option<Output<A::Message>> {

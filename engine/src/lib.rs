@@ -79,5 +79,5 @@ pub use nested::Nested;
 pub use network::{ModelId, Network};
 pub use observer::{Delivery, Observer};
 pub use port::{Port, Ports};
-pub use simulation::{Output, Simulation};
+pub use simulation::{Output, Simulation, ZeroTime};
 pub use time::{ParseTimeError, Time};

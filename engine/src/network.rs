@@ -46,6 +46,11 @@ impl<A> Network<A> {
         self.members.iter().map(|member| &member.model)
     }
 
+    /// The same, to put them into other states before a simulator takes them.
+    pub fn models_mut(&mut self) -> impl ExactSizeIterator<Item = &mut A> {
+        self.members.iter_mut().map(|member| &mut member.model)
+    }
+
     /// One atomic model; `None` if the id is from a larger network.
     pub fn model(&self, id: ModelId) -> Option<&A> {
         self.members.get(id.index()).map(|member| &member.model)

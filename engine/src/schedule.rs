@@ -83,7 +83,7 @@ impl Schedule {
         self.deadlines.earliest().map(|(deadline, _)| deadline)
     }
 
-    /// Moves on to an instant no later than the next deadline.
+    /// Moves on to an instant. Models that were due before it are due then.
     pub(crate) fn move_to<A: Atomic<S>, S>(
         &mut self,
         time: Time,
@@ -92,7 +92,7 @@ impl Schedule {
     ) {
         self.now = time;
         while let Some((deadline, id)) = self.deadlines.earliest()
-            && deadline == time
+            && deadline <= time
         {
             let member = &mut members[id.index()];
             self.deadlines.remove(id);

@@ -33,6 +33,24 @@ pub trait Simulation {
     fn is_finished(&self) -> bool {
         false
     }
+
+    /// Chooses how [`advance`](Self::advance) treats time. A simulation may know only the default.
+    #[allow(unused_variables)]
+    fn set_zero_time(&mut self, reading: ZeroTime) {}
+}
+
+/// The two readings of a transition that takes no time (Borland 5.2.2).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ZeroTime {
+    /// It takes none. Everything happens at its scheduled time, so runs can be replayed and never
+    /// drift; a model that is always due holds the clock still.
+    #[default]
+    Instantaneous,
+    /// It takes as long as it takes. `advance` does what is due or overdue *at* the given time, and
+    /// leaves what that makes due for the next call. So a model that is always due starves no
+    /// other, but lateness adds up, and a run depends on the machine.
+    Elapsing,
 }
 
 /// A message that has left a model.

@@ -5,22 +5,24 @@ use std::time::{Duration, Instant};
 use harelay_engine::Time;
 
 /// The pace of an [`Executor`](crate::Executor).
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub struct Clock {
     /// Model seconds per second; `None` for the virtual clock.
     speed: Option<f64>,
+    pub(crate) source: fn() -> Instant,
+    pub(crate) is_precise: bool,
 }
 
 impl Clock {
     /// A model second takes a second.
     pub fn real() -> Self {
-        Self { speed: Some(1.0) }
+        Self { speed: Some(1.0), source: Instant::now, is_precise: false }
     }
 
     /// Model time runs `speed` times as fast as the wall clock. `None` unless `speed` is finite
     /// and above zero.
     pub fn scaled(speed: f64) -> Option<Self> {
-        (speed.is_finite() && speed > 0.0).then_some(Self { speed: Some(speed) })
+        (speed.is_finite() && speed > 0.0).then_some(Self { speed: Some(speed), ..Self::real() })
     }
 
     /// Time jumps from one deadline to the next.
@@ -28,12 +30,33 @@ impl Clock {
     /// It stands still while an input channel is open, so that a run does not depend on how fast
     /// the sender is.
     pub fn virtual_time() -> Self {
-        Self { speed: None }
+        Self { speed: None, ..Self::real() }
+    }
+
+    /// The same clock, with an executor that spins for the last 0.3 ms before each deadline. It is
+    /// then late by about a microsecond instead of a hundred or more, at that cost in processor time.
+    pub fn precise(self) -> Self {
+        Self { is_precise: true, ..self }
+    }
+
+    /// The same clock, reading the wall from `source`. It is for a host that does the sleeping itself,
+    /// around [`Executor::poll`](crate::Executor::poll), as an async runtime does.
+    pub fn with_source(self, source: fn() -> Instant) -> Self {
+        Self { source, ..self }
+    }
+
+    pub(crate) fn with_pace_of(self, other: Self) -> Self {
+        Self { speed: other.speed, ..self }
     }
 
     /// Starts the clock at a model time. The virtual clock has nothing to start.
     pub(crate) fn start(self, time: Time) -> Option<WallClock> {
-        self.speed.map(|speed| WallClock { speed, origin: Instant::now(), start: time })
+        self.speed.map(|speed| WallClock {
+            speed,
+            source: self.source,
+            origin: (self.source)(),
+            start: time,
+        })
     }
 }
 
@@ -41,6 +64,7 @@ impl Clock {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct WallClock {
     speed: f64,
+    source: fn() -> Instant,
     origin: Instant,
     start: Time,
 }
@@ -48,7 +72,7 @@ pub(crate) struct WallClock {
 impl WallClock {
     pub(crate) fn now(&self) -> Time {
         // The cast saturates. The last nanosecond is not an instant: it means never.
-        let passed = (self.origin.elapsed().as_nanos() as f64 * self.speed) as u64;
+        let passed = (((self.source)() - self.origin).as_nanos() as f64 * self.speed) as u64;
         (self.start + Time::from_nanos(passed)).min(Time::from_nanos(u64::MAX - 1))
     }
 
@@ -83,7 +107,7 @@ mod tests {
     #[test]
     fn a_speed_must_be_finite_and_positive() {
         for speed in [0.0, -1.0, f64::NAN, f64::INFINITY] {
-            assert_eq!(Clock::scaled(speed), None);
+            assert!(Clock::scaled(speed).is_none());
         }
     }
 }

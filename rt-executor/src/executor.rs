@@ -1,12 +1,15 @@
 //! The wait–dispatch loop (Borland 5.2.2).
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Select, Sender, TryRecvError, TrySendError};
-use harelay_engine::{Output, Port, Simulation, Time};
+use harelay_engine::{Output, Port, Simulation, Time, ZeroTime};
 
 use crate::clock::WallClock;
 use crate::{Clock, Lateness, Stopper};
+
+/// How long before a deadline a precise executor stops sleeping.
+const SPIN: Duration = Duration::from_micros(300);
 
 /// Drives a [`Simulation`] by a [`Clock`], which starts when the executor is first asked to wait.
 #[derive(Debug)]
@@ -16,6 +19,8 @@ pub struct Executor<S> {
     wall: Option<WallClock>,
     stopper: Stopper,
     lateness: Lateness,
+    is_paused: bool,
+    zero_time: ZeroTime,
 }
 
 /// Why a run is over.
@@ -46,6 +51,15 @@ pub enum Wake<T> {
     End(End),
 }
 
+/// What [`Executor::poll`] has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn<T> {
+    /// What [`Executor::wait`] would come back for.
+    Ready(Wake<T>),
+    /// Nothing, until there is input or it is this instant.
+    Sleep(Option<Instant>),
+}
+
 impl<S: Simulation> Executor<S> {
     /// An executor that has not started.
     pub fn new(simulation: S, clock: Clock) -> Self {
@@ -55,6 +69,8 @@ impl<S: Simulation> Executor<S> {
             wall: None,
             stopper: Stopper::new(),
             lateness: Lateness::default(),
+            is_paused: false,
+            zero_time: ZeroTime::default(),
         }
     }
 
@@ -74,8 +90,55 @@ impl<S: Simulation> Executor<S> {
     }
 
     /// How late it has been so far.
-    pub fn lateness(&self) -> Lateness {
-        self.lateness
+    pub fn lateness(&self) -> &Lateness {
+        &self.lateness
+    }
+
+    /// Gives the simulation back.
+    pub fn into_simulation(self) -> S {
+        self.simulation
+    }
+
+    /// Chooses what a transition costs in model time. On the virtual clock it is always nothing.
+    pub fn set_zero_time(&mut self, reading: ZeroTime) {
+        self.zero_time = if self.is_virtual() { ZeroTime::Instantaneous } else { reading };
+        self.simulation.set_zero_time(self.zero_time);
+    }
+
+    /// Brings the model to the present, and stops the clock there. Input is still handed over.
+    pub fn pause(&mut self) -> Result<(), S::Error> {
+        self.catch_up(Time::INFINITY)?;
+        (self.is_paused, self.wall) = (true, None);
+        Ok(())
+    }
+
+    /// Lets the clock go on from where it was paused.
+    pub fn resume(&mut self) {
+        self.is_paused = false;
+    }
+
+    /// Whether its clock is the virtual one.
+    pub fn is_virtual(&self) -> bool {
+        self.clock.start(Time::ZERO).is_none()
+    }
+
+    /// Whether the clock is stopped.
+    pub fn is_paused(&self) -> bool {
+        self.is_paused
+    }
+
+    /// Jumps to the next deadline, if there is one, and does what is due then.
+    pub fn step(&mut self) -> Result<(), S::Error> {
+        self.wall = None;
+        self.simulation.next_deadline().map_or(Ok(()), |deadline| self.simulation.advance(deadline))
+    }
+
+    /// Brings the model to the present, and goes on from there at the speed of `clock`.
+    pub fn set_speed(&mut self, clock: Clock) -> Result<(), S::Error> {
+        self.catch_up(Time::INFINITY)?;
+        (self.clock, self.wall) = (self.clock.with_pace_of(clock), None);
+        self.set_zero_time(self.zero_time);
+        Ok(())
     }
 
     /// Runs the model on this thread, no further than the model time `until`.
@@ -114,65 +177,96 @@ impl<S: Simulation> Executor<S> {
         inputs: Option<&Receiver<T>>,
         until: Time,
     ) -> Result<Wake<T>, S::Error> {
-        if self.wall.is_none() {
-            self.wall = self.clock.start(self.simulation.now());
-        }
-        let deadline = self.simulation.next_deadline().filter(|deadline| *deadline <= until);
-        let goal = deadline.unwrap_or(until);
         loop {
+            match self.poll(inputs, until)? {
+                Turn::Ready(wake) => return Ok(wake),
+                Turn::Sleep(alarm) => self.sleep(inputs, alarm),
+            }
+        }
+    }
+
+    /// Like [`wait`](Self::wait), but it leaves the sleeping to its caller.
+    pub fn poll<T>(
+        &mut self,
+        inputs: Option<&Receiver<T>>,
+        until: Time,
+    ) -> Result<Turn<T>, S::Error> {
+        let now = self.simulation.now();
+        if self.wall.is_none() && !self.is_paused {
+            self.wall = self.clock.start(now);
+        }
+        if self.stopper.is_stopped() || self.simulation.is_finished() {
+            return Ok(Turn::Ready(Wake::End(if self.stopper.is_stopped() {
+                End::Stopped
+            } else {
+                End::Finished
+            })));
+        }
+        let is_exact = self.zero_time == ZeroTime::Instantaneous;
+        let deadline = self
+            .simulation
+            .next_deadline()
+            .filter(|deadline| *deadline <= until && (is_exact || now < until));
+        let goal = deadline.unwrap_or(until);
+        let alarm = self.wall.and_then(|wall| wall.instant_of(goal));
+        let is_due_now = deadline == Some(now) && is_exact;
+        let arrived = match self.wall {
+            _ if is_due_now => true,
+            Some(_) => alarm.is_some_and(|alarm| alarm <= (self.clock.source)()),
+            None => !self.is_paused && inputs.is_none() && goal != Time::INFINITY,
+        };
+        // A backlog of deadlines must not shut input out, but input cannot pass `until`.
+        let may_take_input = !arrived || (deadline.is_some() && !is_due_now);
+        let wake = match inputs.filter(|_| may_take_input).map(Receiver::try_recv) {
+            Some(Ok(input)) => self.catch_up(until).map(|()| Wake::Input(input))?,
+            Some(Err(TryRecvError::Disconnected)) => Wake::Closed,
+            _ if arrived && deadline.is_some() => {
+                self.serve(goal, until).map(|()| Wake::Deadline)?
+            }
+            _ if arrived => self.simulation.advance(until).map(|()| Wake::End(End::Until))?,
+            None if goal == Time::INFINITY || self.is_paused => Wake::End(End::Idle),
+            _ => return Ok(Turn::Sleep(alarm)),
+        };
+        Ok(Turn::Ready(wake))
+    }
+
+    /// Brings the model to the clock's reading, unless it is stopped on the way.
+    fn catch_up(&mut self, until: Time) -> Result<(), S::Error> {
+        let Some(present) = self.wall.map(|wall| wall.now().min(until)) else { return Ok(()) };
+        while self.zero_time == ZeroTime::Instantaneous
+            && let Some(deadline) = self.simulation.next_deadline().filter(|due| *due <= present)
+        {
             if self.stopper.is_stopped() {
-                return Ok(Wake::End(End::Stopped));
+                return Ok(());
             }
-            if self.simulation.is_finished() {
-                return Ok(Wake::End(End::Finished));
-            }
-            let alarm = self.wall.and_then(|wall| wall.instant_of(goal));
-            let arrived = match self.wall {
-                _ if deadline == Some(self.simulation.now()) => true,
-                Some(_) => alarm.is_some_and(|alarm| alarm <= Instant::now()),
-                None => inputs.is_none() && goal != Time::INFINITY,
-            };
-            // A backlog of deadlines must not shut input out, but input cannot pass `until`.
-            let may_take_input = !arrived || (deadline.is_some() && goal > self.simulation.now());
-            match inputs.filter(|_| may_take_input).map(Receiver::try_recv) {
-                Some(Ok(input)) => return self.stamp(input, until),
-                Some(Err(TryRecvError::Disconnected)) => return Ok(Wake::Closed),
-                _ if arrived && deadline.is_some() => {
-                    return self.serve(goal).map(|()| Wake::Deadline);
-                }
-                _ if arrived => {
-                    return self.simulation.advance(until).map(|()| Wake::End(End::Until));
-                }
-                None if goal == Time::INFINITY => return Ok(Wake::End(End::Idle)),
-                _ => self.sleep(inputs, alarm),
-            }
+            self.serve(deadline, until)?;
         }
+        self.simulation.advance(present)
     }
 
-    /// Brings the model to the instant at which `input` was taken.
-    fn stamp<T>(&mut self, input: T, until: Time) -> Result<Wake<T>, S::Error> {
-        if let Some(wall) = self.wall {
-            let stamp = wall.now().min(until);
-            while let Some(deadline) = self.simulation.next_deadline().filter(|due| *due <= stamp) {
-                if self.stopper.is_stopped() {
-                    return Ok(Wake::Input(input));
-                }
-                self.serve(deadline)?;
-            }
-            self.simulation.advance(stamp)?;
+    fn serve(&mut self, deadline: Time, until: Time) -> Result<(), S::Error> {
+        if let Some(alarm) = self.wall.and_then(|wall| wall.instant_of(deadline))
+            && deadline > self.simulation.now()
+        {
+            self.lateness.note((self.clock.source)() - alarm);
         }
-        Ok(Wake::Input(input))
-    }
-
-    fn serve(&mut self, deadline: Time) -> Result<(), S::Error> {
-        if let Some(alarm) = self.wall.and_then(|wall| wall.instant_of(deadline)) {
-            self.lateness.note(alarm.elapsed());
-        }
-        self.simulation.advance(deadline)
+        let late = self
+            .wall
+            .filter(|_| self.zero_time == ZeroTime::Elapsing)
+            .map(|wall| wall.now().min(until));
+        self.simulation.advance(late.map_or(deadline, |late| late.max(deadline)))
     }
 
     /// Sleeps until the alarm, input or a stop. It may come back sooner.
-    fn sleep<T>(&self, inputs: Option<&Receiver<T>>, alarm: Option<Instant>) {
+    fn sleep<T>(&self, inputs: Option<&Receiver<T>>, mut alarm: Option<Instant>) {
+        if self.clock.is_precise
+            && let Some(due) = alarm
+        {
+            alarm = due.checked_sub(SPIN).filter(|sooner| *sooner > Instant::now());
+            if alarm.is_none() {
+                return std::hint::spin_loop();
+            }
+        }
         let mut select = Select::new();
         select.recv(self.stopper.bell());
         if let Some(inputs) = inputs {

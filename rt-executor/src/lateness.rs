@@ -1,10 +1,13 @@
 //! How late the executor's thread was for its deadlines.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 /// The wall-clock time between deadlines and the moments at which they were served.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Lateness {
+    /// How often each lateness came, by its nanoseconds rounded down to four significant bits.
+    histogram: BTreeMap<u64, u64>,
     count: u64,
     latest: Duration,
     total: Duration,
@@ -13,6 +16,9 @@ pub struct Lateness {
 
 impl Lateness {
     pub(crate) fn note(&mut self, lateness: Duration) {
+        let nanos = u64::try_from(lateness.as_nanos()).unwrap_or(u64::MAX);
+        let dropped = (u64::BITS - nanos.leading_zeros()).saturating_sub(4);
+        *self.histogram.entry(nanos >> dropped << dropped).or_default() += 1;
         self.count += 1;
         self.latest = lateness;
         self.total = self.total.saturating_add(lateness);
@@ -34,6 +40,17 @@ impl Lateness {
         self.total.div_f64(self.count.max(1) as f64)
     }
 
+    /// The lateness that this `fraction` of the deadlines did not exceed, to within an eighth:
+    /// 0.5 gives the median.
+    pub fn quantile(&self, fraction: f64) -> Duration {
+        let mut seen: u64 = 0;
+        let reached = self.histogram.iter().find(|(_, count)| {
+            seen += **count;
+            seen as f64 >= fraction * self.count as f64
+        });
+        reached.map_or(self.worst, |(nanos, _)| Duration::from_nanos(*nanos))
+    }
+
     /// The greatest lateness.
     pub fn worst(&self) -> Duration {
         self.worst
@@ -52,6 +69,7 @@ mod tests {
             lateness.note(Duration::from_secs(seconds));
         }
         assert_eq!(lateness.count(), 3);
+        assert!((1.75..=2.0).contains(&lateness.quantile(0.5).as_secs_f64()));
         let figures = [lateness.latest(), lateness.mean(), lateness.worst()];
         assert_eq!(figures, [2, 3, 6].map(Duration::from_secs));
     }

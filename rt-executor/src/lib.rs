@@ -47,6 +47,6 @@ mod stopper;
 pub use clock::Clock;
 /// The channels that an [`Executor`] takes.
 pub use crossbeam_channel as channel;
-pub use executor::{End, Executor, Wake};
+pub use executor::{End, Executor, Turn, Wake};
 pub use lateness::Lateness;
 pub use stopper::Stopper;

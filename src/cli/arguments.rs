@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use crate::rt::Clock;
+use crate::{ActionOrder, Diagnostic, Limits, Loader, Priority, RegionOrder, Time};
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use harelay::rt::Clock;
-use harelay::{ActionOrder, Diagnostic, Limits, Loader, Priority, RegionOrder, Time};
 
 /// Runs SCXML statecharts in real time.
 #[derive(Debug, Parser)]
@@ -21,10 +21,13 @@ pub(crate) enum Job {
     ///
     /// Without --script, it reads event names and script commands from standard input as they are
     /// typed. Once the input has ended, it goes on until the chart ends or has nothing scheduled.
-    Run(RunOptions),
+    Run(Box<RunOptions>),
 
     /// Report all errors and likely mistakes in charts, without running them
     Check(CheckOptions),
+
+    /// Replay event scripts in virtual time, and check their expectations
+    Test(TestOptions),
 }
 
 #[derive(Debug, Args)]
@@ -56,6 +59,50 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub(crate) protocol: bool,
 
+    /// Spin for the last moment before each timer, to be late by about a microsecond
+    #[arg(long, conflicts_with = "is_virtual")]
+    precise: bool,
+
+    /// Write the inputs and outputs as an event script that replays the run
+    #[arg(long, value_name = "FILE")]
+    pub(crate) record: Option<PathBuf>,
+
+    /// Write a snapshot when the run ends
+    #[arg(long, value_name = "FILE")]
+    pub(crate) save: Option<PathBuf>,
+
+    /// Go on from a snapshot, at its model time
+    #[arg(long, value_name = "FILE")]
+    pub(crate) restore: Option<PathBuf>,
+
+    /// Take events as HTTP POST requests at this address, such as 127.0.0.1:8080, and let the chart post
+    #[cfg(feature = "http")]
+    #[arg(long, value_name = "ADDRESS")]
+    pub(crate) http: Option<String>,
+
+    /// The most bytes that the body of a request may have
+    #[cfg(feature = "http")]
+    #[arg(long, value_name = "BYTES", default_value_t = 1 << 20, requires = "http")]
+    pub(crate) http_body_limit: usize,
+
+    #[command(flatten)]
+    pub(crate) loading: LoadOptions,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct TestOptions {
+    /// Event scripts, or folders to search for *.events
+    #[arg(required = true, value_name = "PATH")]
+    pub(crate) paths: Vec<PathBuf>,
+
+    /// List the states and transitions that no script has reached
+    #[arg(long)]
+    pub(crate) coverage: bool,
+
+    /// Also write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub(crate) junit: Option<PathBuf>,
+
     #[command(flatten)]
     pub(crate) loading: LoadOptions,
 }
@@ -84,9 +131,9 @@ pub(crate) struct LoadOptions {
     #[arg(long, value_name = "ORDER", value_parser = word::<ActionOrder>)]
     action: Option<ActionOrder>,
 
-    /// The seed of the random order of regions
-    #[arg(long, default_value_t = 0)]
-    seed: u64,
+    /// The seed of Math.random() and of the random order of regions [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
 
     /// Change a limit: file-size, nesting, microsteps, queued-events, pending-timers, invoke-depth,
     /// invoked-charts, script-time or script-heap
@@ -107,7 +154,12 @@ pub(crate) enum Format {
 
 impl RunOptions {
     pub(crate) fn clock(&self) -> Clock {
-        if self.is_virtual { Clock::virtual_time() } else { self.speed.unwrap_or(Clock::real()) }
+        let clock = if self.is_virtual {
+            Clock::virtual_time()
+        } else {
+            self.speed.unwrap_or(Clock::real())
+        };
+        if self.precise { clock.precise() } else { clock }
     }
 }
 
@@ -121,7 +173,8 @@ impl LoadOptions {
     }
 
     pub(crate) fn loader(&self) -> Loader {
-        let mut loader = Loader::new().limits(self.limits()).seed(self.seed);
+        let mut loader = Loader::new().limits(self.limits());
+        loader = self.seed.into_iter().fold(loader, Loader::seed);
         loader = self.priority.into_iter().fold(loader, Loader::priority);
         loader = self.regions.into_iter().fold(loader, Loader::regions);
         loader = self.action.into_iter().fold(loader, Loader::action);

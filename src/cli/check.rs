@@ -1,11 +1,9 @@
 //! `harelay check`.
 
-use std::io::Write;
+use crate::{Diagnostic, Severity};
 
-use harelay::{Diagnostic, Severity};
-
-use crate::arguments::CheckOptions;
-use crate::{Status, complain};
+use super::arguments::CheckOptions;
+use super::{Status, complain, say};
 
 pub(crate) fn check(options: &CheckOptions) -> Status {
     let loader = options.loading.loader().lints(true);
@@ -33,8 +31,7 @@ pub(crate) fn check(options: &CheckOptions) -> Status {
                 .filter(|count| *count > 0)
                 .map(|count| counted(count, "warning")),
         );
-        // The status gives the verdict even if nobody reads this.
-        let _ = writeln!(std::io::stdout(), "{}: {}", path.display(), verdict.join(", "));
+        say(format_args!("{}: {}", path.display(), verdict.join(", ")));
     }
     status
 }

@@ -1,18 +1,20 @@
 //! `harelay run`.
 
 use std::io::{self, IsTerminal};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::Receiver;
-use harelay::rt::{End, Executor, Stopper, Wake};
-use harelay::{Chart, Diagnostic, LoadError, Simulation, Source, Time};
+use crossbeam_channel::{Receiver, Sender, bounded};
 
-use crate::arguments::RunOptions;
-use crate::printer::Printer;
-use crate::script::{Command, Halt, Line, Parser, Player};
-use crate::typed::{self, Typed};
-use crate::{Status, complain};
+use super::arguments::RunOptions;
+use super::printer::Printer;
+use super::setup::set_up;
+use super::typed::{self, Typed};
+use super::{Status, complain};
+use crate::rt::{End, Stopper, Wake};
+use crate::runner::lock;
+use crate::script::{self, Command, Halt, Player, Script, Verifier};
+use crate::{Chart, Diagnostic, Source, Time};
 
 /// Once a chart has ended, how long piped input has to bring its last expectations.
 const LAST_WORDS: Duration = Duration::from_millis(200);
@@ -32,31 +34,20 @@ struct Run<'a> {
 }
 
 pub(crate) fn run(options: &RunOptions) -> Status {
-    let (chart, script) = match load(options) {
-        Ok(loaded) => loaded,
+    let (sender, lines) = bounded(64);
+    let (player, script) = match set_up(options, sender.clone()) {
+        Ok(ready) => ready,
         Err(error) => {
             complain(error);
             return Status::BadInput;
         }
     };
-    let mut run = Run::new(&chart, options);
+    let mut run = Run::new(player, options);
     let outcome = match &script {
-        Some((source, lines)) => run.follow_script(source, lines),
-        None => run.follow_input(&chart),
+        Some(script) => run.follow_script(script),
+        None => run.follow_input(sender, &lines),
     };
     run.finish(outcome)
-}
-
-type Script = (Source, Vec<Line>);
-
-fn load(options: &RunOptions) -> Result<(Chart, Option<Script>), LoadError> {
-    let chart = options.loading.loader().load(&options.model)?;
-    chart.warnings().iter().for_each(complain);
-    let Some(path) = &options.script else { return Ok((chart, None)) };
-    let source = Source::read(path, options.loading.limits().file_size)?;
-    source.warning().into_iter().for_each(complain);
-    let lines = Parser::new(&chart).script(&source)?;
-    Ok((chart, Some((source, lines))))
 }
 
 /// A signal ends the run cleanly, between two instants. One that is stuck within an instant, or
@@ -75,23 +66,18 @@ fn stop_on_signal(stopper: Stopper) {
     }
 }
 
-fn lock(printer: &Mutex<Printer>) -> MutexGuard<'_, Printer> {
-    printer.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl<'a> Run<'a> {
-    fn new(chart: &Chart, options: &'a RunOptions) -> Self {
-        let mut executor = Executor::new(chart.instantiate(), options.clock());
+    fn new(mut player: Player, options: &'a RunOptions) -> Self {
+        let executor = &mut player.executor;
         stop_on_signal(executor.stopper());
         let printer = Arc::new(Mutex::new(Printer::new(options, executor.stopper())));
         let listener = Arc::clone(&printer);
         executor.simulation_mut().listen(move |record| lock(&listener).record(record));
         executor.simulation_mut().report_protocol(options.protocol);
-        let player = Player::new(executor, options.until.unwrap_or(Time::INFINITY));
         Self { options, player, printer, status: Status::Success }
     }
 
-    fn follow_script(&mut self, source: &Source, lines: &[Line]) -> Result<(), Halt> {
+    fn follow_script(&mut self, Script { source, lines, .. }: &Script) -> Result<(), Halt> {
         self.player.start()?;
         let mut rest = lines.iter();
         let played = rest.try_for_each(|line| self.player.play(line, source));
@@ -106,36 +92,38 @@ impl<'a> Run<'a> {
         if self.options.until.is_some() { self.run_on(false) } else { Ok(()) }
     }
 
-    fn follow_input(&mut self, chart: &Chart) -> Result<(), Halt> {
-        let is_terminal = io::stdin().is_terminal();
+    fn follow_input(&mut self, sender: Sender<Typed>, lines: &Receiver<Typed>) -> Result<(), Halt> {
+        let (is_terminal, chart) = (io::stdin().is_terminal(), self.player.instance().chart());
         if is_terminal && self.options.is_virtual && self.options.until.is_some() {
             // Nobody can type within a run that takes no time.
             return self.run_on(true);
         }
         if is_terminal {
-            complain(self.invitation(chart));
+            complain(self.invitation(&chart));
         }
-        let (parser, lines) =
-            (Parser::new(chart), typed::lines(self.options.loading.limits().file_size));
-        // What is piped in from the start takes effect at time zero.
-        let first = lines.recv_timeout(if is_terminal { Duration::ZERO } else { BURST }).ok();
+        let verifier = Verifier::new(&chart);
+        typed::start(sender, self.options.loading.limits().file_size);
+        // What is piped in from the start takes effect at the start.
+        let mut next = lines.recv_timeout(if is_terminal { Duration::ZERO } else { BURST }).ok();
         self.player.start()?;
-        self.obey_burst(&parser, first, &lines, is_terminal)?;
         loop {
+            if !self.obey_burst(&verifier, next.take(), lines, is_terminal)? {
+                return self.run_on(true);
+            }
+            self.player.take_from_network()?;
             lock(&self.printer).flush();
-            match self.player.wait(Some(&lines))? {
-                Wake::Input(typed) => self.obey_burst(&parser, Some(typed), &lines, is_terminal)?,
-                Wake::Closed => return self.run_on(true),
+            match self.player.wait(Some(lines), Time::INFINITY)? {
+                Wake::Input(typed) => next = Some(typed),
                 Wake::End(End::Finished) if !is_terminal => break,
                 Wake::End(end) => return Err(Halt::End(end)),
                 _ => {}
             }
         }
         let deadline = Instant::now() + LAST_WORDS;
-        while let Some(typed) =
+        while let Some(Typed::Text(text)) =
             lines.recv_deadline(deadline).ok().filter(|_| Instant::now() < deadline)
         {
-            self.obey(&parser, typed, false)?;
+            self.obey(&verifier, text, false)?;
         }
         Ok(())
     }
@@ -157,30 +145,40 @@ impl<'a> Run<'a> {
     }
 
     /// Lines that are there already follow one another as in a script, with no time between them.
-    /// A flood of them holds the clock up only briefly.
+    /// A flood of them holds the clock up only briefly. It says whether more may come.
     fn obey_burst(
         &mut self,
-        parser: &Parser<'_>,
+        verifier: &Verifier<'_>,
         mut next: Option<Typed>,
         lines: &Receiver<Typed>,
         is_terminal: bool,
-    ) -> Result<(), Halt> {
+    ) -> Result<bool, Halt> {
         let mut since = Instant::now();
         while let Some(typed) = next {
             let before = self.player.instance().now();
-            self.obey(parser, typed, is_terminal)?;
+            match typed {
+                Typed::Text(text) => self.obey(verifier, text, is_terminal)?,
+                Typed::Nudge => break,
+                Typed::End => return Ok(false),
+            }
             if self.player.instance().now() > before {
                 since = Instant::now();
             }
             next = (since.elapsed() < BURST).then(|| lines.recv_timeout(LINE_GAP).ok()).flatten();
         }
-        Ok(())
+        Ok(true)
     }
 
     /// A person at a terminal can mend a slip, so there it neither ends nor fails the run.
-    fn obey(&mut self, parser: &Parser<'_>, typed: Typed, is_terminal: bool) -> Result<(), Halt> {
+    fn obey(
+        &mut self,
+        verifier: &Verifier<'_>,
+        typed: Result<Source, Diagnostic>,
+        is_terminal: bool,
+    ) -> Result<(), Halt> {
         let source = typed.map_err(Halt::Refused)?;
-        for line in parser.lines(&source, true) {
+        for line in script::lines(&source, true) {
+            let line = line.and_then(|line| verifier.verify(&line, &source).map(|()| line));
             match line.map_err(Halt::Refused).and_then(|line| self.player.play(&line, &source)) {
                 Err(Halt::Refused(error) | Halt::Unmet(error)) if is_terminal => complain(error),
                 Err(Halt::Refused(error)) => {
@@ -194,24 +192,34 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    /// Runs with no more input.
+    /// Runs with no more commands. A chart that listens to the network is never idle.
     fn run_on(&mut self, stops_when_idle: bool) -> Result<(), Halt> {
         self.player.close();
         loop {
-            let instance = self.player.instance();
-            if stops_when_idle && instance.next_deadline().is_none() {
+            let is_idle = self.player.instance().next_deadline().is_none();
+            if is_idle {
+                lock(&self.printer).flush();
+            }
+            if is_idle && stops_when_idle && self.player.network.is_none() {
                 return Err(Halt::End(End::Idle));
             }
-            if let Wake::End(end) = self.player.wait::<()>(None)? {
+            if let Some(end) = self.player.wait_alone(Time::INFINITY)? {
                 return Err(Halt::End(end));
             }
         }
     }
 
-    fn finish(self, outcome: Result<(), Halt>) -> Status {
+    fn finish(mut self, mut outcome: Result<(), Halt>) -> Status {
+        // An interrupted run has lasted until now, not just until its last timer.
+        if matches!(outcome, Err(Halt::End(End::Stopped))) {
+            outcome = self.player.stop().and(outcome);
+        }
+        let can_be_saved = !matches!(outcome, Err(Halt::Fault(_)));
+        let kept = self.keep(can_be_saved);
         let instance = self.player.instance();
         let (reason, status, error) = match outcome {
             Err(Halt::Fault(fault)) => ("fault", Status::Failure, Some(fault.diagnostic().clone())),
+            Err(Halt::Unrecorded(error)) => ("fault", Status::Failure, Some(error)),
             Err(Halt::Unmet(error)) => ("script", Status::Failure, Some(error)),
             Err(Halt::Refused(error)) => ("script", Status::BadInput, Some(error)),
             Err(Halt::End(End::Until)) => ("until", Status::Success, None),
@@ -227,6 +235,25 @@ impl<'a> Run<'a> {
             complain(format_args!("error: cannot write to standard output: {error}"));
             Status::Failure
         });
-        status.max(self.status).max(lost.unwrap_or(Status::Success))
+        let kept = kept
+            .map_err(|error| complain(format_args!("error: {error}")))
+            .map_or(Status::Failure, |()| Status::Success);
+        status.max(self.status).max(kept).max(lost.unwrap_or(Status::Success))
+    }
+
+    /// Ends the recording, and writes the snapshot.
+    fn keep(&mut self, can_be_saved: bool) -> Result<(), String> {
+        let instance = self.player.executor.simulation_mut();
+        let recorded =
+            self.player.recorder.take().map_or(Ok(()), |recorder| recorder.finish(instance));
+        let saved = match &self.options.save {
+            Some(path) if can_be_saved => instance
+                .snapshot()
+                .and_then(|snapshot| snapshot.save(path))
+                .map_err(|error| format!("no snapshot was written: {error}")),
+            Some(_) => Err("no snapshot was written, since the chart has failed".to_owned()),
+            None => Ok(()),
+        };
+        saved.and(recorded.map_err(|error| format!("cannot write the recording: {error}")))
     }
 }

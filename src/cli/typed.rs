@@ -3,24 +3,30 @@
 use std::io::{self, BufRead, Read};
 use std::thread;
 
-use crossbeam_channel::{Receiver, Sender, bounded};
-use harelay::{Diagnostic, Source};
+use crate::{Diagnostic, Source};
+use crossbeam_channel::Sender;
 
 const NAME: &str = "<stdin>";
 
-/// A line, or more if the input is UTF-16.
-pub(crate) type Typed = Result<Source, Diagnostic>;
+pub(crate) enum Typed {
+    /// A line, or more if the input is UTF-16.
+    Text(Result<Source, Diagnostic>),
+    /// Not from standard input: events have come from the network.
+    #[cfg_attr(not(feature = "http"), allow(dead_code))]
+    Nudge,
+    End,
+}
 
-/// The channel closes when the input ends. No line may be longer than `size_limit` bytes.
-pub(crate) fn lines(size_limit: usize) -> Receiver<Typed> {
-    let (sender, receiver) = bounded(64);
+/// No line may be longer than `size_limit` bytes.
+pub(crate) fn start(sender: Sender<Typed>, size_limit: usize) {
     thread::spawn(move || {
         if let Err(error) = read(&mut io::stdin().lock(), size_limit, &sender) {
-            let _ =
-                sender.send(Err(Diagnostic::error(format!("cannot read standard input: {error}"))));
+            let _ = sender.send(Typed::Text(Err(Diagnostic::error(format!(
+                "cannot read standard input: {error}"
+            )))));
         }
+        let _ = sender.send(Typed::End);
     });
-    receiver
 }
 
 fn read(input: &mut impl BufRead, size_limit: usize, sender: &Sender<Typed>) -> io::Result<()> {
@@ -42,7 +48,7 @@ fn read(input: &mut impl BufRead, size_limit: usize, sender: &Sender<Typed>) -> 
             )));
         }
         let line = Source::decode(NAME, &bytes).map(|source| source.starting_at_line(number));
-        if length == 0 || sender.send(line).is_err() {
+        if length == 0 || sender.send(Typed::Text(line)).is_err() {
             break;
         }
     }

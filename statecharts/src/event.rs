@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use smol_str::SmolStr;
 
@@ -19,18 +20,54 @@ use crate::Diagnostic;
 pub struct Event {
     pub(crate) name: SmolStr,
     pub(crate) data: Option<Arc<Data>>,
+    pub(crate) raw: Option<Arc<String>>,
 }
 
 impl Event {
     /// An event without data. A name of up to 23 bytes is stored without allocating.
     #[inline]
     pub fn new(name: impl AsRef<str>) -> Self {
-        Self { name: SmolStr::new(name), data: None }
+        Self::named(SmolStr::new(name), None)
+    }
+
+    #[inline]
+    pub(crate) fn named(name: SmolStr, data: Option<Arc<Data>>) -> Self {
+        Self { name, data, raw: None }
     }
 
     /// The same event with data, which a chart reads as `_event.data`.
     pub fn with_data(self, data: impl Into<Value>) -> Self {
         Self { data: Some(Data::json(data.into())), ..self }
+    }
+
+    /// The same event with any data that serde can write.
+    ///
+    /// ```
+    /// # use harelay_statecharts::Event;
+    /// let event = Event::new("seek").try_with_data(&(1, "min"))?;
+    /// assert_eq!(event.data_as::<(u8, String)>()?, (1, "min".to_owned()));
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
+    pub fn try_with_data(
+        self,
+        data: &(impl Serialize + ?Sized),
+    ) -> Result<Self, serde_json::Error> {
+        Ok(self.with_data(serde_json::to_value(data)?))
+    }
+
+    /// The same event with the message that it was decoded from, which a chart reads as `_event.raw`.
+    pub fn with_raw(self, message: impl Into<String>) -> Self {
+        Self { raw: Some(Arc::new(message.into())), ..self }
+    }
+
+    /// The data as any type that serde can read. No data reads as `null`.
+    pub fn data_as<'a, T: Deserialize<'a>>(&'a self) -> Result<T, serde_json::Error> {
+        T::deserialize(self.data().unwrap_or(&Value::Null))
+    }
+
+    /// The message that it was decoded from.
+    pub fn raw(&self) -> Option<&str> {
+        self.raw.as_deref().map(String::as_str)
     }
 
     /// The name.
@@ -41,6 +78,19 @@ impl Event {
     /// The data. XML is given as a string.
     pub fn data(&self) -> Option<&Value> {
         self.data.as_deref().map(|data| &data.value)
+    }
+}
+
+impl From<&str> for Event {
+    #[inline]
+    fn from(name: &str) -> Self {
+        Self::new(name)
+    }
+}
+
+impl From<String> for Event {
+    fn from(name: String) -> Self {
+        Self::new(name)
     }
 }
 
@@ -122,7 +172,8 @@ impl Envelope {
 }
 
 /// `_event.type`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum EventKind {
     Platform,
     Internal,
@@ -130,7 +181,7 @@ pub(crate) enum EventKind {
 }
 
 /// `_sessionid`. It counts within one instance, so that a replay gives the same ids.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct SessionId(pub(crate) u64);
 
 impl SessionId {

@@ -5,26 +5,35 @@ use std::sync::Arc;
 
 use crate::Diagnostic;
 
-/// An error from which a chart cannot recover, such as a limit that was passed.
+/// An error from which a chart cannot recover, such as a limit that was passed or a panic in
+/// one of the host's actions.
 ///
 /// An expression that fails is not one: that raises `error.execution`, and the chart goes on.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Fault(Arc<Diagnostic>);
+pub struct Fault(Arc<(Diagnostic, Option<String>)>);
 
 impl Fault {
-    pub(crate) fn new(diagnostic: Diagnostic) -> Self {
-        Self(Arc::new(diagnostic))
+    pub(crate) fn new(mut diagnostic: Diagnostic, state: Option<&str>) -> Self {
+        if let Some(state) = state {
+            diagnostic.prepend(&format!("in the state `{state}`: "));
+        }
+        Self(Arc::new((diagnostic, state.map(str::to_owned))))
     }
 
     /// What happened, and where in the chart.
     pub fn diagnostic(&self) -> &Diagnostic {
-        &self.0
+        &self.0.0
+    }
+
+    /// The state whose transition or action caused it, or else one that was active.
+    pub fn state(&self) -> Option<&str> {
+        self.0.1.as_deref()
     }
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(&self.0, f)
+        fmt::Display::fmt(self.diagnostic(), f)
     }
 }
 

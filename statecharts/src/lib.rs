@@ -6,7 +6,7 @@
 //! nothing of clocks or threads.
 //!
 //! ```
-//! use harelay_engine::{Simulation, Time};
+//! use harelay_engine::Time;
 //! use harelay_statecharts::{Chart, Event};
 //!
 //! let chart = Chart::parse(
@@ -28,22 +28,29 @@ mod check;
 mod data;
 mod event;
 mod fault;
+mod host;
 mod instance;
 mod limits;
 mod lint;
 mod loader;
 mod mail;
 mod network;
+mod part;
 mod read;
 mod record;
 mod semantics;
+mod snapshot;
 mod text;
 
+pub use data::Step;
 pub use event::Event;
 pub use fault::Fault;
+pub use host::{Bindings, Call, EventProcessor};
 pub use instance::Instance;
 pub use limits::Limits;
 pub use loader::{Chart, Loader};
+pub use part::{Part, PartId};
 pub use record::{Record, RecordKind};
-pub use semantics::{ActionOrder, Priority, RegionOrder};
+pub use semantics::{ActionOrder, Overrides, Priority, RegionOrder};
+pub use snapshot::{Snapshot, SnapshotError};
 pub use text::{Diagnostic, LoadError, Place, Severity, Source};

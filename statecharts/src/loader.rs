@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::chart::StateId;
 use crate::network::Blueprint;
 use crate::read::Files;
 use crate::text::Report;
-use crate::{ActionOrder, Priority, RegionOrder};
+use crate::{ActionOrder, Bindings, Overrides, Part, Priority, RegionOrder};
 use crate::{Diagnostic, Instance, Limits, LoadError, Source, read};
 
 /// A statechart that has been checked and transformed into a network. Cloning is cheap.
 #[derive(Clone)]
 pub struct Chart {
     pub(crate) blueprint: Arc<Blueprint>,
-    warnings: Arc<[Diagnostic]>,
+    pub(crate) warnings: Arc<[Diagnostic]>,
 }
 
 impl Chart {
@@ -28,8 +29,32 @@ impl Chart {
     }
 
     /// A new run of the chart, at time zero. It starts when it is first advanced or sent an event.
+    ///
+    /// A chart that names Rust guards, actions or services needs [`instantiate_with`](Self::instantiate_with).
+    /// Made here, it fails as it starts, before it enters any state.
     pub fn instantiate(&self) -> Instance {
         Instance::new(&self.blueprint)
+    }
+
+    /// A new run whose guards, actions and services are the host's, over a `context` of its own.
+    /// The error lists every name that is not bound.
+    pub fn instantiate_with<C: Send + 'static>(
+        &self,
+        bindings: &Bindings<C>,
+        context: C,
+    ) -> Result<Instance, LoadError> {
+        let host = bindings.host(context);
+        let unbound = host.table.unbound(&self.blueprint.chart);
+        if unbound.is_empty() {
+            Ok(Instance::with_host(&self.blueprint, Some(Box::new(host))))
+        } else {
+            Err(unbound.into())
+        }
+    }
+
+    /// Its states and transitions, with those of the charts that are written inside it.
+    pub fn parts(&self) -> Vec<Part> {
+        crate::part::all(&self.blueprint.chart)
     }
 
     /// What the loader found doubtful.
@@ -49,6 +74,13 @@ impl Chart {
         let mut names: Vec<&str> = names.collect();
         names.sort_unstable();
         names
+    }
+
+    /// The id of the state that a state is a child of; `None` at the top level.
+    pub fn parent(&self, id: &str) -> Option<&str> {
+        let chart = &self.blueprint.chart;
+        let parent = chart[*chart.ids.get(id)?].parent;
+        (parent != StateId::ROOT).then(|| chart[parent].id.as_str())
     }
 
     /// The ids of all states, in document order.
@@ -71,10 +103,7 @@ impl std::fmt::Debug for Chart {
 pub struct Loader {
     pub(crate) limits: Limits,
     pub(crate) readable: Vec<PathBuf>,
-    pub(crate) priority: Option<Priority>,
-    pub(crate) regions: Option<RegionOrder>,
-    pub(crate) action: Option<ActionOrder>,
-    pub(crate) seed: u64,
+    pub(crate) overrides: Overrides,
     pub(crate) lints: bool,
 }
 
@@ -98,25 +127,31 @@ impl Loader {
 
     /// Overrides `h:priority`, also in the charts that are invoked.
     pub fn priority(mut self, priority: Priority) -> Self {
-        self.priority = Some(priority);
+        self.overrides.priority = Some(priority);
         self
     }
 
     /// Overrides `h:regions`, also in the charts that are invoked.
     pub fn regions(mut self, order: RegionOrder) -> Self {
-        self.regions = Some(order);
+        self.overrides.regions = Some(order);
         self
     }
 
     /// Overrides `h:action`, also in the charts that are invoked.
     pub fn action(mut self, order: ActionOrder) -> Self {
-        self.action = Some(order);
+        self.overrides.action = Some(order);
         self
     }
 
-    /// Sets the seed of [`RegionOrder::Random`]. The default is 0.
+    /// Sets the seed of [`RegionOrder::Random`] and of `Math.random()`. The default is 0.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
+        self.overrides.seed = Some(seed);
+        self
+    }
+
+    /// Takes on the overrides that it has not been given, such as those of a snapshot.
+    pub fn or_overrides(mut self, overrides: Overrides) -> Self {
+        self.overrides = self.overrides.or(overrides);
         self
     }
 

@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use smol_str::SmolStr;
+
 use crate::data::Birth;
 use crate::event::{Envelope, SessionId};
 use crate::network::Blueprint;
@@ -16,6 +18,8 @@ pub(crate) enum Mail {
     Letter(Envelope, SessionId, Option<Span>),
     /// Out: start this chart.
     Invoke(Arc<Blueprint>, Box<Birth>),
+    /// Out: start the host's service of this name, for this `<invoke>`.
+    Serve(SmolStr, Span, Box<Birth>),
     /// Out: stop this session. In: it is this one that is to stop.
     Cancel(SessionId),
 }

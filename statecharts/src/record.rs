@@ -1,5 +1,6 @@
 //! What a running chart reports of itself.
 
+use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use harelay_engine::Time;
@@ -7,11 +8,12 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 use smol_str::SmolStr;
 
-use crate::Diagnostic;
+use crate::text::write_printable;
+use crate::{Diagnostic, PartId};
 
 /// One thing that happened; see [`Instance::listen`](crate::Instance::listen).
 ///
-/// It serialises to a line of the command's JSON Lines output.
+/// It serialises to a line of the command's JSON Lines output, and displays as one of its text.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Record<'a> {
@@ -24,6 +26,9 @@ pub struct Record<'a> {
     /// If it happened in an invoked chart, the id of that invocation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub invoke: Option<&'a str>,
+    /// The state that is entered, or the transition that is taken.
+    #[serde(skip)]
+    pub part: Option<PartId>,
 }
 
 /// What a [`Record`] reports. States are given by their ids.
@@ -124,16 +129,54 @@ pub enum RecordKind<'a> {
     },
 }
 
+impl fmt::Display for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let json = |data: Option<&Value>| data.map(|data| format!(" {data}")).unwrap_or_default();
+        let (kind, detail) = match self.kind {
+            RecordKind::Event { name, data } => ("event", format!("{name}{}", json(data))),
+            RecordKind::Output { name, data } => ("output", format!("{name}{}", json(data))),
+            RecordKind::Ignored { name, reason, .. } => ("ignored", format!("{name}: {reason}")),
+            RecordKind::Deferred { name, state } => {
+                ("deferred", format!("{name}, until {state} is left"))
+            }
+            RecordKind::Transition { source, targets: [], .. } => {
+                ("transition", format!("{source} (stays)"))
+            }
+            RecordKind::Transition { source, targets, .. } => {
+                ("transition", format!("{source} → {}", targets.join(" ")))
+            }
+            RecordKind::Log { label, value } => {
+                let value = value
+                    .map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+                ("log", label.into_iter().chain(value.as_deref()).collect::<Vec<&str>>().join(": "))
+            }
+            RecordKind::Error { name, message, line } => {
+                ("error", format!("{name} at line {line}: {message}"))
+            }
+            RecordKind::Stable { states } => ("state", states.join(" ")),
+            RecordKind::Exit { state } => ("exit", state.to_owned()),
+            RecordKind::Enter { state } => ("enter", state.to_owned()),
+            RecordKind::Message { from, to, message } => {
+                ("message", format!("{message:<7} {from} → {to}"))
+            }
+        };
+        write!(f, "{:>9.3}  {kind:<10}  ", self.time.as_secs_f64())?;
+        self.invoke.map_or(Ok(()), |id| write_printable(f, &format!("[{id}] ")))?;
+        write_printable(f, &detail)
+    }
+}
+
 fn as_seconds<S: Serializer>(time: &Time, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_f64(time.as_secs_f64())
 }
 
-type Listener = Arc<Mutex<dyn FnMut(&Record<'_>) + Send>>;
+type Listener = Box<dyn FnMut(&Record<'_>) + Send>;
+type Listeners = Arc<Mutex<Vec<Listener>>>;
 
-/// Passes records to the listener, if there is one.
+/// Passes records to the listeners, if there are any.
 #[derive(Clone, Default)]
 pub(crate) struct Journal {
-    pub(crate) listener: Option<Listener>,
+    pub(crate) listeners: Option<Listeners>,
     pub(crate) with_protocol: bool,
     pub(crate) now: Time,
     pub(crate) invoke: Option<SmolStr>,
@@ -142,22 +185,29 @@ pub(crate) struct Journal {
 impl Journal {
     #[inline]
     pub(crate) fn is_on(&self) -> bool {
-        self.listener.is_some()
+        self.listeners.is_some()
     }
 
     #[inline]
     pub(crate) fn write(&self, kind: RecordKind<'_>) {
-        if let Some(listener) = &self.listener {
-            self.tell(listener, kind);
+        if let Some(listeners) = &self.listeners {
+            self.tell(listeners, kind, None);
+        }
+    }
+
+    pub(crate) fn write_about(&self, part: PartId, kind: RecordKind<'_>) {
+        if let Some(listeners) = &self.listeners {
+            self.tell(listeners, kind, Some(part));
         }
     }
 
     #[cold]
-    fn tell(&self, listener: &Listener, kind: RecordKind<'_>) {
-        listener.lock().unwrap_or_else(PoisonError::into_inner)(&Record {
-            time: self.now,
-            kind,
-            invoke: self.invoke.as_deref(),
-        });
+    fn tell(&self, listeners: &Listeners, kind: RecordKind<'_>, part: Option<PartId>) {
+        let record = Record { time: self.now, kind, invoke: self.invoke.as_deref(), part };
+        listeners
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .iter_mut()
+            .for_each(|listener| listener(&record));
     }
 }

@@ -2,10 +2,13 @@
 
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Diagnostic;
 
 /// Whose transition takes an event that a state and one of its ancestors both could.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Priority {
     /// The inner state's, as in the W3C standard and in UML.
@@ -16,7 +19,8 @@ pub enum Priority {
 }
 
 /// The order in which the regions of a parallel state act, and win conflicts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum RegionOrder {
     /// As they are written.
@@ -32,7 +36,8 @@ pub enum RegionOrder {
 }
 
 /// When a transition's actions run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ActionOrder {
     /// After its source is left, as in the W3C standard.
@@ -40,6 +45,61 @@ pub enum ActionOrder {
     AfterExit,
     /// Before its source is left, as in Borland's transformation.
     BeforeExit,
+}
+
+/// What a [`Loader`](crate::Loader) puts in place of a chart's own semantics. Snapshots and
+/// recordings keep it, since a run depends on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Overrides {
+    /// For `h:priority`.
+    pub priority: Option<Priority>,
+    /// For `h:regions`.
+    pub regions: Option<RegionOrder>,
+    /// For `h:action`.
+    pub action: Option<ActionOrder>,
+    /// The seed of [`RegionOrder::Random`] and of `Math.random()`, in place of 0.
+    pub seed: Option<u64>,
+}
+
+impl Overrides {
+    /// These, and of `others` what these leave open.
+    pub fn or(self, others: Self) -> Self {
+        Self {
+            priority: self.priority.or(others.priority),
+            regions: self.regions.or(others.regions),
+            action: self.action.or(others.action),
+            seed: self.seed.or(others.seed),
+        }
+    }
+
+    /// Sets `priority`, `regions`, `action` or `seed` from its text, as on the command line.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), Diagnostic> {
+        match choose(
+            name,
+            "setting",
+            &[("priority", 0), ("regions", 1), ("action", 2), ("seed", 3)],
+        )? {
+            0 => self.priority = Some(value.parse()?),
+            1 => self.regions = Some(value.parse()?),
+            2 => self.action = Some(value.parse()?),
+            _ => {
+                self.seed = Some(value.parse().map_err(|_| {
+                    Diagnostic::error(format!("the seed `{value}` is not a whole number"))
+                })?)
+            }
+        }
+        Ok(())
+    }
+
+    /// The names and values that are set, as [`set`](Self::set) takes them.
+    pub fn settings(&self) -> Vec<(String, String)> {
+        let Ok(serde_json::Value::Object(fields)) = serde_json::to_value(self) else {
+            return Vec::new();
+        };
+        let given = fields.into_iter().filter(|(_, value)| !value.is_null());
+        given.map(|(name, value)| (name, value.to_string().replace('"', ""))).collect()
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

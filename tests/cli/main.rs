@@ -3,5 +3,6 @@
 mod check;
 mod harness;
 mod interruption;
+mod replay;
 mod run;
 mod scripts;

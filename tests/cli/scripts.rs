@@ -44,14 +44,17 @@ fn a_bad_script_is_refused_whole_before_anything_runs() {
         "did you mean `send`?",
         "s.events:2:6: error: `5` is not a duration",
         "s.events:3:9: error: the event's data is not JSON",
-        "s.events:4:15: error: unknown state `gren`",
-        "s.events:6:1: error: 1s is in the past",
         "s.events:7:7: error: the line ends where an expectation should be",
         "s.events:8:1: error: unknown command `button`",
         "s.events:9:15: error: an expectation cannot assign",
     ] {
         outcome.assert_fails(2, message);
     }
+    assert_eq!(outcome.out, "");
+
+    let outcome = crosswalk("expect not in gren\nat 2s\nat 1s");
+    outcome.assert_fails(2, "s.events:1:15: error: unknown state `gren`");
+    outcome.assert_fails(2, "s.events:3:1: error: 1s is in the past");
     assert_eq!(outcome.out, "");
 }
 

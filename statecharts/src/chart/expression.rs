@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 use crate::event::Data;
 use crate::text::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ExpressionId(pub(crate) u32);
 
 impl ExpressionId {

@@ -31,6 +31,8 @@ pub(crate) enum Child {
     File(Text, LateLoader),
     /// Given by `<content>`, as a value.
     Content(Operand, LateLoader),
+    /// `type="rust"`: the host's service that `src` names.
+    Service(SmolStr),
 }
 
 /// Whether `type` means an SCXML chart.

@@ -7,6 +7,7 @@ mod state;
 mod transition;
 mod triggers;
 
+use std::collections::BTreeSet;
 use std::ops::Index;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,6 +22,7 @@ pub(crate) use transition::{Query, QueryId, Transition, TransitionId};
 pub(crate) use triggers::{Keys, Mask, TriggerKey, Triggers};
 
 use crate::Limits;
+use crate::Overrides;
 use crate::semantics::Semantics;
 use crate::text::Sources;
 
@@ -43,6 +45,10 @@ pub(crate) struct Definition {
     /// Whether any `<raise>` or `<send>` has `h:to`.
     pub(crate) has_narrowcasts: bool,
     pub(crate) expressions: Vec<Expression>,
+    /// With the `rust` data model, the expressions that name a guard or an action.
+    pub(crate) host_names: BTreeSet<ExpressionId>,
+    /// Whether it, or a chart that is written inside it, names anything of the host's.
+    pub(crate) needs_host: bool,
     pub(crate) sources: Sources,
     pub(crate) limits: Limits,
 }
@@ -54,6 +60,8 @@ pub(crate) struct Header {
     pub(crate) language: Language,
     pub(crate) binding: Binding,
     pub(crate) semantics: Semantics,
+    /// What the loader was told, which also holds for the charts that are invoked.
+    pub(crate) overrides: Overrides,
 }
 
 /// The data model.
@@ -62,6 +70,8 @@ pub(crate) enum Language {
     Null,
     #[default]
     Ecmascript,
+    /// Conditions and scripts are the names of the host's guards and actions.
+    Rust,
 }
 
 /// When `<data>` gets its value: as the chart starts, or as its state is first entered.

@@ -45,6 +45,8 @@ impl Kind {
 pub(crate) struct State {
     pub(crate) id: SmolStr,
     pub(crate) span: Span,
+    /// The whole element.
+    pub(crate) extent: Span,
     pub(crate) kind: Kind,
     /// The root is its own parent.
     pub(crate) parent: StateId,

@@ -4,11 +4,13 @@ mod defaults;
 mod names;
 mod transitions;
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 use smol_str::{SmolStr, format_smolstr};
 
 use crate::Limits;
-use crate::chart::{Definition, Kind, Query, StateId, Tree};
+use crate::chart::{Child, Definition, ExpressionId, Kind, Language, Query, Role, StateId, Tree};
 use crate::read::Draft;
 use crate::text::Report;
 
@@ -21,7 +23,27 @@ struct Checker<'r> {
 
 /// The result can be run only if `report` has no errors.
 pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Definition {
-    let Draft { header, tree, transitions, defaults, expressions, own_events, audiences } = draft;
+    let Draft {
+        header,
+        tree,
+        transitions,
+        defaults,
+        expressions,
+        own_events,
+        audiences,
+        conditions,
+    } = draft;
+    let needs_the_host = |id: &ExpressionId| {
+        let expression = &expressions[id.index()];
+        header.language == Language::Rust
+            && expression.literal.is_none()
+            && expression.state_reference(false).is_none()
+    };
+    let scripts = (0..expressions.len() as u32)
+        .map(ExpressionId)
+        .filter(|id| matches!(expressions[id.index()].role, Role::Script | Role::GlobalScript));
+    let host_names: BTreeSet<ExpressionId> =
+        conditions.into_iter().chain(scripts).filter(needs_the_host).collect();
     let mut checker = Checker { tree, ids: FxHashMap::default(), queries: Vec::new(), report };
     checker.register_ids();
     checker.name_done_events();
@@ -35,6 +57,13 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         checker.resolve_transitions(transitions, &expressions, header.language);
     let Checker { tree, ids, queries, report } = checker;
     let sources = report.sources.clone();
+    let mut invokes =
+        tree.0.iter().filter_map(|state| state.behaviour.as_ref()).flat_map(|own| &own.invokes);
+    let needs_host = !host_names.is_empty()
+        || invokes.any(|invoke| match &invoke.child {
+            Child::Inline(child) => child.chart.needs_host,
+            other => matches!(other, Child::Service(_)),
+        });
     Definition {
         header,
         tree,
@@ -45,6 +74,8 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         own_events,
         has_narrowcasts: !audiences.is_empty(),
         expressions,
+        host_names,
+        needs_host,
         sources,
         limits,
     }

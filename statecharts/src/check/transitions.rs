@@ -82,7 +82,7 @@ impl Checker<'_> {
 
     /// The state that a guard asks about, if it is just `In('x')`.
     fn query(&mut self, cond: &Expression, language: Language) -> Option<StateId> {
-        let name = cond.state_reference(language != Language::Null)?;
+        let name = cond.state_reference(language == Language::Ecmascript)?;
         let state = self.ids.get(name).copied();
         if state.is_none() {
             let warning =

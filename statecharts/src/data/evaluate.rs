@@ -6,7 +6,7 @@ use harelay_engine::Time;
 use serde_json::{Map, Value};
 use smol_str::SmolStr;
 
-use super::ecmascript::{Exception, Interpreter, Script};
+use super::interpreter::{Exception, Interpreter, Script, Setting, Thrown};
 use super::{DataModel, Failure, Outcome};
 use crate::Diagnostic;
 use crate::chart::{
@@ -14,6 +14,7 @@ use crate::chart::{
 };
 use crate::chart::{Expression, Role, StateId};
 use crate::event::Data;
+use crate::host::guard_name;
 use crate::text::Span;
 
 impl DataModel {
@@ -23,10 +24,13 @@ impl DataModel {
         if let Some(Value::Bool(literal)) = expression.literal.as_ref().map(|data| &data.value) {
             return Some(*literal);
         }
-        if chart.header.language == Language::Null
+        if chart.header.language != Language::Ecmascript
             && let Some(name) = expression.state_reference(false)
         {
             return Some(chart.ids.get(name).is_some_and(|state| self.scope.contains(*state)));
+        }
+        if chart.header.language == Language::Rust {
+            return self.host_guard(chart, &expression.text, expression.span);
         }
         let outcome = self.interpret(chart, cond, |script| script.test(cond));
         self.or_raise(chart, outcome)
@@ -40,7 +44,8 @@ impl DataModel {
     ) -> Option<(Span, String)> {
         let expression = &chart[id];
         if expression.literal.is_some()
-            || expression.state_reference(chart.header.language != Language::Null).is_some()
+            || chart.host_names.contains(&id)
+            || expression.state_reference(chart.header.language == Language::Ecmascript).is_some()
         {
             return None;
         }
@@ -53,8 +58,20 @@ impl DataModel {
     pub(crate) fn check(&mut self, chart: &Arc<Definition>, text: &str) -> Result<bool, String> {
         let span = chart[StateId::ROOT].span;
         let expression = Expression::new(text, span, Role::Value);
-        if let Some(name) = expression.state_reference(chart.header.language != Language::Null) {
+        if let Some(name) =
+            expression.state_reference(chart.header.language == Language::Ecmascript)
+        {
             return Ok(chart.ids.get(name).is_some_and(|state| self.scope.contains(*state)));
+        }
+        if chart.header.language == Language::Rust {
+            let is_bound = self
+                .host
+                .as_ref()
+                .is_some_and(|host| host.table.guards.contains_key(guard_name(text).0));
+            return is_bound
+                .then(|| self.host_guard(chart, text, span))
+                .flatten()
+                .ok_or_else(|| format!("`{text}` is not a guard that works"));
         }
         let outcome = self.interpret_at(chart, span, text, |script| script.test_once(&expression));
         outcome.map_err(|failure| failure.reason)
@@ -173,6 +190,9 @@ impl DataModel {
     }
 
     pub(super) fn run_script(&mut self, chart: &Arc<Definition>, id: ExpressionId) -> Outcome<()> {
+        if chart.header.language == Language::Rust {
+            return self.host_action(chart, &chart[id].text, chart[id].span);
+        }
         self.interpret(chart, id, |script| script.run(id))
     }
 
@@ -182,22 +202,22 @@ impl DataModel {
         &mut self,
         chart: &Arc<Definition>,
         id: ExpressionId,
-        job: impl FnOnce(&Script<'_, '_>) -> rquickjs::Result<T>,
+        job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
     ) -> Outcome<T> {
         self.interpret_at(chart, chart[id].span, &chart[id].text, job)
     }
 
-    fn interpret_at<T>(
+    pub(super) fn interpret_at<T>(
         &mut self,
         chart: &Arc<Definition>,
         span: Span,
         text: &str,
-        job: impl FnOnce(&Script<'_, '_>) -> rquickjs::Result<T>,
+        job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
     ) -> Outcome<T> {
-        if chart.header.language == Language::Null {
+        if chart.header.language != Language::Ecmascript {
             let text = text.lines().next().unwrap_or_default();
             let reason = format!(
-                "`{text}` needs datamodel=\"ecmascript\"; `null` has only In() and literals"
+                "`{text}` needs datamodel=\"ecmascript\"; other data models have only literals for values"
             );
             return Err(Failure::execution(span, reason));
         }
@@ -205,10 +225,10 @@ impl DataModel {
             return Err(Failure::execution(span, fault.diagnostic().message()));
         }
         // A loop counts as one evaluation, or nested ones could run for ever.
-        let is_new = self.loops == 0;
+        let (is_new, now) = (self.loops == 0, self.now());
         let result = self
             .interpreter(chart)
-            .and_then(|interpreter| interpreter.evaluate(chart, is_new, job));
+            .and_then(|interpreter| interpreter.evaluate(chart, now, is_new, job));
         result.map_err(|exception| match exception {
             Exception::Thrown(reason, culprit) => Box::new(Failure {
                 exact: culprit.unwrap_or(span),
@@ -225,7 +245,15 @@ impl DataModel {
     fn interpreter(&mut self, chart: &Arc<Definition>) -> Result<&Interpreter, Exception> {
         let interpreter = match &mut self.interpreter {
             Some(interpreter) => interpreter,
-            none => none.insert(Box::new(Interpreter::new(chart, &self.scope, self.session)?)),
+            none => {
+                let processors = super::send::processors(self.session, self.host.as_deref());
+                none.insert(Box::new(Interpreter::new(&Setting {
+                    chart,
+                    scope: &self.scope,
+                    session: self.session,
+                    processors,
+                })?))
+            }
         };
         if std::mem::take(&mut self.event_is_news) {
             interpreter.set_event(self.event.clone());

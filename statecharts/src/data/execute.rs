@@ -76,14 +76,14 @@ impl DataModel {
 
     /// Runs a block within another, with room on the stack for the interpreter below it.
     fn run_nested(&mut self, chart: &Arc<Definition>, block: &[Action]) -> Outcome<()> {
-        let room = super::ecmascript::STACK_SIZE + (128 << 10);
+        let room = super::interpreter::STACK_SIZE + (128 << 10);
         stacker::maybe_grow(room, 4 * room, || self.run(chart, block))
     }
 
     fn perform(&mut self, chart: &Arc<Definition>, action: &Action) -> Outcome<()> {
         match action {
             Action::Raise { span, event, notes } => {
-                let event = Event { name: event.clone(), data: None };
+                let event = Event::named(event.clone(), None);
                 let envelope =
                     Envelope { notes: notes.clone(), ..Envelope::new(event, EventKind::Internal) };
                 self.dispatch(chart, *span, envelope, Destination::Internal, Time::ZERO);

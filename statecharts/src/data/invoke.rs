@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
+use serde_json::Value;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::{DataModel, Effect, Failure, Outcome};
@@ -11,7 +12,8 @@ use crate::chart::{Child, Definition, Invoke, Operand, StateId, is_scxml_type};
 use crate::event::{Data, Envelope, EventKind, SessionId};
 use crate::mail::Mail;
 use crate::network::Blueprint;
-use crate::{Diagnostic, Event, Severity};
+use crate::snapshot::format::{self, Damage, damage};
+use crate::{Diagnostic, Event, Severity, SnapshotError};
 
 #[derive(Debug, Default)]
 pub(super) struct Relations {
@@ -35,8 +37,11 @@ struct Parent {
     invoke_id: SmolStr,
     /// Of the child: 1 if the parent has no parent.
     depth: usize,
-    arguments: Vec<(SmolStr, Option<Arc<Data>>)>,
+    arguments: Arguments,
 }
+
+type Newborn = (Arc<Blueprint>, Box<Birth>);
+type Arguments = Vec<(SmolStr, Option<Arc<Data>>)>;
 
 #[derive(Clone, Debug)]
 struct Invocation {
@@ -45,6 +50,8 @@ struct Invocation {
     index: usize,
     id: SmolStr,
     session: SessionId,
+    /// What [`load`] needs to find its chart again.
+    source: SmolStr,
 }
 
 /// What a new session is told by its parent.
@@ -52,6 +59,26 @@ struct Invocation {
 pub(crate) struct Birth {
     pub(crate) session: SessionId,
     relations: Relations,
+}
+
+/// A service is a session without a chart: this is all that it has.
+impl Birth {
+    pub(crate) fn arguments(&self) -> Value {
+        let arguments = self.relations.parent.iter().flat_map(|parent| &parent.arguments);
+        arguments
+            .filter_map(|(name, data)| Some((name.as_str(), data.as_ref()?.value.clone())))
+            .collect()
+    }
+
+    /// The parent's session, and the id by which that knows the child.
+    pub(crate) fn parent(&self) -> Option<(SessionId, &SmolStr)> {
+        self.relations.parent.as_ref().map(|parent| (parent.session, &parent.invoke_id))
+    }
+
+    /// Notes that the child is not running any more.
+    pub(crate) fn retire(&self) {
+        self.relations.directory().running.remove(&self.session);
+    }
 }
 
 impl Relations {
@@ -141,6 +168,7 @@ impl DataModel {
         }
         if let Some(kind) = invoke.kind.as_ref().map(|kind| self.text(chart, kind)).transpose()?
             && !is_scxml_type(&kind)
+            && !matches!(invoke.child, Child::Service(..))
         {
             return Err(Failure::execution(
                 invoke.span,
@@ -152,65 +180,112 @@ impl DataModel {
             .iter()
             .map(|(name, value)| Ok((name.clone(), self.data(chart, *value)?)));
         let arguments = arguments.collect::<Outcome<_>>()?;
-        let blueprint = self.blueprint(chart, invoke)?;
+        let source = match &invoke.child {
+            Child::Inline(_) => SmolStr::default(),
+            Child::Service(name) => name.clone(),
+            Child::File(src, _) => self.text(chart, src)?,
+            Child::Content(content, _) => self
+                .operand(chart, content)?
+                .and_then(|data| data.value.as_str().map(SmolStr::new))
+                .unwrap_or_default(),
+        };
+        let blueprint =
+            load(invoke, &source).map_err(|reason| Failure::execution(invoke.span, reason))?;
+        let session = {
+            let mut directory = self.relations.get_or_insert_default().directory();
+            directory.started = directory.started.wrapping_add(1);
+            SessionId(SessionId::TOP.0.wrapping_add(directory.started))
+        };
+        let birth = self.adopt(
+            chart,
+            Invocation { state, index, id, session, source: source.clone() },
+            arguments,
+        );
+        let mail = match blueprint {
+            Some(blueprint) => Mail::Invoke(blueprint, birth),
+            None => Mail::Serve(source, invoke.span, birth),
+        };
+        self.cause(chart, invoke.span, Effect::Mail(mail));
+        Ok(())
+    }
 
+    /// Notes a child as running.
+    fn adopt(&mut self, chart: &Definition, child: Invocation, arguments: Arguments) -> Box<Birth> {
+        let (span, session) = (invokes(chart, child.state)[child.index].span, child.session);
         let relations = self.relations.get_or_insert_default();
         let depth = relations.parent.as_ref().map_or(1, |parent| parent.depth + 1);
-        let (session, running) = {
-            let mut directory = relations.directory();
-            directory.started += 1;
-            let session = SessionId(SessionId::TOP.0 + directory.started);
-            directory.running.insert(session);
-            (session, directory.running.len())
-        };
-        relations.children.push(Invocation { state, index, id: id.clone(), session });
-        let parent = Some(Parent { session: self.session, invoke_id: id, depth, arguments });
+        relations.directory().running.insert(session);
+        let running = relations.directory().running.len();
+        let parent =
+            Some(Parent { session: self.session, invoke_id: child.id.clone(), depth, arguments });
+        relations.children.push(child);
         let relations = Relations {
             directory: Arc::clone(&relations.directory),
             parent,
             ..Relations::default()
         };
 
-        let limits = &chart.limits;
+        self.check_limit(chart, span, depth, chart.limits.invoke_depth, "levels of invoked charts");
         self.check_limit(
             chart,
-            invoke.span,
-            depth,
-            limits.invoke_depth,
-            "levels of invoked charts",
-        );
-        self.check_limit(
-            chart,
-            invoke.span,
+            span,
             running,
-            limits.invoked_charts,
+            chart.limits.invoked_charts,
             "invoked charts at once",
         );
-        self.cause(
-            chart,
-            invoke.span,
-            Effect::Mail(Mail::Invoke(blueprint, Box::new(Birth { session, relations }))),
-        );
-        Ok(())
+        Box::new(Birth { session, relations })
     }
 
-    fn blueprint(&mut self, chart: &Arc<Definition>, invoke: &Invoke) -> Outcome<Arc<Blueprint>> {
-        let loaded = match &invoke.child {
-            Child::Inline(blueprint) => return Ok(Arc::clone(blueprint)),
-            Child::File(src, loader) => loader.file(&self.text(chart, src)?),
-            Child::Content(content, loader) => {
-                match self.operand(chart, content)?.as_ref().and_then(|data| data.value.as_str()) {
-                    Some(text) => loader.text(text),
-                    None => Err(Diagnostic::error("the content is not an SCXML document").into()),
-                }
-            }
-        };
-        loaded.map_err(|error| {
-            let first =
-                error.diagnostics().iter().find(|found| found.severity() == Severity::Error);
-            let reason = first.map(Diagnostic::summary).unwrap_or_default();
-            Failure::execution(invoke.span, format!("cannot invoke the chart: {reason}"))
-        })
+    pub(super) fn save_invocations(&self, chart: &Definition) -> Vec<format::Invocation> {
+        let children = self.relations.iter().flat_map(|relations| &relations.children);
+        children
+            .map(|Invocation { state, index, id, session, source }| format::Invocation {
+                state: chart[*state].id.to_string(),
+                index: *index,
+                id: id.to_string(),
+                session: *session,
+                source: source.to_string(),
+            })
+            .collect()
+    }
+
+    /// Takes a child back. One that `is_running` needs its chart too.
+    pub(crate) fn restore_invocation(
+        &mut self,
+        chart: &Definition,
+        saved: &format::Invocation,
+        is_running: bool,
+    ) -> Result<Option<Newborn>, Damage> {
+        let format::Invocation { index, id, session, source, .. } = saved;
+        let state = chart.state(&saved.state)?;
+        let invoke = invokes(chart, state)
+            .get(*index)
+            .ok_or_else(|| damage(format!("`{}` has no such `<invoke>`", saved.state)))?;
+        let birth = self.adopt(
+            chart,
+            Invocation {
+                state,
+                index: *index,
+                id: id.into(),
+                session: *session,
+                source: source.into(),
+            },
+            Vec::new(),
+        );
+        if !is_running {
+            birth.retire();
+            return Ok(None);
+        }
+        Ok(load(invoke, source).map_err(SnapshotError::new)?.map(|blueprint| (blueprint, birth)))
+    }
+
+    /// How many charts the whole instance has invoked so far.
+    pub(crate) fn charts_invoked(&self) -> u64 {
+        self.relations.as_ref().map_or(0, |relations| relations.directory().started)
+    }
+
+    pub(crate) fn set_charts_invoked(&mut self, count: u64) {
+        self.relations.get_or_insert_default().directory().started = count;
     }
 
     /// For an external event that has just been taken: runs the `<finalize>` of the child that
@@ -261,7 +336,7 @@ impl DataModel {
         let name = format_smolstr!("done.invoke.{}", self.journal.invoke.as_ref()?);
         let mut envelope = Envelope {
             origin: Some(self.session),
-            ..Envelope::new(Event { name, data }, EventKind::Platform)
+            ..Envelope::new(Event::named(name, data), EventKind::Platform)
         };
         self.sign(&mut envelope, parent);
         self.cause(chart, state.span, Effect::Mail(Mail::Letter(envelope, parent, None)));
@@ -271,4 +346,21 @@ impl DataModel {
 
 fn invokes(chart: &Definition, state: StateId) -> &[Invoke] {
     chart[state].behaviour.as_ref().map_or(&[], |behaviour| &behaviour.invokes)
+}
+
+/// The chart that an `<invoke>` starts, from its `source`; `None` for a service.
+fn load(invoke: &Invoke, source: &str) -> Result<Option<Arc<Blueprint>>, String> {
+    let loaded = match &invoke.child {
+        Child::Service(_) => return Ok(None),
+        Child::Inline(blueprint) => Ok(Arc::clone(blueprint)),
+        Child::File(_, loader) => loader.file(source),
+        Child::Content(..) if source.is_empty() => {
+            Err(Diagnostic::error("the content is not an SCXML document").into())
+        }
+        Child::Content(_, loader) => loader.text(source),
+    };
+    loaded.map(Some).map_err(|error| {
+        let first = error.diagnostics().iter().find(|found| found.severity() == Severity::Error);
+        format!("cannot invoke the chart: {}", first.map(Diagnostic::summary).unwrap_or_default())
+    })
 }

@@ -7,7 +7,7 @@ use harelay_engine::Time;
 use super::{DataModel, Destination, Effect};
 use crate::chart::{Behaviour, Binding, Definition, Kind, Operand, StateId, TransitionId};
 use crate::event::{Data, Envelope, EventKind};
-use crate::{Event, RecordKind};
+use crate::{Event, PartId, RecordKind};
 
 impl DataModel {
     #[inline(always)]
@@ -16,7 +16,10 @@ impl DataModel {
         if state == StateId::ROOT {
             self.declare_data(chart);
         } else if self.journal.is_on() {
-            self.journal.write(RecordKind::Enter { state: &chart[state].id });
+            self.journal.write_about(
+                PartId::new(chart, chart[state].span, state.0),
+                RecordKind::Enter { state: &chart[state].id },
+            );
         }
         if let Some(behaviour) = &chart[state].behaviour {
             self.behave_on_entry(chart, state, behaviour);
@@ -112,7 +115,7 @@ impl DataModel {
     fn raise_done(&mut self, chart: &Definition, state: StateId, data: Option<Arc<Data>>) {
         if let Some(behaviour) = &chart[state].behaviour {
             let envelope = Envelope::new(
-                Event { name: behaviour.done_event.clone(), data },
+                Event::named(behaviour.done_event.clone(), data),
                 EventKind::Platform,
             );
             self.cause(

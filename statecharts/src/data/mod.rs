@@ -4,14 +4,19 @@
 //! for whichever model asks. What that content raises, sends or cancels is kept as [`Effect`]s,
 //! in order, until the root relay collects them.
 
+#[cfg(feature = "ecmascript")]
 mod ecmascript;
 mod evaluate;
 mod execute;
+mod host;
+mod interpreter;
 mod invoke;
 mod lifecycle;
 mod report;
 mod scope;
 mod send;
+mod snapshot;
+pub(crate) mod trace;
 pub(crate) mod xml;
 
 use std::collections::VecDeque;
@@ -20,12 +25,15 @@ use harelay_engine::Time;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use self::ecmascript::Interpreter;
+pub use self::host::Step;
+use self::interpreter::Interpreter;
 pub(crate) use self::invoke::Birth;
 use self::invoke::Relations;
 use self::scope::Scope;
+use self::trace::Macrostep;
 use crate::chart::{Definition, StateId, TransitionId};
 use crate::event::{Envelope, SessionId};
+use crate::host::Host;
 use crate::mail::Mail;
 use crate::record::Journal;
 use crate::text::Span;
@@ -41,6 +49,9 @@ pub(crate) struct DataModel {
     /// Once this is set, nothing more is evaluated, and the root stops.
     pub(crate) fault: Option<Fault>,
     pub(crate) is_finished: bool,
+    pub(crate) macrostep: Macrostep,
+    /// What the application has supplied. An instance lends it to whichever session runs.
+    pub(crate) host: Option<Box<Host>>,
     session: SessionId,
     event: Option<Envelope>,
     /// Whether the interpreter has yet to be told of `event`.
@@ -81,6 +92,8 @@ pub(crate) enum Destination {
     Host,
     /// With the `<send>`.
     Session(SessionId, Span),
+    /// Through the host's event processor of this type, to this target.
+    Processor(Box<(SmolStr, SmolStr)>, Span),
 }
 
 /// Why an element could not do its job. It becomes an `error.*` event.
@@ -122,6 +135,8 @@ impl DataModel {
             disabled: Vec::new(),
             fault: None,
             is_finished: false,
+            macrostep: Macrostep::default(),
+            host: None,
             session: SessionId::TOP,
             event: None,
             event_is_news: false,
@@ -131,6 +146,12 @@ impl DataModel {
             loops: 0,
             relations: None,
         }
+    }
+
+    /// The instance's time.
+    #[inline]
+    pub(crate) fn now(&self) -> Time {
+        self.journal.now
     }
 
     /// `_event`.
@@ -150,7 +171,19 @@ impl DataModel {
 
     /// Stops the chart for good. The first fault is the one that is kept.
     pub(crate) fn fail(&mut self, chart: &Definition, span: Span, error: Diagnostic) {
-        self.fault.get_or_insert_with(|| Fault::new(chart.sources.place(error, span)));
+        if self.fault.is_none() {
+            let is_around = |state: &StateId| chart[*state].extent.contains(span);
+            let state = chart
+                .tree
+                .ids()
+                .skip(1)
+                .rfind(is_around)
+                .or_else(|| self.scope.atomic_states(&chart.tree).next());
+            self.fault = Some(Fault::new(
+                chart.sources.place(error, span),
+                state.map(|state| chart[state].id.as_str()),
+            ));
+        }
     }
 
     /// Fails if so many `events` or `timers` are more than the limits allow.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{DataModel, Obstacle};
 use crate::chart::{Definition, TransitionId, TriggerKey};
 use crate::event::Envelope;
-use crate::{Diagnostic, RecordKind};
+use crate::{Diagnostic, PartId, RecordKind};
 
 type Ids<'a> = SmallVec<[&'a str; 8]>;
 
@@ -24,12 +24,16 @@ impl DataModel {
         id: TransitionId,
         takes_event: bool,
     ) {
+        super::trace::transition(chart, id);
         if self.journal.is_on() {
             let targets: Ids<'_> =
                 chart[id].targets.iter().map(|target| &*chart[*target].id).collect();
             let event = self.event().filter(|_| takes_event).map(|envelope| envelope.event.name());
             let source = &chart[chart[id].source].id;
-            self.journal.write(RecordKind::Transition { source, targets: &targets, event });
+            self.journal.write_about(
+                PartId::new(chart, chart[id].span, id.0),
+                RecordKind::Transition { source, targets: &targets, event },
+            );
         }
     }
 
@@ -68,8 +72,15 @@ impl DataModel {
     }
 
     fn report_dropped(&self, envelope: &Envelope, reason: &str) {
-        let from_host = (envelope.is_error() && envelope.error().is_none())
-            .then(|| Diagnostic::error("it was sent from outside the chart"));
+        let from_host = (envelope.is_error() && envelope.error().is_none()).then(|| {
+            Diagnostic::error(
+                envelope
+                    .event
+                    .data()
+                    .and_then(|data| data["reason"].as_str())
+                    .unwrap_or("it was sent from outside the chart"),
+            )
+        });
         let (name, error) = (envelope.event.name(), envelope.error().or(from_host.as_ref()));
         self.journal.write(RecordKind::Ignored { name, reason, error });
     }

@@ -6,10 +6,11 @@ use harelay_engine::Time;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::{DataModel, Destination, Effect, Failure, Outcome};
-use crate::Event;
 use crate::chart::{Definition, Operand, Send, Text};
-use crate::event::{Data, Envelope, EventKind, Notes};
+use crate::event::{Data, Envelope, EventKind, Notes, SessionId};
+use crate::host::Host;
 use crate::text::Span;
+use crate::{Event, EventProcessor};
 
 pub(super) const SCXML_PROCESSOR: &str = "http://www.w3.org/TR/scxml/#SCXMLEventProcessor";
 
@@ -56,14 +57,38 @@ impl DataModel {
         self.cause(chart, span, Effect::Send(envelope, destination, delay));
     }
 
-    /// The error for a letter whose receiver had ended by the time that it arrived.
+    fn processor(&self, kind: &str) -> Option<&dyn EventProcessor> {
+        let mut processors = self.host.iter().flat_map(|host| &host.processors);
+        processors.find(|processor| processor.types().contains(&kind)).map(|processor| &**processor)
+    }
+
+    /// Hands an event to a processor. The result is what comes straight back: the event itself if
+    /// it was for this chart, or an error.
+    pub(crate) fn send_through(
+        &self,
+        chart: &Definition,
+        (kind, target): &(SmolStr, SmolStr),
+        span: Span,
+        letter: &Envelope,
+    ) -> Option<Envelope> {
+        let missing = || Err(format!("the send type `{kind}` is not supported"));
+        match self
+            .processor(kind)
+            .map_or_else(missing, |processor| processor.send(target, &letter.event))
+        {
+            Ok(own) => own.map(|event| Envelope::new(event, EventKind::External)),
+            Err(reason) => Some(self.undeliverable(chart, letter, span, reason)),
+        }
+    }
+
+    /// The error for an event that could not be delivered.
     pub(crate) fn undeliverable(
         &self,
         chart: &Definition,
         letter: &Envelope,
         span: Span,
+        reason: String,
     ) -> Envelope {
-        let reason = format!("the receiver of `{}` has ended", letter.event.name);
         self.error_event(
             chart,
             Failure { send_id: letter.send_id().cloned(), ..*Failure::communication(span, reason) },
@@ -71,7 +96,7 @@ impl DataModel {
     }
 
     pub(super) fn generate_id(&mut self, prefix: &str) -> SmolStr {
-        self.generated_ids += 1;
+        self.generated_ids = self.generated_ids.wrapping_add(1);
         format_smolstr!("{prefix}.{}_{}", self.session.0, self.generated_ids)
     }
 
@@ -84,19 +109,34 @@ impl DataModel {
             |text: &Option<Text>| text.as_ref().map(|text| self.text(chart, text)).transpose();
         let (processor, name, target) =
             (optional(&send.processor)?, optional(&send.event)?, optional(&send.target)?);
-        if let Some(other) =
-            processor.filter(|name| !["scxml", SCXML_PROCESSOR].contains(&name.as_str()))
-        {
+        let is_scxml = |kind: &SmolStr| ["scxml", SCXML_PROCESSOR].contains(&kind.as_str());
+        let processor = processor.filter(|kind| !is_scxml(kind));
+        if let Some(kind) = processor.as_ref().filter(|kind| self.processor(kind).is_none()) {
+            let hint = if kind.to_lowercase().contains("http") {
+                "; HTTP is off unless the host turns it on, as --http does"
+            } else {
+                ""
+            };
             return Err(Failure::execution(
                 send.span,
-                format!("the send type `{other}` is not supported"),
+                format!("the send type `{kind}` is not supported{hint}"),
             ));
         }
-        let Some(name) = name.filter(|name| !name.is_empty()) else {
+        let name = name.unwrap_or_default();
+        if name.is_empty() && processor.is_none() {
             return Err(Failure::execution(send.span, "the event has no name"));
-        };
+        }
         let delay = send.delay.map_or(Ok(Time::ZERO), |delay| self.delay(chart, delay))?;
-        let event = Event { name, data: self.payload(chart, &send.payload)? };
+        let event = Event::named(name, self.payload(chart, &send.payload)?);
+        if let Some(kind) = processor {
+            let target = target
+                .ok_or_else(|| Failure::communication(send.span, "the event has no target"))?;
+            return Ok((
+                Envelope::new(event, EventKind::External),
+                Destination::Processor(Box::new((kind, target)), send.span),
+                delay,
+            ));
+        }
         let destination = match target.as_deref().unwrap_or_default() {
             "#_internal" | "_internal" => {
                 return Ok((
@@ -128,4 +168,16 @@ impl DataModel {
             Envelope { origin: Some(self.session), ..Envelope::new(event, EventKind::External) };
         Ok((envelope, destination, delay))
     }
+}
+
+/// The entries of `_ioprocessors`: each type, with the location at which it reaches the chart.
+pub(super) fn processors(session: SessionId, host: Option<&Host>) -> Vec<(String, String)> {
+    let others = host.iter().flat_map(|host| &host.processors).flat_map(|processor| {
+        processor.types().iter().map(|kind| ((*kind).to_owned(), processor.location().to_owned()))
+    });
+    [SCXML_PROCESSOR, "scxml"]
+        .map(|kind| (kind.to_owned(), session.address()))
+        .into_iter()
+        .chain(others)
+        .collect()
 }

@@ -9,6 +9,7 @@ use harelay_engine::Time;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Instance;
+use super::services::Service;
 use super::session::Session;
 use crate::event::SessionId;
 use crate::mail::Mail;
@@ -17,9 +18,10 @@ use crate::record::Journal;
 
 #[derive(Default)]
 pub(super) struct Family {
-    sessions: FxHashMap<SessionId, Session>,
+    pub(super) sessions: FxHashMap<SessionId, Session>,
+    pub(super) services: FxHashMap<SessionId, Service>,
     /// Of sessions that are due at once, the older goes first.
-    deadlines: BTreeSet<(Time, SessionId)>,
+    pub(super) deadlines: BTreeSet<(Time, SessionId)>,
     /// Each with its sender.
     post: VecDeque<(SessionId, Mail)>,
     /// Cancelled sessions. What they send is dropped.
@@ -53,18 +55,30 @@ impl Family {
                 let (id, mut session) = (birth.session, Session::new(&blueprint, top.now()));
                 session.shared_mut().data.be_born(*birth);
                 self.sessions.insert(id, session);
+                if let Some(error) =
+                    super::unbound(&blueprint.chart, top.shared().data.host.as_deref())
+                {
+                    top.shared_mut().data.fault.get_or_insert(error);
+                    return;
+                }
                 self.run(id, None, top);
             }
+            Mail::Serve(name, span, birth) => self.start_service(name, span, *birth, top),
             Mail::Cancel(id) => {
                 self.muted.insert(id);
+                self.services.remove(&id);
                 self.run(id, Some(mail), top);
             }
             Mail::Letter(..) if self.muted.contains(&sender) => {}
+            Mail::Letter(envelope, receiver, _) if self.services.contains_key(&receiver) => {
+                top.check_backlog(self.services[&receiver].call.deliver(envelope.event));
+            }
             Mail::Letter(envelope, receiver, Some(send)) if self.find(receiver, top).is_none() => {
                 if let Some(Shared { chart, data, .. }) =
                     self.find(sender, top).map(Session::shared)
                 {
-                    let error = data.undeliverable(chart, &envelope, send);
+                    let reason = format!("the receiver of `{}` has ended", envelope.event.name);
+                    let error = data.undeliverable(chart, &envelope, send, reason);
                     self.run(sender, Some(Mail::Event(error)), top);
                 }
             }
@@ -75,7 +89,7 @@ impl Family {
         }
     }
 
-    fn find<'a>(&'a self, id: SessionId, top: &'a Session) -> Option<&'a Session> {
+    pub(super) fn find<'a>(&'a self, id: SessionId, top: &'a Session) -> Option<&'a Session> {
         if id == SessionId::TOP { Some(top) } else { self.sessions.get(&id) }
     }
 
@@ -91,12 +105,12 @@ impl Family {
         let (now, ours, theirs) = (top.now(), top.shared_mut(), session.shared_mut());
         theirs.data.journal =
             Journal { invoke: theirs.data.journal.invoke.take(), ..ours.data.journal.clone() };
-        std::mem::swap(&mut ours.watchdog, &mut theirs.watchdog);
+        exchange(ours, theirs);
 
         session.step_to(now);
         mail.into_iter().for_each(|mail| session.deliver(Instance::PORT, mail));
 
-        std::mem::swap(&mut ours.watchdog, &mut session.shared_mut().watchdog);
+        exchange(ours, session.shared_mut());
         ours.data.fault = ours.data.fault.take().or(session.shared().data.fault.clone());
         self.post.extend(std::iter::from_fn(|| session.poll_mail()).map(|mail| (id, mail)));
         self.deadlines.extend(session.next_deadline().map(|deadline| (deadline, id)));
@@ -104,4 +118,10 @@ impl Family {
             self.sessions.remove(&id);
         }
     }
+}
+
+/// Lends what an instance has only one of, or gives it back.
+pub(super) fn exchange(a: &mut Shared, b: &mut Shared) {
+    std::mem::swap(&mut a.watchdog, &mut b.watchdog);
+    std::mem::swap(&mut a.data.host, &mut b.data.host);
 }

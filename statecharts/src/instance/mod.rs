@@ -1,46 +1,162 @@
 //! One run of a chart.
 
 mod family;
+mod services;
 mod session;
+mod snapshot;
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, PoisonError};
+use std::task::Waker;
 
-use harelay_engine::{Output, Port, Ports, Simulation, Time};
+use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
 
 use self::family::Family;
 use self::session::Session;
+use crate::chart::Definition;
 use crate::event::{Envelope, EventKind, SessionId};
+use crate::host::{Host, Table};
 use crate::mail::Mail;
 use crate::network::{Blueprint, Shared};
-use crate::{Diagnostic, Event, Fault, Record};
+use crate::{Bindings, Chart, Diagnostic, Event, EventProcessor, Fault, Overrides, Record};
 
-/// A running chart: its network, and those of the charts that it invokes. Drive it
-/// through [`Simulation`].
+/// A running chart: its network, and those of the charts that it invokes.
 ///
-/// Its one input port, `in`, takes external events. Its one output port, `out`, gives the events
-/// that the chart sends to `#_parent`.
+/// It has no thread and reads no clock: [`send`](Self::send) it events, [`advance`](Self::advance)
+/// its time, and take its outputs. It is also a [`Simulation`], with one input port, `in`, and one
+/// output port, `out`.
 pub struct Instance {
+    blueprint: Arc<Blueprint>,
     top: Session,
-    /// `None` until a chart is invoked.
+    /// `None` until something is invoked.
     family: Option<Box<Family>>,
     outputs: VecDeque<Output<Event>>,
+    zero_time: ZeroTime,
+}
+
+/// The fault of a chart that names something that the host has not bound.
+fn unbound(chart: &Definition, host: Option<&Host>) -> Option<Fault> {
+    let errors = chart.needs_host.then(|| {
+        host.map_or_else(|| Table::default().unbound(chart), |host| host.table.unbound(chart))
+    });
+    errors?.into_iter().next().map(|error| Fault::new(error, None))
 }
 
 impl Instance {
     /// The number of the input port, and of the output port.
     pub const PORT: Port = Port(0);
 
-    pub(crate) fn new(blueprint: &Blueprint) -> Self {
-        Self { top: Session::new(blueprint, Time::ZERO), family: None, outputs: VecDeque::new() }
+    pub(crate) fn new(blueprint: &Arc<Blueprint>) -> Self {
+        let mut instance = Self::with_host(blueprint, None);
+        instance.top.shared_mut().data.fault = unbound(&blueprint.chart, None);
+        instance
+    }
+
+    pub(crate) fn with_host(blueprint: &Arc<Blueprint>, host: Option<Box<Host>>) -> Self {
+        let mut top = Session::new(blueprint, Time::ZERO);
+        top.shared_mut().data.host = host;
+        Self {
+            blueprint: Arc::clone(blueprint),
+            top,
+            family: None,
+            outputs: VecDeque::new(),
+            zero_time: ZeroTime::default(),
+        }
     }
 
     /// Sends an event now, and runs the chart until it is stable. An ended chart ignores it.
-    pub fn send(&mut self, event: Event) -> Result<(), Fault> {
-        self.inject(Self::PORT, event)
+    #[inline]
+    pub fn send(&mut self, event: impl Into<Event>) -> Result<(), Fault> {
+        self.inject(Self::PORT, event.into())
     }
 
-    /// Has `listener` told of all that happens from now on, in place of any earlier listener.
+    /// Lets model time pass up to `time`, counted from the start, and takes what services have
+    /// sent. What is due at that instant happens too. Time stops where the chart ends.
+    pub fn advance(&mut self, time: Time) -> Result<(), Fault> {
+        let time = time.max(self.now());
+        let is_exact = self.zero_time == ZeroTime::Instantaneous || time == Time::INFINITY;
+        while let Some(deadline) =
+            self.next_deadline().filter(|deadline| is_exact && *deadline <= time)
+        {
+            self.step_to(deadline)?;
+        }
+        self.check_fault()?;
+        if self.is_finished() {
+            return Ok(());
+        }
+        self.step_to(if time == Time::INFINITY { self.now() } else { time })?;
+        let Some(family) = self.family.as_mut().filter(|family| !family.services.is_empty()) else {
+            return Ok(());
+        };
+        self.top.shared_mut().watchdog.reset();
+        family.collect_replies(&mut self.top);
+        self.conclude()
+    }
+
+    /// The model time.
+    pub fn now(&self) -> Time {
+        self.top.now()
+    }
+
+    /// When its next timer is due; `None` if it has none. Before it has started, now.
+    pub fn next_deadline(&self) -> Option<Time> {
+        let invoked = self.family.as_ref().and_then(|family| family.next_deadline());
+        self.top
+            .next_deadline()
+            .into_iter()
+            .chain(invoked)
+            .min()
+            .filter(|_| self.check_fault().is_ok())
+    }
+
+    /// Takes the oldest event that the chart has sent to `#_parent`.
+    pub fn poll_output(&mut self) -> Option<Output<Event>> {
+        self.outputs.pop_front()
+    }
+
+    /// Whether the chart has reached a top-level final state.
+    pub fn is_finished(&self) -> bool {
+        self.top.shared().data.is_finished
+    }
+
+    /// The context that it was instantiated with; `None` if that is not a `C`.
+    pub fn context<C: 'static>(&self) -> Option<&C> {
+        self.top.shared().data.host.as_ref()?.context.downcast_ref()
+    }
+
+    /// The same, to change. Eventless transitions see the change after the next event.
+    pub fn context_mut<C: 'static>(&mut self) -> Option<&mut C> {
+        self.top.shared_mut().data.host.as_mut()?.context.downcast_mut()
+    }
+
+    /// Has `waker` woken when a service has sent something, which the next
+    /// [`advance`](Self::advance) then takes.
+    pub fn set_waker(&mut self, waker: Waker) {
+        self.top.shared().data.host.iter().for_each(|host| host.mailbox.set_waker(waker.clone()));
+    }
+
+    /// Gives `<send>` another type. Add it before the chart starts, so that `_ioprocessors` has it.
+    pub fn add_processor(&mut self, processor: impl EventProcessor) {
+        let host = self
+            .top
+            .shared_mut()
+            .data
+            .host
+            .get_or_insert_with(|| Box::new(Bindings::new().host(())));
+        host.processors.push(Box::new(processor));
+    }
+
+    /// What its chart was loaded with.
+    pub fn overrides(&self) -> Overrides {
+        self.blueprint.chart.header.overrides
+    }
+
+    /// The chart that it is a run of.
+    pub fn chart(&self) -> Chart {
+        Chart { blueprint: Arc::clone(&self.blueprint), warnings: Arc::default() }
+    }
+
+    /// Has `listener` told of all that happens from now on, after any earlier listeners.
     ///
     /// ```
     /// # use harelay_statecharts::{Chart, Event, RecordKind};
@@ -57,7 +173,8 @@ impl Instance {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn listen(&mut self, listener: impl FnMut(&Record<'_>) + Send + 'static) {
-        self.top.shared_mut().data.journal.listener = Some(Arc::new(Mutex::new(listener)));
+        let listeners = self.top.shared_mut().data.journal.listeners.get_or_insert_default();
+        listeners.lock().unwrap_or_else(PoisonError::into_inner).push(Box::new(listener));
     }
 
     /// Sets whether the listener is also told of each message within the network.
@@ -128,27 +245,15 @@ impl Simulation for Instance {
     }
 
     fn now(&self) -> Time {
-        self.top.now()
+        self.now()
     }
 
     fn next_deadline(&self) -> Option<Time> {
-        let invoked = self.family.as_ref().and_then(|family| family.next_deadline());
-        self.top
-            .next_deadline()
-            .into_iter()
-            .chain(invoked)
-            .min()
-            .filter(|_| self.check_fault().is_ok())
+        self.next_deadline()
     }
 
-    /// Time stops at the instant at which the chart ends.
     fn advance(&mut self, time: Time) -> Result<(), Fault> {
-        let time = time.max(self.now());
-        while let Some(deadline) = self.next_deadline().filter(|deadline| *deadline <= time) {
-            self.step_to(deadline)?;
-        }
-        self.check_fault()?;
-        if time == Time::INFINITY || self.is_finished() { Ok(()) } else { self.step_to(time) }
+        self.advance(time)
     }
 
     fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
@@ -162,11 +267,16 @@ impl Simulation for Instance {
     }
 
     fn poll_output(&mut self) -> Option<Output<Event>> {
-        self.outputs.pop_front()
+        self.poll_output()
     }
 
     fn is_finished(&self) -> bool {
-        self.top.shared().data.is_finished
+        self.is_finished()
+    }
+
+    /// All that a chart does at one instant counts as one transition.
+    fn set_zero_time(&mut self, reading: ZeroTime) {
+        self.zero_time = reading;
     }
 }
 

@@ -2,10 +2,12 @@
 
 use harelay_engine::{Output, Port, Simulation, SimulationError, Simulator, Time};
 
-use crate::Diagnostic;
 use crate::chart::StateId;
+use crate::event::SessionId;
 use crate::mail::Mail;
 use crate::network::{Blueprint, Message, Model, Shared, Wiretap};
+use crate::snapshot::format;
+use crate::{Diagnostic, SnapshotError};
 
 pub(super) struct Session {
     simulator: Simulator<Model, Shared, Wiretap>,
@@ -16,6 +18,33 @@ pub(super) struct Session {
 impl Session {
     pub(super) fn new(blueprint: &Blueprint, start: Time) -> Self {
         Self { simulator: blueprint.simulator(), start }
+    }
+
+    pub(super) fn save(&mut self, id: SessionId) -> Result<format::Session, SnapshotError> {
+        let network = crate::network::save(&self.simulator);
+        let Shared { chart, data, .. } = self.shared_mut();
+        Ok(format::Session {
+            id,
+            chart: chart.header.name.as_ref().map(ToString::to_string),
+            fingerprint: chart.fingerprint(),
+            network,
+            data_model: data.save(chart)?,
+        })
+    }
+
+    /// Restores the network. Its data model is still to be restored.
+    pub(super) fn restore(
+        blueprint: &Blueprint,
+        saved: &format::Session,
+        now: Time,
+    ) -> Result<Self, SnapshotError> {
+        if blueprint.chart.fingerprint() != saved.fingerprint {
+            let name = saved.chart.as_ref().map(|name| format!(", `{name}`")).unwrap_or_default();
+            return Err(SnapshotError::new(format!(
+                "the snapshot is of a different chart{name}: its states, variables or transitions are not these"
+            )));
+        }
+        Ok(Self { simulator: blueprint.restore(&saved.network, now)?, start: now })
     }
 
     #[inline]
@@ -41,10 +70,10 @@ impl Session {
             .filter(|deadline| *deadline < Time::INFINITY)
     }
 
-    /// Moves to an instant no later than the next deadline, and does what is due then.
+    /// Moves to an instant, and does there what is due by then.
     pub(super) fn step_to(&mut self, time: Time) {
         self.shared_mut().data.journal.now = time;
-        let step = self.simulator.advance(time - self.start);
+        let step = self.simulator.jump_to(time - self.start);
         self.note(step);
     }
 
@@ -73,6 +102,7 @@ impl Session {
 
     #[inline]
     fn note(&mut self, step: Result<(), SimulationError>) {
+        self.shared_mut().data.macrostep.end();
         if let Err(error) = step {
             let Shared { chart, data, .. } = self.shared_mut();
             data.fail(chart, chart[StateId::ROOT].span, Diagnostic::error(error.to_string()));

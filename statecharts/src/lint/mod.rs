@@ -21,7 +21,8 @@ pub(crate) fn lint(
     is_sound: bool,
     report: &mut Report,
 ) {
-    if is_thorough || chart.header.language == Language::Null {
+    if is_thorough || chart.header.language != Language::Ecmascript || !cfg!(feature = "ecmascript")
+    {
         expressions(chart, report);
     }
     if is_thorough && is_sound {
@@ -38,9 +39,10 @@ fn expressions(chart: &Arc<Definition>, report: &mut Report) {
     let mut data = DataModel::new(chart);
     for id in (0..chart.expressions.len() as u32).map(ExpressionId) {
         match data.defect(chart, id) {
-            Some((span, reason)) if chart.header.language == Language::Null => {
+            Some((span, reason)) if chart.header.language != Language::Ecmascript => {
                 report.warning(span, reason)
             }
+            Some((span, reason)) if !cfg!(feature = "ecmascript") => report.error(span, reason),
             Some((span, reason)) => {
                 let mut warning = Diagnostic::warning(format!("this does not compile: {reason}"));
                 if chart.sources.text(span).contains('\n') {
@@ -58,8 +60,10 @@ fn expressions(chart: &Arc<Definition>, report: &mut Report) {
     }
     let behaviours = chart.tree.0.iter().filter_map(|state| state.behaviour.as_ref());
     for datum in behaviours.flat_map(|behaviour| &behaviour.data) {
-        if chart.header.language == Language::Null {
+        if chart.header.language != Language::Ecmascript {
             report.warning(datum.span, "`<data>` needs datamodel=\"ecmascript\"");
+        } else if !cfg!(feature = "ecmascript") {
+            report.error(datum.span, "`<data>` needs Harelay's `ecmascript` feature");
         }
     }
 }

@@ -12,10 +12,10 @@ pub(super) struct Agenda {
     /// Queries, responses and timeouts to pass on. They can come while the model is busy, and
     /// would deadlock their senders if they were dropped (Borland 6.11).
     queue: VecDeque<(Port, Message)>,
-    /// The time since the state was entered.
-    age: Time,
-    /// The age at which each `h:after` runs out, the soonest last.
-    timers: Vec<(Time, TransitionId)>,
+    /// The time of the model's last transition, while it has timers.
+    now: Time,
+    /// When each `h:after` runs out, the soonest last.
+    pub(super) timers: Vec<(Time, TransitionId)>,
     /// Timers that have run out, and whose transitions have not been offered yet.
     expired: Vec<TransitionId>,
 }
@@ -25,7 +25,7 @@ impl Agenda {
         if !self.queue.is_empty() {
             return Time::ZERO;
         }
-        self.timers.last().map_or(Time::INFINITY, |(due, _)| *due - self.age)
+        self.timers.last().map_or(Time::INFINITY, |(due, _)| *due - self.now)
     }
 
     /// What is to be sent when the time advance is over.
@@ -36,25 +36,29 @@ impl Agenda {
     }
 
     /// Strikes off what [`next`](Self::next) gave.
-    pub(super) fn strike_off(&mut self) {
+    pub(super) fn strike_off(&mut self, now: Time) {
         if self.queue.pop_front().is_none()
-            && let Some((due, transition)) = self.timers.pop()
+            && let Some((_, transition)) = self.timers.pop()
         {
-            self.age = due;
+            self.now = now;
             self.expired.push(transition);
         }
     }
 
     pub(super) fn elapse(&mut self, elapsed: Time) {
-        self.age += elapsed;
+        self.now += elapsed;
     }
 
     pub(super) fn enqueue(&mut self, port: Port, message: Message) {
         self.queue.push_back((port, message));
     }
 
-    pub(super) fn start_timers(&mut self, timers: impl Iterator<Item = (Time, TransitionId)>) {
-        self.age = Time::ZERO;
+    pub(super) fn start_timers(
+        &mut self,
+        now: Time,
+        timers: impl Iterator<Item = (Time, TransitionId)>,
+    ) {
+        self.now = now;
         self.timers.extend(timers);
         self.timers.sort_unstable_by(|a, b| b.cmp(a));
     }

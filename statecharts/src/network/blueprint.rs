@@ -12,7 +12,7 @@ use crate::data::DataModel;
 /// A chart's network before it has run. Each instance starts as a copy of its models.
 pub(crate) struct Blueprint {
     pub(crate) chart: Arc<Definition>,
-    network: Network<Model>,
+    pub(super) network: Network<Model>,
     state_of_model: Arc<[StateId]>,
 }
 
@@ -24,17 +24,28 @@ impl Blueprint {
     }
 
     pub(crate) fn simulator(&self) -> Simulator<Model, Shared, Wiretap> {
+        self.assemble(self.network.clone(), self.shared())
+    }
+
+    pub(super) fn shared(&self) -> Shared {
         let chart = Arc::clone(&self.chart);
-        let shared = Shared {
+        Shared {
             data: DataModel::new(&chart),
             select: Select::new(&chart),
             parcels: Parcels::default(),
             watchdog: Watchdog::default(),
             chart,
-        };
+        }
+    }
+
+    pub(super) fn assemble(
+        &self,
+        network: Network<Model>,
+        shared: Shared,
+    ) -> Simulator<Model, Shared, Wiretap> {
         let wiretap = Wiretap { state_of_model: Arc::clone(&self.state_of_model) };
         // The root counts microsteps itself, and can name the states of a loop.
-        Simulator::with_observer(self.network.clone(), shared, wiretap).with_step_limit(u64::MAX)
+        Simulator::with_observer(network, shared, wiretap).with_step_limit(u64::MAX)
     }
 }
 

@@ -37,6 +37,13 @@ impl Deferred {
         self.held.push(Entry { number, holders: holders.collect(), envelope });
     }
 
+    /// The oldest first.
+    pub(super) fn held(&self) -> impl Iterator<Item = (&Envelope, &[StateId])> {
+        let mut held: Vec<&Entry> = self.held.iter().collect();
+        held.sort_unstable_by_key(|entry| entry.number);
+        held.into_iter().map(|entry| (&entry.envelope, &entry.holders[..]))
+    }
+
     /// Notes that the event under way is not held.
     #[inline]
     pub(super) fn pass(&mut self) {

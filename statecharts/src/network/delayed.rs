@@ -66,6 +66,14 @@ impl Delayed {
         Some((pending.envelope, pending.destination))
     }
 
+    /// In the order in which they come.
+    pub(super) fn pending(&self) -> impl Iterator<Item = (Time, &Envelope, &Destination)> {
+        let mut live: Vec<&Pending> =
+            self.heap.iter().filter(|pending| !is_cancelled(&self.ids, pending)).collect();
+        live.sort_unstable_by(|a, b| b.cmp(a));
+        live.into_iter().map(|pending| (pending.due, &pending.envelope, &pending.destination))
+    }
+
     pub(super) fn cancel(&mut self, id: &str) {
         if let Some(uses) = self.ids.get_mut(id) {
             self.cancelled += uses.live;

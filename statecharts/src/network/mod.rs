@@ -25,6 +25,7 @@ mod relay;
 mod root;
 mod select;
 mod settle;
+mod snapshot;
 mod terminal;
 mod watchdog;
 
@@ -38,6 +39,7 @@ use self::parcels::Parcels;
 use self::relay::Relay;
 use self::root::Root;
 use self::select::Select;
+pub(crate) use self::snapshot::save;
 use self::terminal::Terminal;
 use self::watchdog::Watchdog;
 use crate::RecordKind;

@@ -7,7 +7,7 @@ use super::agenda::Agenda;
 use super::message::{Message, UP, down};
 use super::parcels::{Bids, States};
 use crate::chart::{Definition, QueryId, StateId, TransitionId, TriggerKey};
-use crate::data::Obstacle;
+use crate::data::{Obstacle, trace};
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -109,7 +109,7 @@ impl Node {
             Task::EnterByInitialAndHistory(history) => {
                 self.enter_by(&[self.state, history], shared)
             }
-            Task::Wait => self.agenda().strike_off(),
+            Task::Wait => self.agenda().strike_off(shared.data.now()),
             Task::Test(transition) => self.test(transition, shared),
             Task::Act(transition) => {
                 shared.data.execute(&shared.chart, &shared.chart[transition].actions)
@@ -244,8 +244,15 @@ impl Node {
     }
 
     fn start_timers(&mut self, Shared { chart, data, .. }: &mut Shared) {
-        let timers = chart[self.state].behaviour.iter().flat_map(|own| &own.timers);
-        self.agenda().start_timers(timers.filter_map(|id| Some((data.timer(chart, *id)?, *id))));
+        let (now, state) = (data.now(), &chart[self.state]);
+        let timers = state.behaviour.iter().flat_map(|own| &own.timers);
+        let timers = timers.filter_map(|id| Some((now + data.timer(chart, *id)?, *id)));
+        self.agenda()
+            .start_timers(now, timers.inspect(|(due, _)| trace::timer_set(&state.id, *due)));
+    }
+
+    pub(super) fn timers(&self) -> &[(Time, TransitionId)] {
+        self.agenda.as_ref().map_or(&[], |agenda| &agenda.timers)
     }
 
     #[inline(always)]
@@ -266,7 +273,7 @@ impl Node {
     }
 
     /// Most models never need one, so it is made on first use.
-    fn agenda(&mut self) -> &mut Agenda {
+    pub(super) fn agenda(&mut self) -> &mut Agenda {
         self.agenda.get_or_insert_default()
     }
 

@@ -10,7 +10,7 @@ use super::delayed::Delayed;
 use super::parcels::Parcel;
 use crate::RecordKind;
 use crate::chart::TransitionId;
-use crate::data::{Destination, Effect};
+use crate::data::{Destination, Effect, trace};
 use crate::event::Envelope;
 use crate::mail::Mail;
 use crate::text::Span;
@@ -19,10 +19,11 @@ use crate::text::Span;
 pub(super) struct Queues {
     pub(super) now: Time,
     pub(super) internal: VecDeque<Envelope>,
-    pub(super) deferred: Deferred,
+    // These two are made on first use, to keep an instance small.
+    pub(super) deferred: Option<Box<Deferred>>,
+    pub(super) delayed: Option<Box<Delayed>>,
     /// `h:after` timers that have run out.
     timeouts: VecDeque<TransitionId>,
-    delayed: Delayed,
     external: VecDeque<Envelope>,
     /// What leaves the chart at the root's next step.
     pub(super) outgoing: Vec<Parcel>,
@@ -40,7 +41,11 @@ impl Queues {
     /// How long a stable chart stays so if no input comes.
     #[inline]
     pub(super) fn time_to_next(&self) -> Time {
-        if self.timeouts.is_empty() { self.delayed.next_due() - self.now } else { Time::ZERO }
+        if self.timeouts.is_empty() {
+            self.delayed.as_ref().map_or(Time::INFINITY, |delayed| delayed.next_due() - self.now)
+        } else {
+            Time::ZERO
+        }
     }
 
     pub(super) fn add_timeout(
@@ -58,17 +63,25 @@ impl Queues {
     /// What has waited longest: deferred events, then timers that are due, then the external queue.
     #[inline]
     pub(super) fn next_stimulus(&mut self, shared: &mut Shared) -> Option<Stimulus> {
-        if let Some(envelope) = self.deferred.take_released() {
+        if let Some(envelope) = self.deferred.as_mut().and_then(|deferred| deferred.take_released())
+        {
             return Some(Stimulus::Released(envelope));
         }
         if let Some(timer) = self.timeouts.pop_front() {
+            trace::timer_fired(&shared.chart[shared.chart[timer].source].id, self.now);
             return Some(Stimulus::Timeout(timer));
         }
-        while let Some((envelope, destination)) = self.delayed.take_due(self.now) {
+        while let Some((envelope, destination)) =
+            self.delayed.as_mut().and_then(|delayed| delayed.take_due(self.now))
+        {
+            trace::timer_fired(envelope.event.name(), self.now);
             if matches!(destination, Destination::Internal | Destination::External) {
                 return Some(Stimulus::Event(envelope));
             }
             self.route(envelope, destination, shared);
+            if let Some(error) = self.internal.pop_front() {
+                return Some(Stimulus::Event(error));
+            }
         }
         self.external.pop_front().map(Stimulus::Event)
     }
@@ -83,8 +96,15 @@ impl Queues {
     }
 
     pub(super) fn check_limits(&self, span: Span, shared: &mut Shared) {
-        let events = self.internal.len() + self.external.len() + self.deferred.len();
-        shared.data.check_queues(&shared.chart, span, events, self.delayed.len());
+        let events = self.internal.len()
+            + self.external.len()
+            + self.deferred.as_ref().map_or(0, |deferred| deferred.len());
+        shared.data.check_queues(
+            &shared.chart,
+            span,
+            events,
+            self.delayed.as_ref().map_or(0, |delayed| delayed.len()),
+        );
     }
 
     fn apply(&mut self, effect: Effect, shared: &mut Shared) {
@@ -93,10 +113,17 @@ impl Queues {
                 self.route(envelope, destination, shared)
             }
             Effect::Send(envelope, destination, delay) => {
-                self.delayed.insert(self.now + delay, envelope, destination)
+                trace::timer_set(envelope.event.name(), self.now + delay);
+                self.delayed.get_or_insert_default().insert(
+                    self.now + delay,
+                    envelope,
+                    destination,
+                );
             }
-            Effect::Cancel(id) => self.delayed.cancel(&id),
-            Effect::Release(holder) => self.deferred.release(holder),
+            Effect::Cancel(id) => self.delayed.iter_mut().for_each(|delayed| delayed.cancel(&id)),
+            Effect::Release(holder) => {
+                self.deferred.iter_mut().for_each(|deferred| deferred.release(holder))
+            }
             Effect::Mail(mail) => self.outgoing.push(shared.parcels.wrap(mail)),
         }
     }
@@ -106,6 +133,12 @@ impl Queues {
             Destination::Internal => return self.internal.push_back(envelope),
             Destination::External => return self.external.push_back(envelope),
             Destination::Session(session, span) => Mail::Letter(envelope, session, Some(span)),
+            Destination::Processor(address, span) => {
+                return match shared.data.send_through(&shared.chart, &address, span, &envelope) {
+                    Some(error) if error.error().is_some() => self.internal.push_back(error),
+                    other => self.external.extend(other),
+                };
+            }
             Destination::Host => {
                 let event = &envelope.event;
                 shared

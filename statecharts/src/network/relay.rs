@@ -15,13 +15,13 @@ pub(crate) struct Relay {
     pub(super) node: Node,
     child_count: u32,
     /// The position of the child in scope; among regions, of the one that was last spoken to.
-    active: u32,
+    pub(super) active: u32,
     /// The domain of the χ whose answer it waits for.
     domain: StateId,
     /// `None` for a compound state.
     regions: Option<Box<Regions>>,
     /// `None` for a state without a history.
-    memory: Option<Box<Memory>>,
+    pub(super) memory: Option<Box<Memory>>,
 }
 
 /// The answers that a parallel state has collected so far.
@@ -37,9 +37,9 @@ struct Regions {
 
 /// What was active when the state was last left. Both are empty until then.
 #[derive(Clone, Debug, Default)]
-struct Memory {
-    children: Vec<StateId>,
-    atomic_states: Vec<StateId>,
+pub(super) struct Memory {
+    pub(super) children: Vec<StateId>,
+    pub(super) atomic_states: Vec<StateId>,
 }
 
 impl Relay {

@@ -19,7 +19,7 @@ use crate::{ActionOrder, RecordKind};
 pub(crate) struct Root {
     pub(super) relay: Relay,
     stage: Stage,
-    queues: Queues,
+    pub(super) queues: Queues,
     /// What was last offered.
     cause: Cause,
     /// The transitions of the microstep under way.
@@ -68,6 +68,12 @@ impl Root {
         }
     }
 
+    /// Puts it at rest, as it was when a snapshot was taken.
+    pub(super) fn resume(&mut self, now: Time, has_ended: bool) {
+        (self.queues.now, self.is_unstable) = (now, false);
+        self.stage = if has_ended { Stage::Ended } else { Stage::Stable };
+    }
+
     #[inline]
     fn is_relaying(&self) -> bool {
         !matches!(self.relay.node.task, Task::Wait) || self.relay.node.has_errands()
@@ -99,7 +105,8 @@ impl Root {
                 self.relay.offer_to_children(shared);
             }
         } else {
-            self.queues.now += self.time_advance();
+            // Under `ZeroTime::Elapsing` it is later than its time advance says.
+            self.queues.now = shared.data.now();
             self.queues.outgoing.clear();
             self.go_on(shared);
         }
@@ -128,7 +135,7 @@ impl Root {
     /// Input comes after all that is due, so the chart is stable unless it has ended.
     fn on_mail(&mut self, mail: Mail, shared: &mut Shared) {
         match (mail, self.stage) {
-            (Mail::Event(envelope), Stage::Stable) => self.take(envelope, true, shared),
+            (Mail::Event(envelope), Stage::Stable) => self.begin(envelope, true, shared),
             (Mail::Event(envelope), _) => shared.data.report_too_late(&envelope),
             (Mail::Cancel(_), Stage::Stable) => self.end(shared),
             _ => {}
@@ -140,6 +147,7 @@ impl Root {
     fn go_on(&mut self, shared: &mut Shared) {
         match self.stage {
             Stage::Starting => {
+                shared.data.macrostep.begin(&shared.chart, self.queues.now, "start");
                 self.stage = Stage::Entering(0);
                 self.relay.on_alpha(States::NONE, shared);
             }
@@ -173,7 +181,7 @@ impl Root {
             self.stage = Stage::Ended;
         } else if !self.winners.is_empty() {
             self.is_unstable = true;
-            self.queues.deferred.pass();
+            self.queues.deferred.iter_mut().for_each(|deferred| deferred.pass());
             match chart.header.semantics.action {
                 ActionOrder::AfterExit => self.exit(self.winners.len(), shared),
                 ActionOrder::BeforeExit => self.act(0, shared),
@@ -200,10 +208,11 @@ impl Root {
             data.journal.write(RecordKind::Deferred { name: envelope.event.name(), state });
             self.queues
                 .deferred
+                .get_or_insert_default()
                 .hold(envelope.clone(), deferrals.iter().map(|id| chart[*id].source));
             self.queues.check_limits(chart[first].span, shared);
         } else {
-            self.queues.deferred.pass();
+            self.queues.deferred.iter_mut().for_each(|deferred| deferred.pass());
             data.report_ignored(chart);
         }
         self.next_internal(true, shared);
@@ -290,15 +299,23 @@ impl Root {
     /// Starts a macrostep, if anything waits for one.
     #[inline]
     fn next_external(&mut self, shared: &mut Shared) {
+        shared.data.macrostep.end();
         match self.queues.next_stimulus(shared) {
             None => self.stage = Stage::Stable,
-            Some(Stimulus::Event(envelope)) => self.take(envelope, true, shared),
-            Some(Stimulus::Released(envelope)) => self.take(envelope, false, shared),
+            Some(Stimulus::Event(envelope)) => self.begin(envelope, true, shared),
+            Some(Stimulus::Released(envelope)) => self.begin(envelope, false, shared),
             Some(Stimulus::Timeout(timer)) => {
+                shared.data.macrostep.begin(&shared.chart, self.queues.now, "timer");
                 let key = shared.chart.triggers.timer(timer);
                 self.offer(Cause::Timeout, key, shared.chart[timer].source, shared);
             }
         }
+    }
+
+    #[inline]
+    fn begin(&mut self, envelope: Envelope, is_news: bool, shared: &mut Shared) {
+        shared.data.macrostep.begin(&shared.chart, self.queues.now, envelope.event.name());
+        self.take(envelope, is_news, shared);
     }
 
     /// Offers an event. One that `is_news` from outside concerns the invoked charts too.

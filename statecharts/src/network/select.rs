@@ -102,6 +102,23 @@ impl Select {
         self.turns.as_ref().map_or(0, |turns| turns.rank(state, tree))
     }
 
+    /// How many turns a parallel state has had.
+    pub(super) fn turn(&self, parallel: StateId) -> u64 {
+        self.turns
+            .as_ref()
+            .and_then(|turns| turns.of_parallel.get(&parallel))
+            .map_or(0, |turn| turn.number)
+    }
+
+    pub(super) fn set_turn(&mut self, parallel: StateId, number: u64, tree: &Tree) {
+        if let Some(turn) =
+            self.turns.as_mut().and_then(|turns| turns.of_parallel.get_mut(&parallel))
+        {
+            turn.number = number;
+            turn.arrange(parallel, tree, self.semantics);
+        }
+    }
+
     /// Notes that two or more regions of a parallel state have bid.
     pub(super) fn note_contest(&mut self, parallel: StateId) {
         if let Some(turns) = &mut self.turns {
@@ -111,11 +128,8 @@ impl Select {
 
     #[inline]
     pub(super) fn end_microstep(&mut self, tree: &Tree) {
-        let Some(turns) = &mut self.turns else { return };
-        while let Some(parallel) = turns.contested.pop() {
-            let turn = turns.of_parallel.entry(parallel).or_default();
-            turn.number += 1;
-            turn.arrange(parallel, tree, self.semantics);
+        while let Some(parallel) = self.turns.as_mut().and_then(|turns| turns.contested.pop()) {
+            self.set_turn(parallel, self.turn(parallel).wrapping_add(1), tree);
         }
     }
 }

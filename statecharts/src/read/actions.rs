@@ -105,7 +105,7 @@ impl Reader<'_> {
     }
 
     fn condition(&mut self, element: Element<'_, '_>) -> Option<ExpressionId> {
-        self.required(element, "cond").map(|cond| self.expression(cond, Role::Value))
+        self.required(element, "cond").map(|cond| self.cond(cond))
     }
 
     fn foreach(&mut self, element: Element<'_, '_>, depth: usize) -> Option<Action> {

@@ -12,7 +12,8 @@ use crate::text::Span;
 impl Reader<'_> {
     pub(super) fn invoke(&mut self, element: Element<'_, '_>, owner: StateId) {
         let kind = self.renamed(element, "type", "targettype");
-        let other_kind = kind.filter(|kind| !is_scxml_type(kind.value));
+        let is_service = kind.is_some_and(|kind| kind.value == "rust");
+        let other_kind = kind.filter(|kind| !is_service && !is_scxml_type(kind.value));
         if let Some(Attribute { value, span }) = other_kind {
             self.report.warning(
                 span,
@@ -20,12 +21,20 @@ impl Reader<'_> {
                     "the invoke type `{value}` is not supported, and will raise `error.execution`"
                 ),
             );
-        } else if let Some(src) = element.attribute("src") {
+        } else if let Some(src) = element.attribute("src").filter(|_| !is_service) {
             self.check_invoked_file(src);
         }
         let src = self.text(element, element.attribute("src"), "src");
-        let mut children: Vec<Option<Child>> =
-            src.map(|src| Some(Child::File(src, self.late_loader()))).into_iter().collect();
+        let mut children: Vec<Option<Child>> = src
+            .map(|src| match src {
+                Text::Literal(name) if is_service => Some(Child::Service(name)),
+                src => Some(Child::File(src, self.late_loader())),
+            })
+            .into_iter()
+            .collect();
+        if is_service {
+            self.required(element, "src");
+        }
 
         let mut payload = self.namelist(element);
         let mut finalize: Option<Block> = None;

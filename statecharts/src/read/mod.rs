@@ -39,6 +39,7 @@ pub(crate) struct Draft {
     pub(crate) own_events: FxHashSet<SmolStr>,
     /// The `h:to` of each event that the chart sends to itself.
     pub(crate) audiences: Vec<Names>,
+    pub(crate) conditions: Vec<ExpressionId>,
 }
 
 #[derive(Debug, Default)]
@@ -119,18 +120,24 @@ impl Reader<'_> {
     }
 
     fn header(&mut self, root: Element<'_, '_>) -> Header {
-        let languages = [("ecmascript", Language::Ecmascript), ("null", Language::Null)];
+        let languages = [
+            ("ecmascript", Language::Ecmascript),
+            ("null", Language::Null),
+            ("rust", Language::Rust),
+        ];
         let bindings = [("early", Binding::Early), ("late", Binding::Late)];
         Header {
             name: root.attribute("name").map(|name| name.value.into()),
             language: self.choice(root.attribute("datamodel"), "data model", &languages),
             binding: self.choice(root.attribute("binding"), "binding", &bindings),
             semantics: Semantics {
-                priority: self.variation(root.extension("priority"), self.loader.priority),
-                regions: self.variation(root.extension("regions"), self.loader.regions),
-                action: self.variation(root.extension("action"), self.loader.action),
-                seed: self.loader.seed,
+                priority: self
+                    .variation(root.extension("priority"), self.loader.overrides.priority),
+                regions: self.variation(root.extension("regions"), self.loader.overrides.regions),
+                action: self.variation(root.extension("action"), self.loader.overrides.action),
+                seed: self.loader.overrides.seed.unwrap_or(0),
             },
+            overrides: self.loader.overrides,
         }
     }
 
@@ -164,6 +171,12 @@ impl Reader<'_> {
             self.report.error(element.span(), format!("`<{}>` needs `{name}`", element.name()));
         }
         attribute
+    }
+
+    fn cond(&mut self, cond: Attribute<'_>) -> ExpressionId {
+        let id = self.expression(cond, Role::Value);
+        self.draft.conditions.push(id);
+        id
     }
 
     fn expression(&mut self, Attribute { value, span }: Attribute<'_>, role: Role) -> ExpressionId {

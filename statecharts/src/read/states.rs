@@ -5,6 +5,7 @@ use smol_str::SmolStr;
 use super::{Attribute, DraftDefault, DraftTransition, Element, Reader};
 use crate::Diagnostic;
 use crate::chart::{Delay, Kind, Mask, ROOT_ID, Role, State, StateId, parse_delay};
+use crate::text::Span;
 
 impl Reader<'_> {
     /// Reads `<scxml>`, `<state>`, `<parallel>` or `<final>`.
@@ -87,6 +88,7 @@ impl Reader<'_> {
                 None => SmolStr::default(),
             },
             span: name.map_or_else(|| element.span(), |name| name.span),
+            extent: Span::new(element.source, element.node.range()),
             kind,
             parent,
             position,
@@ -234,7 +236,7 @@ impl Reader<'_> {
             after: self.delay(literal, computed),
             joins: element.extension("join").map(Into::into),
             is_deferral: false,
-            cond: element.attribute("cond").map(|cond| self.expression(cond, Role::Value)),
+            cond: element.attribute("cond").map(|cond| self.cond(cond)),
             targets: element.attribute("target").map(Into::into),
             is_internal: self.choice(element.attribute("type"), "transition type", &kinds),
             actions: self.block(element, 0),

@@ -125,6 +125,10 @@ impl Diagnostic {
         &self.0.message
     }
 
+    pub(crate) fn prepend(&mut self, words: &str) {
+        self.0.message.insert_str(0, words);
+    }
+
     /// The place, the message and the hint, on one line.
     pub(crate) fn summary(&self) -> String {
         let place = self.place().map(|place| format!("{place}: ")).unwrap_or_default();
@@ -175,7 +179,7 @@ impl fmt::Display for Diagnostic {
 }
 
 /// Messages quote users' text, which must not reach a terminal as control characters.
-fn write_printable(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+pub(crate) fn write_printable(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
     text.chars().try_for_each(|c| {
         if c.is_control() { write!(f, "{}", c.escape_default()) } else { write!(f, "{c}") }
     })

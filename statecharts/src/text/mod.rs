@@ -5,6 +5,7 @@ mod diagnostic;
 mod report;
 mod source;
 
+pub(crate) use diagnostic::write_printable;
 pub use diagnostic::{Diagnostic, LoadError, Place, Severity};
 pub(crate) use report::{Report, Sources, Span};
 pub use source::Source;

@@ -19,6 +19,9 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    pub(crate) fn contains(self, inner: Self) -> bool {
+        self.source == inner.source && (self.start..self.end).contains(&inner.start)
+    }
     pub(crate) fn new(source: u32, range: Range<usize>) -> Self {
         Self { source, start: range.start as u32, end: range.end as u32 }
     }

@@ -1,6 +1,6 @@
 //! Once its buffers have grown, a chart allocates nothing for an event without data.
 
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 use harelay_statecharts::Event;
 
 use crate::harness::chart;

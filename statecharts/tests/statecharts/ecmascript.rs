@@ -1,6 +1,5 @@
 //! The ECMAScript data model, and executable content.
 
-use harelay_engine::Simulation;
 use harelay_statecharts::Event;
 use serde_json::json;
 

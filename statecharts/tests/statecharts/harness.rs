@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 use harelay_statecharts::{Chart, Event, Fault, Instance, Loader, RecordKind};
 use serde_json::Value;
 

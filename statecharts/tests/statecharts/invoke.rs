@@ -1,6 +1,6 @@
 //! `<invoke>`, and events between charts.
 
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 use harelay_statecharts::Chart;
 
 use crate::harness::{document, folder, run, start};

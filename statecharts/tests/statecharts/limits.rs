@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 use harelay_statecharts::{Chart, Event, Limits, Loader};
 
 use crate::harness::{document, folder, start};

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fastrand::Rng;
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 use harelay_statecharts::{Event, Limits, Loader, Source};
 
 use crate::harness::document;

@@ -1,7 +1,5 @@
 //! States, transitions and history.
 
-use harelay_engine::Simulation;
-
 use crate::harness::{run, run_with};
 
 #[test]

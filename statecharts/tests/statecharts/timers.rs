@@ -1,6 +1,6 @@
 //! `h:after`, delayed `<send>` and `<cancel>`.
 
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 
 use crate::harness::run;
 

@@ -1,6 +1,5 @@
 //! What the W3C's manual tests ask a person to see, in charts of our own. Test 513 needs HTTP.
 
-use harelay_engine::Simulation;
 use harelay_statecharts::Chart;
 
 use crate::harness::{document, run, run_with};

@@ -3,7 +3,9 @@
 mod compile;
 mod convert;
 mod script;
+mod snapshot;
 mod system;
+mod world;
 
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
@@ -11,30 +13,24 @@ use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use harelay_engine::Time;
 use rquickjs::{Coerced, Context, Runtime};
 
-pub(super) use self::script::Script;
+use self::script::Evaluation;
 use self::system::CurrentEvent;
-use super::Scope;
+use self::world::World;
+use super::interpreter::{Exception, STACK_SIZE, Script, Setting};
 use crate::chart::Definition;
-use crate::event::{Envelope, SessionId};
+use crate::event::Envelope;
 use crate::limits::size_in_words;
-use crate::text::Span;
 
-/// How much of the thread's stack a script may use before it gets a `RangeError`.
-pub(super) const STACK_SIZE: usize = 512 << 10;
+pub(super) type Thrown = rquickjs::Error;
 
 pub(super) struct Interpreter {
     context: Context,
     stopwatch: Arc<Stopwatch>,
     event: Arc<Mutex<CurrentEvent>>,
-}
-
-/// Why an evaluation gave no value.
-pub(super) enum Exception {
-    /// With the place that threw it, if that is known better than by the job.
-    Thrown(String, Option<Span>),
-    Limit(String),
+    world: Arc<World>,
 }
 
 /// Times evaluations without reading the clock for those that are quick.
@@ -60,21 +56,20 @@ impl Stopwatch {
 }
 
 impl Interpreter {
-    pub(super) fn new(
-        chart: &Arc<Definition>,
-        scope: &Scope,
-        session: SessionId,
-    ) -> Result<Self, Exception> {
+    pub(super) fn new(setting: &Setting<'_>) -> Result<Self, Exception> {
+        let chart = setting.chart;
         let start = || -> rquickjs::Result<Self> {
             let runtime = Runtime::new()?;
             let interpreter = Self {
                 context: Context::full(&runtime)?,
                 stopwatch: Arc::default(),
                 event: Arc::default(),
+                world: World::new(chart.header.semantics.seed, setting.session),
             };
             interpreter.context.with(|ctx| {
                 script::install(&ctx, chart)?;
-                system::install(&ctx, chart, scope, session, &interpreter.event)
+                interpreter.world.install(&ctx)?;
+                system::install(&ctx, setting, &interpreter.event)
             })?;
             let handler =
                 Arc::clone(&interpreter.stopwatch).interrupt_handler(chart.limits.script_time);
@@ -96,13 +91,16 @@ impl Interpreter {
     pub(super) fn evaluate<T>(
         &self,
         chart: &Definition,
+        now: Time,
         is_new: bool,
-        job: impl FnOnce(&Script<'_, '_>) -> rquickjs::Result<T>,
+        job: impl FnOnce(&dyn Script) -> rquickjs::Result<T>,
     ) -> Result<T, Exception> {
         let evaluations = &self.stopwatch.evaluations;
         evaluations.store(evaluations.load(Relaxed) + u64::from(is_new), Relaxed);
+        self.world.set_time(now);
         self.context.with(|ctx| {
-            let script = Script { ctx: &ctx, chart, culprit: Cell::new(None) };
+            let script =
+                Evaluation { ctx: &ctx, chart, world: &self.world, culprit: Cell::new(None) };
             let result = job(&script).map_err(|error| explain(&script, &error));
             if self.stopwatch.has_run_out.load(Relaxed) {
                 let limit = chart.limits.script_time;
@@ -116,7 +114,7 @@ impl Interpreter {
 }
 
 #[cold]
-fn explain(script: &Script<'_, '_>, error: &rquickjs::Error) -> Exception {
+fn explain(script: &Evaluation<'_, '_>, error: &rquickjs::Error) -> Exception {
     let (ctx, limits) = (script.ctx, &script.chart.limits);
     let thrown = error.is_exception().then(|| ctx.catch());
     // With no memory left for an error object, QuickJS throws null.
@@ -142,7 +140,7 @@ fn explain(script: &Script<'_, '_>, error: &rquickjs::Error) -> Exception {
 }
 
 /// Finds the place of an exception: the expression, and within a script the line.
-fn thrown_at(script: &Script<'_, '_>, mut reason: String, stack: Option<&str>) -> Exception {
+fn thrown_at(script: &Evaluation<'_, '_>, mut reason: String, stack: Option<&str>) -> Exception {
     let Some(expression) = script.culprit.get().map(|id| &script.chart[id]) else {
         return Exception::Thrown(reason, None);
     };

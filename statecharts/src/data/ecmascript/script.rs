@@ -8,7 +8,9 @@ use rquickjs::{Array, Coerced, Ctx, Exception, Function, JsLifetime, Result, Val
 
 use super::compile::{compile, is_name_character, sloppy};
 use super::convert;
+use super::world::World;
 use crate::chart::{Definition, Expression, ExpressionId, Foreach, Operand, Role};
+use crate::data::interpreter::Script;
 use crate::event::Data;
 
 /// The compiled expressions, by id. JavaScript values are kept in the runtime's user data, where
@@ -32,31 +34,32 @@ where
 }
 
 /// The interpreter, during one evaluation.
-pub(in crate::data) struct Script<'a, 'js> {
+pub(super) struct Evaluation<'a, 'js> {
     pub(super) ctx: &'a Ctx<'js>,
     pub(super) chart: &'a Definition,
+    pub(super) world: &'a World,
     /// The expression that has failed.
     pub(super) culprit: Cell<Option<ExpressionId>>,
 }
 
-impl<'js> Script<'_, 'js> {
-    pub(in crate::data) fn test(&self, id: ExpressionId) -> Result<bool> {
+impl<'js> Script for Evaluation<'_, 'js> {
+    fn test(&self, id: ExpressionId) -> Result<bool> {
         self.function(id)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
     }
 
-    pub(in crate::data) fn compile(&self, id: ExpressionId) -> Result<()> {
+    fn compile(&self, id: ExpressionId) -> Result<()> {
         self.function(id).map(drop)
     }
 
-    pub(in crate::data) fn test_once(&self, expression: &Expression) -> Result<bool> {
+    fn test_once(&self, expression: &Expression) -> Result<bool> {
         compile(self.ctx, expression)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
     }
 
-    pub(in crate::data) fn data(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
+    fn data(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
         convert::to_data(self.ctx, self.value(id)?)
     }
 
-    pub(in crate::data) fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
+    fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
         let value = self.value(id)?;
         let is_lost_in_json = value.is_function()
             || value.is_error()
@@ -70,15 +73,15 @@ impl<'js> Script<'_, 'js> {
         Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
     }
 
-    pub(in crate::data) fn define(&self, name: &str, value: &Operand) -> Result<()> {
+    fn define(&self, name: &str, value: &Operand) -> Result<()> {
         self.ctx.globals().set(name, self.operand(value)?)
     }
 
-    pub(in crate::data) fn assign(&self, location: ExpressionId, value: &Operand) -> Result<()> {
+    fn assign(&self, location: ExpressionId, value: &Operand) -> Result<()> {
         self.function(location)?.call((self.operand(value)?,))
     }
 
-    pub(in crate::data) fn run(&self, id: ExpressionId) -> Result<()> {
+    fn run(&self, id: ExpressionId) -> Result<()> {
         let ran: Result<()> = match &self.chart[id] {
             Expression { role: Role::GlobalScript, text, .. } => sloppy(self.ctx, text.as_str()),
             _ => self.function(id)?.call(()),
@@ -89,8 +92,7 @@ impl<'js> Script<'_, 'js> {
             .map_err(|_| Exception::throw_message(self.ctx, "a promise's callback failed"))
     }
 
-    /// Copies the array, declares the variables, and gives the number of items.
-    pub(in crate::data) fn begin_loop(&self, foreach: &Foreach) -> Result<usize> {
+    fn begin_loop(&self, foreach: &Foreach) -> Result<usize> {
         let Some(array) = self.value(foreach.array)?.into_array() else {
             let message = format!("`{}` is not an array", self.chart[foreach.array].text);
             return Err(Exception::throw_type(self.ctx, &message));
@@ -109,7 +111,7 @@ impl<'js> Script<'_, 'js> {
         Ok(length)
     }
 
-    pub(in crate::data) fn bind_item(&self, foreach: &Foreach, index: usize) -> Result<()> {
+    fn bind_item(&self, foreach: &Foreach, index: usize) -> Result<()> {
         let array = stored::<Loops<'js>>(self.ctx)?
             .borrow()
             .last()
@@ -119,11 +121,21 @@ impl<'js> Script<'_, 'js> {
         foreach.index.map_or(Ok(()), |variable| self.function(variable)?.call((index,)))
     }
 
-    pub(in crate::data) fn end_loop(&self) -> Result<()> {
+    fn end_loop(&self) -> Result<()> {
         stored::<Loops<'js>>(self.ctx)?.borrow_mut().pop();
         Ok(())
     }
 
+    fn save(&self) -> Result<serde_json::Value> {
+        super::snapshot::save(self)
+    }
+
+    fn restore(&self, saved: &serde_json::Value) -> Result<()> {
+        super::snapshot::restore(self, saved)
+    }
+}
+
+impl<'js> Evaluation<'_, 'js> {
     fn operand(&self, operand: &Operand) -> Result<Value<'js>> {
         match operand {
             Operand::Expression(id) => self.value(*id),

@@ -8,8 +8,7 @@ use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
 
 use super::convert::{self, Dom};
 use super::script::stored;
-use crate::chart::Definition;
-use crate::data::Scope;
+use crate::data::interpreter::Setting;
 use crate::data::send::SCXML_PROCESSOR;
 use crate::event::{Envelope, EventKind, SessionId};
 
@@ -24,19 +23,17 @@ type EventObject<'js> = RefCell<Option<Object<'js>>>;
 
 pub(super) fn install<'js>(
     ctx: &Ctx<'js>,
-    chart: &Arc<Definition>,
-    scope: &Scope,
-    session: SessionId,
+    &Setting { chart, scope, session, processors: ref locations }: &Setting<'_>,
     event: &Arc<Mutex<CurrentEvent>>,
 ) -> Result<()> {
     ctx.store_userdata(EventObject::default())?;
     ctx.store_userdata(Dom::default())?;
 
     let processors = Object::new(ctx.clone())?;
-    let processor = Object::new(ctx.clone())?;
-    processor.prop("location", Property::from(session.address()).enumerable())?;
-    for name in [SCXML_PROCESSOR, "scxml"] {
-        processors.prop(name, Property::from(processor.clone()).enumerable())?;
+    for (name, location) in locations {
+        let processor = Object::new(ctx.clone())?;
+        processor.prop("location", Property::from(location.as_str()).enumerable())?;
+        processors.prop(name.as_str(), Property::from(processor).enumerable())?;
     }
     // A setter that throws makes an assignment an error outside strict mode too.
     let protect: Function<'js> = ctx.eval(
@@ -95,6 +92,9 @@ fn event_object<'js>(ctx: &Ctx<'js>, envelope: &Envelope) -> Result<Object<'js>>
     }
     let data: Option<Value<'js>> =
         envelope.event.data.as_ref().map(|data| convert::from_data(ctx, data)).transpose()?;
+    if let Some(raw) = envelope.event.raw() {
+        object.prop("raw", Property::from(raw).enumerable())?;
+    }
     object.prop("data", Property::from(data).enumerable())?;
     Ok(object)
 }

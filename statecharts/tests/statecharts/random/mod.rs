@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
 use fastrand::Rng;
-use harelay_engine::{Simulation, Time};
+use harelay_engine::Time;
 use harelay_statecharts::{Event, Limits, Loader, Record, RecordKind};
 
 use self::model::Model;

@@ -1,10 +1,10 @@
 //! Whether a chart is as a script expects.
 
-use harelay::{Event, Instance, Simulation};
+use crate::{Event, Instance};
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use super::Expectation;
+use super::command::Expectation;
 
 const MOST_OUTPUTS_SHOWN: usize = 8;
 
@@ -16,11 +16,11 @@ impl Expectation {
         outputs: &IndexSet<Event>,
     ) -> Result<(), String> {
         let is_met = match self {
-            Self::In(states) => states.iter().all(|state| instance.is_in(state)),
-            Self::NotIn(states) => !states.iter().any(|state| instance.is_in(state)),
+            Self::In(states) => states.iter().all(|(state, _)| instance.is_in(state)),
+            Self::NotIn(states) => !states.iter().any(|(state, _)| instance.is_in(state)),
             Self::States(states) => {
                 let active: IndexSet<&str> = instance.active_states().into_iter().collect();
-                active == states.iter().map(String::as_str).collect::<IndexSet<&str>>()
+                active == states.iter().map(|(state, _)| state.as_str()).collect::<IndexSet<&str>>()
             }
             Self::Done => instance.is_finished(),
             Self::Output(pattern) | Self::NoOutput(pattern) => {

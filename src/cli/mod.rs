@@ -2,9 +2,11 @@
 
 mod arguments;
 mod check;
+mod junit;
 mod printer;
 mod run;
-mod script;
+mod setup;
+mod test;
 mod typed;
 
 use std::fmt::Display;
@@ -13,7 +15,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::arguments::{Arguments, Job};
+use self::arguments::{Arguments, Job};
 
 /// The exit status.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,9 +27,11 @@ enum Status {
     BadInput = 2,
 }
 
-fn main() -> ExitCode {
+/// Runs the command, on the arguments of the process.
+pub fn main() -> ExitCode {
     let status = match Arguments::parse().job {
         Job::Run(options) => run::run(&options),
+        Job::Test(options) => test::test(&options),
         Job::Check(options) => check::check(&options),
     };
     ExitCode::from(status as u8)
@@ -36,4 +40,9 @@ fn main() -> ExitCode {
 /// Writes to standard error. If that is closed too, there is nobody left to tell.
 fn complain(message: impl Display) {
     let _ = std::io::stderr().write_all(format!("{message}\n").as_bytes());
+}
+
+/// Writes a result to standard output. The status gives the verdict even if nobody reads this.
+fn say(line: impl Display) {
+    let _ = writeln!(std::io::stdout(), "{line}");
 }

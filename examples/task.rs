@@ -1,0 +1,21 @@
+//! Runs a chart as a tokio task, and reads its outputs as a stream.
+
+use harelay::{Chart, Clock, Runner};
+use tokio_stream::StreamExt;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let chart = Chart::parse(include_str!("../demos/charts/crosswalk.scxml"))?;
+    let runner = Runner::new(chart.instantiate()).clock(Clock::scaled(10.0).ok_or("no speed")?);
+    let crosswalk = runner.handle();
+    let task = tokio::spawn(runner.run_async());
+
+    crosswalk.send_async("button").await?;
+    let mut lights = crosswalk.outputs().into_stream().take(4);
+    while let Some(light) = lights.next().await.transpose()? {
+        println!("{}: {}", light.time, light.message.data().ok_or("no data")?["colour"]);
+    }
+    crosswalk.stop();
+    task.await??;
+    Ok(())
+}

@@ -1,0 +1,49 @@
+//! Sends a chart's requests, one at a time so that they keep their order.
+
+use std::error::Error;
+
+use hyper::Request;
+use hyper_util::rt::TokioIo;
+use serde_json::json;
+use tokio::net::TcpStream;
+use tokio::sync::mpsc;
+use tokio::time::{Instant, timeout_at};
+
+use super::message::Post;
+use super::{Deliver, PATIENCE};
+use crate::Event;
+
+/// It returns when the chart is gone and its last requests are sent, or have had their time.
+pub(super) async fn send_all(mut posts: mpsc::Receiver<Post>, deliver: Deliver) {
+    let mut last_call: Option<Instant> = None;
+    while let Some(post) = posts.recv().await {
+        let deadline = last_call.unwrap_or_else(|| Instant::now() + PATIENCE);
+        last_call = posts.is_closed().then_some(deadline);
+        let target = post.uri.to_string();
+        if let Err(error) = timeout_at(deadline, send(post))
+            .await
+            .unwrap_or_else(|_| Err("no answer came in time".into()))
+        {
+            deliver(
+                Event::new("error.communication")
+                    .with_data(json!({"reason": format!("cannot post to {target}: {error}")})),
+            );
+        }
+    }
+    // The server is about to go with the runtime, and may still owe the answer to the last event.
+    tokio::time::sleep(std::time::Duration::from_millis(1)).await;
+}
+
+async fn send(post: Post) -> Result<(), Box<dyn Error>> {
+    let authority = post.uri.authority().ok_or("the URL has no host")?;
+    let host = authority.host().trim_matches(['[', ']']);
+    let stream = TcpStream::connect((host, authority.port_u16().unwrap_or(80))).await?;
+    let (mut sender, connection) =
+        hyper::client::conn::http1::handshake(TokioIo::new(stream)).await?;
+    tokio::spawn(connection);
+    let request = Request::post(post.path()).header("host", authority.as_str());
+    let request =
+        post.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
+    let status = sender.send_request(request.body(post.body)?).await?.status();
+    if status.is_success() { Ok(()) } else { Err(format!("the answer was {status}").into()) }
+}

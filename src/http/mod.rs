@@ -1,0 +1,121 @@
+//! The W3C Basic HTTP event processor: events in and out as HTTP POST requests.
+//!
+//! There is no TLS and no authentication: whoever reaches the address can send events, and a chart
+//! that has this processor can post to any host.
+
+mod client;
+mod message;
+mod server;
+
+use std::io;
+use std::net::{TcpListener, ToSocketAddrs};
+use std::sync::Arc;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use hyper::Uri;
+use tokio::sync::mpsc;
+
+use self::message::Post;
+use crate::{Event, EventProcessor};
+
+/// How long a peer may take over one request, or one answer.
+const PATIENCE: Duration = Duration::from_secs(10);
+/// How many requests may wait to be sent.
+const BACKLOG: usize = 1024;
+
+/// Gives the chart an event, and says whether it was accepted.
+type Deliver = Arc<dyn Fn(Event) -> bool + Send + Sync>;
+
+/// An address at which a chart is to take events; see [`Runner::http`](crate::Runner::http).
+#[derive(Debug)]
+pub struct Http {
+    listener: TcpListener,
+    location: String,
+    body_limit: usize,
+}
+
+impl Http {
+    /// Listens at an address such as `127.0.0.1:8080`. Port 0 takes any free one.
+    pub fn bind(address: impl ToSocketAddrs) -> io::Result<Self> {
+        let listener = TcpListener::bind(address)?;
+        listener.set_nonblocking(true)?;
+        Ok(Self {
+            location: format!("http://{}/", listener.local_addr()?),
+            listener,
+            body_limit: 1 << 20,
+        })
+    }
+
+    /// Sets how many bytes the body of a request may have. The default is 1 MiB.
+    pub fn body_limit(self, bytes: usize) -> Self {
+        Self { body_limit: bytes, ..self }
+    }
+
+    /// The URL to post to, which a chart reads as `_ioprocessors.basichttp.location`.
+    pub fn location(&self) -> &str {
+        &self.location
+    }
+
+    /// Starts to serve, on a thread of its own. `deliver` gets each event that comes, and the
+    /// `error.communication` of each that could not be sent; it says whether there was room.
+    /// The result is for [`Instance::add_processor`](crate::Instance::add_processor).
+    pub fn start(
+        self,
+        deliver: impl Fn(Event) -> bool + Send + Sync + 'static,
+    ) -> io::Result<impl EventProcessor> {
+        let Self { listener, location, body_limit } = self;
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+        let listener = {
+            let _context = runtime.enter();
+            tokio::net::TcpListener::from_std(listener)?
+        };
+        let (deliver, (posts, outgoing)): (Deliver, _) =
+            (Arc::new(deliver), mpsc::channel(BACKLOG));
+        runtime.spawn(server::serve(listener, body_limit, Arc::clone(&deliver)));
+        let thread = std::thread::Builder::new()
+            .spawn(move || runtime.block_on(client::send_all(outgoing, deliver)))?;
+        Ok(Processor { location, posts: Some(posts), thread: Some(thread) })
+    }
+}
+
+struct Processor {
+    location: String,
+    posts: Option<mpsc::Sender<Post>>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl EventProcessor for Processor {
+    fn types(&self) -> &[&str] {
+        &["http://www.w3.org/TR/scxml/#BasicHTTPEventProcessor", "basichttp"]
+    }
+
+    fn location(&self) -> &str {
+        &self.location
+    }
+
+    fn send(&self, target: &str, event: &Event) -> Result<Option<Event>, String> {
+        let uri = target.parse::<Uri>().ok().filter(|uri| uri.scheme_str() == Some("http"));
+        let post =
+            Post::encode(uri.ok_or_else(|| format!("`{target}` is not an http:// URL"))?, event);
+        // An event for the chart itself keeps its place among the chart's other events, which it
+        // could not if it went round through a socket.
+        if target == self.location {
+            return post.decode().map(Some);
+        }
+        let queued = self.posts.as_ref().is_some_and(|posts| posts.try_send(post).is_ok());
+        if queued {
+            Ok(None)
+        } else {
+            Err(format!("past the limit of {BACKLOG} requests that wait to be sent"))
+        }
+    }
+}
+
+impl Drop for Processor {
+    /// What a chart has sent with its last step still goes out.
+    fn drop(&mut self) {
+        self.posts = None;
+        self.thread.take().into_iter().for_each(|thread| _ = thread.join());
+    }
+}

@@ -1,0 +1,5 @@
+//! The `harelay` command.
+
+fn main() -> std::process::ExitCode {
+    harelay::cli::main()
+}

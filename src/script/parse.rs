@@ -1,0 +1,260 @@
+//! Reads event scripts.
+
+use std::ops::Range;
+
+use serde_json::Value;
+
+use super::command::{Command, Expectation, Line, Name};
+use crate::{Diagnostic, Event, Overrides, Source, Time};
+
+const COMMANDS: [&str; 7] = ["send", "wait", "at", "expect", "model", "set", "restore"];
+const EXPECTATIONS: [&str; 7] = ["in", "not", "states", "output", "no", "data", "done"];
+
+/// The rest of a line. Errors point at parts of it.
+#[derive(Clone, Copy)]
+struct Words<'s> {
+    source: &'s Source,
+    text: &'s str,
+}
+
+/// Each line that is not blank. What `is_typed` may also be an event without `send`.
+pub(crate) fn lines(
+    source: &Source,
+    is_typed: bool,
+) -> impl Iterator<Item = Result<Line, Diagnostic>> {
+    let lines = source.text().lines().map(|line| without_comment(line).trim());
+    lines.filter(|text| !text.is_empty()).map(move |text| {
+        let words = Words { source, text };
+        Ok(Line { command: command(words, is_typed)?, range: words.range() })
+    })
+}
+
+fn command(line: Words<'_>, is_typed: bool) -> Result<Command, Diagnostic> {
+    let (first, rest) = line.split();
+    match first.text.to_lowercase().as_str() {
+        "send" => rest.event().map(Command::Send),
+        "wait" => rest.time().map(Command::Wait),
+        "at" => rest.time().map(Command::At),
+        "expect" => expectation(rest).map(Command::Expect),
+        _ if is_typed
+            && (rest.text.is_empty()
+                || rest.text.starts_with(['{', '[', '"'])
+                || line.event().is_ok()) =>
+        {
+            line.event().map(Command::Send)
+        }
+        "model" => {
+            let file = rest.required("a file name")?;
+            Ok(Command::Model(if file.text.starts_with('"') {
+                file.name()?.0.0
+            } else {
+                file.text.to_owned()
+            }))
+        }
+        "set" => {
+            let (name, value) = rest.required("a setting")?.split();
+            Overrides::default()
+                .set(name.text, value.required("a value")?.text)
+                .map_err(|error| error.at(rest.source, rest.range()))?;
+            Ok(Command::Set(name.text.to_owned(), value.text.to_owned()))
+        }
+        "restore" => match rest.required("a snapshot")?.text.parse() {
+            Ok(snapshot) => Ok(Command::Restore(Box::new(snapshot))),
+            Err(error) => Err(rest.error(format!("{error}"))),
+        },
+        _ => Err(first
+            .error(format!("unknown command `{}`", first.text))
+            .with_hint(format!("the commands are {}", COMMANDS.join(", ")))
+            .with_suggestion(first.text, COMMANDS)),
+    }
+}
+
+fn expectation(words: Words<'_>) -> Result<Expectation, Diagnostic> {
+    let (first, rest) = words.required("an expectation")?.split();
+    let (second, after_second) = rest.split();
+    match (first.text.to_lowercase().as_str(), second.text.to_lowercase().as_str()) {
+        ("in", _) => rest.states().map(Expectation::In),
+        ("not", "in") => after_second.states().map(Expectation::NotIn),
+        ("states", _) => rest.states().map(Expectation::States),
+        ("output", _) => rest.event().map(Expectation::Output),
+        ("no", "output") => after_second.event().map(Expectation::NoOutput),
+        ("data", _) => rest.condition().map(Expectation::Data),
+        ("done", "") => Ok(Expectation::Done),
+        (other, _) => {
+            let error = words
+                .error(format!("unknown expectation `{}`", words.text))
+                .with_hint("expect in, not in, states, output, no output, data or done");
+            Err(if EXPECTATIONS.contains(&other) {
+                error
+            } else {
+                error.with_suggestion(other, EXPECTATIONS)
+            })
+        }
+    }
+}
+
+impl Words<'_> {
+    fn range(self) -> Range<usize> {
+        let start = self.text.as_ptr().addr() - self.source.text().as_ptr().addr();
+        start..start + self.text.len()
+    }
+
+    fn error(self, message: String) -> Diagnostic {
+        Diagnostic::error(message).at(self.source, self.range())
+    }
+
+    /// The first word, and the rest.
+    fn split(self) -> (Self, Self) {
+        let end = self.text.find(|c: char| c.is_whitespace()).unwrap_or(self.text.len());
+        let (first, rest) = self.text.split_at(end);
+        (Self { text: first, ..self }, Self { text: rest.trim_start(), ..self })
+    }
+
+    fn required(self, what: &str) -> Result<Self, Diagnostic> {
+        if self.text.is_empty() {
+            Err(self.error(format!("the line ends where {what} should be")))
+        } else {
+            Ok(self)
+        }
+    }
+
+    /// `n = 3` would pass, and change the chart as it did.
+    fn condition(self) -> Result<String, Diagnostic> {
+        let text = self.required("an expression")?.text;
+        let assigns = |&(at, c): &(usize, char)| {
+            c == '='
+                && !text[..at].ends_with(['=', '!', '<', '>'])
+                && !text[at + 1..].starts_with(['=', '>'])
+        };
+        match unquoted(text).find(assigns) {
+            Some((at, _)) => Err(Self { text: &text[at..=at], ..self }
+                .error("an expectation cannot assign".to_owned())
+                .with_hint("to compare, write `==`")),
+            None => Ok(text.to_owned()),
+        }
+    }
+
+    /// The first word, or a JSON string, and the rest.
+    fn name(self) -> Result<(Name, Self), Diagnostic> {
+        if !self.text.starts_with('"') {
+            let (first, rest) = self.split();
+            return Ok(((first.text.to_owned(), first.range()), rest));
+        }
+        let mut strings = serde_json::Deserializer::from_str(self.text).into_iter::<String>();
+        let name = strings
+            .next()
+            .and_then(Result::ok)
+            .ok_or_else(|| self.error("this is not a JSON string".to_owned()))?;
+        let (first, rest) = self.text.split_at(strings.byte_offset());
+        Ok(((name, Self { text: first, ..self }.range()), Self { text: rest.trim_start(), ..self }))
+    }
+
+    fn states(self) -> Result<Vec<Name>, Diagnostic> {
+        let (mut names, mut rest) = (Vec::new(), self.required("a state")?);
+        while !rest.text.is_empty() {
+            let (name, after) = rest.name()?;
+            names.push(name);
+            rest = after;
+        }
+        Ok(names)
+    }
+
+    fn time(self) -> Result<Time, Diagnostic> {
+        self.required("a duration")?
+            .text
+            .parse::<Time>()
+            .map_err(|error| self.error(error.to_string()))
+    }
+
+    fn event(self) -> Result<Event, Diagnostic> {
+        let ((name, _), data) = self.required("an event's name")?.name()?;
+        if !self.text.starts_with('"')
+            && (name.contains(['{', '“', '\u{feff}']) || name.contains(char::is_control))
+        {
+            let error = self.split().0.error(format!("`{name}` is not an event's name"));
+            return Err(error.with_hint("write the name, then a space, then any data"));
+        }
+        if data.text.is_empty() {
+            return Ok(Event::new(name));
+        }
+        let value: Value = data.text.parse().map_err(|error: serde_json::Error| {
+            let at = data.text.floor_char_boundary(error.column().saturating_sub(1));
+            let reason = error.to_string();
+            let reason = reason.split(" at line ").next().unwrap_or_default();
+            Self { text: &data.text[at..], ..data }
+                .error(format!("the event's data is not JSON: {reason}"))
+        })?;
+        Ok(Event::new(name).with_data(value))
+    }
+}
+
+/// A comment starts with a `#` that begins a word and is not within quotes.
+fn without_comment(line: &str) -> &str {
+    let starts_word = |at: usize| line[..at].chars().next_back().is_none_or(char::is_whitespace);
+    unquoted(line).find(|&(at, c)| c == '#' && starts_word(at)).map_or(line, |(at, _)| &line[..at])
+}
+
+/// The characters that are outside string literals, with their offsets.
+fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
+    let (mut quote, mut is_escaped): (Option<char>, bool) = (None, false);
+    text.char_indices().filter(move |&(_, c)| {
+        let was_outside = quote.is_none();
+        match quote {
+            None => quote = Some(c).filter(|c| matches!(c, '"' | '\'' | '`')),
+            Some(open) if c == open && !is_escaped => quote = None,
+            Some(_) => {}
+        }
+        is_escaped = c == '\\' && !is_escaped;
+        was_outside
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    #[test]
+    fn mutated_scripts_never_panic_and_every_error_has_a_place() {
+        let splinters = [
+            "é",
+            "\"",
+            "'",
+            "\\",
+            "#",
+            "=",
+            "{",
+            "\0",
+            "\r",
+            " ",
+            "\u{feff}",
+            "9999999999",
+            "\nexpect data ",
+        ];
+        let mut accepted = 0;
+        for seed in 0..5000 {
+            let mut rng = Rng::with_seed(seed);
+            let mut bytes = include_bytes!("../../demos/charts/crosswalk.events").to_vec();
+            for _ in 0..rng.u8(1..5) {
+                let at = rng.usize(..bytes.len());
+                let removed = at..bytes.len().min(at + rng.usize(..6));
+                let byte = [rng.u8(..)];
+                let added = if rng.u8(..4) == 0 {
+                    &byte
+                } else {
+                    rng.choice(splinters).unwrap().as_bytes()
+                };
+                bytes.splice(removed, added.iter().copied());
+            }
+            let source = Source::decode("script", &bytes);
+            match source
+                .and_then(|source| lines(&source, seed % 2 == 0).collect::<Result<Vec<_>, _>>())
+            {
+                Ok(_) => accepted += 1,
+                Err(error) => assert!(error.to_string().starts_with("script:"), "seed {seed}"),
+            }
+        }
+        assert!((100..4900).contains(&accepted), "{accepted}");
+    }
+}

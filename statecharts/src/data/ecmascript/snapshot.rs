@@ -1,0 +1,51 @@
+//! Saving and restoring the variables. `snapshot.js` does the walking.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use rquickjs::{Ctx, Exception, Function, Object, Result, Value};
+use serde_json::json;
+
+use super::compile::sloppy;
+use super::convert::{self, Dom};
+use super::script::{Evaluation, stored};
+use crate::chart::Role;
+use crate::event::Data;
+
+fn exported<'js>(ctx: &Ctx<'js>, name: &str) -> Result<Function<'js>> {
+    sloppy::<Object<'js>>(ctx, include_str!("snapshot.js"))?.get(name)
+}
+
+pub(super) fn save<'js>(
+    Evaluation { ctx, chart, world, .. }: &Evaluation<'_, 'js>,
+) -> Result<serde_json::Value> {
+    let behaviours = chart.tree.0.iter().filter_map(|state| state.behaviour.as_ref());
+    let declared: Vec<&str> =
+        behaviours.flat_map(|own| &own.data).map(|datum| datum.id.as_str()).collect();
+    let scripts =
+        chart.expressions.iter().filter(|expression| expression.role == Role::GlobalScript);
+    let scripts: Vec<&str> = scripts.map(|script| script.text.as_str()).collect();
+    let dom = stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone();
+    let text: String = exported(ctx, "save")?.call((declared, scripts.join("\n"), dom))?;
+    let variables: serde_json::Value = text.parse().map_err(|error| {
+        Exception::throw_type(ctx, &format!("the data cannot be saved: {error}"))
+    })?;
+    Ok(json!({"random_draws": world.draws.load(Relaxed), "variables": variables}))
+}
+
+pub(super) fn restore<'js>(
+    Evaluation { ctx, world, .. }: &Evaluation<'_, 'js>,
+    saved: &serde_json::Value,
+) -> Result<()> {
+    world.draws.store(saved["random_draws"].as_u64().unwrap_or(0), Relaxed);
+    let declare = |ctx: Ctx<'js>, program: String| sloppy::<()>(&ctx, program);
+    let parse_xml = |ctx: Ctx<'js>, text: String| -> Result<Value<'js>> {
+        convert::from_data(&ctx, &Data::xml(text))
+    };
+    let helpers =
+        (Function::new((*ctx).clone(), declare)?, Function::new((*ctx).clone(), parse_xml)?);
+    exported(ctx, "restore")?.call((
+        ctx.json_parse(saved["variables"].to_string())?,
+        helpers.0,
+        helpers.1,
+    ))
+}

@@ -1,0 +1,103 @@
+//! The host's services that an instance has invoked.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use smol_str::{SmolStr, format_smolstr};
+
+use super::family::Family;
+use super::session::Session;
+use crate::data::Birth;
+use crate::event::{Data, Envelope, EventKind, SessionId};
+use crate::host::Reply;
+use crate::mail::Mail;
+use crate::network::Shared;
+use crate::text::Span;
+use crate::{Call, Diagnostic, Event};
+
+/// Dropping it ends the call.
+pub(super) struct Service {
+    pub(super) name: SmolStr,
+    pub(super) call: Call,
+    span: Span,
+    birth: Birth,
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        self.birth.retire();
+        self.call.cancel();
+    }
+}
+
+impl Family {
+    pub(super) fn start_service(
+        &mut self,
+        name: SmolStr,
+        span: Span,
+        birth: Birth,
+        top: &mut Session,
+    ) {
+        let Shared { chart, data, .. } = top.shared();
+        // A chart with a service that is not bound has failed before it could start.
+        let Some((host, start)) =
+            data.host.as_ref().and_then(|host| Some((host, host.table.services.get(&name)?)))
+        else {
+            return;
+        };
+        let call = Call::new(
+            birth.session,
+            birth.arguments(),
+            host.mailbox.clone(),
+            chart.limits.queued_events,
+        );
+        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| start(call.clone()))) {
+            call.report_panic(&*panic);
+        }
+        self.services.insert(birth.session, Service { name, call, span, birth });
+        self.collect_replies(top);
+    }
+
+    /// Posts what the services have sent so far.
+    pub(super) fn collect_replies(&mut self, top: &mut Session) {
+        let Some(host) = &top.shared().data.host else { return };
+        let replies = host.mailbox.take();
+        top.check_backlog(replies.len());
+        for (id, reply) in replies {
+            let is_last = !matches!(reply, Reply::Event(_));
+            if let Some(letter) = self.letter(id, reply, top) {
+                self.post(id, letter);
+            }
+            if is_last {
+                self.services.remove(&id);
+            }
+        }
+    }
+
+    fn letter(&mut self, id: SessionId, reply: Reply, top: &mut Session) -> Option<Mail> {
+        let Service { name, span, birth, .. } = self.services.get(&id)?;
+        let (parent, invoke_id) = birth.parent()?;
+        let Shared { chart, data, .. } = self.find(parent, top)?.shared();
+        let mut envelope = match reply {
+            Reply::Event(event) => Envelope::new(event, EventKind::External),
+            Reply::Done(value) => {
+                let data = (!value.is_null()).then(|| Data::json(value));
+                Envelope::new(
+                    Event::named(format_smolstr!("done.invoke.{invoke_id}"), data),
+                    EventKind::Platform,
+                )
+            }
+            Reply::Failed(reason) => data.service_failure(chart, *span, reason),
+            Reply::Panicked(message) => {
+                let (chart, error) = (
+                    chart.clone(),
+                    Diagnostic::error(format!("the service `{name}` panicked: {message}")),
+                );
+                top.shared_mut().data.fail(&chart, *span, error);
+                return None;
+            }
+        };
+        envelope.origin = Some(id);
+        envelope.notes_mut().invoke_id = Some(invoke_id.clone());
+        Some(Mail::Letter(envelope, parent, None))
+    }
+}

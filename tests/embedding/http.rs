@@ -1,0 +1,87 @@
+//! The Basic HTTP event processor, over loopback.
+
+use std::io::{Read, Write};
+use std::net::{TcpListener, TcpStream};
+
+use harelay::http::Http;
+use harelay::json::json;
+use harelay::{Event, Running, Time};
+
+use crate::harness::{chart, timeless};
+
+/// It puts out each event that it gets, and on `post` sends one to the URL in the data.
+const RELAY: &str = r##"<state id="s">
+    <transition event="post">
+      <send type="basichttp" event="hello" targetexpr="_event.data"><param name="to" expr="'a&amp;b ü'"/></send>
+    </transition>
+    <transition event="*"><send eventexpr="_event.name" target="#_parent"><content expr="_event.data"/></send></transition>
+</state>"##;
+
+fn relay() -> (Running, String) {
+    let http = Http::bind("127.0.0.1:0").unwrap().body_limit(64);
+    let location = http.location().to_owned();
+    let instance = chart(r#"datamodel="ecmascript""#, RELAY).instantiate();
+    (timeless(instance).http(http).unwrap().spawn(), location)
+}
+
+fn status(location: &str, head: &str, body: &str) -> String {
+    let mut stream =
+        TcpStream::connect(location.trim_start_matches("http://").trim_end_matches('/')).unwrap();
+    let length = body.len();
+    let request = format!("{head}\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n{body}");
+    stream.write_all(request.as_bytes()).unwrap();
+    let mut answer = [0; 12];
+    stream.read_exact(&mut answer).unwrap();
+    String::from_utf8_lossy(&answer[9..]).into_owned()
+}
+
+#[test]
+fn one_chart_posts_to_another() {
+    let ((sender, _), (receiver, location)) = (relay(), relay());
+    sender.send(Event::new("post").with_data(location)).unwrap();
+    let event = receiver.outputs().recv().unwrap().message;
+    assert_eq!((event.name(), event.data()), ("hello", Some(&json!({"to": "a&b ü"}))));
+}
+
+/// The first request is the W3C's manual test 513.
+#[test]
+fn a_request_is_answered_by_what_became_of_it() {
+    let (running, location) = relay();
+    let (post, json) =
+        ("POST / HTTP/1.1", "POST /?_scxmleventname=b HTTP/1.1\r\ncontent-type: application/json");
+    for (head, body, expected) in [
+        (post, "_scxmleventname=a&key=1", "200"),
+        (json, "[1]", "200"),
+        (json, "[1", "400"),
+        (post, "_scxmleventname=", "400"),
+        (post, &"x".repeat(65), "413"),
+        ("GET /?_scxmleventname=c HTTP/1.1", "", "405"),
+    ] {
+        assert_eq!(status(&location, head, body), expected, "{head} {body}");
+    }
+    let outputs = running.outputs();
+    running.stop().unwrap();
+    assert_eq!(
+        outputs.map(|output| output.unwrap().message).collect::<Vec<_>>(),
+        [Event::new("a").with_data(json!({"key": "1"})), Event::new("b").with_data(json!([1]))]
+    );
+}
+
+#[test]
+fn a_peer_that_hangs_up_is_a_communication_error() {
+    let (peer, (sender, _)) = (TcpListener::bind("127.0.0.1:0").unwrap(), relay());
+    sender
+        .send(Event::new("post").with_data(format!("http://{}/", peer.local_addr().unwrap())))
+        .unwrap();
+    drop(peer.accept().unwrap());
+    assert_eq!(sender.outputs().recv().unwrap().message.name(), "error.communication");
+}
+
+#[test]
+fn it_is_off_unless_asked_for() {
+    let mut instance = chart(r#"datamodel="ecmascript""#, RELAY).instantiate();
+    instance.advance(Time::ZERO).unwrap();
+    assert!(instance.holds("_ioprocessors.basichttp === undefined").unwrap());
+    instance.send(Event::new("post").with_data("http://127.0.0.1:1/")).unwrap();
+    assert_eq!(instance.poll_output().unwrap().message.name(), "error.execution");
+}

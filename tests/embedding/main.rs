@@ -1,0 +1,9 @@
+//! A chart inside an application, through the public API. Nothing here depends on how fast it runs.
+
+mod controls;
+mod harness;
+mod http;
+mod replay;
+mod services;
+mod task;
+mod thread;

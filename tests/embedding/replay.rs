@@ -1,0 +1,78 @@
+//! Recordings, and the files that every later version must open.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use harelay::script::{self, Script};
+use harelay::{Chart, Event, Instance, Loader, Runner, Snapshot, Time, json};
+
+const KITCHEN: &str = "tests/fixtures/kitchen.scxml";
+
+fn traced(mut instance: Instance) -> (Instance, mpsc::Receiver<String>) {
+    let (sender, trace) = mpsc::channel();
+    instance.listen(move |record| sender.send(json::to_string(record).unwrap()).unwrap());
+    (instance, trace)
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_live_run_replays_to_the_same_trace() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("live run.events");
+    for seed in 0..20 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let (instance, live) =
+            traced(Loader::new().seed(seed).load(KITCHEN).unwrap().instantiate());
+        let runner = Runner::new(instance).record(&file, KITCHEN).unwrap();
+        let (handle, task) = (runner.handle(), tokio::spawn(runner.run_async()));
+        for _ in 0..40 {
+            tokio::time::sleep(Duration::from_millis(rng.u64(..5) * 500)).await;
+            let name = rng.choice(["order", "door", "odd \"name\"\n# wait 1s"]).unwrap();
+            handle
+                .send(Event::new(name).with_data(json::json!({"dish": "pie\n#", "n": rng.f64()})))
+                .unwrap();
+        }
+        handle.stop();
+        task.await.unwrap().unwrap();
+
+        let script = Script::load(&file).unwrap();
+        let chart = Loader::new().or_overrides(script.overrides()).load(script.model().unwrap());
+        let (instance, replayed) = traced(chart.unwrap().instantiate());
+        script.run(instance).unwrap();
+        assert_eq!(live.try_iter().collect::<Vec<_>>(), replayed.try_iter().collect::<Vec<_>>());
+    }
+    assert!(std::fs::read_to_string(file).unwrap().contains("expect output"));
+}
+
+#[test]
+fn the_recording_of_format_1_passes() {
+    script::run("tests/fixtures/kitchen-1.events").unwrap();
+}
+
+#[test]
+fn the_snapshot_of_format_1_goes_on() {
+    let snapshot = Snapshot::load("tests/fixtures/kitchen-1.snapshot.json").unwrap();
+    let chart = Loader::new().or_overrides(snapshot.overrides()).load(KITCHEN).unwrap();
+    let mut instance = chart.instantiate();
+    instance.restore(&snapshot).unwrap();
+    assert_eq!(instance.now(), Time::from_secs(6));
+    let script = "expect states open ticking
+        expect data served.get('soup') == 1 && tips.length == 1 && total() == tips[0]
+        send door
+        expect states cooking ticking
+        at 9s
+        expect output served {\"dish\": \"pie\", \"at\": 9000}
+        at 12s
+        expect output served {\"dish\": \"tart\", \"at\": 12000}
+        expect data ticks == 2";
+    Script::parse(script).unwrap().run(instance).unwrap();
+}
+
+#[test]
+fn a_failure_from_a_test_shows_the_line_and_the_last_steps() {
+    let script = Script::parse("wait 8s\nexpect states red").unwrap();
+    let chart = Chart::load("demos/charts/crosswalk.scxml").unwrap();
+    let shown = format!("{:?}", script.run(chart.instantiate()).unwrap_err());
+    for part in ["<script>:2:", "expect states red", "green", "the last steps"] {
+        assert!(shown.contains(part), "{shown}");
+    }
+}
