@@ -26,7 +26,8 @@ pub struct Simulator<A: Atomic<S>, S = (), O = ()> {
     schedule: Schedule,
     /// The second and later messages of the step under way.
     batch: Vec<(Port, A::Message)>,
-    outputs: VecDeque<Output<A::Message>>,
+    #[expect(clippy::box_collection, reason = "it keeps a simulator without outputs small")]
+    outputs: Option<Box<VecDeque<Output<A::Message>>>>,
     step_limit: u64,
     zero_time: ZeroTime,
 }
@@ -78,7 +79,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             shared,
             observer,
             batch: Vec::new(),
-            outputs: VecDeque::new(),
+            outputs: None,
             step_limit: 100_000_000,
             zero_time: ZeroTime::default(),
         }
@@ -247,7 +248,11 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
                 schedule.set(to.model, member, shared);
             } else {
                 observer.message(delivery, &message, shared);
-                outputs.push_back(Output::new(delivery.time, to.port, message));
+                outputs.get_or_insert_default().push_back(Output::new(
+                    delivery.time,
+                    to.port,
+                    message,
+                ));
             }
         }
         Ok(())
@@ -325,6 +330,6 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulation for Simulator<A, S, O> {
     }
 
     fn poll_output(&mut self) -> Option<Output<A::Message>> {
-        self.outputs.pop_front()
+        self.outputs.as_mut()?.pop_front()
     }
 }

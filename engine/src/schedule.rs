@@ -57,12 +57,13 @@ impl Turn {
 pub(crate) struct Schedule {
     now: Time,
     imminent: BinaryHeap<Reverse<Turn>>,
-    deadlines: Deadlines,
+    /// `None` until a model is first timed.
+    deadlines: Option<Box<Deadlines>>,
 }
 
 impl Schedule {
     pub(crate) fn new() -> Self {
-        Self { now: Time::ZERO, imminent: BinaryHeap::new(), deadlines: Deadlines::default() }
+        Self { now: Time::ZERO, imminent: BinaryHeap::new(), deadlines: None }
     }
 
     #[inline]
@@ -80,7 +81,7 @@ impl Schedule {
         if !self.imminent.is_empty() {
             return Some(self.now);
         }
-        self.deadlines.earliest().map(|(deadline, _)| deadline)
+        self.deadlines.as_ref()?.earliest().map(|(deadline, _)| deadline)
     }
 
     /// Moves on to an instant. Models that were due before it are due then.
@@ -91,11 +92,12 @@ impl Schedule {
         shared: &S,
     ) {
         self.now = time;
-        while let Some((deadline, id)) = self.deadlines.earliest()
+        while let Some(deadlines) = &mut self.deadlines
+            && let Some((deadline, id)) = deadlines.earliest()
             && deadline <= time
         {
             let member = &mut members[id.index()];
-            self.deadlines.remove(id);
+            deadlines.remove(id);
             member.slot.due = Due::Now;
             self.imminent.push(Reverse(Turn::of(id, &member.model, shared)));
         }
@@ -135,7 +137,7 @@ impl Schedule {
     #[inline(never)]
     fn reschedule(&mut self, turn: Turn, slot: &mut Slot, time_advance: Time) {
         if matches!(slot.due, Due::Later | Due::Postponed) {
-            self.deadlines.remove(turn.model());
+            self.deadlines.get_or_insert_default().remove(turn.model());
         }
         let enqueued = matches!(slot.due, Due::Now | Due::Withdrawn | Due::Postponed);
         let deadline = self.now + time_advance;
@@ -147,7 +149,7 @@ impl Schedule {
             }
             Due::Now
         } else {
-            self.deadlines.insert(turn.model(), deadline);
+            self.deadlines.get_or_insert_default().insert(turn.model(), deadline);
             if enqueued { Due::Postponed } else { Due::Later }
         };
     }

@@ -36,6 +36,7 @@ mod loader;
 mod mail;
 mod network;
 mod part;
+mod queue;
 mod read;
 mod record;
 mod semantics;

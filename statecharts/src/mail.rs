@@ -15,7 +15,7 @@ pub(crate) enum Mail {
     /// Into a chart, or out of it to the host.
     Event(Envelope),
     /// Out, to another session. With the `<send>` that is to fail if that has ended.
-    Letter(Envelope, SessionId, Option<Span>),
+    Letter(Box<Envelope>, SessionId, Option<Span>),
     /// Out: start this chart.
     Invoke(Arc<Blueprint>, Box<Birth>),
     /// Out: start the host's service of this name, for this `<invoke>`.

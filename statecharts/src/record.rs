@@ -179,7 +179,7 @@ pub(crate) struct Journal {
     pub(crate) listeners: Option<Listeners>,
     pub(crate) with_protocol: bool,
     pub(crate) now: Time,
-    pub(crate) invoke: Option<SmolStr>,
+    pub(crate) invoke: Option<Arc<SmolStr>>,
 }
 
 impl Journal {
@@ -203,7 +203,12 @@ impl Journal {
 
     #[cold]
     fn tell(&self, listeners: &Listeners, kind: RecordKind<'_>, part: Option<PartId>) {
-        let record = Record { time: self.now, kind, invoke: self.invoke.as_deref(), part };
+        let record = Record {
+            time: self.now,
+            kind,
+            invoke: self.invoke.as_ref().map(|id| id.as_str()),
+            part,
+        };
         listeners
             .lock()
             .unwrap_or_else(PoisonError::into_inner)

@@ -90,7 +90,8 @@ impl Relations {
 impl DataModel {
     /// Makes this the data model of an invoked chart.
     pub(crate) fn be_born(&mut self, Birth { session, relations }: Birth) {
-        self.journal.invoke = relations.parent.as_ref().map(|parent| parent.invoke_id.clone());
+        self.journal.invoke =
+            relations.parent.as_ref().map(|parent| parent.invoke_id.clone().into());
         (self.session, self.relations) = (session, Some(Box::new(relations)));
     }
 
@@ -122,7 +123,7 @@ impl DataModel {
     /// Gives an event for the parent its `invokeid`.
     pub(super) fn sign(&self, envelope: &mut Envelope, receiver: SessionId) {
         if self.parent() == Some(receiver) {
-            envelope.notes_mut().invoke_id.clone_from(&self.journal.invoke);
+            envelope.notes_mut().invoke_id = self.journal.invoke.as_deref().cloned();
         }
     }
 
@@ -318,7 +319,11 @@ impl DataModel {
             envelope.notes_mut().audience = None;
         }
         invoke.autoforward.then(|| {
-            self.cause(chart, invoke.span, Effect::Mail(Mail::Letter(envelope, session, None)))
+            self.cause(
+                chart,
+                invoke.span,
+                Effect::Mail(Mail::Letter(envelope.into(), session, None)),
+            )
         })
     }
 
@@ -339,7 +344,7 @@ impl DataModel {
             ..Envelope::new(Event::named(name, data), EventKind::Platform)
         };
         self.sign(&mut envelope, parent);
-        self.cause(chart, state.span, Effect::Mail(Mail::Letter(envelope, parent, None)));
+        self.cause(chart, state.span, Effect::Mail(Mail::Letter(envelope.into(), parent, None)));
         Some(())
     }
 }

@@ -79,7 +79,7 @@ impl DataModel {
     fn behave_on_entry(&mut self, chart: &Arc<Definition>, state: StateId, behaviour: &Behaviour) {
         if chart.header.binding == Binding::Late
             && !behaviour.data.is_empty()
-            && self.bound.insert(state)
+            && self.bound.get_or_insert_default().insert(state)
         {
             self.bind(chart, state, behaviour);
         }

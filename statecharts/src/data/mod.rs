@@ -19,10 +19,9 @@ mod snapshot;
 pub(crate) mod trace;
 pub(crate) mod xml;
 
-use std::collections::VecDeque;
-
 use harelay_engine::Time;
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
 use smol_str::SmolStr;
 
 pub use self::host::Step;
@@ -35,6 +34,7 @@ use crate::chart::{Definition, StateId, TransitionId};
 use crate::event::{Envelope, SessionId};
 use crate::host::Host;
 use crate::mail::Mail;
+use crate::queue::Queue;
 use crate::record::Journal;
 use crate::text::Span;
 use crate::{Diagnostic, Fault, RecordKind};
@@ -43,9 +43,9 @@ pub(crate) struct DataModel {
     pub(crate) scope: Scope,
     pub(crate) journal: Journal,
     /// Each with the element that caused it.
-    pub(crate) effects: VecDeque<(Span, Effect)>,
+    pub(crate) effects: Queue<(Span, Effect)>,
     /// The transitions that the present offer triggered in vain, if a listener may ask why.
-    pub(crate) disabled: Vec<(TransitionId, Obstacle)>,
+    pub(crate) disabled: Queue<(TransitionId, Obstacle)>,
     /// Once this is set, nothing more is evaluated, and the root stops.
     pub(crate) fault: Option<Fault>,
     pub(crate) is_finished: bool,
@@ -59,7 +59,7 @@ pub(crate) struct DataModel {
     /// Made when the first expression needs it.
     interpreter: Option<Box<Interpreter>>,
     /// With late binding, the states whose data has its values.
-    bound: FxHashSet<StateId>,
+    bound: Option<Box<BTreeSet<StateId>>>,
     generated_ids: u64,
     /// How many `<foreach>` are under way.
     loops: u32,
@@ -131,8 +131,8 @@ impl DataModel {
         Self {
             scope: Scope::new(&chart.tree),
             journal: Journal::default(),
-            effects: VecDeque::new(),
-            disabled: Vec::new(),
+            effects: Queue::default(),
+            disabled: Queue::default(),
             fault: None,
             is_finished: false,
             macrostep: Macrostep::default(),
@@ -141,7 +141,7 @@ impl DataModel {
             event: None,
             event_is_news: false,
             interpreter: None,
-            bound: FxHashSet::default(),
+            bound: None,
             generated_ids: 0,
             loops: 0,
             relations: None,

@@ -13,7 +13,7 @@ impl DataModel {
     #[inline]
     pub(crate) fn note_disabled(&mut self, transition: TransitionId, obstacle: Obstacle) {
         if self.journal.is_on() {
-            self.disabled.push((transition, obstacle));
+            self.disabled.push_back((transition, obstacle));
         }
     }
 

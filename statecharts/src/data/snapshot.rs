@@ -23,11 +23,11 @@ impl DataModel {
         let variables = variables.transpose().map_err(|failure| {
             SnapshotError::new(failure.reason.trim_start_matches("TypeError: "))
         })?;
-        let bound: BTreeSet<StateId> = self.bound.iter().copied().collect();
+        let bound = self.bound.iter().flat_map(|bound| bound.iter().copied());
         Ok(format::DataModel {
             event: self.event.as_ref().map(Into::into),
             variables,
-            bound: bound.into_iter().map(|state| chart[state].id.to_string()).collect(),
+            bound: bound.map(|state| chart[state].id.to_string()).collect(),
             generated_ids: self.generated_ids,
             invocations: self.save_invocations(chart),
         })
@@ -44,7 +44,8 @@ impl DataModel {
         chart: &Arc<Definition>,
         saved: &format::DataModel,
     ) -> Result<(), Damage> {
-        self.bound = saved.bound.iter().map(|id| chart.state(id)).collect::<Result<_, _>>()?;
+        self.bound =
+            Some(Box::new(saved.bound.iter().map(|id| chart.state(id)).collect::<Result<_, _>>()?));
         self.generated_ids = saved.generated_ids;
         (self.event, self.event_is_news) = (saved.event.as_ref().map(Into::into), true);
         let Some(variables) = &saved.variables else { return Ok(()) };

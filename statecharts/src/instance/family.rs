@@ -83,7 +83,7 @@ impl Family {
                 }
             }
             Mail::Letter(envelope, receiver, _) => {
-                self.run(receiver, Some(Mail::Event(envelope)), top)
+                self.run(receiver, Some(Mail::Event(*envelope)), top)
             }
             Mail::Event(_) => unreachable!("an invoked chart has no host"),
         }

@@ -5,7 +5,6 @@ mod services;
 mod session;
 mod snapshot;
 
-use std::collections::VecDeque;
 use std::sync::{Arc, PoisonError};
 use std::task::Waker;
 
@@ -18,6 +17,7 @@ use crate::event::{Envelope, EventKind, SessionId};
 use crate::host::{Host, Table};
 use crate::mail::Mail;
 use crate::network::{Blueprint, Shared};
+use crate::queue::Queue;
 use crate::{Bindings, Chart, Diagnostic, Event, EventProcessor, Fault, Overrides, Record};
 
 /// A running chart: its network, and those of the charts that it invokes.
@@ -30,7 +30,7 @@ pub struct Instance {
     top: Session,
     /// `None` until something is invoked.
     family: Option<Box<Family>>,
-    outputs: VecDeque<Output<Event>>,
+    outputs: Queue<Output<Event>>,
     zero_time: ZeroTime,
 }
 
@@ -59,7 +59,7 @@ impl Instance {
             blueprint: Arc::clone(blueprint),
             top,
             family: None,
-            outputs: VecDeque::new(),
+            outputs: Queue::default(),
             zero_time: ZeroTime::default(),
         }
     }

@@ -98,6 +98,6 @@ impl Family {
         };
         envelope.origin = Some(id);
         envelope.notes_mut().invoke_id = Some(invoke_id.clone());
-        Some(Mail::Letter(envelope, parent, None))
+        Some(Mail::Letter(envelope.into(), parent, None))
     }
 }

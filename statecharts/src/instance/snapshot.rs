@@ -119,8 +119,9 @@ impl Instance {
                 Envelope::from(&saved.event).event,
             )
         };
-        (self.top, self.family, self.outputs) =
-            (top, Some(Box::new(family)), saved.outputs.iter().map(output).collect());
+        (self.top, self.family) = (top, Some(Box::new(family)));
+        self.outputs.clear();
+        self.outputs.extend(saved.outputs.iter().map(output));
         Ok(())
     }
 

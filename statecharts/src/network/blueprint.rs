@@ -32,7 +32,7 @@ impl Blueprint {
         Shared {
             data: DataModel::new(&chart),
             select: Select::new(&chart),
-            parcels: Parcels::default(),
+            parcels: Parcels::new(),
             watchdog: Watchdog::default(),
             chart,
         }

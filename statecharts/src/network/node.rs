@@ -14,6 +14,8 @@ pub(super) struct Node {
     pub(super) state: StateId,
     /// Σ if true, Γ if false.
     pub(super) in_scope: bool,
+    /// For a relay: whether the χ whose answer it waits for takes it out of scope too.
+    pub(super) is_leaving: bool,
     /// What it sends at its next step.
     pub(super) outbox: Outbox,
     /// What it does at its next step.
@@ -65,6 +67,7 @@ impl Node {
         Self {
             state,
             in_scope: false,
+            is_leaving: false,
             outbox: Outbox::Empty,
             task: Task::Wait,
             offer: TriggerKey::EVENTLESS,

@@ -39,7 +39,6 @@ struct BidList {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parcel(u32);
 
-#[derive(Default)]
 pub(crate) struct Parcels {
     /// Where the offer under way might be taken.
     offered: Mask,
@@ -53,6 +52,18 @@ pub(crate) struct Parcels {
 }
 
 impl Parcels {
+    pub(super) fn new() -> Self {
+        Self {
+            offered: Mask::default(),
+            audience: StateId::ROOT,
+            states: Vec::new(),
+            state_lists: Vec::new(),
+            transitions: Vec::new(),
+            // Most charts never need more room than this.
+            bid_lists: Vec::with_capacity(1),
+            mail: Slab::with_capacity(1),
+        }
+    }
     #[inline]
     pub(crate) fn wrap(&mut self, mail: Mail) -> Parcel {
         Parcel(self.mail.insert(mail) as u32)

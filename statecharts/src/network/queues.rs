@@ -1,7 +1,5 @@
 //! The root's queues: all that waits to be offered, and all that waits to leave the chart.
 
-use std::collections::VecDeque;
-
 use harelay_engine::Time;
 
 use super::Shared;
@@ -13,20 +11,21 @@ use crate::chart::TransitionId;
 use crate::data::{Destination, Effect, trace};
 use crate::event::Envelope;
 use crate::mail::Mail;
+use crate::queue::Queue;
 use crate::text::Span;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Queues {
     pub(super) now: Time,
-    pub(super) internal: VecDeque<Envelope>,
+    pub(super) internal: Queue<Envelope>,
     // These two are made on first use, to keep an instance small.
     pub(super) deferred: Option<Box<Deferred>>,
     pub(super) delayed: Option<Box<Delayed>>,
     /// `h:after` timers that have run out.
-    timeouts: VecDeque<TransitionId>,
-    external: VecDeque<Envelope>,
+    timeouts: Queue<TransitionId>,
+    external: Queue<Envelope>,
     /// What leaves the chart at the root's next step.
-    pub(super) outgoing: Vec<Parcel>,
+    pub(super) outgoing: Queue<Parcel>,
 }
 
 /// What starts a macrostep.
@@ -124,7 +123,7 @@ impl Queues {
             Effect::Release(holder) => {
                 self.deferred.iter_mut().for_each(|deferred| deferred.release(holder))
             }
-            Effect::Mail(mail) => self.outgoing.push(shared.parcels.wrap(mail)),
+            Effect::Mail(mail) => self.outgoing.push_back(shared.parcels.wrap(mail)),
         }
     }
 
@@ -132,7 +131,9 @@ impl Queues {
         let mail = match destination {
             Destination::Internal => return self.internal.push_back(envelope),
             Destination::External => return self.external.push_back(envelope),
-            Destination::Session(session, span) => Mail::Letter(envelope, session, Some(span)),
+            Destination::Session(session, span) => {
+                Mail::Letter(envelope.into(), session, Some(span))
+            }
             Destination::Processor(address, span) => {
                 return match shared.data.send_through(&shared.chart, &address, span, &envelope) {
                     Some(error) if error.error().is_some() => self.internal.push_back(error),
@@ -148,12 +149,12 @@ impl Queues {
                 Mail::Event(envelope)
             }
         };
-        self.outgoing.push(shared.parcels.wrap(mail));
+        self.outgoing.push_back(shared.parcels.wrap(mail));
     }
 
     /// Empties the queues of a chart that has ended. An error in them has gone unhandled.
     pub(super) fn abandon(&mut self, shared: &Shared) {
-        let waiting = self.internal.iter().chain(&self.external);
+        let waiting = self.internal.iter().chain(self.external.iter());
         waiting
             .filter(|envelope| envelope.is_error())
             .for_each(|envelope| shared.data.report_too_late(envelope));

@@ -1,6 +1,7 @@
 //! The model that speaks for a compound or parallel state, and passes messages to its children.
 
 use harelay_engine::{Outputs, Port, Time};
+use smallvec::SmallVec;
 
 use super::Shared;
 use super::message::{Message, UP, down};
@@ -16,8 +17,7 @@ pub(crate) struct Relay {
     child_count: u32,
     /// The position of the child in scope; among regions, of the one that was last spoken to.
     pub(super) active: u32,
-    /// The domain of the χ whose answer it waits for.
-    domain: StateId,
+
     /// `None` for a compound state.
     regions: Option<Box<Regions>>,
     /// `None` for a state without a history.
@@ -29,6 +29,8 @@ pub(crate) struct Relay {
 struct Regions {
     bids: Box<[Bids]>,
     bids_awaited: u32,
+    /// The domain of the χ whose answer it waits for.
+    domain: StateId,
     /// While it is being left: how many regions have yet to get χ.
     still_in_scope: u32,
     /// The χ* of the region that was left first.
@@ -38,8 +40,8 @@ struct Regions {
 /// What was active when the state was last left. Both are empty until then.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Memory {
-    pub(super) children: Vec<StateId>,
-    pub(super) atomic_states: Vec<StateId>,
+    pub(super) children: SmallVec<[StateId; 4]>,
+    pub(super) atomic_states: SmallVec<[StateId; 4]>,
 }
 
 impl Relay {
@@ -48,6 +50,7 @@ impl Relay {
         let regions = || Regions {
             bids: vec![Bids::NONE; child_count].into(),
             bids_awaited: 0,
+            domain: StateId::ROOT,
             still_in_scope: 0,
             first_left: None,
         };
@@ -55,7 +58,6 @@ impl Relay {
             node: Node::new(state),
             child_count: child_count as u32,
             active: 0,
-            domain: StateId::ROOT,
             regions: (tree[state].kind == Kind::Parallel).then(regions).map(Box::new),
             memory: tree.histories(state).next().map(|_| Box::default()),
         }
@@ -173,8 +175,9 @@ impl Relay {
     /// χ comes either from a domain around this state, or on its way to one that is not above it.
     #[inline(always)]
     pub(super) fn on_chi(&mut self, domain: StateId, shared: &Shared) {
-        self.domain = domain;
+        self.node.is_leaving = domain < self.node.state;
         if let Some(regions) = &mut self.regions {
+            regions.domain = domain;
             regions.still_in_scope = self.child_count - 1;
             self.active = if domain < self.node.state {
                 shared.select.region(self.node.state, regions.still_in_scope, self.child_count)
@@ -187,7 +190,7 @@ impl Relay {
 
     #[inline(always)]
     fn on_chi_star(&mut self, mut left: States, shared: &mut Shared) {
-        if self.domain >= self.node.state {
+        if !self.node.is_leaving {
             return self.node.send(UP, Message::ChiStar(left));
         }
         if let Some(regions) = &mut self.regions {
@@ -197,7 +200,7 @@ impl Relay {
                 regions.still_in_scope -= 1;
                 self.active =
                     shared.select.region(self.node.state, regions.still_in_scope, self.child_count);
-                return self.node.send(down(self.active), Message::Chi(self.domain));
+                return self.node.send(down(self.active), Message::Chi(regions.domain));
             }
             left = shared.parcels.list_between(first, left);
         }
@@ -212,13 +215,13 @@ impl Relay {
         let children = &shared.chart[self.node.state].children;
         let active = self.active as usize;
         memory.children.clear();
-        memory.children.extend(if self.regions.is_some() {
+        memory.children.extend_from_slice(if self.regions.is_some() {
             children
         } else {
             &children[active..=active]
         });
         memory.atomic_states.clear();
-        memory.atomic_states.extend(shared.parcels.states(left));
+        memory.atomic_states.extend_from_slice(shared.parcels.states(left));
     }
 
     /// α enters a relay that is out of scope. One that is in scope only passes it on.
@@ -268,7 +271,7 @@ impl Relay {
     fn recall(&self, target: StateId, shared: &mut Shared) -> Option<(States, bool)> {
         let (history, memory) = (&shared.chart[target], self.memory.as_ref()?);
         let recorded = match history.kind {
-            Kind::ShallowHistory if history.parent == self.node.state => &memory.children,
+            Kind::ShallowHistory if history.parent == self.node.state => &memory.children[..],
             Kind::DeepHistory if history.parent == self.node.state => &memory.atomic_states,
             _ => return None,
         };

@@ -92,7 +92,7 @@ impl Root {
     #[inline]
     pub(super) fn output(&self, outputs: &mut Outputs<'_, Message>, shared: &Shared) {
         self.relay.output(outputs, shared);
-        for parcel in &self.queues.outgoing {
+        for parcel in self.queues.outgoing.iter() {
             outputs.send(UP, Message::Mail(*parcel));
         }
     }

@@ -30,11 +30,16 @@ pub(crate) fn save(simulator: &Running) -> format::Network {
         let node = match model {
             Model::Terminal(terminal) => &terminal.node,
             Model::Relay(relay) => {
-                let memory =
-                    relay.memory.as_ref().filter(|memory| !memory.atomic_states.is_empty());
-                saved.history.extend(
-                    memory.map(|memory| (state.id.to_string(), ids(&memory.atomic_states))),
-                );
+                let mut left = relay
+                    .memory
+                    .iter()
+                    .flat_map(|memory| &memory.atomic_states)
+                    .copied()
+                    .collect::<Vec<StateId>>();
+                left.sort_unstable();
+                saved
+                    .history
+                    .extend((!left.is_empty()).then(|| (state.id.to_string(), ids(&left))));
                 saved.turns.extend(
                     Some(select.turn(model.state()))
                         .filter(|turn| *turn > 0)

@@ -19,16 +19,13 @@ pub(crate) struct Watchdog {
     microsteps: usize,
     /// A guard that fails again and again loops without any transition.
     untaken_events: usize,
-    sources: BTreeSet<(StateId, SmolStr)>,
+    sources: Option<Box<BTreeSet<(StateId, SmolStr)>>>,
 }
 
 impl Watchdog {
     #[inline]
     pub(crate) fn reset(&mut self) {
-        (self.microsteps, self.untaken_events) = (0, 0);
-        if !self.sources.is_empty() {
-            self.sources.clear();
-        }
+        *self = Self::default();
     }
 
     /// Counts a microstep, or with no `winners` an event that no transition took.
@@ -54,19 +51,20 @@ impl Watchdog {
         chart: &Definition,
         data: &mut DataModel,
     ) {
+        let sources = self.sources.get_or_insert_default();
         let named = |state: StateId| (state, chart[state].id.clone());
-        self.sources.extend(winners.iter().map(|winner| named(chart[*winner].source)));
+        sources.extend(winners.iter().map(|winner| named(chart[*winner].source)));
         let limit = chart.limits.microsteps;
         if self.microsteps.max(self.untaken_events) <= limit {
             return;
         }
-        if self.sources.is_empty() {
-            self.sources.extend(data.scope.atomic_states(&chart.tree).map(named));
+        if sources.is_empty() {
+            sources.extend(data.scope.atomic_states(&chart.tree).map(named));
         }
         let mut names: Vec<String> =
-            self.sources.iter().take(MOST_NAMES).map(|(_, id)| format!("`{id}`")).collect();
-        if self.sources.len() > MOST_NAMES {
-            names.push(format!("and {} more", self.sources.len() - MOST_NAMES));
+            sources.iter().take(MOST_NAMES).map(|(_, id)| format!("`{id}`")).collect();
+        if sources.len() > MOST_NAMES {
+            names.push(format!("and {} more", sources.len() - MOST_NAMES));
         }
         let mut error = Diagnostic::error(format!(
             "past the limit of {limit} microsteps at one instant; the loop runs through {}",
