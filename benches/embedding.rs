@@ -5,19 +5,36 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use harelay::script::Script;
-use harelay::{Chart, Clock, Event, RecordKind, Runner, Time};
+use harelay::{Chart, Clock, Event, RecordKind, Runner, Running, Time};
 
 fn median_micros(mut spans: Vec<Duration>) -> f64 {
     spans.sort_unstable();
     spans[spans.len() / 2].as_secs_f64() * 1e6
 }
 
-/// From `send` on this thread to the output on a third one. A `gap` lets both others fall asleep.
-fn latency(gap: Duration) -> f64 {
+fn echo() -> Running {
     let echo = r##"<scxml><state id="echo">
         <transition event="ping"><send event="pong" target="#_parent"/></transition>
     </state></scxml>"##;
-    let running = Runner::new(Chart::parse(echo).unwrap().instantiate()).spawn();
+    Runner::new(Chart::parse(echo).unwrap().instantiate()).spawn()
+}
+
+/// From `send` on this thread, through the chart's, and back to this one.
+fn round_trip() -> f64 {
+    let running = echo();
+    let mut outputs = running.outputs();
+    let round = |_| {
+        let start = Instant::now();
+        running.send("ping").unwrap();
+        outputs.recv().unwrap();
+        start.elapsed()
+    };
+    median_micros((0..2000).map(round).collect())
+}
+
+/// From `send` on this thread to the output on a third one. A `gap` lets both others fall asleep.
+fn latency(gap: Duration) -> f64 {
+    let running = echo();
     let (arrived, arrivals) = mpsc::channel::<Instant>();
     running.outputs().on_each(move |_| arrived.send(Instant::now()).unwrap());
     let round = |_| {
@@ -91,6 +108,7 @@ fn replay_millis() -> f64 {
 }
 
 fn main() {
+    println!("send to output, round trip\t{:.1}\tµs", round_trip());
     for (name, gap) in [("back to back", Duration::ZERO), ("after 1 ms", Duration::from_millis(1))]
     {
         let (ours, bare) = (latency(gap), bare_latency(gap));

@@ -139,14 +139,16 @@ impl Driver {
     }
 
     fn deliver(&mut self, event: Event) -> Result<(), RunError> {
-        self.port.inbox.release(self.executor.is_paused());
         let instance = self.executor.simulation_mut();
         self.recorder
             .iter_mut()
             .try_for_each(|recorder| recorder.input(instance, &event))
             .map_err(RunError::Recording)?;
         let sent = instance.send(event);
-        self.publish().and(sent.map_err(RunError::Fault))
+        let published = self.publish();
+        // Only now, since the sender that has woken this thread may still hold the inbox's lock.
+        self.port.inbox.release(self.executor.is_paused());
+        published.and(sent.map_err(RunError::Fault))
     }
 
     fn publish(&mut self) -> Result<(), RunError> {

@@ -3,6 +3,7 @@
 mod driver;
 mod handle;
 mod inbox;
+mod linger;
 mod states;
 mod subscription;
 
@@ -14,6 +15,7 @@ use std::thread::JoinHandle;
 use self::driver::{Driver, Port, Progress};
 pub use self::handle::{Closed, Handle, SendError};
 use self::inbox::Inbox;
+use self::linger::Linger;
 pub use self::states::States;
 use self::subscription::Publisher;
 pub use self::subscription::{Answer, Missed, RecvError, Subscription};
@@ -133,11 +135,19 @@ impl Runner {
 
     /// Runs the chart on this thread.
     pub fn run(self) -> Result<Instance, RunError> {
-        let mut driver = self.into_driver();
+        let (mut driver, mut linger) = (self.into_driver(), Linger::default());
         loop {
-            match driver.turn(|executor, commands| {
-                executor.wait(Some(commands), Time::INFINITY).map(Turn::Ready)
-            }) {
+            let progress = driver.turn(|executor, commands| {
+                linger.wait(
+                    executor,
+                    |executor| {
+                        Some(executor.poll(Some(commands), Time::INFINITY))
+                            .filter(|turn| !matches!(turn, Ok(Turn::Sleep(_))))
+                    },
+                    |executor| executor.wait(Some(commands), Time::INFINITY).map(Turn::Ready),
+                )
+            });
+            match progress {
                 Ok(Progress::Going | Progress::Asleep(_)) => {}
                 outcome => return driver.finish(outcome.map(drop)),
             }

@@ -9,6 +9,7 @@ use crossbeam_channel::{
     Receiver, RecvTimeoutError, Select, Sender, TryRecvError, TrySendError, bounded,
 };
 
+use super::linger::Linger;
 use super::{Closed, lock};
 
 /// A client's queue of outputs or of state changes.
@@ -23,6 +24,7 @@ pub struct Subscription<T> {
     next_number: u64,
     /// The item after a gap that has just been reported.
     held: Option<T>,
+    linger: Linger,
     waker: Arc<Mutex<Option<Waker>>>,
 }
 
@@ -56,8 +58,13 @@ pub(super) struct Publisher<T> {
 
 pub(super) fn channel<T>(capacity: usize) -> (Publisher<T>, Subscription<T>) {
     let (sender, items) = bounded(capacity.max(1));
-    let subscription =
-        Subscription { items: items.clone(), next_number: 0, held: None, waker: Arc::default() };
+    let subscription = Subscription {
+        items: items.clone(),
+        next_number: 0,
+        held: None,
+        linger: Linger::default(),
+        waker: Arc::default(),
+    };
     (
         Publisher {
             sender: Some(sender),
@@ -101,12 +108,16 @@ impl<T> Drop for Publisher<T> {
 impl<T> Subscription<T> {
     /// Waits for the next item.
     pub fn recv(&mut self) -> Result<T, RecvError> {
-        self.take(|items| items.recv().map_err(|_| RecvError::Closed))
+        self.take(|items, linger| {
+            linger
+                .wait(items, |items| items.try_recv().ok().map(Ok), Receiver::recv)
+                .map_err(|_| RecvError::Closed)
+        })
     }
 
     /// Waits for the next item, for so long at most.
     pub fn recv_timeout(&mut self, timeout: Duration) -> Result<T, RecvError> {
-        self.take(|items| {
+        self.take(|items, _| {
             items.recv_timeout(timeout).map_err(|error| {
                 if error == RecvTimeoutError::Timeout {
                     RecvError::Empty
@@ -119,7 +130,7 @@ impl<T> Subscription<T> {
 
     /// Takes the next item, if there is one.
     pub fn try_recv(&mut self) -> Result<T, RecvError> {
-        self.take(|items| {
+        self.take(|items, _| {
             items.try_recv().map_err(|error| {
                 if error == TryRecvError::Empty { RecvError::Empty } else { RecvError::Closed }
             })
@@ -177,12 +188,12 @@ impl<T> Subscription<T> {
 
     fn take(
         &mut self,
-        receive: impl FnOnce(&Receiver<(u64, T)>) -> Result<(u64, T), RecvError>,
+        receive: impl FnOnce(&Receiver<(u64, T)>, &mut Linger) -> Result<(u64, T), RecvError>,
     ) -> Result<T, RecvError> {
         if let Some(item) = self.held.take() {
             return Ok(item);
         }
-        let (number, item) = receive(&self.items)?;
+        let (number, item) = receive(&self.items, &mut self.linger)?;
         match number - std::mem::replace(&mut self.next_number, number + 1) {
             0 => Ok(item),
             missed => {
