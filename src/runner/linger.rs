@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 const SHORT: Duration = Duration::from_micros(200);
 
-/// Lingering in vain may have kept the awaited thread off its core, so it is not soon tried again.
-const BACK_OFF: u32 = 32;
+/// Lingering in vain may have kept the awaited thread off its core, so it is not tried again at once.
+const BACK_OFF: u32 = 3;
 
 /// A thread lingers only after short waits, so one that has little to do never does.
 #[derive(Debug)]
