@@ -51,6 +51,9 @@ impl Post {
     pub(super) fn decode(&self) -> Result<Event, String> {
         let unescape = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
         let kind = self.header("content-type").unwrap_or(FORM).to_lowercase();
+        if kind.starts_with("multipart/") {
+            return Err(format!("a multipart body is not read: send {FORM} or {JSON}"));
+        }
         let is_form = kind.starts_with(FORM);
         let is_json =
             kind.contains("json") || (is_form && self.body.trim_start().starts_with(['{', '[']));

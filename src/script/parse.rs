@@ -122,9 +122,11 @@ impl Words<'_> {
     fn condition(self) -> Result<String, Diagnostic> {
         let text = self.required("an expression")?.text;
         let assigns = |&(at, c): &(usize, char)| {
-            c == '='
-                && !text[..at].ends_with(['=', '!', '<', '>'])
-                && !text[at + 1..].starts_with(['=', '>'])
+            let is_step = ["++", "--"].iter().any(|step| text[at..].starts_with(step));
+            is_step
+                || c == '='
+                    && !text[..at].ends_with(['=', '!', '<', '>'])
+                    && !text[at + 1..].starts_with(['=', '>'])
         };
         match unquoted(text).find(assigns) {
             Some((at, _)) => Err(Self { text: &text[at..=at], ..self }

@@ -37,7 +37,7 @@ fn a_failed_expectation_gives_its_line_and_what_was_found() {
 #[test]
 fn a_bad_script_is_refused_whole_before_anything_runs() {
     let outcome = crosswalk(
-        "sned button\nwait 5\nsend a {b}\nexpect not in gren\nat 2s\nat 1s\nexpect\nbutton\nexpect data n = 3",
+        "sned button\nwait 5\nsend a {b}\nexpect not in gren\nat 2s\nat 1s\nexpect\nbutton\nexpect data n = 3\nexpect data n++ == 0",
     );
     for message in [
         "s.events:1:1: error: unknown command `sned`",
@@ -47,6 +47,7 @@ fn a_bad_script_is_refused_whole_before_anything_runs() {
         "s.events:7:7: error: the line ends where an expectation should be",
         "s.events:8:1: error: unknown command `button`",
         "s.events:9:15: error: an expectation cannot assign",
+        "s.events:10:14: error: an expectation cannot assign",
     ] {
         outcome.assert_fails(2, message);
     }

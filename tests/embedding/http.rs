@@ -53,6 +53,7 @@ fn a_request_is_answered_by_what_became_of_it() {
         (post, "_scxmleventname=a&key=1", "200"),
         (json, "[1]", "200"),
         (json, "[1", "400"),
+        ("POST / HTTP/1.1\r\ncontent-type: multipart/form-data", "--", "400"),
         (post, "_scxmleventname=", "400"),
         (post, &"x".repeat(65), "413"),
         ("GET /?_scxmleventname=c HTTP/1.1", "", "405"),

@@ -94,6 +94,19 @@ fn values_that_json_lacks_come_back() {
         ),
         ("var a = {$: 1}, b = {a}; a.b = b", "b.a === a && a.b === b && a.$ === 1"),
         (
+            r"function ok(s) { return /^[a-z]+$/.test(s); } var o = { f(s) { if (!/^\d+$/.test(s)) last = s; } }",
+            "ok('x') && !o.f('x') && last == 'x'",
+        ),
+        (
+            "class A { n = 0 } var a = new A(); function f() { out: for (;;) break out; return typeof console; }",
+            "a.n == 0 && f() == 'undefined'",
+        ),
+        (
+            "'use strict'; function f() { return this; } var g = () => f(), h = () => (function () { return typeof this; })()",
+            "f() === undefined && g() === undefined && h() == 'undefined'",
+        ),
+        ("function f() { return this; }", "f() === globalThis"),
+        (
             "var m = new Map([[1, new Set([2])]]), d = new Date(5), r = /x/g",
             "m.get(1).has(2) && +d == 5 && r.global",
         ),
@@ -119,6 +132,12 @@ fn values_that_json_lacks_come_back() {
 fn data_that_cannot_be_saved_is_named() {
     for (script, reason) in [
         ("var a = {b: [Symbol()]}", "`a.b[0]` cannot be saved: it is a symbol"),
+        ("function T() { this.inc = () => ++this.n; } var t = new T()", "closes over `this`"),
+        ("var add = x => y => x + y, f = add(1)", "closes over `x`"),
+        ("var o = { hi() { return super.toString(); } }", "closes over `super`"),
+        ("var p = new Proxy({}, {})", "`p` cannot be saved: it is a proxy"),
+        ("Math.random = () => 0.5", "`Math.random` cannot be saved"),
+        (r"var s = '\ud83d'", "`s` cannot be saved"),
         ("var w = new WeakMap()", "`w` cannot be saved: it is a WeakMap"),
         ("var f = (() => { let k = 0; return () => k++; })()", "closes over `k`"),
         ("var o = {get x() { return 1; }}", "`o.x` cannot be saved"),

@@ -38,11 +38,28 @@
     return found;
   };
 
-  /** A name that a function uses, and that neither it nor the global scope declares. @type {(source: string) => ?string} */
-  const capturedBy = (source) => {
-    const code = source
-      .replace(/\/\*[^]*?\*\/|\/\/.*|(["'])(?:\\[^]|(?!\1)[^\\])*\1|(?<=[(,=:]\s*)\/(?:\\.|[^\/\n])+\/\w*/g, " ")
-      .replace(/`(?:\\[^]|[^`])*`/g, (template) => template.match(/\$\{[^}]*\}/g)?.join(";").replaceAll("${", "(") ?? " ");
+  /** Without comments, strings and regular expressions. @type {(source: string) => string} */
+  const codeOf = (source) => source
+    .replace(/\/\*[^]*?\*\/|\/\/.*|(["'])(?:\\[^]|(?!\1)[^\\])*\1|(?<=(?:[(,=:!&|?;{>]|\breturn)\s*)\/(?:\\.|[^\/\n])+\/\w*/g, " ")
+    .replace(/`(?:\\[^]|[^`])*`/g, (template) => template.match(/\$\{[^}]*\}/g)?.join(";").replaceAll("${", "(") ?? " ");
+
+  /** Whether it is written once, outside all brackets, where it can close over nothing. @type {(source: string, scripts: string) => boolean} */
+  const isTopLevel = (source, scripts) => {
+    const [before, ...rest] = scripts.split(source);
+    return rest.length === 1 && !/=>\s*$/.test(before) && succeeds(() => new Function(before + source));
+  };
+
+  /** Only a plain `function` shows its mode. @type {(value: Function, scripts: string) => boolean} */
+  const isStrict = (value, scripts) => hasOwn(value, "prototype") && tagOf(value) === "Function"
+    ? !succeeds(() => value.caller)
+    : /^\s*(["'])use strict\1/.test(scripts) && scripts.includes(sourceOf(value));
+
+  /** What a function takes from a scope around it, other than the global one. @type {(source: string, chart: string) => ?string} */
+  const capturedBy = (source, chart) => {
+    const code = codeOf(source);
+    if (/^(async\b\s*)?(\([^]*?\)|[\w$]+)\s*=>/.test(code) && !/^async\s*\([^()]*\)\s*\{/.test(code) && /\bthis\b/.test(code)) return "this";
+    if (!/^class\b/.test(code) && /\bsuper\b/.test(code)) return "super";
+    const elsewhere = chart.includes(source) ? wordsOf(codeOf(chart.replaceAll(source, " "))) : wordsOf(code);
     const declarations = code.match(new RegExp([
       String.raw`\b(?:var|let|const)\b\s*(?:[\[{][^=]*|[\w$]+)`, String.raw`(?<=\b(?:var|let|const)\b[^;]*),\s*[\w$]+\s*(?==[^=]|[,;])`,
       String.raw`\b(?:function\b\s*\*?|class\b)\s*[\w$]+`, String.raw`(?:[\w$]+|\([^()]*\))\s*=>`,
@@ -50,17 +67,18 @@
     ].join("|"), "g"));
     const own = [...wordsOf(declarations?.join(" ") ?? ""), "arguments", "async", "await", "get", "of", "set", "static", "yield"];
     const used = code.replace(/(?<!\.\.)\.\s*[\w$]+|(?<=[{,]\s*)[\w$]+\s*:/g, " ");
-    return wordsOf(used).find((word) => !own.includes(word) && isName(word) && !succeeds(() => evaluate(word)));
+    return wordsOf(used).find((word) => elsewhere.includes(word) && !own.includes(word) && isName(word) && !succeeds(() => evaluate(word)));
   };
 
-  /** @type {(declared: string[], scripts: string, dom: ?object) => string} */
-  const save = (declared, scripts, dom) => {
+  /** @type {(declared: string[], scripts: string, chart: string, dom: ?object, isProxy: (value: *) => boolean) => string} */
+  const save = (declared, scripts, chart, dom, isProxy) => {
     const known = new Map([...builtins(declared)].reverse().map(([name, value]) => [value, name]));
     const numbers = new Map();
     const refuse = (path, reason) => { throw new TypeError(`\`${path}\` cannot be saved: ${reason}`); };
     for (const [value, name] of known) {
       const added = value === globalThis || /^(_|performance|DOMException)/.test(name) ? [] : keys(value);
       if (added.length > 0) refuse(`${name}.${added[0]}`, "it was added to a built-in object");
+      if (typeof value === "function" && chart.includes(sourceOf(value))) refuse(name, "it replaces a built-in function");
     }
 
     const members = (value, path, depth, names) => names.map((key) => {
@@ -70,14 +88,14 @@
     });
 
     const encodeFunction = (value, path, depth) => {
-      const source = sourceOf(value), captured = capturedBy(source);
+      const source = sourceOf(value), captured = !isTopLevel(source, scripts) && capturedBy(source, chart);
       if (source.includes("[native code]")) refuse(path, "it is a bound or built-in function");
       if (/#[\w$]+\s*[=;(]/.test(source) && isClass(value)) refuse(path, "it has private members");
       if (captured) refuse(path, `it is a function that closes over \`${captured}\``);
       if (isClass(value)) numbers.set(value.prototype, numbers.size);
       const methods = isClass(value) ? members(value.prototype, `${path}.prototype`, depth, keys(value.prototype)) : [];
       const names = hasOwn(value, "prototype") && !isClass(value) && tagOf(value) === "Function" ? ["prototype"] : [];
-      return { $: "function", source, methods, members: members(value, path, depth, [...names, ...keys(value)]) };
+      return { $: "function", source, ...(isStrict(value, scripts) && { isStrict: true }), methods, members: members(value, path, depth, [...names, ...keys(value)]) };
     };
 
     const encodeObject = (value, path, depth) => {
@@ -104,8 +122,10 @@
       if (typeof value === "symbol") refuse(path, "it is a symbol");
       if (typeof value === "bigint") return { $: "bigint", text: String(value) };
       if (typeof value === "number" && (!isFinite(value) || Object.is(value, -0))) return { $: "number", text: value === 0 ? "-0" : String(value) };
+      if (typeof value === "string" && !value.isWellFormed()) refuse(path, "it has half of a surrogate pair");
       if (!isObject(value)) return value;
       if (known.has(value)) return { $: "builtin", name: known.get(value) };
+      if (isProxy(value)) refuse(path, "it is a proxy");
       if (numbers.has(value)) return { $: "same", as: numbers.get(value) };
       if (depth > MOST_DEPTH) refuse(path.slice(0, 60), `it is nested more than ${MOST_DEPTH} deep`);
       const owner = getOwnPropertyDescriptor(value, "constructor")?.value;
@@ -142,9 +162,10 @@
       return object;
     };
 
-    const decodeFunction = ({ source, methods, members }) => {
+    const decodeFunction = ({ source, isStrict, methods, members }) => {
+      const mode = isStrict ? "'use strict';" : "";
       const isExpression = succeeds(() => new Function(`(${source}\n)`));
-      const value = number(isExpression ? evaluate(`(${source}\n)`) : Object.values(evaluate(`({${source}\n})`))[0]);
+      const value = number(isExpression ? evaluate(`${mode}(${source}\n)`) : Object.values(evaluate(`${mode}({${source}\n})`))[0]);
       if (isClass(value)) fill(number(value.prototype), methods);
       return fill(value, members);
     };

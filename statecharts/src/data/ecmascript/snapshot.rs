@@ -24,8 +24,17 @@ pub(super) fn save<'js>(
     let scripts =
         chart.expressions.iter().filter(|expression| expression.role == Role::GlobalScript);
     let scripts: Vec<&str> = scripts.map(|script| script.text.as_str()).collect();
+    let all: Vec<&str> =
+        chart.expressions.iter().map(|expression| expression.text.as_str()).collect();
+    let is_proxy = Function::new((*ctx).clone(), |value: Value<'js>| value.is_proxy())?;
     let dom = stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone();
-    let text: String = exported(ctx, "save")?.call((declared, scripts.join("\n"), dom))?;
+    let text: String = exported(ctx, "save")?.call((
+        declared,
+        scripts.join("\n;"),
+        all.join("\n;"),
+        dom,
+        is_proxy,
+    ))?;
     let variables: serde_json::Value = text.parse().map_err(|error| {
         Exception::throw_type(ctx, &format!("the data cannot be saved: {error}"))
     })?;
