@@ -42,6 +42,7 @@ pub(crate) enum Action {
 pub(crate) struct Foreach {
     pub(crate) array: ExpressionId,
     pub(crate) item: ExpressionId,
+    #[cfg_attr(not(feature = "ecmascript"), expect(dead_code))]
     pub(crate) index: Option<ExpressionId>,
     pub(crate) body: Block,
 }

@@ -59,6 +59,7 @@ pub(crate) struct DataModel {
     /// Made when the first expression needs it.
     interpreter: Option<Box<Interpreter>>,
     /// With late binding, the states whose data has its values.
+    #[expect(clippy::box_collection, reason = "it keeps an instance small")]
     bound: Option<Box<BTreeSet<StateId>>>,
     generated_ids: u64,
     /// How many `<foreach>` are under way.

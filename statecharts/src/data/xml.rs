@@ -29,6 +29,7 @@ pub(crate) fn write(root: Node<'_, '_>) -> String {
 }
 
 /// The elements and texts in document order, each with its depth; the input of `dom.js`.
+#[cfg_attr(not(feature = "ecmascript"), expect(dead_code))]
 pub(super) fn nodes(text: &str) -> Result<Value, roxmltree::Error> {
     let document = Document::parse(text)?;
     let mut open: Vec<Node<'_, '_>> = Vec::new();

@@ -19,6 +19,7 @@ pub(crate) struct Watchdog {
     microsteps: usize,
     /// A guard that fails again and again loops without any transition.
     untaken_events: usize,
+    #[expect(clippy::box_collection, reason = "it keeps an instance small")]
     sources: Option<Box<BTreeSet<(StateId, SmolStr)>>>,
 }
 
