@@ -59,7 +59,7 @@ pub(crate) struct RunOptions {
     #[arg(long)]
     pub(crate) protocol: bool,
 
-    /// Spin for the last moment before each timer, to be late by about a microsecond
+    /// Spin for the last moment before each timer, to be late by only microseconds
     #[arg(long, conflicts_with = "is_virtual")]
     precise: bool,
 
