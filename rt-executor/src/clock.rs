@@ -34,7 +34,7 @@ impl Clock {
     }
 
     /// The same clock, with an executor that spins for the last 0.3 ms before each deadline. It is
-    /// then late by about a microsecond instead of a hundred or more, at that cost in processor time.
+    /// then late by some microseconds instead of a hundred or more, at that cost in processor time.
     pub fn precise(self) -> Self {
         Self { is_precise: true, ..self }
     }
