@@ -6,3 +6,4 @@ mod models;
 mod random_networks;
 mod simulator;
 mod time;
+mod zero_time;
