@@ -74,6 +74,7 @@ impl Source {
     }
 
     /// Numbers the lines from `line`, for a text that is part of a stream.
+    #[doc(hidden)]
     pub fn starting_at_line(self, line: usize) -> Self {
         Self { first_line: line, ..self }
     }
