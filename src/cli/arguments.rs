@@ -82,7 +82,7 @@ pub(crate) struct RunOptions {
 
     /// The most bytes that the body of a request may have
     #[cfg(feature = "http")]
-    #[arg(long, value_name = "BYTES", default_value_t = 1 << 20, requires = "http")]
+    #[arg(long, value_name = "BYTES", default_value_t = crate::http::BODY_LIMIT, requires = "http")]
     pub(crate) http_body_limit: usize,
 
     #[command(flatten)]

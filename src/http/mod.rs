@@ -21,6 +21,8 @@ use crate::{Event, EventProcessor};
 
 /// How long a peer may take over one request, or one answer.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// The bytes that the body of a request may have, by default.
+pub(crate) const BODY_LIMIT: usize = 1 << 20;
 /// How many requests may wait to be sent.
 const BACKLOG: usize = 1024;
 
@@ -43,7 +45,7 @@ impl Http {
         Ok(Self {
             location: format!("http://{}/", listener.local_addr()?),
             listener,
-            body_limit: 1 << 20,
+            body_limit: BODY_LIMIT,
         })
     }
 

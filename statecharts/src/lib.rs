@@ -41,6 +41,7 @@ mod read;
 mod record;
 mod semantics;
 mod snapshot;
+mod sync;
 mod text;
 
 pub use data::Step;

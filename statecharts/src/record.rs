@@ -1,13 +1,14 @@
 //! What a running chart reports of itself.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use harelay_engine::Time;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 use smol_str::SmolStr;
 
+use crate::sync::lock;
 use crate::text::write_printable;
 use crate::{Diagnostic, PartId};
 
@@ -209,10 +210,6 @@ impl Journal {
             invoke: self.invoke.as_ref().map(|id| id.as_str()),
             part,
         };
-        listeners
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .iter_mut()
-            .for_each(|listener| listener(&record));
+        lock(listeners).iter_mut().for_each(|listener| listener(&record));
     }
 }

@@ -1,12 +1,13 @@
 //! `<invoke>`, and where its chart comes from.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use smol_str::SmolStr;
 
 use super::{Block, ExpressionId, Operand, Text};
 use crate::network::Blueprint;
 use crate::read::Files;
+use crate::sync::lock;
 use crate::text::Span;
 use crate::{Diagnostic, LoadError, Loader, Source};
 
@@ -75,7 +76,7 @@ impl LateLoader {
         key: &str,
         load: impl FnOnce() -> Result<Arc<Blueprint>, LoadError>,
     ) -> Result<Arc<Blueprint>, LoadError> {
-        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut last = lock(&self.last);
         match &*last {
             Some((known, blueprint)) if known == key => Ok(Arc::clone(blueprint)),
             _ => Ok(Arc::clone(&last.insert((key.to_owned(), load()?)).1)),

@@ -104,6 +104,19 @@ impl Tree {
         (0..self.0.len() as u32).map(StateId)
     }
 
+    /// The states that have a behaviour, each with it.
+    pub(crate) fn behaviours(&self) -> impl Iterator<Item = (StateId, &Behaviour)> {
+        self.ids().filter_map(|id| Some((id, self[id].behaviour.as_deref()?)))
+    }
+
+    pub(crate) fn data(&self) -> impl Iterator<Item = &Datum> {
+        self.behaviours().flat_map(|(_, own)| &own.data)
+    }
+
+    pub(crate) fn invokes(&self) -> impl Iterator<Item = (StateId, &Invoke)> {
+        self.behaviours().flat_map(|(id, own)| own.invokes.iter().map(move |invoke| (id, invoke)))
+    }
+
     /// Whether `inner` is `outer` or lies inside it.
     #[inline]
     pub(crate) fn contains(&self, outer: StateId, inner: StateId) -> bool {

@@ -57,10 +57,8 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         checker.resolve_transitions(transitions, &expressions, header.language);
     let Checker { tree, ids, queries, report } = checker;
     let sources = report.sources.clone();
-    let mut invokes =
-        tree.0.iter().filter_map(|state| state.behaviour.as_ref()).flat_map(|own| &own.invokes);
     let needs_host = !host_names.is_empty()
-        || invokes.any(|invoke| match &invoke.child {
+        || tree.invokes().any(|(_, invoke)| match &invoke.child {
             Child::Inline(child) => child.chart.needs_host,
             other => matches!(other, Child::Service(_)),
         });

@@ -27,7 +27,7 @@ impl DataModel {
         if chart.header.language != Language::Ecmascript
             && let Some(name) = expression.state_reference(false)
         {
-            return Some(chart.ids.get(name).is_some_and(|state| self.scope.contains(*state)));
+            return Some(self.scope.contains_id(chart, name));
         }
         if chart.header.language == Language::Rust {
             return self.host_guard(chart, &expression.text, expression.span);
@@ -61,7 +61,7 @@ impl DataModel {
         if let Some(name) =
             expression.state_reference(chart.header.language == Language::Ecmascript)
         {
-            return Ok(chart.ids.get(name).is_some_and(|state| self.scope.contains(*state)));
+            return Ok(self.scope.contains_id(chart, name));
         }
         if chart.header.language == Language::Rust {
             let is_bound = self
@@ -82,10 +82,7 @@ impl DataModel {
         chart: &Arc<Definition>,
         id: ExpressionId,
     ) -> Outcome<Option<Arc<Data>>> {
-        match &chart[id].literal {
-            Some(literal) => Ok(Some(Arc::clone(literal))),
-            None => self.interpret(chart, id, |script| script.data(id)),
-        }
+        self.literal_or(chart, id, |script| script.data(id))
     }
 
     /// Like [`data`](Self::data), but what JSON cannot hold becomes text.
@@ -94,9 +91,18 @@ impl DataModel {
         chart: &Arc<Definition>,
         id: ExpressionId,
     ) -> Outcome<Option<Arc<Data>>> {
+        self.literal_or(chart, id, |script| script.loggable(id))
+    }
+
+    fn literal_or(
+        &mut self,
+        chart: &Arc<Definition>,
+        id: ExpressionId,
+        job: impl FnOnce(&dyn Script) -> Result<Option<Arc<Data>>, Thrown>,
+    ) -> Outcome<Option<Arc<Data>>> {
         match &chart[id].literal {
             Some(literal) => Ok(Some(Arc::clone(literal))),
-            None => self.interpret(chart, id, |script| script.loggable(id)),
+            None => self.interpret(chart, id, job),
         }
     }
 

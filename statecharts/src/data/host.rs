@@ -32,7 +32,7 @@ impl Step<'_> {
 
     /// Whether the state with that id is active.
     pub fn is_in(&self, id: &str) -> bool {
-        self.chart.ids.get(id).is_some_and(|state| self.data.scope.contains(*state))
+        self.data.scope.contains_id(self.chart, id)
     }
 
     /// Raises an internal event, as `<raise>` does.

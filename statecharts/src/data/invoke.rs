@@ -1,7 +1,7 @@
 //! `<invoke>`: a session's parent and children, and what it does about them.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 use serde_json::Value;
@@ -13,6 +13,7 @@ use crate::event::{Data, Envelope, EventKind, SessionId};
 use crate::mail::Mail;
 use crate::network::Blueprint;
 use crate::snapshot::format::{self, Damage, damage};
+use crate::sync::lock;
 use crate::{Diagnostic, Event, Severity, SnapshotError};
 
 #[derive(Debug, Default)]
@@ -83,7 +84,7 @@ impl Birth {
 
 impl Relations {
     fn directory(&self) -> MutexGuard<'_, Directory> {
-        self.directory.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.directory)
     }
 }
 

@@ -58,13 +58,15 @@ impl DataModel {
 
     /// Every variable exists from the start, and before any value is computed.
     fn declare_data(&mut self, chart: &Arc<Definition>) {
-        let owners = || chart.tree.ids().filter_map(|id| Some((id, chart[id].behaviour.as_ref()?)));
-        for datum in owners().flat_map(|(_, behaviour)| &behaviour.data) {
+        for datum in chart.tree.data() {
             // What fails here fails again, and is raised, when the value is given.
             let _ = self.define(chart, datum, &Operand::Undefined);
         }
         if chart.header.binding == Binding::Early {
-            owners().for_each(|(state, behaviour)| self.bind(chart, state, behaviour));
+            chart
+                .tree
+                .behaviours()
+                .for_each(|(state, behaviour)| self.bind(chart, state, behaviour));
         }
     }
 

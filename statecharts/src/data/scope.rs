@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::chart::{Kind, StateId, Tree};
+use crate::chart::{Definition, Kind, StateId, Tree};
 
 /// One bit for each state. A clone sees the same bits, which is how ECMAScript's `In` gets them.
 /// Only one thread at a time runs a chart, so the atomics are plain loads and stores.
@@ -27,6 +27,11 @@ impl Scope {
 
     pub(crate) fn contains(&self, state: StateId) -> bool {
         self.0[state.index() / 64].load(Relaxed) & (1 << (state.0 % 64)) != 0
+    }
+
+    /// Whether the state with that id is in scope; false if there is none.
+    pub(crate) fn contains_id(&self, chart: &Definition, id: &str) -> bool {
+        chart.ids.get(id).is_some_and(|state| self.contains(*state))
     }
 
     /// The active atomic states, in document order.

@@ -225,13 +225,7 @@ impl Table {
             };
             errors.extend(error.map(|error| chart.sources.place(error, expression.span)));
         }
-        for invoke in chart
-            .tree
-            .0
-            .iter()
-            .filter_map(|state| state.behaviour.as_ref())
-            .flat_map(|own| &own.invokes)
-        {
+        for (_, invoke) in chart.tree.invokes() {
             match &invoke.child {
                 Child::Service(name) => errors.extend(
                     check("service", name, &self.services)

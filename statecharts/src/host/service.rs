@@ -1,7 +1,7 @@
 //! A running service's side of an `<invoke>`.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::task::{Poll, Waker};
 use std::time::Duration;
 
@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use crate::Event;
 use crate::event::SessionId;
+use crate::sync::lock;
 
 /// One invocation of a service. It can be cloned, and used from any thread.
 ///
@@ -50,10 +51,6 @@ pub(crate) struct Mailbox(Arc<Mutex<Replies>>);
 struct Replies {
     waiting: VecDeque<(SessionId, Reply)>,
     waker: Option<Waker>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Mailbox {

@@ -5,7 +5,7 @@ mod services;
 mod session;
 mod snapshot;
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::task::Waker;
 
 use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
@@ -18,6 +18,7 @@ use crate::host::{Host, Table};
 use crate::mail::Mail;
 use crate::network::{Blueprint, Shared};
 use crate::queue::Queue;
+use crate::sync::lock;
 use crate::{Bindings, Chart, Diagnostic, Event, EventProcessor, Fault, Overrides, Record};
 
 /// A running chart: its network, and those of the charts that it invokes.
@@ -174,7 +175,7 @@ impl Instance {
     /// ```
     pub fn listen(&mut self, listener: impl FnMut(&Record<'_>) + Send + 'static) {
         let listeners = self.top.shared_mut().data.journal.listeners.get_or_insert_default();
-        listeners.lock().unwrap_or_else(PoisonError::into_inner).push(Box::new(listener));
+        lock(listeners).push(Box::new(listener));
     }
 
     /// Sets whether the listener is also told of each message within the network.
@@ -191,7 +192,7 @@ impl Instance {
     /// Whether the state with that id is active; false if there is none.
     pub fn is_in(&self, id: &str) -> bool {
         let Shared { chart, data, .. } = self.top.shared();
-        chart.ids.get(id).is_some_and(|state| data.scope.contains(*state))
+        data.scope.contains_id(chart, id)
     }
 
     /// Whether an expression of the chart's data model is true. A failure raises no event.

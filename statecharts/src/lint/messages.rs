@@ -9,13 +9,9 @@ use crate::chart::{
 use crate::text::Report;
 
 pub(super) fn report(chart: &Definition, report: &mut Report) {
-    let behaviours =
-        || chart.tree.ids().filter_map(|id| Some((id, chart[id].behaviour.as_deref()?)));
     let mut owners: FxHashMap<&str, StateId> = FxHashMap::default();
     let mut has_generated_ids = false;
-    for (state, invoke) in
-        behaviours().flat_map(|(id, own)| own.invokes.iter().map(move |invoke| (id, invoke)))
-    {
+    for (state, invoke) in chart.tree.invokes() {
         arguments(invoke, report);
         has_generated_ids |= invoke.id.is_none();
         if let Some(id) = &invoke.id
@@ -31,7 +27,7 @@ pub(super) fn report(chart: &Definition, report: &mut Report) {
 
     let mut pending: Vec<&[Action]> =
         chart.transitions.iter().map(|transition| &*transition.actions).collect();
-    pending.extend(behaviours().flat_map(|(_, own)| blocks(own)));
+    pending.extend(chart.tree.behaviours().flat_map(|(_, own)| blocks(own)));
     pending.extend(chart.tree.0.iter().filter_map(|state| Some(&*state.default.as_ref()?.actions)));
     while let Some(block) = pending.pop() {
         for action in block {

@@ -58,8 +58,7 @@ fn expressions(chart: &Arc<Definition>, report: &mut Report) {
             return;
         }
     }
-    let behaviours = chart.tree.0.iter().filter_map(|state| state.behaviour.as_ref());
-    for datum in behaviours.flat_map(|behaviour| &behaviour.data) {
+    for datum in chart.tree.data() {
         if chart.header.language != Language::Ecmascript {
             report.warning(datum.span, "`<data>` needs datamodel=\"ecmascript\"");
         } else if !cfg!(feature = "ecmascript") {

@@ -179,7 +179,7 @@ impl Relay {
         if let Some(regions) = &mut self.regions {
             regions.domain = domain;
             regions.still_in_scope = self.child_count - 1;
-            self.active = if domain < self.node.state {
+            self.active = if self.node.is_leaving {
                 shared.select.region(self.node.state, regions.still_in_scope, self.child_count)
             } else {
                 shared.chart.tree.position_toward(self.node.state, domain)

@@ -12,9 +12,13 @@ use crate::event::Data;
 /// What `dom.js` exports, once a chart has met XML.
 pub(super) type Dom<'js> = RefCell<Box<Option<Object<'js>>>>;
 
+pub(super) fn loaded_dom<'js>(ctx: &Ctx<'js>) -> Result<Option<Object<'js>>> {
+    Ok(stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone())
+}
+
 /// `None` for `undefined`, and for what else JSON leaves out.
 pub(super) fn to_data<'js>(ctx: &Ctx<'js>, value: Value<'js>) -> Result<Option<Arc<Data>>> {
-    let dom = stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone();
+    let dom = loaded_dom(ctx)?;
     if let (Some(dom), Some(object)) = (dom, value.as_object())
         && object.is_instance_of(dom.get::<_, Value<'js>>("Node")?)
     {
@@ -35,7 +39,7 @@ pub(super) fn from_data<'js>(ctx: &Ctx<'js>, data: &Data) -> Result<Value<'js>> 
     };
     let nodes =
         xml::nodes(text).map_err(|error| Exception::throw_syntax(ctx, &error.to_string()))?;
-    let known = stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone();
+    let known = loaded_dom(ctx)?;
     let dom: Object<'js> = known.map_or_else(|| ctx.eval(include_str!("dom.js")), Ok)?;
     **stored::<Dom<'js>>(ctx)?.borrow_mut() = Some(dom.clone());
     dom.get::<_, Function<'js>>("build")?.call((ctx.json_parse(nodes.to_string())?,))

@@ -10,7 +10,7 @@ mod world;
 use std::cell::Cell;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use harelay_engine::Time;
@@ -23,6 +23,7 @@ use super::interpreter::{Exception, STACK_SIZE, Script, Setting};
 use crate::chart::Definition;
 use crate::event::Envelope;
 use crate::limits::size_in_words;
+use crate::sync::lock;
 
 pub(super) type Thrown = rquickjs::Error;
 
@@ -82,8 +83,7 @@ impl Interpreter {
     }
 
     pub(super) fn set_event(&self, envelope: Option<Envelope>) {
-        *self.event.lock().unwrap_or_else(PoisonError::into_inner) =
-            CurrentEvent { envelope, is_built: false };
+        *lock(&self.event) = CurrentEvent { envelope, is_built: false };
     }
 
     /// Does a job within the limits: as an evaluation of its own, or as part of the last.

@@ -6,8 +6,8 @@ use rquickjs::{Ctx, Exception, Function, Object, Result, Value};
 use serde_json::json;
 
 use super::compile::sloppy;
-use super::convert::{self, Dom};
-use super::script::{Evaluation, stored};
+use super::convert;
+use super::script::Evaluation;
 use crate::chart::Role;
 use crate::event::Data;
 
@@ -18,16 +18,14 @@ fn exported<'js>(ctx: &Ctx<'js>, name: &str) -> Result<Function<'js>> {
 pub(super) fn save<'js>(
     Evaluation { ctx, chart, world, .. }: &Evaluation<'_, 'js>,
 ) -> Result<serde_json::Value> {
-    let behaviours = chart.tree.0.iter().filter_map(|state| state.behaviour.as_ref());
-    let declared: Vec<&str> =
-        behaviours.flat_map(|own| &own.data).map(|datum| datum.id.as_str()).collect();
+    let declared: Vec<&str> = chart.tree.data().map(|datum| datum.id.as_str()).collect();
     let scripts =
         chart.expressions.iter().filter(|expression| expression.role == Role::GlobalScript);
     let scripts: Vec<&str> = scripts.map(|script| script.text.as_str()).collect();
     let all: Vec<&str> =
         chart.expressions.iter().map(|expression| expression.text.as_str()).collect();
     let is_proxy = Function::new((*ctx).clone(), |value: Value<'js>| value.is_proxy())?;
-    let dom = stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone();
+    let dom = convert::loaded_dom(ctx)?;
     let text: String = exported(ctx, "save")?.call((
         declared,
         scripts.join("\n;"),

@@ -1,7 +1,7 @@
 //! `In()` and the system variables, none of which a chart can change.
 
 use std::cell::RefCell;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rquickjs::object::Property;
 use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
@@ -11,6 +11,7 @@ use super::script::stored;
 use crate::data::interpreter::Setting;
 use crate::data::send::SCXML_PROCESSOR;
 use crate::event::{Envelope, EventKind, SessionId};
+use crate::sync::lock;
 
 /// `_event`, which becomes an object only if an expression reads it.
 #[derive(Default)]
@@ -51,16 +52,14 @@ pub(super) fn install<'js>(
     protect.call::<_, ()>(("_event", Function::new(ctx.clone(), current)?))?;
 
     let (chart, scope) = (Arc::clone(chart), scope.clone());
-    let is_in = move |id: Coerced<String>| {
-        chart.ids.get(id.as_str()).is_some_and(|state| scope.contains(*state))
-    };
+    let is_in = move |id: Coerced<String>| scope.contains_id(&chart, id.as_str());
     ctx.globals().prop("In", Function::new(ctx.clone(), is_in)?)
 }
 
 fn current_event<'js>(ctx: &Ctx<'js>, event: &Mutex<CurrentEvent>) -> Result<Option<Object<'js>>> {
     // Building the object can run a script's setters, which may read `_event`: hold no lock then.
     let unbuilt = {
-        let mut event = event.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut event = lock(event);
         let was_built = std::mem::replace(&mut event.is_built, true);
         if was_built { None } else { event.envelope.clone() }
     };
