@@ -73,7 +73,8 @@
 //! let crosswalk = runner.handle();
 //! let task = tokio::spawn(runner.run_async());
 //! crosswalk.send_async("button").await?;
-//! let green = crosswalk.outputs().into_stream().skip(1).next().await.unwrap()?;
+//! let outputs = crosswalk.outputs().into_stream().filter_map(Result::ok);
+//! let green = outputs.filter(|output| output.message.name() == "light").skip(1).next().await.unwrap();
 //! assert_eq!(green.time, Time::from_secs(2));
 //! crosswalk.stop();
 //! task.await??;

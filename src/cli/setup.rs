@@ -59,8 +59,7 @@ pub(super) fn set_up(
     }
     check_destinations(options)?;
     let recorder = options.record.as_ref().map(|path| {
-        Recorder::create(path, &options.model, &mut instance)
-            .map_err(|error| cannot_write(path, &error))
+        Recorder::create(path, &mut instance).map_err(|error| cannot_write(path, &error))
     });
 
     let recorder = recorder.transpose()?;

@@ -89,11 +89,11 @@ impl Tester<'_> {
     fn run(&mut self, path: &Path) -> Result<(), ScriptError> {
         let script = Script::read(path, self.options.loading.limits().file_size)?;
         script.source.warning().into_iter().for_each(complain);
-        let model = script.model()?;
-        let (real, known) =
-            (model.canonicalize().unwrap_or_else(|_| model.clone()), self.charts.len());
-        let model = self.charts.entry(real).or_insert(model);
-        let chart = self.options.loading.loader().or_overrides(script.overrides()).load(model)?;
+        let known = self.charts.len();
+        let chart = script.chart_by(self.options.loading.loader(), |model| {
+            let real = model.canonicalize().unwrap_or_else(|_| model.clone());
+            self.charts.entry(real).or_insert(model).clone()
+        })?;
         chart.warnings().iter().filter(|_| self.charts.len() > known).for_each(complain);
         let mut instance = chart.instantiate_with(&Bindings::new(), ())?;
         if self.options.coverage {

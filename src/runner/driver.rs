@@ -49,16 +49,9 @@ impl Driver {
     pub(super) fn new(
         executor: Executor<Instance>,
         port: Port,
-        first: Publisher<Output<Event>>,
+        outputs: Vec<Publisher<Output<Event>>>,
     ) -> Self {
-        Self {
-            executor,
-            port,
-            outputs: vec![first],
-            recorder: None,
-            states: None,
-            held: VecDeque::new(),
-        }
+        Self { executor, port, outputs, recorder: None, states: None, held: VecDeque::new() }
     }
 
     /// One turn, in which `wait` either blocks or only polls.

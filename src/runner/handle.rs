@@ -1,10 +1,10 @@
 //! What other threads and tasks hold of a running chart.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 
 use super::driver::Driver;
 use super::inbox::Inbox;
-use super::subscription::{self, Answer, Subscription};
+use super::subscription::{self, Answer, Publisher, Subscription};
 use super::{RunError, States, lock};
 use crate::rt::{Clock, Lateness};
 use crate::{Event, Instance, Output, Snapshot, SnapshotError};
@@ -18,6 +18,8 @@ pub struct Handle {
     pub(super) inbox: Arc<Inbox>,
     /// It has been filling since the start, for the first client that asks.
     pub(super) first_outputs: Arc<Mutex<Option<Subscription<Output<Event>>>>>,
+    /// The publishers that the chart starts with. It takes them all, so empty means started.
+    pub(super) early_outputs: Weak<Mutex<Vec<Publisher<Output<Event>>>>>,
     pub(super) capacity: usize,
 }
 
@@ -55,13 +57,17 @@ impl Handle {
         std::future::poll_fn(|context| self.inbox.poll_send(&event, context)).await
     }
 
-    /// Subscribes to the events that the chart sends to `#_parent`. The first subscription has
-    /// them from the start, and each later one from now on.
+    /// Subscribes to the events that the chart sends to `#_parent`. The first subscription, and
+    /// any that is made before the chart runs, has them from the start; any other from now on.
     pub fn outputs(&self) -> Subscription<Output<Event>> {
         let first = lock(&self.first_outputs).take();
         first.unwrap_or_else(|| {
             let (publisher, subscription) = subscription::channel(self.capacity);
-            self.act(move |driver| driver.outputs.push(publisher));
+            let early = self.early_outputs.upgrade();
+            match early.as_deref().map(lock).filter(|early| !early.is_empty()) {
+                Some(mut early) => early.push(publisher),
+                None => self.act(move |driver| driver.outputs.push(publisher)),
+            }
             subscription
         })
     }

@@ -37,7 +37,7 @@ pub struct Runner {
     recorder: Option<Recorder>,
     handle: Handle,
     port: Port,
-    first_outputs: Publisher<Output<Event>>,
+    early_outputs: Arc<Mutex<Vec<Publisher<Output<Event>>>>>,
 }
 
 /// Why a running chart has stopped before its time.
@@ -77,11 +77,13 @@ impl Runner {
     /// A runner with room for so many `events`, and so many `items` for each subscriber; at least one.
     pub fn with_capacity(mut instance: Instance, events: usize, items: usize) -> Self {
         let (inbox, commands) = Inbox::new(events.max(1));
-        let (first_outputs, subscription) = subscription::channel(items);
+        let (first, subscription) = subscription::channel(items);
+        let early_outputs = Arc::new(Mutex::new(vec![first]));
         instance.set_waker(Arc::clone(&inbox).into());
         let handle = Handle {
             inbox: Arc::clone(&inbox),
             first_outputs: Arc::new(Mutex::new(Some(subscription))),
+            early_outputs: Arc::downgrade(&early_outputs),
             capacity: items,
         };
         Self {
@@ -91,7 +93,7 @@ impl Runner {
             recorder: None,
             handle,
             port: Port { inbox, commands },
-            first_outputs,
+            early_outputs,
         }
     }
 
@@ -105,13 +107,10 @@ impl Runner {
         Self { zero_time, ..self }
     }
 
-    /// Writes the run to `file`, as an event script that names the chart's file, `model`.
-    pub fn record(
-        mut self,
-        file: impl AsRef<Path>,
-        model: impl AsRef<Path>,
-    ) -> std::io::Result<Self> {
-        self.recorder = Some(Recorder::create(file.as_ref(), model.as_ref(), &mut self.instance)?);
+    /// Writes the run to `file`, as an event script. That names the chart's file, or holds the
+    /// text of a chart that has none.
+    pub fn record(mut self, file: impl AsRef<Path>) -> std::io::Result<Self> {
+        self.recorder = Some(Recorder::create(file.as_ref(), &mut self.instance)?);
         Ok(self)
     }
 
@@ -190,7 +189,8 @@ impl Runner {
     fn into_driver(self) -> Driver {
         let mut executor = Executor::new(self.instance, self.clock);
         executor.set_zero_time(self.zero_time);
-        let mut driver = Driver::new(executor, self.port, self.first_outputs);
+        let outputs = std::mem::take(&mut *lock(&self.early_outputs));
+        let mut driver = Driver::new(executor, self.port, outputs);
         driver.recorder = self.recorder;
         driver
     }

@@ -148,8 +148,7 @@ impl<T> Subscription<T> {
         select.recv(&self.items)
     }
 
-    /// Calls `callback` with each item, on a thread of its own, until the chart stops. A GUI passes
-    /// the item on to its event loop from there.
+    /// Calls `callback` with each item, on a thread of its own, until the chart stops.
     pub fn on_each(
         self,
         callback: impl FnMut(Result<T, Missed>) + Send + 'static,
@@ -158,6 +157,14 @@ impl<T> Subscription<T> {
         T: Send + 'static,
     {
         std::thread::spawn(move || self.for_each(callback))
+    }
+
+    /// Calls `callback` with each item, wherever the future is polled, until the chart stops. It
+    /// needs no runtime, so a GUI spawns it on its own event loop, as with `slint::spawn_local`.
+    pub async fn on_each_async(mut self, mut callback: impl FnMut(Result<T, Missed>)) {
+        while let Some(item) = until_closed(self.recv_async().await) {
+            callback(item);
+        }
     }
 
     /// The items as a stream, which ends when the chart has stopped.

@@ -14,6 +14,8 @@ pub(crate) struct Line {
 #[derive(Clone, Debug)]
 pub(crate) enum Command {
     Model(String),
+    /// The text of a chart that has no file.
+    Chart(String),
     /// A name and a value for [`Overrides::set`](crate::Overrides::set).
     Set(String, String),
     Restore(Box<Snapshot>),
@@ -40,7 +42,7 @@ pub(crate) type Name = (String, Range<usize>);
 impl Command {
     /// Whether it says how the chart is to be loaded, and so must come before the others.
     pub(super) fn is_header(&self) -> bool {
-        matches!(self, Self::Model(_) | Self::Set(..) | Self::Restore(_))
+        matches!(self, Self::Model(_) | Self::Chart(_) | Self::Set(..) | Self::Restore(_))
     }
 
     /// The model time at which a command that begins `now` is over.

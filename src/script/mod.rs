@@ -28,7 +28,9 @@ pub(crate) use self::record::Recorder;
 pub(crate) use self::verify::Verifier;
 use crate::rt::{Clock, Executor};
 use crate::runner::lock;
-use crate::{Diagnostic, Instance, Limits, LoadError, Loader, Overrides, RecordKind, Source, Time};
+use crate::{
+    Chart, Diagnostic, Instance, Limits, LoadError, Loader, Overrides, RecordKind, Source, Time,
+};
 
 /// How many steps a failure shows.
 const LAST_STEPS: usize = 12;
@@ -38,8 +40,7 @@ const MOST_ERRORS: usize = 100;
 /// Loads a script and its chart, and runs it.
 pub fn run(path: impl AsRef<Path>) -> Result<(), ScriptError> {
     let script = Script::load(path)?;
-    let chart = Loader::new().or_overrides(script.overrides()).load(script.model()?)?;
-    script.run(chart.instantiate()).map(drop)
+    script.run(script.chart(Loader::new())?.instantiate()).map(drop)
 }
 
 /// An event script that has been read.
@@ -106,8 +107,30 @@ impl Script {
         if errors.is_empty() { Ok(Self { path, source, lines }) } else { Err(errors.into()) }
     }
 
-    /// The chart's file: the one that `model` names, or else the script's namesake.
-    pub fn model(&self) -> Result<PathBuf, LoadError> {
+    /// Loads its chart: the text of `chart`, the file that `model` names, or else the script's
+    /// namesake. Its `set` lines fill in the overrides that `loader` has not been given.
+    pub fn chart(&self, loader: Loader) -> Result<Chart, LoadError> {
+        self.chart_by(loader, |path| path)
+    }
+
+    /// `alias` may give another path to the chart's file, for diagnostics and coverage to go by.
+    pub(crate) fn chart_by(
+        &self,
+        loader: Loader,
+        alias: impl FnOnce(PathBuf) -> PathBuf,
+    ) -> Result<Chart, LoadError> {
+        let loader = loader.or_overrides(self.overrides());
+        let text = self.lines.iter().find_map(|line| match &line.command {
+            Command::Chart(text) => Some(text),
+            _ => None,
+        });
+        match text {
+            Some(text) => loader.parse_named(&format!("<chart in {}>", self.source.name()), text),
+            None => loader.load(alias(self.model()?)),
+        }
+    }
+
+    fn model(&self) -> Result<PathBuf, LoadError> {
         let named = self.lines.iter().find_map(|line| match &line.command {
             Command::Model(file) => {
                 Some((self.path.with_file_name(file.replace('\\', "/")), line.range.clone()))
@@ -130,8 +153,8 @@ impl Script {
         Err(error.into())
     }
 
-    /// What its `set` lines say, for [`Loader::or_overrides`].
-    pub fn overrides(&self) -> Overrides {
+    /// What its `set` and `restore` lines say.
+    pub(crate) fn overrides(&self) -> Overrides {
         let mut overrides = Overrides::default();
         for line in &self.lines {
             match &line.command {

@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::command::{Command, Expectation, Line, Name};
 use crate::{Diagnostic, Event, Overrides, Source, Time};
 
-const COMMANDS: [&str; 7] = ["send", "wait", "at", "expect", "model", "set", "restore"];
+const COMMANDS: [&str; 8] = ["send", "wait", "at", "expect", "model", "chart", "set", "restore"];
 const EXPECTATIONS: [&str; 7] = ["in", "not", "states", "output", "no", "data", "done"];
 
 /// The rest of a line. Errors point at parts of it.
@@ -51,6 +51,9 @@ fn command(line: Words<'_>, is_typed: bool) -> Result<Command, Diagnostic> {
                 file.text.to_owned()
             }))
         }
+        "chart" => serde_json::from_str(rest.required("a chart's text")?.text)
+            .map(Command::Chart)
+            .map_err(|error| rest.error(format!("the chart's text is not a JSON string: {error}"))),
         "set" => {
             let (name, value) = rest.required("a setting")?.split();
             Overrides::default()

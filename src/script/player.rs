@@ -65,7 +65,9 @@ impl Player {
         let now = self.instance().now();
         let outputs = self.outputs.get_or_insert_default();
         match &line.command {
-            Command::Model(_) | Command::Set(..) | Command::Restore(_) => Ok(()),
+            Command::Model(_) | Command::Chart(_) | Command::Set(..) | Command::Restore(_) => {
+                Ok(())
+            }
             Command::Expect(expectation) => {
                 expectation.check(self.executor.simulation_mut(), outputs).map_err(|found| {
                     let text = &source.text()[line.range.clone()];

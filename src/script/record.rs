@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::{Event, Instance, Time};
+use crate::{Chart, Event, Instance, Time};
 
 /// Whatever it has been told is on the disk when a call returns, so a crash leaves a whole script.
 pub(crate) struct Recorder {
@@ -19,18 +19,13 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     /// An instance that has started is written down first, as a snapshot.
-    pub(crate) fn create(path: &Path, model: &Path, instance: &mut Instance) -> io::Result<Self> {
+    pub(crate) fn create(path: &Path, instance: &mut Instance) -> io::Result<Self> {
         let has_started = !instance.active_states().is_empty();
         let snapshot =
             has_started.then(|| instance.snapshot()).transpose().map_err(io::Error::other)?;
-        let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
-        let model = real(model)?;
-        if real(path)? == model {
-            return Err(io::Error::other("that is the chart's own file"));
-        }
+        let header = chart_line(&instance.chart(), path)?;
         let mut file = BufWriter::new(File::create(path)?);
-        let relative = real(path)?.parent().and_then(|folder| pathdiff::diff_paths(&model, folder));
-        writeln!(file, "model {}", word(&relative.unwrap_or(model).to_string_lossy()))?;
+        writeln!(file, "{header}")?;
         for (name, value) in instance.overrides().settings() {
             writeln!(file, "set {name} {value}")?;
         }
@@ -82,6 +77,20 @@ impl Recorder {
             writeln!(self.file, "at {time}")
         }
     }
+}
+
+/// The line by which the script at `script` names the chart's file, or holds a chart that has none.
+fn chart_line(chart: &Chart, script: &Path) -> io::Result<String> {
+    let Some(model) = chart.path() else {
+        return Ok(format!("chart {}", Value::from(chart.text())));
+    };
+    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
+    if real(script)? == model {
+        return Err(io::Error::other("that is the chart's own file"));
+    }
+    let folder = real(script)?.parent().map(real).transpose()?;
+    let relative = folder.and_then(|folder| pathdiff::diff_paths(model, folder));
+    Ok(format!("model {}", word(&relative.as_deref().unwrap_or(model).to_string_lossy())))
 }
 
 fn written(event: &Event) -> String {

@@ -57,6 +57,16 @@ impl Chart {
         crate::part::all(&self.blueprint.chart)
     }
 
+    /// The file that it was loaded from, with links resolved; `None` if it was read from text.
+    pub fn path(&self) -> Option<&Path> {
+        self.blueprint.chart.header.path.as_deref()
+    }
+
+    /// The text that it was read from, without the files that this includes.
+    pub fn text(&self) -> &str {
+        self.blueprint.chart.sources.get(0).text()
+    }
+
     /// What the loader found doubtful.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
@@ -171,7 +181,12 @@ impl Loader {
 
     /// Reads SCXML text. It has no folder, so it reads only files that are [allowed](Self::allow_read).
     pub fn parse(&self, text: &str) -> Result<Chart, LoadError> {
-        self.build(Source::new("<chart>", text), Files::new(self, None))
+        self.parse_named("<chart>", text)
+    }
+
+    /// Like [`parse`](Self::parse), with a name for diagnostics to call the text by.
+    pub fn parse_named(&self, name: &str, text: &str) -> Result<Chart, LoadError> {
+        self.build(Source::new(name, text), Files::new(self, None))
     }
 
     pub(crate) fn build(&self, source: Source, mut files: Files) -> Result<Chart, LoadError> {

@@ -22,7 +22,7 @@ async fn a_live_run_replays_to_the_same_trace() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (instance, live) =
             traced(Loader::new().seed(seed).load(KITCHEN).unwrap().instantiate());
-        let runner = Runner::new(instance).record(&file, KITCHEN).unwrap();
+        let runner = Runner::new(instance).record(&file).unwrap();
         let (handle, task) = (runner.handle(), tokio::spawn(runner.run_async()));
         for _ in 0..40 {
             tokio::time::sleep(Duration::from_millis(rng.u64(..5) * 500)).await;
@@ -35,12 +35,29 @@ async fn a_live_run_replays_to_the_same_trace() {
         task.await.unwrap().unwrap();
 
         let script = Script::load(&file).unwrap();
-        let chart = Loader::new().or_overrides(script.overrides()).load(script.model().unwrap());
+        let chart = script.chart(Loader::new());
         let (instance, replayed) = traced(chart.unwrap().instantiate());
         script.run(instance).unwrap();
         assert_eq!(live.try_iter().collect::<Vec<_>>(), replayed.try_iter().collect::<Vec<_>>());
     }
     assert!(std::fs::read_to_string(file).unwrap().contains("expect output"));
+}
+
+#[test]
+fn a_recording_holds_a_chart_that_has_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("run.events");
+    let text = r##"<scxml><!-- a # "b" \ -->
+        <state id="a"><transition event="go" target="b"/></state><state id="b"/></scxml>"##;
+    let running =
+        Runner::new(Chart::parse(text).unwrap().instantiate()).record(&file).unwrap().spawn();
+    running.send("go").unwrap();
+    running.stop().unwrap();
+
+    let script = Script::load(&file).unwrap();
+    let chart = script.chart(Loader::new()).unwrap();
+    assert_eq!((chart.text(), chart.path()), (text, None));
+    assert_eq!(script.run(chart.instantiate()).unwrap().active_states(), ["b"]);
 }
 
 #[test]

@@ -107,3 +107,15 @@ fn so_does_a_fault() {
     let error = timeless(chart("", body).instantiate()).spawn().join().unwrap_err();
     assert!(matches!(&error, RunError::Fault(fault) if fault.state() == Some("spin")), "{error}");
 }
+
+#[test]
+fn each_subscription_made_before_the_start_has_the_first_outputs() {
+    let text = r##"<scxml><final><onentry><send event="hello" target="#_parent"/></onentry></final></scxml>"##;
+    let runner = Runner::new(harelay::Chart::parse(text).unwrap().instantiate());
+    let subscriptions = [runner.handle().outputs(), runner.handle().outputs()];
+    runner.run().unwrap();
+    for outputs in subscriptions {
+        let names: Vec<_> = outputs.map(|output| output.unwrap().message.to_string()).collect();
+        assert_eq!(names, ["hello"]);
+    }
+}

@@ -9,6 +9,7 @@ mod triggers;
 
 use std::collections::BTreeSet;
 use std::ops::Index;
+use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
@@ -53,9 +54,11 @@ pub(crate) struct Definition {
     pub(crate) limits: Limits,
 }
 
-/// What the attributes of `<scxml>` say.
+/// What the attributes of `<scxml>` say, and how it was loaded.
 #[derive(Debug, Default)]
 pub(crate) struct Header {
+    /// The file that the loader was given, with links resolved.
+    pub(crate) path: Option<PathBuf>,
     pub(crate) name: Option<SmolStr>,
     pub(crate) language: Language,
     pub(crate) binding: Binding,

@@ -13,7 +13,7 @@ pub(crate) struct Files {
     pub(super) open: Vec<PathBuf>,
     size_limit: usize,
     size: usize,
-    /// The invoked files that have been checked, with links resolved.
+    /// The chart's own file and the invoked files that have been checked, with links resolved.
     pub(super) checked: Vec<PathBuf>,
 }
 

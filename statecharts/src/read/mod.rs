@@ -127,6 +127,7 @@ impl Reader<'_> {
         ];
         let bindings = [("early", Binding::Early), ("late", Binding::Late)];
         Header {
+            path: self.files.checked.first().cloned(),
             name: root.attribute("name").map(|name| name.value.into()),
             language: self.choice(root.attribute("datamodel"), "data model", &languages),
             binding: self.choice(root.attribute("binding"), "binding", &bindings),
