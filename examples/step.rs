@@ -9,7 +9,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for frame in 1..=600 {
         crosswalk.advance(Time::from_millis(frame * 1000 / 60))?;
         while let Some(output) = crosswalk.poll_output() {
-            println!("frame {frame:3}: {}", output.message.data().ok_or("no data")?["colour"]);
+            println!("frame {frame:3}: {}", output.message);
         }
     }
     println!("the next timer is due at {:?}", crosswalk.next_deadline());

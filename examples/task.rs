@@ -11,9 +11,9 @@ async fn main() -> Result<(), Box<dyn std::error::Error>> {
     let task = tokio::spawn(runner.run_async());
 
     crosswalk.send_async("button").await?;
-    let mut lights = crosswalk.outputs().into_stream().take(4);
-    while let Some(light) = lights.next().await.transpose()? {
-        println!("{}: {}", light.time, light.message.data().ok_or("no data")?["colour"]);
+    let mut outputs = crosswalk.outputs().into_stream().take(9);
+    while let Some(output) = outputs.next().await.transpose()? {
+        println!("{}: {}", output.time, output.message);
     }
     crosswalk.stop();
     task.await??;

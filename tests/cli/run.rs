@@ -11,9 +11,11 @@ fn text_shows_each_change_on_a_line() {
     let outcome =
         Folder::new().pipe("wait 1s\nbutton\nhonk\n", "run crosswalk.scxml --virtual --until 3s");
     let expected = r#"    0.000  output      light {"colour":"red"}
+    0.000  output      pedestrian {"signal":"stop"}
     0.000  state       red
     1.000  event       button
     1.000  transition  red (stays)
+    1.000  output      pedestrian {"signal":"wait"}
     1.000  state       red
     1.000  event       honk
     1.000  ignored     honk: no transition of an active state names it
@@ -21,6 +23,7 @@ fn text_shows_each_change_on_a_line() {
     3.000  event       hurry
     3.000  transition  red → green
     3.000  output      light {"colour":"green"}
+    3.000  output      pedestrian {"signal":"walk"}
     3.000  state       green
     3.000  end         until, in green
 "#;

@@ -13,7 +13,7 @@ async fn timers_follow_the_paused_clock_for_an_hour_without_drift() {
     let (runner, start) = (Runner::new(crosswalk()), Instant::now());
     let handle = runner.handle();
     let task = tokio::spawn(runner.run_async());
-    let last = handle.outputs().into_stream().skip(225 * 3).next().await.unwrap().unwrap();
+    let last = handle.outputs().into_stream().skip(225 * 6).next().await.unwrap().unwrap();
     assert_eq!((last.time, start.elapsed()), (Time::from_secs(3600), Duration::from_secs(3600)));
     assert_eq!(handle.lateness().await.unwrap().worst(), Duration::ZERO);
     handle.stop();

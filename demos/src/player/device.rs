@@ -1,0 +1,61 @@
+//! The sound device. This is the only file that knows of miniaudio.
+
+use std::sync::{Arc, Mutex};
+
+use maudio::MaResult;
+use maudio::audio::sample_rate::SampleRate;
+use maudio::backend::Backend;
+use maudio::context::ContextBuilder;
+use maudio::device::Device;
+use maudio::device::device_builder::{DeviceBuilder, DeviceBuilderOps};
+
+use super::{Feed, Format, Speaker};
+
+/// Left to itself, miniaudio would fall back on its null back end without saying so.
+const AUDIBLE: [Backend; 6] = [
+    Backend::Wasapi,
+    Backend::CoreAudio,
+    Backend::Sndio,
+    Backend::PulseAudio,
+    Backend::Alsa,
+    Backend::Oss,
+];
+
+/// The system's default output or, if there is none, a silent one that keeps real time.
+#[derive(Default)]
+pub struct SoundDevice(Option<Device<f32>>);
+
+impl Speaker for SoundDevice {
+    fn open(&mut self, format: Format, feed: Feed) -> Result<bool, String> {
+        let feed = Arc::new(Mutex::new(feed));
+        let open = |backend: Backend| open(backend, format, Arc::clone(&feed));
+        let audible = AUDIBLE.into_iter().find_map(|backend| open(backend).ok());
+        let is_audible = audible.is_some();
+        self.0 = Some(audible.map_or_else(|| open(Backend::Null), Ok).map_err(failure)?);
+        Ok(is_audible)
+    }
+
+    fn start(&mut self) -> Result<(), String> {
+        self.0.as_mut().map_or(Ok(()), Device::device_start).map_err(failure)
+    }
+
+    fn stop(&mut self) {
+        // A device that cannot be stopped has gone, which the next start reports.
+        let _ = self.0.as_mut().map(Device::device_stop);
+    }
+}
+
+fn open(backend: Backend, format: Format, feed: Arc<Mutex<Feed>>) -> MaResult<Device<f32>> {
+    let context = ContextBuilder::new().preferred_backends([backend]).build()?;
+    DeviceBuilder::playback()
+        .f32()
+        .context(&context)
+        .playback_channels(format.channels)
+        .sample_rate(SampleRate::try_from(format.rate)?)
+        .period_size_millis(25)
+        .with_callback(move |_, buffer| feed.lock().iter_mut().for_each(|feed| feed(buffer)))
+}
+
+fn failure(error: maudio::MaudioError) -> String {
+    format!("the sound device has failed ({error})")
+}

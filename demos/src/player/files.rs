@@ -1,0 +1,58 @@
+//! The file system, as the file chooser and the chart see it.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use slint::{ModelRc, StandardListViewItem, VecModel};
+
+use crate::ui::{Entry, Files};
+
+/// A path as text, for an event. Bytes that are not Unicode become `�`.
+pub fn file_name(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
+}
+
+/// The path that [`file_name`] has given `text` for.
+pub(super) fn path(text: &str) -> PathBuf {
+    let mut path = PathBuf::new();
+    for part in Path::new(text) {
+        let is_lossy = part.to_string_lossy().contains(char::REPLACEMENT_CHARACTER);
+        let real = is_lossy.then(|| names(&path).find(|name| *name.to_string_lossy() == *part));
+        path.push(real.flatten().as_deref().unwrap_or(part));
+    }
+    path
+}
+
+/// Answers the chooser's questions, starting in the working directory.
+pub(super) fn answer(files: &Files<'_>) {
+    files.set_folder(file_name(&std::env::current_dir().unwrap_or_default()).into());
+    files.on_list(|folder| {
+        let items = list(&path(&folder)).into_iter().map(|name| name.as_str().into());
+        ModelRc::new(items.collect::<VecModel<StandardListViewItem>>())
+    });
+    files.on_find(|folder, name| {
+        let in_home = name.strip_prefix("~/").zip(std::env::home_dir());
+        let found =
+            in_home.map_or_else(|| Path::new(&folder).join(&name), |(rest, home)| home.join(rest));
+        let found = path(&file_name(&found));
+        let folder = found.canonicalize().ok().filter(|real| real.is_dir());
+        Entry { is_folder: folder.is_some(), path: file_name(&folder.unwrap_or(found)).into() }
+    });
+}
+
+/// `../`, the folders and then the MP3 files, without the hidden ones.
+fn list(folder: &Path) -> Vec<String> {
+    let entries = names(folder).filter_map(|name| match file_name(name.as_ref()) {
+        text if text.starts_with('.') => None,
+        text if folder.join(name).is_dir() => Some(text + "/"),
+        text => text.to_lowercase().ends_with(".mp3").then_some(text),
+    });
+    let mut entries: Vec<String> = entries.collect();
+    entries.sort_by_cached_key(|name| (!name.ends_with('/'), name.to_lowercase()));
+    folder.parent().map(|_| "../".to_owned()).into_iter().chain(entries).collect()
+}
+
+/// A folder that cannot be read has none.
+fn names(folder: &Path) -> impl Iterator<Item = OsString> + use<> {
+    folder.join(".").read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name())
+}

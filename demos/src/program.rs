@@ -1,0 +1,57 @@
+//! What both programs do around their window: the command line, the start and the end.
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use harelay::{Chart, Runner};
+
+/// A result whose error is only to be shown.
+pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
+
+/// The options that both take.
+#[derive(Debug, clap::Args)]
+pub struct Options {
+    /// Write the run as an event script, which `harelay test FILE` replays
+    #[arg(long, value_name = "FILE")]
+    pub record: Option<PathBuf>,
+}
+
+impl Options {
+    /// A runner for the chart, on the real clock.
+    pub fn runner(&self, chart: &Chart) -> Outcome<Runner> {
+        let runner = Runner::new(chart.instantiate());
+        let Some(path) = &self.record else { return Ok(runner) };
+        // A slip such as `--record song.mp3` must not cost the song.
+        let is_script = path.extension().is_some_and(|extension| extension == "events");
+        let recording = if !is_script && path.metadata().is_ok_and(|file| file.len() > 0) {
+            Err(std::io::Error::other("it exists, and is not a *.events file"))
+        } else {
+            runner.record(path)
+        };
+        recording.map_err(|error| format!("cannot write `{}`: {error}", path.display()).into())
+    }
+}
+
+/// Shows a window until it is closed, or Ctrl-C is pressed.
+pub fn show(window: &impl slint::ComponentHandle) -> Outcome {
+    ctrlc::set_handler(quit)?;
+    Ok(window.run()?)
+}
+
+/// Ends [`show`], from any thread.
+pub fn quit() {
+    // It fails only if there is no event loop to end.
+    let _ = slint::quit_event_loop();
+}
+
+/// Says what went wrong, if anything did.
+pub fn exit_code(outcome: Outcome) -> ExitCode {
+    outcome.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
