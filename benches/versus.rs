@@ -1,5 +1,6 @@
 //! Measures Harelay and its peers in turns, and checks that each did the work. `benches/compare`
-//! builds the peers and runs this, with their folder and then any workloads to keep to.
+//! builds the peers and runs this, with their folder and then any workloads to keep to;
+//! or first with `--charts`, which only writes the charts into that folder.
 
 mod workloads;
 
@@ -14,11 +15,41 @@ const ROUNDS: usize = 9;
 /// How long each timed run should take.
 const RUN_NANOSECONDS: f64 = 1.5e8;
 
-#[derive(Clone, Copy, Debug)]
+/// How many events of its warm-up the program of the compiled machines watches.
+const WATCHED: u64 = 20_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Engine {
     Harelay,
     Qt,
     XState,
+    Compiled,
+    QtCompiled,
+    Statig,
+    /// These two time the loading of the chart, up to its first stable states, and not events.
+    HarelayLoading,
+    QtLoading,
+}
+
+/// The rows of a workload: their prefix, our engine, and the peer with its name.
+fn rows(workload: &str) -> Vec<(&'static str, Engine, Engine, &'static str)> {
+    let is_standard = workloads::NAMES.contains(&workload);
+    [
+        (is_standard, ("", Engine::Harelay, Engine::Qt, "qt")),
+        (is_standard, ("", Engine::Harelay, Engine::XState, "xstate")),
+        (
+            is_standard && workload != "counter",
+            ("compiled/", Engine::Compiled, Engine::QtCompiled, "qt-compiled"),
+        ),
+        (
+            ["toggle", "deep8", "busy8"].contains(&workload),
+            ("compiled/", Engine::Compiled, Engine::Statig, "statig"),
+        ),
+        (workload == "ring10000", ("load/", Engine::HarelayLoading, Engine::QtLoading, "qt")),
+    ]
+    .into_iter()
+    .filter_map(|(applies, row)| applies.then_some(row))
+    .collect()
 }
 
 /// What an engine did. It is sent `events` events to warm up, then one more than that, timed.
@@ -28,24 +59,33 @@ struct Work {
     moves: u64,
     /// The atomic states at the end, sorted.
     states: Vec<String>,
-    /// The value of `n` at the end, if the chart has one.
+    /// The value of `n` at the end, or how many actions have run, if the chart counts either.
     counter: Option<u64>,
 }
 
 /// What the workload's definition says must come out.
-fn expected(name: &str, events: u64) -> Work {
+fn expected(engine: Engine, name: &str, events: u64) -> Work {
+    if matches!(engine, Engine::HarelayLoading | Engine::QtLoading) {
+        return Work { moves: 0, states: vec!["s0".into()], counter: None };
+    }
     let total = 2 * events + 1;
     let mut states: Vec<String> = match workloads::shape(name) {
         ("toggle", _) => vec!["b".into()],
         ("counter", _) => vec!["odd".into()],
-        ("deep", depth) => vec![format!("b{depth}")],
+        ("deep" | "busy", depth) => vec![format!("b{depth}")],
         ("wide", width) => (0..width).map(|region| format!("b{region}")).collect(),
         ("ring", size) => vec![format!("s{}", total % size)],
         ("history", _) => vec!["by".into()],
         _ => panic!("unknown workload `{name}`"),
     };
     states.sort();
-    Work { moves: events, states, counter: (name == "counter").then_some(total) }
+    let counter = match workloads::shape(name) {
+        ("counter", _) => Some(total),
+        ("busy", depth) => Some(depth + 2 * depth * total),
+        _ => None,
+    };
+    let is_compiled = matches!(engine, Engine::Compiled | Engine::Statig);
+    Work { moves: if is_compiled { events.min(WATCHED) } else { events }, states, counter }
 }
 
 fn harelay(chart: &Path, events: u64) -> (f64, Work) {
@@ -72,6 +112,15 @@ fn harelay(chart: &Path, events: u64) -> (f64, Work) {
             counter,
         },
     )
+}
+
+fn load(chart: &Path) -> (f64, Work) {
+    let start = ProcessTime::now();
+    let mut instance = Chart::load(chart).unwrap().instantiate();
+    instance.advance(Time::ZERO).unwrap();
+    let took = start.elapsed().as_nanos() as f64;
+    let states = instance.active_states().into_iter().map(str::to_owned).collect();
+    (took, Work { moves: 0, states, counter: None })
 }
 
 fn peer(command: &mut Command, events: u64) -> (f64, Work) {
@@ -105,6 +154,10 @@ impl<'a> Entrant<'a> {
         entrant
     }
 
+    fn is(&self, engine: Engine, workload: &str) -> bool {
+        (self.engine, self.workload) == (engine, workload)
+    }
+
     fn take_turn(&mut self) {
         self.best = self.best.min(self.measure());
     }
@@ -115,6 +168,15 @@ impl<'a> Entrant<'a> {
         let (each, mut work) = match engine {
             Engine::Harelay => harelay(&chart, events),
             Engine::Qt => peer(Command::new(folder.join("qt")).arg(&chart), events),
+            Engine::Compiled => {
+                peer(Command::new(folder.join("compiled")).args(["harelay", workload]), events)
+            }
+            Engine::Statig => {
+                peer(Command::new(folder.join("compiled")).args(["statig", workload]), events)
+            }
+            Engine::QtCompiled => peer(Command::new(folder.join("qt")).arg(workload), events),
+            Engine::HarelayLoading => load(&chart),
+            Engine::QtLoading => peer(Command::new(folder.join("qt")).arg(&chart), 0),
             Engine::XState => {
                 peer(Command::new("node").arg(folder.join("xstate.mjs")).arg(workload), events)
             }
@@ -122,7 +184,7 @@ impl<'a> Entrant<'a> {
         work.states.sort();
         assert_eq!(
             work,
-            expected(workload, events),
+            expected(engine, workload, events),
             "{engine:?} did not do the work of {workload}"
         );
         each
@@ -134,32 +196,38 @@ fn main() {
     let Some(folder) = arguments.next().map(PathBuf::from) else {
         return eprintln!("This needs the peers: run benches/compare.");
     };
-    let chosen: Vec<String> = arguments.collect();
-    let all = workloads::NAMES.map(str::to_owned);
-
-    let names = if chosen.is_empty() { &all } else { &chosen[..] };
-    let mut contests: Vec<[Entrant<'_>; 3]> = Vec::new();
-    for name in names {
+    let mut names: Vec<String> = arguments.collect();
+    if names.is_empty() {
+        names.extend(workloads::NAMES.into_iter().chain(["busy8"]).map(str::to_owned));
+    }
+    for name in workloads::NAMES {
         std::fs::write(folder.join(format!("{name}.scxml")), workloads::scxml(name)).unwrap();
-        contests.push(
-            [Engine::Harelay, Engine::Qt, Engine::XState]
-                .map(|engine| Entrant::new(engine, name, &folder)),
-        );
+    }
+    if names == ["--charts"] {
+        return;
+    }
+
+    let mut entrants: Vec<Entrant<'_>> = Vec::new();
+    for name in &names {
+        assert!(!rows(name).is_empty(), "unknown workload `{name}`");
+        for engine in rows(name).into_iter().flat_map(|(_, ours, theirs, _)| [ours, theirs]) {
+            if !entrants.iter().any(|entrant| entrant.is(engine, name)) {
+                entrants.push(Entrant::new(engine, name, &folder));
+            }
+        }
     }
     // A shared machine is slow for seconds at a time, so each entrant's turns are spread widely.
     for round in 1..=ROUNDS {
         eprintln!("round {round} of {ROUNDS}");
-        contests.iter_mut().flatten().for_each(Entrant::take_turn);
+        entrants.iter_mut().for_each(Entrant::take_turn);
     }
     eprintln!("workload\tpeer\tour ns\tpeer's ns\tratio");
-    for [ours, qt, xstate] in &contests {
-        for (peer, theirs) in [("qt", qt.best), ("xstate", xstate.best)] {
-            println!(
-                "{}\t{peer}\t{:.1}\t{theirs:.1}\t{:.2}",
-                ours.workload,
-                ours.best,
-                theirs / ours.best
-            );
+    for name in &names {
+        let best =
+            |engine: Engine| entrants.iter().find(|entrant| entrant.is(engine, name)).unwrap().best;
+        for (prefix, ours, theirs, peer) in rows(name) {
+            let (ours, theirs) = (best(ours), best(theirs));
+            println!("{prefix}{name}\t{peer}\t{ours:.2}\t{theirs:.2}\t{:.2}", theirs / ours);
         }
     }
 }

@@ -94,6 +94,7 @@
 //! | save a run and go on later | [`Instance::snapshot`] |
 //! | see every step | [`Instance::listen`], or `tracing` at the debug level |
 //! | set limits and semantics | [`Loader`] |
+//! | turn a chart into `no_std` Rust | [`Compiler`], [`compiled`] |
 //! | simulate DEVS models of your own | [`engine`], [`rt`]; their examples name them as the crates that they are |
 //!
 //! # What it promises
@@ -113,6 +114,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod compiled;
 #[cfg(feature = "http")]
 pub mod http;
 mod runner;
@@ -123,6 +125,7 @@ pub use harelay_engine::{self as engine, Output, Time, ZeroTime};
 pub use harelay_rt::{self as rt, Clock};
 pub use harelay_statecharts::{ActionOrder, Overrides, Priority, RegionOrder};
 pub use harelay_statecharts::{Bindings, Call, EventProcessor, Step};
+pub use harelay_statecharts::{Capacity, Compiler};
 pub use harelay_statecharts::{Chart, Event, Fault, Instance, Limits, Loader};
 pub use harelay_statecharts::{Diagnostic, LoadError, Place, Severity, Source};
 pub use harelay_statecharts::{Part, PartId, Record, RecordKind, Snapshot, SnapshotError};

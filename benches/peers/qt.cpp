@@ -1,5 +1,6 @@
 // Qt SCXML as a peer: `qt CHART EVENTS` sends the event `t` that many times, after a warm-up of
-// the same length, and prints the tab-separated line that `benches/versus.rs` reads.
+// the same length, and prints the tab-separated line that `benches/versus.rs` reads. CHART is a
+// file, or the name of a workload that qscxmlc has compiled. With no events, it times the loading.
 
 #include <QCoreApplication>
 #include <QScxmlDataModel>
@@ -8,6 +9,9 @@
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
+
+// `benches/compare` writes this.
+QScxmlStateMachine *compiled(const QString &workload);
 
 static double cpuNanoseconds() {
     timespec now{};
@@ -30,13 +34,21 @@ int main(int argc, char **argv) {
         return 2;
     }
     const long events = std::atol(argv[2]);
-    QScxmlStateMachine *machine = QScxmlStateMachine::fromFile(QString::fromLocal8Bit(argv[1]));
+    const QString chart = QString::fromLocal8Bit(argv[1]);
+    const double loadStart = cpuNanoseconds();
+    QScxmlStateMachine *machine =
+        chart.endsWith(".scxml") ? QScxmlStateMachine::fromFile(chart) : compiled(chart);
     for (const QScxmlError &error : machine->parseErrors()) {
         std::fprintf(stderr, "%s\n", qPrintable(error.toString()));
         return 2;
     }
     machine->start();
     QCoreApplication::sendPostedEvents();
+    if (events == 0) {
+        const double took = cpuNanoseconds() - loadStart;
+        std::printf("%.1f\t0\t%s\t\n", took, qPrintable(machine->activeStateNames().join(' ')));
+        return 0;
+    }
 
     // The warm-up also counts the macrosteps that changed the configuration; the timed part runs
     // with nothing connected.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::rt::Clock;
-use crate::{ActionOrder, Diagnostic, Limits, Loader, Priority, RegionOrder, Time};
+use crate::{ActionOrder, Capacity, Diagnostic, Limits, Loader, Priority, RegionOrder, Time};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 /// Runs SCXML statecharts in real time.
@@ -28,6 +28,9 @@ pub(crate) enum Job {
 
     /// Replay event scripts in virtual time, and check their expectations
     Test(TestOptions),
+
+    /// Turn a chart into a Rust module that needs no std, no allocator and no other crate
+    Compile(CompileOptions),
 }
 
 #[derive(Debug, Args)]
@@ -112,6 +115,23 @@ pub(crate) struct CheckOptions {
     /// The SCXML files
     #[arg(required = true, value_name = "MODEL")]
     pub(crate) models: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub(crate) loading: LoadOptions,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct CompileOptions {
+    /// The SCXML file
+    pub(crate) chart: PathBuf,
+
+    /// Write the module to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE.rs")]
+    pub(crate) output: Option<PathBuf>,
+
+    /// Set how many events, delayed, deferred or outputs can wait [default: 16 or more]
+    #[arg(long, value_name = "NAME=COUNT", value_parser = capacity)]
+    pub(crate) capacity: Vec<(Capacity, u32)>,
 
     #[command(flatten)]
     pub(crate) loading: LoadOptions,
@@ -216,6 +236,21 @@ fn set_limit(limits: &mut Limits, setting: &str) -> Result<(), String> {
         .ok_or(format!("`{value}` is not a whole number{unit}"))?
         .saturating_mul(if in_mib.is_some() { 1 << 20 } else { 1 });
     Ok(())
+}
+
+fn capacity(setting: &str) -> Result<(Capacity, u32), String> {
+    let (name, count) = setting.split_once('=').ok_or("write NAME=COUNT, such as outputs=4")?;
+    let capacity = match name {
+        "events" => Capacity::Events,
+        "delayed" => Capacity::Delayed,
+        "deferred" => Capacity::Deferred,
+        "outputs" => Capacity::Outputs,
+        _ => return Err(format!("there is no capacity `{name}`; --help lists them")),
+    };
+    Ok((
+        capacity,
+        count.parse().map_err(|_| format!("`{count}` is not a whole number below 2^32"))?,
+    ))
 }
 
 fn speed(text: &str) -> Result<Clock, &'static str> {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod compile;
 mod junit;
 mod printer;
 mod run;
@@ -33,6 +34,7 @@ pub fn main() -> ExitCode {
         Job::Run(options) => run::run(&options),
         Job::Test(options) => test::test(&options),
         Job::Check(options) => check::check(&options),
+        Job::Compile(options) => compile::compile(&options),
     };
     ExitCode::from(status as u8)
 }

@@ -25,6 +25,7 @@
 
 mod chart;
 mod check;
+mod compile;
 mod data;
 mod event;
 mod fault;
@@ -44,6 +45,7 @@ mod snapshot;
 mod sync;
 mod text;
 
+pub use compile::{Capacity, Compiler};
 pub use data::Step;
 pub use event::Event;
 pub use fault::Fault;

@@ -95,8 +95,8 @@ impl Chart {
 
     /// The ids of all states, in document order.
     pub fn states(&self) -> impl Iterator<Item = &str> {
-        let states = self.blueprint.chart.tree.0.iter().skip(1);
-        states.filter(|state| !state.kind.is_history()).map(|state| state.id.as_str())
+        let chart = &self.blueprint.chart;
+        chart.proper_states().map(|state| chart[state].id.as_str())
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `harelay` command, as a user runs it.
 
 mod check;
+mod compile;
 mod harness;
 mod interruption;
 mod replay;

@@ -85,6 +85,13 @@ pub(crate) enum Binding {
     Late,
 }
 
+impl Definition {
+    /// The states that can be active, in document order: neither the root nor a history.
+    pub(crate) fn proper_states(&self) -> impl Iterator<Item = StateId> {
+        self.tree.ids().skip(1).filter(|state| !self[*state].kind.is_history())
+    }
+}
+
 impl Index<StateId> for Definition {
     type Output = State;
 

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Block, Delay, ExpressionId, Keys, StateId};
 use crate::text::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TransitionId(pub(crate) u32);
 
 /// A `<transition>`, or an `h:defer`, which is bid for like one but never taken.

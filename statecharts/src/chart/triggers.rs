@@ -14,7 +14,7 @@ use super::TransitionId;
 
 /// What an offer carries: no event, an event, the timer of one transition, or an event that no
 /// transition has taken and that a state might defer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct TriggerKey(u32);
 
 impl TriggerKey {
@@ -24,6 +24,11 @@ impl TriggerKey {
     /// No transition takes this.
     pub(crate) const UNHEARD: Self = Self(Self::DEFERRAL - 1);
     const DEFERRAL: u32 = 1 << 31;
+
+    /// What [`Keys::events`] counts in.
+    pub(crate) fn number(self) -> u32 {
+        self.0
+    }
 
     /// The key under which an event is offered to be deferred.
     pub(crate) fn to_defer(self) -> Self {
@@ -76,6 +81,12 @@ impl Keys {
 
     pub(crate) fn is_deferral(&self) -> bool {
         self.0.iter().any(|range| TriggerKey(range.start).is_deferral())
+    }
+
+    /// The ranges of the events that it takes or defers.
+    pub(crate) fn events(&self) -> impl Iterator<Item = Range<u32>> {
+        let plain = |key: u32| key & !TriggerKey::DEFERRAL;
+        self.0.iter().map(move |range| plain(range.start)..plain(range.end))
     }
 
     /// Any two ranges of a chart are either apart, or one lies within the other.

@@ -4,6 +4,7 @@
 //! for whichever model asks. What that content raises, sends or cancels is kept as [`Effect`]s,
 //! in order, until the root relay collects them.
 
+mod constants;
 #[cfg(feature = "ecmascript")]
 mod ecmascript;
 mod evaluate;
@@ -24,6 +25,7 @@ use std::collections::BTreeSet;
 
 use smol_str::SmolStr;
 
+pub(crate) use self::constants::Constants;
 pub use self::host::Step;
 use self::interpreter::Interpreter;
 pub(crate) use self::invoke::Birth;

@@ -100,7 +100,7 @@ impl DataModel {
         format_smolstr!("{prefix}.{}_{}", self.session.0, self.generated_ids)
     }
 
-    fn address(
+    pub(super) fn address(
         &mut self,
         chart: &Arc<Definition>,
         send: &Send,

@@ -39,6 +39,7 @@ use self::parcels::Parcels;
 use self::relay::Relay;
 use self::root::Root;
 use self::select::Select;
+pub(crate) use self::select::{order as select_order, shuffle_key};
 pub(crate) use self::snapshot::save;
 use self::terminal::Terminal;
 use self::watchdog::Watchdog;

@@ -14,7 +14,7 @@ use crate::semantics::Semantics;
 use crate::{Priority, RegionOrder};
 
 /// The fixed order of a coupled model's components.
-pub(super) fn order<T>(
+pub(crate) fn order<T>(
     chart: &Definition,
     state: StateId,
     mut children: Vec<T>,
@@ -26,6 +26,12 @@ pub(super) fn order<T>(
     }
     children.push(relay);
     children
+}
+
+/// The ChaCha8 key by which a seed shuffles regions.
+pub(crate) fn shuffle_key(seed: u64) -> [u32; 8] {
+    let key = ChaCha8Rng::seed_from_u64(seed).get_seed();
+    std::array::from_fn(|word| u32::from_le_bytes(key.as_chunks().0[word]))
 }
 
 /// The policy of one running chart.

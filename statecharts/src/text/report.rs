@@ -41,6 +41,10 @@ impl Sources {
         &self.0[source as usize]
     }
 
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| source.name())
+    }
+
     pub(crate) fn place(&self, diagnostic: Diagnostic, span: Span) -> Diagnostic {
         diagnostic.at(self.get(span.source), span.start as usize..span.end as usize)
     }

@@ -1,6 +1,7 @@
 //! Statecharts, through the public API and in virtual time.
 
 mod allocation;
+mod compiled;
 mod coupling;
 mod ecmascript;
 mod extensions;

@@ -160,7 +160,7 @@ fn so_it_does_with_every_extension_and_semantic_variation() {
     compare_many(true);
 }
 
-/// The text of a random chart, for other tests to damage.
+/// The text of a random chart, for other tests.
 pub(crate) fn scxml(rng: &mut Rng) -> String {
     generate::model(rng, true).scxml()
 }

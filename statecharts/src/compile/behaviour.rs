@@ -1,0 +1,340 @@
+//! The chart's own code: which transition each state bids, and what runs on entry, on exit and between.
+
+use super::Unit;
+use super::code::{Code, duration, mention, optional};
+use super::outputs::value;
+use super::program::{Condition, EXECUTION_ERROR, Post, Statement, done_events};
+use crate::chart::{StateId, TransitionId, TriggerKey};
+
+/// One arm of a generated `match`: its pattern, and the lines of its body.
+type Arm = (String, String);
+
+impl Unit<'_> {
+    pub(super) fn write_behaviour(&self, code: &mut Code) {
+        let (chart, program) = (self.chart, &self.program);
+        let for_states = |write: &dyn Fn(StateId, &mut Code)| -> Vec<Arm> {
+            chart
+                .proper_states()
+                .map(|state| arm(self.names.state(state), |code| write(state, code)))
+                .collect()
+        };
+        let by_default = |state: StateId, code: &mut Code| {
+            self.write_block(&program.states[state.index()].by_default, code)
+        };
+        let histories = self.layout.histories.iter().enumerate();
+        let transitions = program.transitions.iter().enumerate();
+
+        code.line("// The numbers of transitions are places in `TRANSITIONS`.");
+        code.item("impl<H: Host, O: Observer> Machine<H, O>", |code| {
+            code.item("fn on_start(&mut self)", |code| self.write_start(code));
+            self.write_bids(code);
+            write_match(
+                "on_entry(&mut self, state: State)",
+                "state",
+                for_states(&|state, code| self.write_entry(state, code)),
+                code,
+            );
+            write_match(
+                "on_exit(&mut self, state: State)",
+                "state",
+                for_states(&|state, code| self.write_exit(state, code)),
+                code,
+            );
+            write_match(
+                "on_transition(&mut self, transition: Index)",
+                "transition",
+                transitions
+                    .map(|(number, own)| arm(number, |code| self.write_block(&own.actions, code)))
+                    .collect(),
+                code,
+            );
+            write_match(
+                "on_initial(&mut self, state: State)",
+                "state",
+                for_states(&by_default),
+                code,
+            );
+            write_match(
+                "on_history_default(&mut self, history: Index)",
+                "history",
+                histories
+                    .map(|(number, history)| arm(number, |code| by_default(*history, code)))
+                    .collect(),
+                code,
+            );
+        });
+    }
+
+    fn write_start(&self, code: &mut Code) {
+        self.write_entry(StateId::ROOT, code);
+        let initial = self.chart[StateId::ROOT].default.iter().flat_map(|initial| &initial.targets);
+        let own_history = initial.filter(|target| self.is_history_of_the_document(**target));
+        for owner in [&StateId::ROOT].into_iter().chain(own_history) {
+            self.write_block(&self.program.states[owner.index()].by_default, code);
+        }
+    }
+
+    fn write_bids(&self, code: &mut Code) {
+        let offered = |state: StateId| {
+            self.chart[state]
+                .transitions
+                .clone()
+                .map(TransitionId)
+                .filter(|id| self.chart[*id].after.is_none())
+        };
+        let write_arms = |state: StateId, code: &mut Code| {
+            offered(state).for_each(|id| self.write_bid(id, code));
+            code.line("_ => None,");
+        };
+        code.lines("/// A state's first enabled transition.\n#[inline]");
+        code.item("fn bid(&self, state: State, trigger: Trigger) -> Option<Index>", |code| {
+            code.block("match state", |code| {
+                for state in
+                    self.chart.proper_states().filter(|state| offered(*state).next().is_some())
+                {
+                    code.block(
+                        format_args!("{} => match trigger", self.names.state(state)),
+                        |code| write_arms(state, code),
+                    );
+                }
+                code.line("_ => None,");
+            });
+        });
+        code.line("#[inline]");
+        code.item("fn root_bid(&self, trigger: Trigger) -> Option<Index>", |code| {
+            code.block("match trigger", |code| write_arms(StateId::ROOT, code));
+        });
+        code.item("fn timer_holds(&self, timer: usize) -> bool", |code| {
+            code.block("match timer", |code| {
+                for (timer, id) in self.layout.timers.iter().enumerate() {
+                    let tests: Vec<String> = self.tests(*id).collect();
+                    if !tests.is_empty() {
+                        code.line(format_args!("{timer} => {},", tests.join(" && ")));
+                    }
+                }
+                code.line("_ => true,");
+            });
+        });
+    }
+
+    fn write_bid(&self, id: TransitionId, code: &mut Code) {
+        let (pattern, test) = self.pattern(id);
+        let tests: Vec<String> = test.into_iter().chain(self.tests(id)).collect();
+        let guard =
+            if tests.is_empty() { String::new() } else { format!(" if {}", tests.join(" && ")) };
+        code.line(format_args!("{pattern}{guard} => Some({}),{}", id.0, self.remark(id)));
+    }
+
+    /// A comment that says where a transition leads.
+    fn remark(&self, id: TransitionId) -> String {
+        let targets = self.chart[id].targets.iter().map(|target| mention(&self.chart[*target].id));
+        let targets = targets.collect::<Vec<String>>().join(", ");
+        if targets.is_empty() { targets } else { format!(" // to {targets}") }
+    }
+
+    /// The pattern for the triggers that a transition takes, and a test if that is too wide.
+    fn pattern(&self, id: TransitionId) -> (String, Option<String>) {
+        let keys = &self.chart[id].keys;
+        if keys.contains(TriggerKey::EVENTLESS) {
+            return ("Trigger::Eventless".to_owned(), None);
+        }
+        let trigger = if keys.is_deferral() { "Trigger::Untaken" } else { "Trigger::On" };
+        let ranges = keys.events().map(|keys| self.names.events_of(&keys));
+        let Some(ranges) = ranges.collect::<Option<Vec<_>>>() else {
+            return (format!("{trigger}(_)"), None);
+        };
+        if let [[only]] = ranges[..] {
+            return (format!("{trigger}(Event::{})", only.variant), None);
+        }
+        let tests = ranges.iter().map(|events| match events {
+            [first, .., last] => {
+                format!("event.is_among(Event::{}, Event::{})", first.variant, last.variant)
+            }
+            _ => format!("event == Event::{}", events[0].variant),
+        });
+        let any = tests.collect::<Vec<String>>().join(" || ");
+        let needs_brackets = ranges.len() > 1 && self.tests(id).next().is_some();
+        (format!("{trigger}(event)"), Some(if needs_brackets { format!("({any})") } else { any }))
+    }
+
+    fn tests(&self, id: TransitionId) -> impl Iterator<Item = String> {
+        self.program.transitions[id.0 as usize]
+            .conditions
+            .iter()
+            .map(|condition| self.test(*condition))
+    }
+
+    fn test(&self, condition: Condition) -> String {
+        match condition {
+            Condition::Always(holds) => holds.to_string(),
+            Condition::In(state) => format!("self.run.is_in({})", self.names.state(state)),
+            Condition::Guard(guard, is_negated) => {
+                format!(
+                    "{}Host::{}(&self.host, &self.run)",
+                    if is_negated { "!" } else { "" },
+                    self.names.guards[guard]
+                )
+            }
+        }
+    }
+
+    /// A state's timed transitions, each with its slot.
+    fn timers(&self, state: StateId) -> impl Iterator<Item = (usize, TransitionId)> {
+        let timers = self.chart[state].behaviour.iter().flat_map(|own| &own.timers);
+        timers.filter_map(|id| Some((self.layout.timers.get_index_of(id)?, *id)))
+    }
+
+    fn write_entry(&self, state: StateId, code: &mut Code) {
+        self.program.states[state.index()]
+            .on_entry
+            .iter()
+            .for_each(|block| self.write_block(block, code));
+        for (event, parallel) in done_events(self.chart, state) {
+            let raise = format!("self.run.raise({});", self.names.event(event));
+            match parallel {
+                Some(parallel) => code.block(
+                    format_args!("if self.run.is_done({})", self.names.state(parallel)),
+                    |code| code.line(raise),
+                ),
+                None => code.line(raise),
+            }
+        }
+        for (timer, id) in self.timers(state) {
+            let after = self.program.transitions[id.0 as usize].after.unwrap_or_default();
+            code.line(format_args!(
+                "self.run.start_timer({timer}, {});{}",
+                duration(after),
+                self.remark(id)
+            ));
+        }
+    }
+
+    fn write_exit(&self, state: StateId, code: &mut Code) {
+        self.program.states[state.index()]
+            .on_exit
+            .iter()
+            .for_each(|block| self.write_block(block, code));
+        if self.chart[state].behaviour.as_ref().is_some_and(|own| own.defers) {
+            code.line(format_args!("self.run.release({});", self.names.state(state)));
+        }
+        self.timers(state)
+            .for_each(|(timer, _)| code.line(format_args!("self.run.stop_timer({timer});")));
+    }
+
+    /// An action of the host that fails ends its block.
+    fn write_block(&self, block: &[Statement], code: &mut Code) {
+        if calls_the_host(block) {
+            code.block("'block:", |code| self.write_statements(block, code));
+        } else {
+            self.write_statements(block, code);
+        }
+    }
+
+    fn write_statements(&self, statements: &[Statement], code: &mut Code) {
+        for statement in statements {
+            match statement {
+                Statement::Post(post) => {
+                    let method = match post {
+                        Post::Internal(..) => "post_internal",
+                        Post::External(..) => "post_external",
+                        Post::Output(_) => "output",
+                    };
+                    code.line(format_args!("self.run.{method}({});", self.message(post)));
+                }
+                Statement::PostLater(post, delay, id) => {
+                    let id = optional(
+                        id.as_ref().and_then(|id| self.program.cancelled.get_index_of(id)),
+                    );
+                    let parcel = if matches!(post, Post::Output(_)) { "Output" } else { "Own" };
+                    code.line(format_args!(
+                        "self.run.send_later({}, {id}, Parcel::{parcel}({}));",
+                        duration(*delay),
+                        self.message(post)
+                    ));
+                }
+                Statement::Cancel(id) => {
+                    code.line(format_args!(
+                        "self.run.cancel({id}); // {}",
+                        mention(&self.program.cancelled[*id])
+                    ));
+                }
+                Statement::Log(label, logged) => {
+                    code.line(format_args!(
+                        "self.observe(Record::Log({label:?}, {}));",
+                        value(logged)
+                    ));
+                }
+                Statement::Act(action) => {
+                    code.line(format_args!(
+                        "Host::{}(&mut self.host, &mut self.run);",
+                        self.names.actions[*action]
+                    ));
+                    code.line(format_args!(
+                        "if self.run.has_failed({}) {{ break 'block; }}",
+                        self.names.event(EXECUTION_ERROR)
+                    ));
+                }
+                Statement::If(branches) => self.write_if(branches, code),
+            }
+        }
+    }
+
+    fn write_if(&self, branches: &[(Condition, Vec<Statement>)], code: &mut Code) {
+        for (number, (condition, block)) in branches.iter().enumerate() {
+            match condition {
+                _ if number == 0 => code.line(format_args!("if {} {{", self.test(*condition))),
+                Condition::Always(true) if number + 1 == branches.len() => code.line("} else {"),
+                _ => code.line(format_args!("}} else if {} {{", self.test(*condition))),
+            }
+            code.indented(|code| self.write_statements(block, code));
+        }
+        code.line("}");
+    }
+
+    fn message(&self, post: &Post) -> String {
+        match post {
+            Post::Output(event) => self.outputs.literal(event),
+            Post::Internal(name, audience) | Post::External(name, audience) => match audience {
+                Some(state) => {
+                    format!("Letter::to({}, {})", self.names.state(*state), self.names.event(name))
+                }
+                None => format!("Letter::to_all({})", self.names.event(name)),
+            },
+        }
+    }
+}
+
+fn calls_the_host(block: &[Statement]) -> bool {
+    let mut open: Vec<&Statement> = block.iter().collect();
+    while let Some(statement) = open.pop() {
+        match statement {
+            Statement::Act(_) => return true,
+            Statement::If(branches) => open.extend(branches.iter().flat_map(|(_, block)| block)),
+            _ => {}
+        }
+    }
+    false
+}
+
+fn arm(pattern: impl ToString, body: impl FnOnce(&mut Code)) -> Arm {
+    let mut code = Code::default();
+    body(&mut code);
+    (pattern.to_string(), code.into_text())
+}
+
+/// A method that matches on `subject`. It leaves out the arms that do nothing.
+fn write_match(signature: &str, subject: &str, mut arms: Vec<Arm>, code: &mut Code) {
+    arms.retain(|(_, body)| !body.is_empty());
+    code.line("#[inline]");
+    if arms.is_empty() {
+        return code.lines(&format!("fn {signature} {{}}\n\n"));
+    }
+    code.item(format_args!("fn {signature}"), |code| {
+        code.block(format_args!("match {subject}"), |code| {
+            arms.iter().for_each(|(pattern, body)| {
+                code.block(format_args!("{pattern} =>"), |code| code.lines(body))
+            });
+            code.line("_ => {}");
+        });
+    });
+}

@@ -1,0 +1,131 @@
+/// What a `<send>` with a delay will do.
+#[derive(Clone, Copy)]
+enum Parcel {
+    Own(Letter),
+    Output(Output),
+}
+
+/// The delayed events. Cancelling marks an id, and its events give up their slots when they are
+/// next to come, or when a slot is needed.
+struct Delayed {
+    /// Each with its send id, if a `<cancel>` names that.
+    slots: [Option<(Parcel, Option<Index>)>; DELAYED],
+    /// The slots that have been used and are free again, and how many have ever been used.
+    free: Queue<Index, DELAYED>,
+    used: usize,
+    /// Events that are due together go by their numbers, after the `h:after` timers.
+    next_number: u64,
+    first_live_number: [u64; SEND_IDS],
+}
+
+impl Delayed {
+    const NONE: Self = Self {
+        slots: [None; DELAYED],
+        free: Queue::EMPTY,
+        used: 0,
+        next_number: TIMERS as u64,
+        first_live_number: [0; SEND_IDS],
+    };
+}
+
+impl Run {
+    fn start_timer(&mut self, timer: usize, after: Duration) {
+        self.deadlines.set(timer, Some((self.now.saturating_add(after), timer as u64)));
+    }
+
+    fn stop_timer(&mut self, timer: usize) {
+        self.deadlines.set(timer, None);
+        self.has_expired[timer] = false;
+        self.drop_cancelled();
+    }
+
+    #[inline(always)]
+    fn expire_instant_timers(&mut self) {
+        if HAS_INSTANT_TIMERS {
+            self.expire_timers();
+        }
+    }
+
+    /// Queues the timers that are due: inner ones first, and regions in their order. Under
+    /// outer-first priority each then overtakes those of the states inside its own.
+    fn expire_timers(&mut self) {
+        let source = |timer: usize| TRANSITIONS[TIMED[timer] as usize].source;
+        let earlier = self.timeouts.len();
+        while let Some(timer) = self.due_slot().filter(|slot| *slot < TIMERS) {
+            self.stop_timer(timer);
+            self.has_expired[timer] = true;
+            let has_room = self.timeouts.push(timer);
+            self.require(has_room, Error::EventsFull);
+        }
+        let timeouts = self.timeouts.as_mut_slice();
+        self.regions.sort_timers(&mut timeouts[earlier..], source);
+        for newest in (earlier..timeouts.len()).filter(|_| OUTER_FIRST) {
+            let outer = timeouts[newest].and_then(source);
+            let is_inside = |timer: &&Option<usize>| is_inside(timer.and_then(source), outer);
+            let overtaken = timeouts[..newest].iter().rev().take_while(is_inside).count();
+            timeouts[newest - overtaken..=newest].rotate_right(1);
+        }
+    }
+
+    fn send_later(&mut self, delay: Duration, id: Option<Index>, parcel: Parcel) {
+        if self.delayed.used == DELAYED && self.delayed.free.len() == 0 {
+            (0..DELAYED).for_each(|slot| _ = self.drop_if_cancelled(slot));
+        }
+        let slot = self.delayed.free.pop().map_or(self.delayed.used, |slot| slot as usize);
+        if self.require(slot < DELAYED, Error::DelayedFull) {
+            let due = self.now.saturating_add(delay);
+            self.delayed.used = self.delayed.used.max(slot + 1);
+            self.delayed.slots[slot] = Some((parcel, id));
+            self.deadlines.set(TIMERS + slot, Some((due, self.delayed.next_number)));
+            self.delayed.next_number += 1;
+        }
+    }
+
+    fn cancel(&mut self, id: usize) {
+        self.delayed.first_live_number[id] = self.delayed.next_number;
+        self.drop_cancelled();
+    }
+
+    /// A delayed event that is due, or else one that was sent without a delay.
+    #[inline(always)]
+    fn next_external(&mut self) -> Option<Letter> {
+        while let Some(slot) = self.due_slot().filter(|_| DELAYED > 0) {
+            let parcel = self.vacate(slot.checked_sub(TIMERS)?)?;
+            self.drop_cancelled();
+            match parcel {
+                Parcel::Own(letter) => return Some(letter),
+                Parcel::Output(output) => self.output(output),
+            }
+        }
+        self.external.pop()
+    }
+
+    #[inline(always)]
+    fn due_slot(&self) -> Option<usize> {
+        self.deadlines.soonest().filter(|(due, _)| *due <= self.now).map(|(_, slot)| slot)
+    }
+
+    /// Sees to it that the soonest deadline is not a cancelled one.
+    fn drop_cancelled(&mut self) {
+        while let Some((_, slot)) = self.deadlines.soonest() {
+            if SEND_IDS == 0 || slot < TIMERS || !self.drop_if_cancelled(slot - TIMERS) {
+                break;
+            }
+        }
+    }
+
+    fn drop_if_cancelled(&mut self, slot: usize) -> bool {
+        let (Some((_, Some(id))), Some((_, number))) =
+            (self.delayed.slots[slot], self.deadlines.keys[TIMERS + slot])
+        else {
+            return false;
+        };
+        number < self.delayed.first_live_number[id as usize] && self.vacate(slot).is_some()
+    }
+
+    fn vacate(&mut self, slot: usize) -> Option<Parcel> {
+        self.deadlines.set(TIMERS + slot, None);
+        self.delayed.free.push(slot as Index);
+        self.delayed.slots[slot].take().map(|(parcel, _)| parcel)
+    }
+}

@@ -1,0 +1,150 @@
+//! The chart's structure, as the tables that the runtime walks.
+
+use super::Unit;
+use super::code::{Code, optional, slice};
+use super::layout::children_in_order;
+use crate::chart::{Kind, StateId, Transition};
+
+impl Unit<'_> {
+    pub(super) fn write_tables(&self, code: &mut Code) {
+        let (chart, layout) = (self.chart, &self.layout);
+        code.lines(&format!(
+            "const START: &[Target] = {};\n\n",
+            self.default_targets(StateId::ROOT)
+        ));
+        code.table("NODES", "Node", chart.proper_states().map(|state| self.node(state)));
+        code.line("// The line and the source; the targets; the first and the last state inside the domain.");
+        code.table(
+            "TRANSITIONS",
+            "Transition",
+            chart.transitions.iter().map(|own| self.transition(own)),
+        );
+        code.table(
+            "HISTORIES",
+            "History",
+            layout.histories.iter().map(|history| self.history(*history)),
+        );
+        code.line("// The transition of each timer.");
+        code.table("TIMED", "Index", layout.timers.iter().map(|id| id.0.to_string()));
+        self.write_first_targets(code);
+        code.item("impl State", |code| {
+            code.lines("/// Where its histories keep its lanes, and how many those are.\n#[inline(always)]");
+            code.block("fn memory(self) -> Option<(usize, usize)>", |code| {
+                code.block("match self", |code| {
+                    for (state, start) in &layout.memories {
+                        code.line(format_args!("{} => Some(({start}, {})),", self.names.state(*state), layout.place(*state).width));
+                    }
+                    code.line("_ => None,");
+                });
+            });
+        });
+    }
+
+    fn write_first_targets(&self, code: &mut Code) {
+        code.lines("/// As code, which the compiler can join to that of `bid`, to spare a look-up.\n#[inline]");
+        code.item("fn first_target(transition: Index) -> Option<Target>", |code| {
+            code.block("match transition", |code| {
+                for (number, transition) in self.chart.transitions.iter().enumerate() {
+                    if let Some(first) = self.targets(&transition.targets).first() {
+                        code.line(format_args!("{number} => Some({first}),"));
+                    }
+                }
+                code.line("_ => None,");
+            });
+        });
+    }
+
+    /// The document is never left, so such a history always stands for its default states.
+    pub(super) fn is_history_of_the_document(&self, state: StateId) -> bool {
+        self.chart[state].kind.is_history() && self.chart[state].parent == StateId::ROOT
+    }
+
+    fn link(&self, state: Option<StateId>) -> String {
+        optional(state.filter(|state| *state != StateId::ROOT).map(|state| self.names.state(state)))
+    }
+
+    fn node(&self, id: StateId) -> String {
+        let (state, place, name) = (&self.chart[id], self.layout.place(id), self.names.state(id));
+        let kind = match self.layout.parallels.get_full(&id) {
+            Some((number, _, offset)) => {
+                let regions = slice(
+                    children_in_order(self.chart, id)
+                        .into_iter()
+                        .map(|region| self.names.state(region)),
+                );
+                format!(
+                    "Parallel(&Parallel {{ state: {name}, regions: {regions}, number: {number}, offset: {offset} }})"
+                )
+            }
+            None if state.kind == Kind::Compound => {
+                format!(
+                    "Compound({}, {})",
+                    self.names.state(state.children[0]),
+                    self.default_targets(id)
+                )
+            }
+            None => format!("{:?}", state.kind),
+        };
+        let [parent, bidder, worker, fork] =
+            [Some(state.parent), place.bidder, place.worker, place.fork]
+                .map(|state| self.link(state));
+        format!(
+            "Node {{ state: {name}, parent: {parent}, last: {}, lane: {}, kind: Kind::{kind}, bidder: {bidder}, worker: {worker}, fork: {fork} }}",
+            self.names.state(place.last),
+            place.lane,
+        )
+    }
+
+    fn transition(&self, transition: &Transition) -> String {
+        let line = self.chart.sources.describe(transition.span).line;
+        let change = transition.domain.map(|domain| {
+            let [first, last] = [self.chart[domain].children[0], self.layout.place(domain).last]
+                .map(|state| self.names.state(state));
+            format!(
+                ".to({}, {first}, {last})",
+                slice(self.targets(&transition.targets).into_iter())
+            )
+        });
+        format!(
+            "Transition::new({line}, {}){}",
+            self.link(Some(transition.source)),
+            change.unwrap_or_default()
+        )
+    }
+
+    fn history(&self, id: StateId) -> String {
+        let history = &self.chart[id];
+        format!(
+            "History {{ owner: {}, is_deep: {}, memory: {}, default: {} }}",
+            self.names.state(history.parent),
+            history.kind == Kind::DeepHistory,
+            self.layout.memories[&history.parent],
+            self.default_targets(id),
+        )
+    }
+
+    fn default_targets(&self, owner: StateId) -> String {
+        slice(self.targets(self.defaults(owner)).into_iter())
+    }
+
+    fn defaults(&self, owner: StateId) -> &[StateId] {
+        self.chart[owner].default.as_ref().map_or(&[], |default| &default.targets)
+    }
+
+    fn targets(&self, targets: &[StateId]) -> Vec<String> {
+        if let [only] = *targets
+            && self.is_history_of_the_document(only)
+        {
+            return self.targets(self.defaults(only));
+        }
+        let mut targets = targets.to_vec();
+        targets.sort_unstable();
+        let target = |target: StateId| match self.layout.histories.get_index_of(&target) {
+            Some(history) => {
+                format!("Target::by({history}, {})", self.names.state(self.chart[target].parent))
+            }
+            None => format!("Target::at({})", self.names.state(target)),
+        };
+        targets.into_iter().map(target).collect()
+    }
+}
