@@ -1,7 +1,7 @@
 //! What both programs do around their window: the command line, the start and the end.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use harelay::{Chart, Runner};
@@ -23,14 +23,19 @@ impl Options {
         let runner = Runner::new(chart.instantiate());
         let Some(path) = &self.record else { return Ok(runner) };
         // A slip such as `--record song.mp3` must not cost the song.
-        let is_script = path.extension().is_some_and(|extension| extension == "events");
-        let recording = if !is_script && path.metadata().is_ok_and(|file| file.len() > 0) {
-            Err(std::io::Error::other("it exists, and is not a *.events file"))
+        let recording = if holds_something_else(path) {
+            Err(std::io::Error::other("it exists, and is not an event script"))
         } else {
             runner.record(path)
         };
         recording.map_err(|error| format!("cannot write `{}`: {error}", path.display()).into())
     }
+}
+
+fn holds_something_else(path: &Path) -> bool {
+    let is_named_so = path.extension().is_some_and(|extension| extension == "events");
+    let is_recording = || std::fs::read(path).is_ok_and(|bytes| bytes.starts_with(b"chart "));
+    path.metadata().is_ok_and(|file| file.len() > 0) && !is_named_so && !is_recording()
 }
 
 /// Shows a window until it is closed, or Ctrl-C is pressed.

@@ -30,10 +30,8 @@ fn run(arguments: &Arguments) -> Outcome {
     let chart = runner.handle();
 
     player::connect(&window, &chart)?;
-    let mut driver = Driver::new(SoundDevice::default(), chart.clone());
-    let driving = chart.outputs().on_each(move |output| {
-        output.iter().for_each(|output| driver.obey(&output.message));
-    });
+    let (driver, commands) = (Driver::new(SoundDevice::default(), chart.clone()), chart.outputs());
+    let driving = std::thread::spawn(move || driver.run(commands));
 
     let running = runner.spawn();
     chart.send(player::load(

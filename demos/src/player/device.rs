@@ -31,12 +31,13 @@ impl Speaker for SoundDevice {
         let open = |backend: Backend| open(backend, format, Arc::clone(&feed));
         let audible = AUDIBLE.into_iter().find_map(|backend| open(backend).ok());
         let is_audible = audible.is_some();
-        self.0 = Some(audible.map_or_else(|| open(Backend::Null), Ok).map_err(failure)?);
+        let device = audible.map_or_else(|| open(Backend::Null), Ok);
+        self.0 = Some(device.map_err(|error| format!("no output can be opened ({error})"))?);
         Ok(is_audible)
     }
 
-    fn start(&mut self) -> Result<(), String> {
-        self.0.as_mut().map_or(Ok(()), Device::device_start).map_err(failure)
+    fn start(&mut self) -> bool {
+        self.0.as_mut().is_some_and(|device| device.device_start().is_ok())
     }
 
     fn stop(&mut self) {
@@ -54,8 +55,4 @@ fn open(backend: Backend, format: Format, feed: Arc<Mutex<Feed>>) -> MaResult<De
         .sample_rate(SampleRate::try_from(format.rate)?)
         .period_size_millis(25)
         .with_callback(move |_, buffer| feed.lock().iter_mut().for_each(|feed| feed(buffer)))
-}
-
-fn failure(error: maudio::MaudioError) -> String {
-    format!("the sound device has failed ({error})")
 }

@@ -1,14 +1,19 @@
 //! The audio driver: it obeys the chart's events, and reports the track's length, place and end.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use harelay::{Event, Handle};
+use harelay::{Event, Handle, Output, RecvError, Subscription};
 use serde_json::{Value, json};
 
 use super::track::{Format, Track};
 
 /// The place is reported each time that so much more has been played.
 const PULSE_MS: u64 = 200;
+
+/// Each report brings a `DISPLAY`, so if the chart says nothing for so long, nothing is being played.
+const PATIENCE: Duration = Duration::from_secs(3);
+const DEVICE_LOST: &str = "the sound device has stopped. Load the file again to look for another";
 
 /// Fills a buffer with the next samples.
 pub type Feed = Box<dyn FnMut(&mut [f32]) + Send>;
@@ -18,8 +23,8 @@ pub trait Speaker {
     /// Gets ready for a track, in place of any other. It says whether that will be audible.
     fn open(&mut self, format: Format, feed: Feed) -> Result<bool, String>;
 
-    /// Begins to take samples.
-    fn start(&mut self) -> Result<(), String>;
+    /// Begins to take samples. It says whether it could.
+    fn start(&mut self) -> bool;
 
     /// Takes no more samples once it has returned.
     fn stop(&mut self);
@@ -29,6 +34,7 @@ pub trait Speaker {
 pub struct Driver<S: Speaker> {
     speaker: S,
     chart: Handle,
+    is_playing: bool,
     /// The speaker's thread has it too.
     track: Option<Arc<Mutex<Track>>>,
 }
@@ -36,73 +42,101 @@ pub struct Driver<S: Speaker> {
 impl<S: Speaker> Driver<S> {
     /// A driver that reports to `chart`.
     pub fn new(speaker: S, chart: Handle) -> Self {
-        Self { speaker, chart, track: None }
+        Self { speaker, chart, is_playing: false, track: None }
+    }
+
+    /// Obeys the chart's outputs until it has ended.
+    pub fn run(mut self, mut commands: Subscription<Output<Event>>) {
+        loop {
+            match if self.is_playing { commands.recv_timeout(PATIENCE) } else { commands.recv() } {
+                Ok(command) => self.obey(&command.message),
+                Err(RecvError::Empty) => self.give_up(),
+                Err(RecvError::Missed(_)) => {}
+                Err(_) => return,
+            }
+        }
     }
 
     /// Acts on one of the chart's outputs, if that is meant for it.
     pub fn obey(&mut self, event: &Event) {
         let data = event.data().unwrap_or(&Value::Null);
-        let report = match event.name() {
-            "LOADFILE" => Some(self.load(data["filename"].as_str().unwrap_or_default())),
-            "PLAY" => self
-                .speaker
-                .start()
-                .err()
-                .map(|error| Event::new("END_OF_TRACK").with_data(json!({ "error": error }))),
+        match event.name() {
+            "LOADFILE" => self.load(data["filename"].as_str().unwrap_or_default()),
+            "PLAY" => self.play(),
             "PAUSE" => {
-                self.speaker.stop();
-                self.track().map(|track| pulse(&track))
+                self.pause();
+                self.report_place();
             }
-            "SEEK" => data["offset_ms"].as_f64().and_then(|offset_ms| self.seek(offset_ms)),
+            "SEEK" => self.seek(data["offset_ms"].as_f64().unwrap_or_default()),
             "STOP" | "CLOSE" => self.stop(),
-            _ => None,
-        };
-        if let Some(report) = report {
-            // A chart that has ended needs no report.
-            let _ = self.chart.send(report);
+            _ => {}
         }
     }
 
-    fn load(&mut self, filename: &str) -> Event {
-        self.speaker.stop();
+    fn load(&mut self, filename: &str) {
+        self.pause();
         let opened = Track::open(filename).map_err(|error| error.to_string());
         let mut data = opened
             .and_then(|track| self.insert(track))
             .unwrap_or_else(|error| json!({ "error": error }));
         data["filename"] = filename.into();
-        Event::new("LOADING_PULSE_TIME").with_data(data)
+        self.report(Event::new("LOADING_PULSE_TIME").with_data(data));
     }
 
     fn insert(&mut self, track: Track) -> Result<Value, String> {
-        let (format, total_ms, is_cut) = (track.format, track.total_ms(), track.is_cut);
+        let (format, total_ms, flaw) = (track.format, track.total_ms(), track.flaw);
         let track = Arc::new(Mutex::new(track));
         let is_audible = self.speaker.open(format, feed(Arc::clone(&track), self.chart.clone()))?;
         self.track = Some(track);
         let warnings = [
-            is_cut.then_some("The file is truncated: only its beginning can be played."),
+            flaw,
             (!is_audible).then_some("There is no sound device, so the track plays silently."),
         ];
         let warning = warnings.into_iter().flatten().collect::<Vec<&str>>().join("\n");
         Ok(json!({ "total_ms": total_ms, "warning": warning }))
     }
 
-    fn seek(&mut self, offset_ms: f64) -> Option<Event> {
+    fn play(&mut self) {
+        self.is_playing = self.speaker.start();
+        if !self.is_playing {
+            self.give_up();
+        }
+    }
+
+    fn pause(&mut self) {
+        self.speaker.stop();
+        self.is_playing = false;
+    }
+
+    fn stop(&mut self) {
+        self.pause();
+        self.track().into_iter().for_each(|mut track| track.seek(0));
+    }
+
+    fn seek(&mut self, offset_ms: f64) {
         if offset_ms < 0.0 {
             return self.stop();
         }
-        let mut track = self.track()?;
-        track.seek(offset_ms as u64);
-        Some(if offset_ms as u64 >= track.total_ms() {
-            Event::new("END_OF_TRACK")
-        } else {
-            pulse(&track)
-        })
+        let is_past_the_end = self.track().is_some_and(|mut track| {
+            track.seek(offset_ms as u64);
+            offset_ms as u64 >= track.total_ms()
+        });
+        if is_past_the_end { self.report(Event::new("END_OF_TRACK")) } else { self.report_place() }
     }
 
-    fn stop(&mut self) -> Option<Event> {
-        self.speaker.stop();
-        self.track()?.seek(0);
-        None
+    fn give_up(&mut self) {
+        self.is_playing = false;
+        self.report(Event::new("END_OF_TRACK").with_data(json!({ "error": DEVICE_LOST })));
+    }
+
+    fn report_place(&self) {
+        let place = self.track().map(|track| pulse(&track));
+        place.into_iter().for_each(|place| self.report(place));
+    }
+
+    fn report(&self, event: Event) {
+        // A chart that has ended needs no report.
+        let _ = self.chart.send(event);
     }
 
     fn track(&self) -> Option<MutexGuard<'_, Track>> {

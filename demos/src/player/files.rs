@@ -35,8 +35,14 @@ pub(super) fn answer(files: &Files<'_>) {
         let found =
             in_home.map_or_else(|| Path::new(&folder).join(&name), |(rest, home)| home.join(rest));
         let found = path(&file_name(&found));
-        let folder = found.canonicalize().ok().filter(|real| real.is_dir());
-        Entry { is_folder: folder.is_some(), path: file_name(&folder.unwrap_or(found)).into() }
+        let is_folder = found.is_dir();
+        let folder = if is_folder { Some(&*found) } else { found.parent() };
+        let folder = folder.and_then(|folder| folder.canonicalize().ok());
+        Entry {
+            is_folder,
+            path: file_name(&found).into(),
+            folder: folder.map(|folder| file_name(&folder)).unwrap_or_default().into(),
+        }
     });
 }
 

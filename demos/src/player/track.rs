@@ -19,6 +19,8 @@ const OWN_BYTES: &[u8] = include_bytes!("../../assets/relay-waltz.mp3");
 
 /// A packet may keep its bits in those before it, so after a seek so many are decoded unheard.
 const RUN_UP: usize = 12;
+/// About a second of packets. A tag or a scratch can look like fewer than these.
+const SAMPLE: usize = 40;
 /// Room for the last whole packet of a file, and a part of one more.
 const TAIL_BYTES: u64 = 4096;
 
@@ -47,8 +49,8 @@ pub(super) enum Unplayable {
 
 pub(super) struct Track {
     pub(super) format: Format,
-    /// Whether the file ends before it should.
-    pub(super) is_cut: bool,
+    /// Why some of the file cannot be played.
+    pub(super) flaw: Option<&'static str>,
     packets: Vec<Packet>,
     decoder: Box<dyn AudioDecoder>,
     /// All packets are as long as this.
@@ -106,11 +108,11 @@ impl Track {
             codec.sample_rate.zip(codec.channels.as_ref()).ok_or(Unplayable::NoMp3)?;
         let options = AudioDecoderOptions::default().gapless(false);
         let mut decoder = symphonia::default::get_codecs().make_audio_decoder(codec, &options)?;
-        let packets: Vec<Packet> = std::iter::from_fn(|| reader.next_packet().transpose())
+        let mut packets: Vec<Packet> = std::iter::from_fn(|| reader.next_packet().transpose())
             .collect::<Result<_, Error>>()?;
 
         // Any file has bytes here and there that look like a packet's start, but few of those decode.
-        let first = &packets[..packets.len().min(40)];
+        let first = &packets[..packets.len().min(SAMPLE)];
         let lengths: Vec<usize> =
             first.iter().filter_map(|packet| Some(decoder.decode(packet).ok()?.frames())).collect();
         if lengths.len() < 2 || lengths.len() * 2 <= first.len() {
@@ -120,9 +122,17 @@ impl Track {
         let (frames, last) = (lengths[0], &packets[packets.len() - 1]);
         let is_short =
             track.num_frames.is_some_and(|declared| declared > (packets.len() * frames) as u64);
+        let is_cut = is_short || ends_in_a_packet(&tail, &last.data);
+        let (all, kind) = (packets.len(), format_bits(&packets[0]));
+        packets.retain(|packet| format_bits(packet) == kind);
+        let flaw = match all - packets.len() {
+            _ if is_cut => Some("The file is truncated or damaged, so a part of it is missing."),
+            0..=SAMPLE => None,
+            _ => Some("Parts of the file are in another format than its start, and are left out."),
+        };
         let mut track = Self {
             format: Format { rate, channels: channels.count() as u32 },
-            is_cut: is_short || ends_in_a_packet(&tail, &last.data),
+            flaw,
             packet_samples: frames * channels.count(),
             packets,
             decoder,
@@ -187,4 +197,10 @@ impl Track {
 fn ends_in_a_packet(tail: &[u8], last: &[u8]) -> bool {
     let start = tail.windows(last.len()).rposition(|bytes| bytes == last);
     start.is_some_and(|start| tail.get(start + last.len()) == Some(&0xff))
+}
+
+/// A packet's version, layer and sample rate, and whether it is mono.
+fn format_bits(packet: &Packet) -> Option<(u8, u8, bool)> {
+    let [_, version, rate, mode] = packet.data.first_chunk()?;
+    Some((version & 0x1e, rate & 0x0c, mode >> 6 == 3))
 }

@@ -28,10 +28,10 @@ impl Speaker for Wire {
         Ok(!self.0.borrow().is_deaf)
     }
 
-    fn start(&mut self) -> Result<(), String> {
+    fn start(&mut self) -> bool {
         let mut ear = self.0.borrow_mut();
         ear.is_started = !ear.is_broken;
-        if ear.is_broken { Err("it is unplugged".to_owned()) } else { Ok(()) }
+        ear.is_started
     }
 
     fn stop(&mut self) {

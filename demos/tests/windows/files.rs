@@ -36,7 +36,7 @@ fn a_file_that_is_no_good_shows_why_and_leaves_the_player_usable() {
             (b"Dear reader,".repeat(500), no_mp3),
             (SONG[..100].to_vec(), no_mp3),
             (vec![0xff; 50_000], no_mp3),
-            (include_bytes!("../../../docs/images/player.png").to_vec(), no_mp3),
+            (std::fs::read(std::env::current_exe().unwrap()).unwrap()[..300_000].to_vec(), no_mp3),
         ];
         cases.extend((0..8).map(|seed| (noise(seed, 600_000), no_mp3)));
         for (bytes, reason) in cases {
@@ -64,7 +64,7 @@ fn a_truncated_file_says_so_and_plays_as_far_as_it_goes() {
             desk.load(&write(&folder, "cut.mp3", bytes));
             assert_eq!(
                 desk.read("Message"),
-                "The file is truncated: only its beginning can be played."
+                "The file is truncated or damaged, so a part of it is missing."
             );
         }
         desk.click("Play");
@@ -156,7 +156,7 @@ fn a_recording_does_not_replace_a_song() {
     let song = write(&folder, "song.mp3", SONG);
     let chart = harelay::Chart::parse(harelay_demos::player::CHART).unwrap();
     let error = Options { record: Some(song.clone().into()) }.runner(&chart).unwrap_err();
-    assert!(error.to_string().ends_with("song.mp3`: it exists, and is not a *.events file"));
+    assert!(error.to_string().ends_with("song.mp3`: it exists, and is not an event script"));
     assert!(std::fs::read(song).unwrap() == SONG);
 }
 
@@ -172,5 +172,19 @@ fn a_stereo_file_has_its_length_its_pitch_and_its_sides() {
         let left: Vec<f32> = second.iter().copied().step_by(2).collect();
         assert_eq!(left.windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count(), 440);
         assert!(second.iter().skip(1).step_by(2).all(|right| right.abs() < 0.01));
+    });
+}
+
+#[test]
+fn a_part_in_another_format_is_left_out_with_a_warning() {
+    on_the_gui_thread(|| {
+        let folder = tempfile::tempdir().unwrap();
+        let desk = Desk::new(&write(
+            &folder,
+            "joined.mp3",
+            &[include_bytes!("left-440.mp3"), SONG].concat(),
+        ));
+        assert_eq!(desk.look(), "STOPPED 0:00 / 0:02");
+        assert!(desk.read("Message").starts_with("Parts of the file are in another format"));
     });
 }

@@ -126,7 +126,10 @@ fn it_says_when_there_is_no_sound_device_or_that_fails() {
         desk.ear.borrow_mut().is_broken = true;
         desk.click("Play");
         assert_eq!(desk.look(), "STOPPED 0:00 / 0:42");
-        assert_eq!(desk.read("Message"), "Cannot play Relay Waltz.mp3: it is unplugged.");
+        assert!(
+            desk.read("Message")
+                .starts_with("Cannot play Relay Waltz.mp3: the sound device has stopped.")
+        );
     });
 }
 
