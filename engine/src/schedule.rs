@@ -53,17 +53,55 @@ impl Turn {
     }
 }
 
+/// The models that are due now. Often there is only one, so the first is kept out of the heap.
+#[derive(Debug)]
+struct Imminent {
+    first: Turn,
+    others: BinaryHeap<Reverse<Turn>>,
+}
+
+impl Imminent {
+    /// It comes after every model's turn.
+    const NOBODY: Turn = Turn(u64::MAX);
+
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.first == Self::NOBODY
+    }
+
+    #[inline(always)]
+    fn push(&mut self, turn: Turn) {
+        if self.is_empty() { self.first = turn } else { self.push_another(turn) }
+    }
+
+    #[inline(never)]
+    fn push_another(&mut self, turn: Turn) {
+        self.others.push(Reverse(turn.max(self.first)));
+        self.first = turn.min(self.first);
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Turn> {
+        let next = self.others.pop().map_or(Self::NOBODY, |Reverse(turn)| turn);
+        Some(std::mem::replace(&mut self.first, next)).filter(|first| *first != Self::NOBODY)
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Schedule {
     now: Time,
-    imminent: BinaryHeap<Reverse<Turn>>,
+    imminent: Imminent,
     /// `None` until a model is first timed.
     deadlines: Option<Box<Deadlines>>,
 }
 
 impl Schedule {
     pub(crate) fn new() -> Self {
-        Self { now: Time::ZERO, imminent: BinaryHeap::new(), deadlines: None }
+        Self {
+            now: Time::ZERO,
+            imminent: Imminent { first: Imminent::NOBODY, others: BinaryHeap::new() },
+            deadlines: None,
+        }
     }
 
     #[inline]
@@ -99,7 +137,7 @@ impl Schedule {
             let member = &mut members[id.index()];
             deadlines.remove(id);
             member.slot.due = Due::Now;
-            self.imminent.push(Reverse(Turn::of(id, &member.model, shared)));
+            self.imminent.push(Turn::of(id, &member.model, shared));
         }
     }
 
@@ -108,8 +146,15 @@ impl Schedule {
     pub(crate) fn set<A: Atomic<S>, S>(&mut self, id: ModelId, member: &mut Member<A>, shared: &S) {
         member.slot.last_change = self.now;
         let time_advance = member.model.time_advance();
-        if member.slot.due != Due::Never || time_advance != Time::INFINITY {
-            self.reschedule(Turn::of(id, &member.model, shared), &mut member.slot, time_advance);
+        if member.slot.due == Due::Never && time_advance == Time::INFINITY {
+            return;
+        }
+        let turn = Turn::of(id, &member.model, shared);
+        if member.slot.due == Due::Never && time_advance == Time::ZERO {
+            member.slot.due = Due::Now;
+            self.imminent.push(turn);
+        } else {
+            self.reschedule(turn, &mut member.slot, time_advance);
         }
     }
 
@@ -124,10 +169,7 @@ impl Schedule {
     ) -> bool {
         let is_next = member.model.time_advance() == Time::ZERO
             && member.slot.due == Due::Never
-            && self
-                .imminent
-                .peek()
-                .is_none_or(|Reverse(best)| Turn::of(id, &member.model, shared) < *best);
+            && Turn::of(id, &member.model, shared) < self.imminent.first;
         if !is_next {
             self.set(id, member, shared);
         }
@@ -145,7 +187,7 @@ impl Schedule {
             if enqueued { Due::Withdrawn } else { Due::Never }
         } else if deadline == self.now {
             if !enqueued {
-                self.imminent.push(Reverse(turn));
+                self.imminent.push(turn);
             }
             Due::Now
         } else {
@@ -157,6 +199,6 @@ impl Schedule {
     /// Takes the imminent model that `select` picks, which must then [`claim`](Slot::claim) its turn.
     #[inline]
     pub(crate) fn take_imminent(&mut self) -> Option<ModelId> {
-        self.imminent.pop().map(|Reverse(turn)| turn.model())
+        self.imminent.pop().map(Turn::model)
     }
 }

@@ -25,7 +25,8 @@ pub struct Event {
 
 impl Event {
     /// An event without data. A name of up to 23 bytes is stored without allocating.
-    #[inline]
+    // Inlined, the name is copied in odd pieces at each move, and the processor stalls on each.
+    #[inline(never)]
     pub fn new(name: impl AsRef<str>) -> Self {
         Self::named(SmolStr::new(name), None)
     }

@@ -10,7 +10,9 @@ use crate::event::{Envelope, SessionId};
 use crate::network::Blueprint;
 use crate::text::Span;
 
+// With a tag of its own, an envelope is moved in and out whole.
 #[derive(Debug)]
+#[repr(u64)]
 pub(crate) enum Mail {
     /// Into a chart, or out of it to the host.
     Event(Envelope),

@@ -12,6 +12,8 @@ use smol_str::SmolStr;
 
 use super::TransitionId;
 
+const FEW: usize = 4;
+
 /// What an offer carries: no event, an event, the timer of one transition, or an event that no
 /// transition has taken and that a state might defer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -149,16 +151,28 @@ impl Triggers {
     #[inline]
     pub(crate) fn key(&self, mut name: &str) -> TriggerKey {
         loop {
-            if name.len() <= self.longest
-                && let Some(range) = self.ranges.get(name)
-            {
-                return TriggerKey(range.start);
+            if let Some(key) = self.exact_key(name) {
+                return key;
             }
             match name.rsplit_once('.') {
                 Some((prefix, _)) => name = prefix,
                 None => return TriggerKey::UNNAMED,
             }
         }
+    }
+
+    /// A few names are quicker to look through than one is to hash.
+    #[inline]
+    fn exact_key(&self, name: &str) -> Option<TriggerKey> {
+        if self.names.len() > FEW {
+            let range = (name.len() <= self.longest).then(|| self.ranges.get(name))??;
+            return Some(TriggerKey(range.start));
+        }
+        let is_same = |known: &SmolStr| known.len() == name.len() && known.bytes().eq(name.bytes());
+        self.names
+            .iter()
+            .position(is_same)
+            .map(|index| TriggerKey(TriggerKey::UNNAMED.0 + 1 + index as u32))
     }
 
     /// The key of a transition's `h:after` timer.

@@ -1,5 +1,7 @@
 //! The chart's own code: which transition each state bids, and what runs on entry, on exit and between.
 
+use indexmap::IndexMap;
+
 use super::Unit;
 use super::code::{Code, duration, mention, optional};
 use super::outputs::value;
@@ -322,18 +324,22 @@ fn arm(pattern: impl ToString, body: impl FnOnce(&mut Code)) -> Arm {
     (pattern.to_string(), code.into_text())
 }
 
-/// A method that matches on `subject`. It leaves out the arms that do nothing.
-fn write_match(signature: &str, subject: &str, mut arms: Vec<Arm>, code: &mut Code) {
-    arms.retain(|(_, body)| !body.is_empty());
+/// A method that matches on `subject`. It joins the arms that do the same, and leaves out those
+/// that do nothing.
+fn write_match(signature: &str, subject: &str, all: Vec<Arm>, code: &mut Code) {
+    let mut arms: IndexMap<String, Vec<String>> = IndexMap::new();
+    for (pattern, body) in all.into_iter().filter(|(_, body)| !body.is_empty()) {
+        arms.entry(body).or_default().push(pattern);
+    }
     code.line("#[inline]");
     if arms.is_empty() {
         return code.lines(&format!("fn {signature} {{}}\n\n"));
     }
     code.item(format_args!("fn {signature}"), |code| {
         code.block(format_args!("match {subject}"), |code| {
-            arms.iter().for_each(|(pattern, body)| {
-                code.block(format_args!("{pattern} =>"), |code| code.lines(body))
-            });
+            for (body, patterns) in &arms {
+                code.block(format_args!("{} =>", patterns.join(" | ")), |code| code.lines(body));
+            }
             code.line("_ => {}");
         });
     });

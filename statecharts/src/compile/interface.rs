@@ -20,7 +20,7 @@ impl Unit<'_> {
             env!("CARGO_PKG_VERSION"),
             mention(&file.to_string_lossy())
         ));
-        code.lines("// Start with `Machine`. It needs Rust 1.82 or later, and only `core`.\n\n");
+        code.lines("// Start with `Machine`. It needs Rust 1.88 or later, and only `core`.\n\n");
         code.lines("#[allow(unreachable_pub, unused_imports)]\npub use self::chart::*;\n\n");
         code.lines(ALLOWED);
     }
@@ -39,6 +39,8 @@ impl Unit<'_> {
                 .map(|id| (self.chart[id].id.as_str(), self.names.variant(id)))
         };
         code.line("/// The states, in document order.");
+        // Some processors pass a word from one event to the next at no cost, but not a byte.
+        code.line("#[repr(u32)]");
         write_enum("State", states(), code);
         code.item("impl State", |code| write_texts("id", "Its id in the chart.", states(), code));
     }

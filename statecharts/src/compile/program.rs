@@ -224,8 +224,9 @@ impl Lowering<'_> {
                 return Some(Statement::If(branches.iter().map(branch).collect()));
             }
             Action::Script(id) if chart.host_names.contains(id) => {
+                // The host's actions can raise events, but most never do.
+                self.program.raises = self.program.raises.max(1);
                 self.program.events.insert(EXECUTION_ERROR.into());
-                self.program.raises += 1;
                 return Some(Statement::Act(
                     self.program.actions.insert_full(chart[*id].text.clone()).0,
                 ));

@@ -13,7 +13,7 @@ use crate::chart::{
     Datum, Definition, Delay, ExpressionId, Language, Operand, Payload, Text, parse_delay,
 };
 use crate::chart::{Expression, Role, StateId};
-use crate::event::Data;
+use crate::event::{Data, Envelope};
 use crate::host::guard_name;
 use crate::text::Span;
 
@@ -232,10 +232,10 @@ impl DataModel {
         }
         // A loop counts as one evaluation, or nested ones could run for ever.
         let (is_new, now) = (self.loops == 0, self.now());
-        let result = self
-            .interpreter(chart)
-            .and_then(|interpreter| interpreter.evaluate(chart, now, is_new, job));
-        result.map_err(|exception| match exception {
+        let result = self.with_interpreter(chart, |interpreter, event| {
+            interpreter.evaluate(chart, (now, event), is_new, job)
+        });
+        result.map_err(|exception| match *exception {
             Exception::Thrown(reason, culprit) => Box::new(Failure {
                 exact: culprit.unwrap_or(span),
                 ..*Failure::execution(span, reason)
@@ -248,22 +248,26 @@ impl DataModel {
     }
 
     #[inline]
-    fn interpreter(&mut self, chart: &Arc<Definition>) -> Result<&Interpreter, Exception> {
+    fn with_interpreter<T>(
+        &mut self,
+        chart: &Arc<Definition>,
+        job: impl FnOnce(&Interpreter, &Option<Envelope>) -> Result<T, Box<Exception>>,
+    ) -> Result<T, Box<Exception>> {
         let interpreter = match &mut self.interpreter {
             Some(interpreter) => interpreter,
             none => {
                 let processors = super::send::processors(self.session, self.host.as_deref());
-                none.insert(Box::new(Interpreter::new(&Setting {
+                none.insert(Interpreter::new(&Setting {
                     chart,
                     scope: &self.scope,
                     session: self.session,
                     processors,
-                })?))
+                })?)
             }
         };
         if std::mem::take(&mut self.event_is_news) {
-            interpreter.set_event(self.event.clone());
+            interpreter.renew_event();
         }
-        Ok(interpreter)
+        job(interpreter, &self.event)
     }
 }

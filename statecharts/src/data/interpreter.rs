@@ -67,19 +67,20 @@ mod absent {
     pub(in crate::data) enum Interpreter {}
 
     impl Interpreter {
-        pub(in crate::data) fn new(_: &Setting<'_>) -> Result<Self, Exception> {
-            Err(Exception::Thrown("this needs Harelay's `ecmascript` feature".to_owned(), None))
+        pub(in crate::data) fn new(_: &Setting<'_>) -> Result<Box<Self>, Box<Exception>> {
+            Err(Exception::Thrown("this needs Harelay's `ecmascript` feature".to_owned(), None)
+                .into())
         }
 
-        pub(in crate::data) fn set_event(&self, _: Option<Envelope>) {}
+        pub(in crate::data) fn renew_event(&self) {}
 
         pub(in crate::data) fn evaluate<T>(
             &self,
             _: &Definition,
-            _: Time,
+            _: (Time, &Option<Envelope>),
             _: bool,
             _: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
-        ) -> Result<T, Exception> {
+        ) -> Result<T, Box<Exception>> {
             match *self {}
         }
     }

@@ -135,24 +135,29 @@ impl Node {
     }
 
     /// δext for the messages that are addressed to one state, and that others only pass on.
+    #[inline(always)]
     pub(super) fn receive(&mut self, message: Message, shared: &mut Shared) {
+        let Message::Act(transition) = message else { return self.receive_errand(message, shared) };
+        match shared.chart[transition].source {
+            source if source == self.state => self.task = Task::Act(transition),
+            source => self.send(self.port_toward(source, &shared.chart), message),
+        }
+    }
+
+    /// Those that can come while it is busy.
+    fn receive_errand(&mut self, message: Message, shared: &mut Shared) {
         let chart = &shared.chart;
         let asker = |query: QueryId| chart[chart[query].transition].source;
         let address = match message {
-            Message::Act(transition) => chart[transition].source,
             Message::Csq(query) => chart[query].subject,
             Message::CsrYes(query) | Message::CsrNo(query) => asker(query),
             _ => StateId::ROOT,
         };
         if address != self.state {
             let port = self.port_toward(address, chart);
-            return match message {
-                Message::Act(_) => self.send(port, message),
-                _ => self.agenda().enqueue(port, message),
-            };
+            return self.agenda().enqueue(port, message);
         }
         match message {
-            Message::Act(transition) => self.task = Task::Act(transition),
             Message::Csq(query) => {
                 let port = self.port_toward(asker(query), chart);
                 let response =
@@ -267,6 +272,7 @@ impl Node {
         }
     }
 
+    #[inline]
     fn port_toward(&self, address: StateId, chart: &Definition) -> Port {
         if chart.tree.contains(self.state, address) {
             down(chart.tree.position_toward(self.state, address))

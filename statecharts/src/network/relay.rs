@@ -117,7 +117,13 @@ impl Relay {
     #[inline(always)]
     pub(super) fn offer_to_children(&mut self, shared: &mut Shared) {
         let Shared { chart, parcels, .. } = shared;
-        if let Some(regions) = &mut self.regions {
+        if self.regions.is_some() && !parcels.offer_is_for(self.node.state) {
+            // Only the region of the audience has anything to do with it.
+            let position = chart.tree.position_toward(self.node.state, parcels.audience());
+            if parcels.offer_concerns(chart[self.node.state].children[position as usize], chart) {
+                return self.node.send(down(position), Message::Offer(self.node.offer));
+            }
+        } else if let Some(regions) = &mut self.regions {
             let children = chart[self.node.state].children.iter();
             regions.bids.fill(Bids::NONE);
             regions.bids_awaited =
@@ -153,7 +159,7 @@ impl Relay {
 
     #[inline(always)]
     pub(super) fn on_bid(&mut self, port: Port, mut bids: Bids, shared: &mut Shared) {
-        if let Some(regions) = &mut self.regions {
+        if let Some(regions) = self.regions.as_mut().filter(|regions| regions.bids_awaited > 0) {
             regions.bids[port.0 as usize - 1] = bids;
             regions.bids_awaited -= 1;
             if regions.bids_awaited > 0 {

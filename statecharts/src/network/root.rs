@@ -92,8 +92,8 @@ impl Root {
     #[inline]
     pub(super) fn output(&self, outputs: &mut Outputs<'_, Message>, shared: &Shared) {
         self.relay.output(outputs, shared);
-        for parcel in self.queues.outgoing.iter() {
-            outputs.send(UP, Message::Mail(*parcel));
+        if !self.queues.outgoing.is_empty() {
+            self.queues.outgoing.iter().for_each(|parcel| outputs.send(UP, Message::Mail(*parcel)));
         }
     }
 
@@ -133,6 +133,7 @@ impl Root {
     }
 
     /// Input comes after all that is due, so the chart is stable unless it has ended.
+    #[inline(always)]
     fn on_mail(&mut self, mail: Mail, shared: &mut Shared) {
         match (mail, self.stage) {
             (Mail::Event(envelope), Stage::Stable) => self.begin(envelope, true, shared),
@@ -143,7 +144,7 @@ impl Root {
     }
 
     /// Its step when nothing else in the network has one, which `select` sees to.
-    #[inline]
+    #[inline(always)]
     fn go_on(&mut self, shared: &mut Shared) {
         match self.stage {
             Stage::Starting => {
@@ -159,7 +160,7 @@ impl Root {
     }
 
     /// Acts on the bids, once the relay has them ready for a parent that it does not have.
-    #[inline]
+    #[inline(always)]
     fn take_own_bids(&mut self, shared: &mut Shared) {
         while let Outbox::One(UP, Message::Bid(bids)) = self.relay.node.outbox {
             (self.relay.node.outbox, self.relay.node.task) = (Outbox::Empty, Task::Wait);
@@ -219,7 +220,7 @@ impl Root {
     }
 
     /// Sends χ to the last domain among the first `count` winners.
-    #[inline]
+    #[inline(always)]
     fn exit(&mut self, count: usize, shared: &mut Shared) {
         for place in (0..count).rev() {
             if let Some(domain) = shared.chart[self.winners[place]].domain {
@@ -233,6 +234,7 @@ impl Root {
         }
     }
 
+    #[inline(always)]
     fn on_chi_star(&mut self, shared: &mut Shared) {
         if let Stage::Exiting(place) = self.stage {
             return self.exit(place, shared);
@@ -312,14 +314,14 @@ impl Root {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, envelope: Envelope, is_news: bool, shared: &mut Shared) {
         shared.data.macrostep.begin(&shared.chart, self.queues.now, envelope.event.name());
         self.take(envelope, is_news, shared);
     }
 
     /// Offers an event. One that `is_news` from outside concerns the invoked charts too.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, envelope: Envelope, is_news: bool, shared: &mut Shared) {
         let chart = &shared.chart;
         let key = chart.triggers.key(&envelope.event.name);
@@ -336,7 +338,7 @@ impl Root {
         self.offer(Cause::Event, key, audience, shared);
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, cause: Cause, key: TriggerKey, audience: StateId, shared: &mut Shared) {
         (self.stage, self.cause) = (Stage::Offering, cause);
         shared.parcels.address_offer(key, audience, &shared.chart);

@@ -1,9 +1,9 @@
 /// The chart as one atomic DEVS model. It reads no clock: [`send`](Self::send) it events,
 /// [`advance`](Self::advance) its time, and take its outputs after each call.
 pub struct Machine<H = (), O = ()> {
+    run: Run,
     host: H,
     observer: O,
-    run: Run,
 }
 
 /// Why a machine has stopped. It finishes the microstep, and then gives this error for every call.
@@ -44,7 +44,7 @@ pub enum Record {
 
 /// Is told of all that a machine does. Any `FnMut(Duration, Record)` is one.
 pub trait Observer {
-    /// If it is false, a machine passes over the states that have no actions.
+    /// If it is false, a machine tells it nothing, and passes over the states that have no actions.
     const WATCHES: bool = true;
 
     /// Something happens at `time`.
@@ -91,6 +91,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// Lets time pass up to `time`, counted from the start. What is due at that instant happens
     /// too. An earlier time lets none pass, and time stops where the chart ends.
     pub fn advance(&mut self, time: Duration) -> Result<(), Error> {
+        let time = nanos(time);
         while self.get_going()? {
             let due = self.run.deadlines.soonest().map(|(due, _)| due).filter(|due| *due <= time);
             self.run.now = due.unwrap_or(time).max(self.run.now);
@@ -107,8 +108,8 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// When [`advance`](Self::advance) next has something to do. Before the start, that is now.
     pub fn next_deadline(&self) -> Option<Duration> {
         match self.run.status {
-            Status::New => Some(self.run.now),
-            Status::Running => self.run.deadlines.soonest().map(|(due, _)| due),
+            Status::New => Some(self.now()),
+            Status::Running => self.run.deadlines.soonest().map(|due| Duration::from_nanos(due.0)),
             Status::Finished | Status::Failed(_) => None,
         }
     }
@@ -120,7 +121,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
 
     /// The model time.
     pub fn now(&self) -> Duration {
-        self.run.now
+        self.run.now()
     }
 
     /// Whether a state is active.
@@ -254,7 +255,9 @@ impl<H: Host, O: Observer> Machine<H, O> {
 
     #[inline(always)]
     fn observe(&mut self, record: Record) {
-        self.observer.record(self.run.now, record);
+        if O::WATCHES {
+            self.observer.record(self.now(), record);
+        }
     }
 }
 

@@ -18,7 +18,8 @@ fn chacha8(stream: u32, position: u128) -> u32 {
     // Even rounds mix the columns, and odd ones the diagonals.
     for (round, column) in (0..8_usize).flat_map(|round| (0..4).map(move |column| (round, column)))
     {
-        let [a, b, c, d] = [0, 1, 2, 3].map(|row: usize| 4 * row + (column + row * (round % 2)) % 4);
+        let [a, b, c, d] =
+            [0, 1, 2, 3].map(|row: usize| 4 * row + (column + row * (round % 2)) % 4);
         for (x, y, z, bits) in [(a, b, d, 16), (c, d, b, 12), (a, b, d, 8), (c, d, b, 7)] {
             words[x] = words[x].wrapping_add(words[y]);
             words[z] = (words[z] ^ words[x]).rotate_left(bits);

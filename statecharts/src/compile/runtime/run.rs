@@ -1,4 +1,5 @@
 /// What a guard or an action sees of its chart, and what an action can do to it.
+
 pub struct Run {
     status: Status,
     /// States that can be active together are in different lanes. Each lane has its innermost
@@ -9,7 +10,8 @@ pub struct Run {
     regions: Regions,
     /// The states that α has yet to enter on its way down a lane, the next one last.
     path: [State; DEPTH],
-    now: Duration,
+    /// In nanoseconds.
+    now: u64,
     event: Option<Event>,
     has_action_failed: bool,
     /// Since time last passed, or the host last sent an event.
@@ -66,7 +68,7 @@ impl Run {
         memory: [None; MEMORY],
         regions: Regions::NEW,
         path: [START[0].state; DEPTH],
-        now: Duration::ZERO,
+        now: 0,
         event: None,
         has_action_failed: false,
         microsteps: 0,
@@ -88,7 +90,7 @@ impl Run {
 
     /// The model time.
     pub fn now(&self) -> Duration {
-        self.now
+        Duration::from_nanos(self.now)
     }
 
     /// Whether a state is active.

@@ -58,41 +58,61 @@ impl<T: Copy, const N: usize> Queue<T, N> {
 
 /// Slots that may have a deadline, as a tournament: a change takes logarithmic time.
 struct Deadlines<const N: usize> {
-    /// Of two that are due together, the one with the lower number is the sooner.
-    keys: [Option<(Duration, u64)>; N],
+    keys: [Key; N],
     /// Match `m` is between `2m` and `2m + 1`, where `N + s` stands for slot `s`. The final is 1.
-    winners: [Option<Index>; N],
+    winners: [Index; N],
+}
+
+/// A deadline in nanoseconds. Of two that are equal, the one with the lower number is the sooner.
+#[derive(Clone, Copy)]
+struct Key {
+    due: u64,
+    number: u64,
+}
+
+impl Key {
+    const NEVER: Self = Self { due: u64::MAX, number: u64::MAX };
+
+    #[inline(always)]
+    fn rank(self) -> u128 {
+        u128::from(self.due) << 64 | u128::from(self.number)
+    }
 }
 
 impl<const N: usize> Deadlines<N> {
-    const NONE: Self = Self { keys: [None; N], winners: [None; N] };
+    const NONE: Self = {
+        let mut none = Self { keys: [Key::NEVER; N], winners: [0; N] };
+        let mut round = N;
+        while round > 1 {
+            round -= 1;
+            none.winners[round] = none.winner(2 * round) as Index;
+        }
+        none
+    };
 
     /// Its time and its slot.
     #[inline(always)]
-    fn soonest(&self) -> Option<(Duration, usize)> {
-        self.winner(1).map(|((due, _), slot)| (due, slot))
+    fn soonest(&self) -> Option<(u64, usize)> {
+        let slot = self.winner(1);
+        Some((self.keys.get(slot)?.due, slot)).filter(|(due, _)| *due < Key::NEVER.due)
     }
 
-    fn set(&mut self, slot: usize, key: Option<(Duration, u64)>) {
+    fn set(&mut self, slot: usize, key: Key) {
         self.keys[slot] = key;
-        let mut round = (N + slot) / 2;
-        while round > 0 {
-            let winner = match (self.winner(2 * round), self.winner(2 * round + 1)) {
-                (Some(left), Some(right)) => Some(left.min(right)),
-                (left, right) => left.or(right),
-            };
-            let winner = winner.map(|(_, slot)| slot as Index);
-            let before = core::mem::replace(&mut self.winners[round], winner);
-            if before == winner && winner != Some(slot as Index) {
-                return;
-            }
+        let (mut round, mut best, mut lowest) = (N + slot, slot, key.rank());
+        while round > 1 {
+            let rival = self.winner(round ^ 1);
+            let rank = self.keys[rival].rank();
+            let is_beaten = rank < lowest;
+            best = core::hint::select_unpredictable(is_beaten, rival, best);
+            lowest = core::hint::select_unpredictable(is_beaten, rank, lowest);
             round /= 2;
+            self.winners[round] = best as Index;
         }
     }
 
-    #[inline]
-    fn winner(&self, round: usize) -> Option<((Duration, u64), usize)> {
-        let slot = if round < N { self.winners[round]? as usize } else { round - N };
-        Some(((*self.keys.get(slot)?)?, slot))
+    #[inline(always)]
+    const fn winner(&self, round: usize) -> usize {
+        if round < N { self.winners[round] as usize } else { round - N }
     }
 }

@@ -29,12 +29,14 @@ impl Delayed {
 }
 
 impl Run {
+    #[inline]
     fn start_timer(&mut self, timer: usize, after: Duration) {
-        self.deadlines.set(timer, Some((self.now.saturating_add(after), timer as u64)));
+        let due = self.now.saturating_add(nanos(after));
+        self.deadlines.set(timer, Key { due, number: timer as u64 });
     }
 
     fn stop_timer(&mut self, timer: usize) {
-        self.deadlines.set(timer, None);
+        self.deadlines.set(timer, Key::NEVER);
         self.has_expired[timer] = false;
         self.drop_cancelled();
     }
@@ -73,10 +75,10 @@ impl Run {
         }
         let slot = self.delayed.free.pop().map_or(self.delayed.used, |slot| slot as usize);
         if self.require(slot < DELAYED, Error::DelayedFull) {
-            let due = self.now.saturating_add(delay);
+            let due = self.now.saturating_add(nanos(delay));
             self.delayed.used = self.delayed.used.max(slot + 1);
             self.delayed.slots[slot] = Some((parcel, id));
-            self.deadlines.set(TIMERS + slot, Some((due, self.delayed.next_number)));
+            self.deadlines.set(TIMERS + slot, Key { due, number: self.delayed.next_number });
             self.delayed.next_number += 1;
         }
     }
@@ -115,17 +117,20 @@ impl Run {
     }
 
     fn drop_if_cancelled(&mut self, slot: usize) -> bool {
-        let (Some((_, Some(id))), Some((_, number))) =
-            (self.delayed.slots[slot], self.deadlines.keys[TIMERS + slot])
-        else {
-            return false;
-        };
+        let Some((_, Some(id))) = self.delayed.slots[slot] else { return false };
+        let number = self.deadlines.keys[TIMERS + slot].number;
         number < self.delayed.first_live_number[id as usize] && self.vacate(slot).is_some()
     }
 
     fn vacate(&mut self, slot: usize) -> Option<Parcel> {
-        self.deadlines.set(TIMERS + slot, None);
+        self.deadlines.set(TIMERS + slot, Key::NEVER);
         self.delayed.free.push(slot as Index);
         self.delayed.slots[slot].take().map(|(parcel, _)| parcel)
     }
+}
+
+/// Model time ends after 584 years.
+#[inline]
+fn nanos(time: Duration) -> u64 {
+    time.as_nanos().min(u64::MAX as u128) as u64
 }

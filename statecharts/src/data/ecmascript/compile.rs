@@ -38,6 +38,30 @@ pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Fu
     }
 }
 
+/// One function that does what those of a location and of a value do, since a call from Rust costs
+/// more than most expressions. If the value throws, it returns that in an array.
+pub(super) fn assignment<'js>(
+    ctx: &Ctx<'js>,
+    [location, value]: [&Expression; 2],
+    [set, get]: [Function<'js>; 2],
+) -> Result<Function<'js>> {
+    let body = |value: &str, store: &str| {
+        format!("let $value$;try{{$value$=({value}\n)}}catch(error){{return[error]}}{store}")
+    };
+    // Only these can mean something else in strict mode, unless they do not compile in it.
+    let marks = ["=", "{", ";", "\\", "++", "--", "this", "eval", "delete", "arguments"];
+    if !marks.iter().any(|mark| value.text.contains(mark)) {
+        let store = format!("({}\n)=$value$", location.text);
+        match sloppy(ctx, format!("(function(){{'use strict';{}}})", body(&value.text, &store))) {
+            Ok(function) => return Ok(function),
+            Err(_) => _ = ctx.catch(),
+        }
+    }
+    let join: Function<'js> =
+        sloppy(ctx, format!("(set,get)=>()=>{{{}}}", body("get()", "set($value$)")))?;
+    join.call((set, get))
+}
+
 /// Evaluates a program in the global scope, in the mode that scripts have by default.
 pub(super) fn sloppy<'js, T: rquickjs::FromJs<'js>>(
     ctx: &Ctx<'js>,

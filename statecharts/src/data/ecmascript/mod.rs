@@ -8,29 +8,28 @@ mod system;
 mod world;
 
 use std::cell::Cell;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use harelay_engine::Time;
 use rquickjs::{Coerced, Context, Runtime};
 
 use self::script::Evaluation;
-use self::system::CurrentEvent;
+
 use self::world::World;
 use super::interpreter::{Exception, STACK_SIZE, Script, Setting};
 use crate::chart::Definition;
 use crate::event::Envelope;
 use crate::limits::size_in_words;
-use crate::sync::lock;
 
 pub(super) type Thrown = rquickjs::Error;
 
 pub(super) struct Interpreter {
     context: Context,
     stopwatch: Arc<Stopwatch>,
-    event: Arc<Mutex<CurrentEvent>>,
+    event_is_news: Arc<AtomicBool>,
     world: Arc<World>,
 }
 
@@ -57,20 +56,21 @@ impl Stopwatch {
 }
 
 impl Interpreter {
-    pub(super) fn new(setting: &Setting<'_>) -> Result<Self, Exception> {
+    #[cold]
+    pub(super) fn new(setting: &Setting<'_>) -> Result<Box<Self>, Box<Exception>> {
         let chart = setting.chart;
         let start = || -> rquickjs::Result<Self> {
             let runtime = Runtime::new()?;
             let interpreter = Self {
                 context: Context::full(&runtime)?,
                 stopwatch: Arc::default(),
-                event: Arc::default(),
+                event_is_news: Arc::default(),
                 world: World::new(chart.header.semantics.seed, setting.session),
             };
             interpreter.context.with(|ctx| {
                 script::install(&ctx, chart)?;
                 interpreter.world.install(&ctx)?;
-                system::install(&ctx, setting, &interpreter.event)
+                system::install(&ctx, setting, &interpreter.event_is_news)
             })?;
             let handler =
                 Arc::clone(&interpreter.stopwatch).interrupt_handler(chart.limits.script_time);
@@ -79,11 +79,15 @@ impl Interpreter {
             runtime.set_max_stack_size(STACK_SIZE);
             Ok(interpreter)
         };
-        start().map_err(|error| Exception::Limit(format!("cannot start ECMAScript: {error}")))
+        start()
+            .map(Box::new)
+            .map_err(|error| Exception::Limit(format!("cannot start ECMAScript: {error}")).into())
     }
 
-    pub(super) fn set_event(&self, envelope: Option<Envelope>) {
-        *lock(&self.event) = CurrentEvent { envelope, is_built: false };
+    /// The next evaluation has another event than the last had.
+    #[inline]
+    pub(super) fn renew_event(&self) {
+        self.event_is_news.store(true, Relaxed);
     }
 
     /// Does a job within the limits: as an evaluation of its own, or as part of the last.
@@ -91,22 +95,22 @@ impl Interpreter {
     pub(super) fn evaluate<T>(
         &self,
         chart: &Definition,
-        now: Time,
+        (now, event): (Time, &Option<Envelope>),
         is_new: bool,
         job: impl FnOnce(&dyn Script) -> rquickjs::Result<T>,
-    ) -> Result<T, Exception> {
+    ) -> Result<T, Box<Exception>> {
         let evaluations = &self.stopwatch.evaluations;
         evaluations.store(evaluations.load(Relaxed) + u64::from(is_new), Relaxed);
         self.world.set_time(now);
         self.context.with(|ctx| {
             let script =
                 Evaluation { ctx: &ctx, chart, world: &self.world, culprit: Cell::new(None) };
-            let result = job(&script).map_err(|error| explain(&script, &error));
+            let result = system::EVENT
+                .set(event, || job(&script).map_err(|error| Box::new(explain(&script, &error))));
             if self.stopwatch.has_run_out.load(Relaxed) {
                 let limit = chart.limits.script_time;
-                return Err(Exception::Limit(format!(
-                    "past the limit of {limit:?} for one ECMAScript evaluation"
-                )));
+                let reason = format!("past the limit of {limit:?} for one ECMAScript evaluation");
+                return Err(Exception::Limit(reason).into());
             }
             result
         })

@@ -6,21 +6,22 @@ use std::sync::Arc;
 use rquickjs::runtime::UserDataGuard;
 use rquickjs::{Array, Coerced, Ctx, Exception, Function, JsLifetime, Result, Value};
 
-use super::compile::{compile, is_name_character, sloppy};
+use super::compile::{assignment, compile, is_name_character, sloppy};
 use super::convert;
 use super::world::World;
 use crate::chart::{Definition, Expression, ExpressionId, Foreach, Operand, Role};
 use crate::data::interpreter::Script;
 use crate::event::Data;
 
-/// The compiled expressions, by id. JavaScript values are kept in the runtime's user data, where
+/// The compiled expressions by id, and then the assignments by the ids of their locations.
+/// JavaScript values are kept in the runtime's user data, where
 /// they are dropped before the runtime is, and where they do not keep it from being `Send`.
 type Compiled<'js> = RefCell<Vec<Option<Function<'js>>>>;
 /// A copy of the array of each `<foreach>` that is under way.
 type Loops<'js> = RefCell<Vec<Array<'js>>>;
 
 pub(super) fn install(ctx: &Ctx<'_>, chart: &Definition) -> Result<()> {
-    ctx.store_userdata(Compiled::new(vec![None; chart.expressions.len()]))?;
+    ctx.store_userdata(Compiled::new(vec![None; 2 * chart.expressions.len()]))?;
     ctx.store_userdata(Loops::default())?;
     Ok(())
 }
@@ -44,7 +45,8 @@ pub(super) struct Evaluation<'a, 'js> {
 
 impl<'js> Script for Evaluation<'_, 'js> {
     fn test(&self, id: ExpressionId) -> Result<bool> {
-        self.function(id)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
+        let value = self.call(id.index(), || self.function(id))?;
+        value.as_bool().map_or_else(|| value.get::<Coerced<bool>>().map(|truth| truth.0), Ok)
     }
 
     fn compile(&self, id: ExpressionId) -> Result<()> {
@@ -78,13 +80,23 @@ impl<'js> Script for Evaluation<'_, 'js> {
     }
 
     fn assign(&self, location: ExpressionId, value: &Operand) -> Result<()> {
-        self.function(location)?.call((self.operand(value)?,))
+        let &Operand::Expression(value) = value else {
+            return self.function(location)?.call((self.operand(value)?,));
+        };
+        let both = || {
+            let parts = [self.function(location)?, self.function(value)?];
+            assignment(self.ctx, [&self.chart[location], &self.chart[value]], parts)
+        };
+        match self.call(self.chart.expressions.len() + location.index(), both)?.as_array() {
+            Some(thrown) => self.blame(value, Err(self.ctx.throw(thrown.get(0)?))),
+            None => Ok(()),
+        }
     }
 
     fn run(&self, id: ExpressionId) -> Result<()> {
         let ran: Result<()> = match &self.chart[id] {
             Expression { role: Role::GlobalScript, text, .. } => sloppy(self.ctx, text.as_str()),
-            _ => self.function(id)?.call(()),
+            _ => self.call(id.index(), || self.function(id)).map(drop),
         };
         self.blame(id, ran)?;
         self.ctx
@@ -147,11 +159,27 @@ impl<'js> Evaluation<'_, 'js> {
     }
 
     fn value(&self, id: ExpressionId) -> Result<Value<'js>> {
-        self.blame(id, self.function(id)?.call(()))
+        self.blame(id, self.call(id.index(), || self.function(id)))
     }
 
     fn blame<T>(&self, id: ExpressionId, result: Result<T>) -> Result<T> {
         result.inspect_err(|_| self.culprit.set(Some(id)))
+    }
+
+    /// Calls the function at a place among the compiled ones, which `make` gives the first time.
+    #[inline]
+    fn call(
+        &self,
+        place: usize,
+        make: impl FnOnce() -> Result<Function<'js>>,
+    ) -> Result<Value<'js>> {
+        let compiled = stored::<Compiled<'js>>(self.ctx)?;
+        if let Some(function) = &compiled.borrow()[place] {
+            return function.call(());
+        }
+        let function = make()?;
+        compiled.borrow_mut()[place] = Some(function.clone());
+        function.call(())
     }
 
     fn function(&self, id: ExpressionId) -> Result<Function<'js>> {

@@ -1,7 +1,9 @@
 //! `In()` and the system variables, none of which a chart can change.
 
 use std::cell::RefCell;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rquickjs::object::Property;
 use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
@@ -11,21 +13,19 @@ use super::script::stored;
 use crate::data::interpreter::Setting;
 use crate::data::send::SCXML_PROCESSOR;
 use crate::event::{Envelope, EventKind, SessionId};
-use crate::sync::lock;
 
-/// `_event`, which becomes an object only if an expression reads it.
-#[derive(Default)]
-pub(super) struct CurrentEvent {
-    pub(super) envelope: Option<Envelope>,
-    pub(super) is_built: bool,
+scoped_tls::scoped_thread_local! {
+    /// The event that `_event` stands for, during an evaluation.
+    pub(super) static EVENT: Option<Envelope>
 }
 
+/// `_event`, which becomes an object only if an expression reads it.
 type EventObject<'js> = RefCell<Option<Object<'js>>>;
 
 pub(super) fn install<'js>(
     ctx: &Ctx<'js>,
     &Setting { chart, scope, session, processors: ref locations }: &Setting<'_>,
-    event: &Arc<Mutex<CurrentEvent>>,
+    event_is_news: &Arc<AtomicBool>,
 ) -> Result<()> {
     ctx.store_userdata(EventObject::default())?;
     ctx.store_userdata(Dom::default())?;
@@ -47,8 +47,8 @@ pub(super) fn install<'js>(
     protect.call::<_, ()>(("_sessionid", session.0.to_string()))?;
     protect.call::<_, ()>(("_name", chart.header.name.as_deref()))?;
 
-    let event = Arc::clone(event);
-    let current = move |ctx: Ctx<'js>| current_event(&ctx, &event);
+    let is_news = Arc::clone(event_is_news);
+    let current = move |ctx: Ctx<'js>| current_event(&ctx, &is_news);
     protect.call::<_, ()>(("_event", Function::new(ctx.clone(), current)?))?;
 
     let (chart, scope) = (Arc::clone(chart), scope.clone());
@@ -56,17 +56,13 @@ pub(super) fn install<'js>(
     ctx.globals().prop("In", Function::new(ctx.clone(), is_in)?)
 }
 
-fn current_event<'js>(ctx: &Ctx<'js>, event: &Mutex<CurrentEvent>) -> Result<Option<Object<'js>>> {
-    // Building the object can run a script's setters, which may read `_event`: hold no lock then.
-    let unbuilt = {
-        let mut event = lock(event);
-        let was_built = std::mem::replace(&mut event.is_built, true);
-        if was_built { None } else { event.envelope.clone() }
-    };
-    if let Some(envelope) = unbuilt {
+fn current_event<'js>(ctx: &Ctx<'js>, is_news: &AtomicBool) -> Result<Option<Object<'js>>> {
+    // Building the object can run a script's setters, which may read `_event` in turn.
+    if is_news.load(Relaxed) && EVENT.is_set() {
+        is_news.store(false, Relaxed);
         stored::<EventObject<'js>>(ctx)?.take();
-        let object = event_object(ctx, &envelope)?;
-        stored::<EventObject<'js>>(ctx)?.replace(Some(object));
+        let object = EVENT.with(|event| event.as_ref().map(|event| event_object(ctx, event)));
+        stored::<EventObject<'js>>(ctx)?.replace(object.transpose()?);
     }
     Ok(stored::<EventObject<'js>>(ctx)?.borrow().clone())
 }
