@@ -38,13 +38,15 @@ fn rows(workload: &str) -> Vec<(&'static str, Engine, Engine, &'static str)> {
         (is_standard, ("", Engine::Harelay, Engine::Qt, "qt")),
         (is_standard, ("", Engine::Harelay, Engine::XState, "xstate")),
         (
-            is_standard && workload != "counter",
+            is_standard && !["counter", "ring10000"].contains(&workload),
             ("compiled/", Engine::Compiled, Engine::QtCompiled, "qt-compiled"),
         ),
         (
             ["toggle", "deep8", "busy8"].contains(&workload),
             ("compiled/", Engine::Compiled, Engine::Statig, "statig"),
         ),
+        // Qt cannot build this one.
+        (workload == "ring10000", ("compiled/", Engine::Compiled, Engine::Qt, "qt")),
         (workload == "ring10000", ("load/", Engine::HarelayLoading, Engine::QtLoading, "qt")),
     ]
     .into_iter()

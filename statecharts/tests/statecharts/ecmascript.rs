@@ -188,3 +188,29 @@ fn donedata_comes_with_the_done_event() {
         <final id="f"><donedata><param name="n" expr="1 + 1"/></donedata></final></state>"#);
     assert_eq!(run.story(), r#"+s +f {"n":2}"#);
 }
+
+#[test]
+fn an_assignment_is_strict_about_its_location_only_and_takes_the_value_first() {
+    let run = on_entry(
+        r#"<data id="x"/><data id="list" expr="[0]"/>"#,
+        r#"<assign location="x" expr="made = 1"/><assign location="x" expr="x + 010"/>
+           <assign location="list[list.length - 1]" expr="list.push(5)"/>
+           <assign location="list[0]" expr="this === globalThis"/>
+           <log expr="[made, x, list].join(' ')"/><assign location="undeclared" expr="1"/><log label="not reached"/>"#,
+    );
+    assert_eq!(run.story(), "+s 1 9 true,2 !error.execution");
+}
+
+#[test]
+fn a_failed_assignment_names_the_line_of_the_part_that_failed() {
+    for value in ["missing + 1", "x = missing"] {
+        let line = |location: &str, value: &str| {
+            let assign = format!("<assign location='{location}'\n expr='{value}'/>");
+            on_entry("<data id='x'/>", &assign).all("error", "line")
+        };
+        assert_eq!(
+            [line("x", value), line("x.y", "1"), line("x.y", "x = null")],
+            [["3"], ["2"], ["2"]]
+        );
+    }
+}

@@ -60,3 +60,16 @@ fn an_offer_that_nothing_below_could_take_is_not_sent() {
     let run = run(r#"<state id="a"><transition event="go" target="a"/></state>"#);
     assert_eq!(exchange(run, "other"), "");
 }
+
+#[test]
+fn a_narrowcast_passes_by_the_other_regions() {
+    let run = run(r#"
+        <parallel id="p">
+          <state id="x"><transition event="go"><raise event="tick" h:to="y"/></transition></state>
+          <state id="y"><transition event="tick"/></state>
+          <state id="z"><transition event="tick"/></state>
+        </parallel>"#);
+    assert!(
+        exchange(run, "go").ends_with("act p>x, offer #root>p, offer p>y, bid y>p, bid p>#root")
+    );
+}
