@@ -6,7 +6,8 @@ mod workloads;
 use harelay::{Chart, Compiler};
 
 /// Beside those of the other benchmarks: one with actions, and those for `growth`.
-const MORE: [&str; 7] = ["busy8", "busy80", "busy800", "clocks40", "clocks400", "delays100", "delays1000"];
+const MORE: [&str; 7] =
+    ["busy8", "busy80", "busy800", "clocks40", "clocks400", "delays100", "delays1000"];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=../workloads");

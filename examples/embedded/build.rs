@@ -3,5 +3,8 @@
 use harelay::{Capacity, Compiler, LoadError};
 
 fn main() -> Result<(), LoadError> {
-    Compiler::new().capacity(Capacity::Events, 4).capacity(Capacity::Outputs, 4).build("src/kettle.scxml")
+    Compiler::new()
+        .capacity(Capacity::Events, 4)
+        .capacity(Capacity::Outputs, 4)
+        .build("src/kettle.scxml")
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
@@ -114,9 +114,10 @@ pub(crate) struct Triggers {
 
 impl Triggers {
     pub(crate) fn new<'a>(descriptors: impl Iterator<Item = &'a str>) -> Self {
-        let mut names: Vec<&str> = descriptors.map(stem).filter(|name| !name.is_empty()).collect();
+        let names: FxHashSet<&str> =
+            descriptors.map(stem).filter(|name| !name.is_empty()).collect();
+        let mut names: Vec<&str> = names.into_iter().collect();
         names.sort_unstable_by(|a, b| a.split('.').cmp(b.split('.')));
-        names.dedup();
 
         let mut masks: Vec<Mask> = vec![Mask::of(0), Mask::of(1)];
         let mut ranges: FxHashMap<SmolStr, Range<u32>> = FxHashMap::default();

@@ -180,12 +180,6 @@ impl Unit<'_> {
         }
     }
 
-    /// A state's timed transitions, each with its slot.
-    fn timers(&self, state: StateId) -> impl Iterator<Item = (usize, TransitionId)> {
-        let timers = self.chart[state].behaviour.iter().flat_map(|own| &own.timers);
-        timers.filter_map(|id| Some((self.layout.timers.get_index_of(id)?, *id)))
-    }
-
     fn write_entry(&self, state: StateId, code: &mut Code) {
         self.program.states[state.index()]
             .on_entry
@@ -201,14 +195,6 @@ impl Unit<'_> {
                 None => code.line(raise),
             }
         }
-        for (timer, id) in self.timers(state) {
-            let after = self.program.transitions[id.0 as usize].after.unwrap_or_default();
-            code.line(format_args!(
-                "self.run.start_timer({timer}, {});{}",
-                duration(after),
-                self.remark(id)
-            ));
-        }
     }
 
     fn write_exit(&self, state: StateId, code: &mut Code) {
@@ -219,8 +205,6 @@ impl Unit<'_> {
         if self.chart[state].behaviour.as_ref().is_some_and(|own| own.defers) {
             code.line(format_args!("self.run.release({});", self.names.state(state)));
         }
-        self.timers(state)
-            .for_each(|(timer, _)| code.line(format_args!("self.run.stop_timer({timer});")));
     }
 
     /// An action of the host that fails ends its block.

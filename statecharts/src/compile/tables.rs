@@ -1,9 +1,9 @@
 //! The chart's structure, as the tables that the runtime walks.
 
 use super::Unit;
-use super::code::{Code, optional, slice};
+use super::code::{Code, duration, optional, slice};
 use super::layout::children_in_order;
-use crate::chart::{Kind, StateId, Transition};
+use crate::chart::{Kind, StateId, Transition, TransitionId};
 
 impl Unit<'_> {
     pub(super) fn write_tables(&self, code: &mut Code) {
@@ -24,8 +24,7 @@ impl Unit<'_> {
             "History",
             layout.histories.iter().map(|history| self.history(*history)),
         );
-        code.line("// The transition of each timer.");
-        code.table("TIMED", "Index", layout.timers.iter().map(|id| id.0.to_string()));
+        code.table("TIMED", "Timer", layout.timers.iter().map(|id| self.timer(*id)));
         self.write_first_targets(code);
         code.item("impl State", |code| {
             code.lines("/// Where its histories keep its lanes, and how many those are.\n#[inline(always)]");
@@ -42,11 +41,17 @@ impl Unit<'_> {
 
     fn write_first_targets(&self, code: &mut Code) {
         code.lines("/// As code, which the compiler can join to that of `bid`, to spare a look-up.\n#[inline]");
-        code.item("fn first_target(transition: Index) -> Option<Target>", |code| {
+        code.item("fn first_target(transition: Index) -> Option<State>", |code| {
             code.block("match transition", |code| {
                 for (number, transition) in self.chart.transitions.iter().enumerate() {
-                    if let Some(first) = self.targets(&transition.targets).first() {
-                        code.line(format_args!("{number} => Some({first}),"));
+                    if let Some(first) = self.resolved(&transition.targets).first() {
+                        let is_history = self.chart[*first].kind.is_history();
+                        let state = self.names.state(if is_history {
+                            self.chart[*first].parent
+                        } else {
+                            *first
+                        });
+                        code.line(format_args!("{number} => Some({state}),"));
                     }
                 }
                 code.line("_ => None,");
@@ -85,11 +90,15 @@ impl Unit<'_> {
             }
             None => format!("{:?}", state.kind),
         };
+        let own = state.behaviour.as_ref().map_or(&[][..], |own| &own.timers);
+        let first =
+            own.first().and_then(|first| self.layout.timers.get_index_of(first)).unwrap_or(0);
+        let timers = first..first + own.len();
         let [parent, bidder, worker, fork] =
             [Some(state.parent), place.bidder, place.worker, place.fork]
                 .map(|state| self.link(state));
         format!(
-            "Node {{ state: {name}, parent: {parent}, last: {}, lane: {}, kind: Kind::{kind}, bidder: {bidder}, worker: {worker}, fork: {fork} }}",
+            "Node {{ state: {name}, parent: {parent}, last: {}, lane: {}, kind: Kind::{kind}, timers: {timers:?}, bidder: {bidder}, worker: {worker}, fork: {fork} }}",
             self.names.state(place.last),
             place.lane,
         )
@@ -100,16 +109,18 @@ impl Unit<'_> {
         let change = transition.domain.map(|domain| {
             let [first, last] = [self.chart[domain].children[0], self.layout.place(domain).last]
                 .map(|state| self.names.state(state));
-            format!(
-                ".to({}, {first}, {last})",
-                slice(self.targets(&transition.targets).into_iter())
-            )
+            format!(".to({}, {first}, {last})", self.targets(&transition.targets))
         });
         format!(
             "Transition::new({line}, {}){}",
             self.link(Some(transition.source)),
             change.unwrap_or_default()
         )
+    }
+
+    fn timer(&self, id: TransitionId) -> String {
+        let after = self.program.transitions[id.0 as usize].after.unwrap_or_default();
+        format!("Timer {{ transition: {}, after: nanos({}) }}", id.0, duration(after))
     }
 
     fn history(&self, id: StateId) -> String {
@@ -124,27 +135,32 @@ impl Unit<'_> {
     }
 
     fn default_targets(&self, owner: StateId) -> String {
-        slice(self.targets(self.defaults(owner)).into_iter())
+        self.targets(self.defaults(owner))
     }
 
     fn defaults(&self, owner: StateId) -> &[StateId] {
         self.chart[owner].default.as_ref().map_or(&[], |default| &default.targets)
     }
 
-    fn targets(&self, targets: &[StateId]) -> Vec<String> {
+    /// In document order, and without any history of the document.
+    fn resolved(&self, targets: &[StateId]) -> Vec<StateId> {
         if let [only] = *targets
             && self.is_history_of_the_document(only)
         {
-            return self.targets(self.defaults(only));
+            return self.resolved(self.defaults(only));
         }
         let mut targets = targets.to_vec();
         targets.sort_unstable();
+        targets
+    }
+
+    fn targets(&self, targets: &[StateId]) -> String {
         let target = |target: StateId| match self.layout.histories.get_index_of(&target) {
             Some(history) => {
                 format!("Target::by({history}, {})", self.names.state(self.chart[target].parent))
             }
             None => format!("Target::at({})", self.names.state(target)),
         };
-        targets.into_iter().map(target).collect()
+        slice(self.resolved(targets).into_iter().map(target))
     }
 }

@@ -95,12 +95,20 @@ pub(crate) fn document(
     report: &mut Report,
 ) -> Option<Arc<Blueprint>> {
     let mut reader = Reader { loader, files, report, draft: Draft::default(), invoke_depth: 0 };
-    reader.with_document(source, |reader, root| reader.chart(root))?
+    // The XML tree is gone before the network is made, which can then use its memory.
+    let read = reader.with_document(source, |reader, root| reader.read_chart(root))??;
+    reader.transform(read)
 }
 
 impl Reader<'_> {
     /// Reads, checks and transforms an `<scxml>` element, which may stand within another.
     fn chart(&mut self, root: Element<'_, '_>) -> Option<Arc<Blueprint>> {
+        let read = self.read_chart(root)?;
+        self.transform(read)
+    }
+
+    /// It gives the draft, and how many errors there were before it.
+    fn read_chart(&mut self, root: Element<'_, '_>) -> Option<(Draft, usize)> {
         if root.name() != "scxml" {
             let message = format!("the root element is `<{}>`, not `<scxml>`", root.written_name());
             self.report.error(root.span(), message);
@@ -112,7 +120,10 @@ impl Reader<'_> {
         let outer = std::mem::replace(&mut self.draft, Draft { header, ..Draft::default() });
         let errors_before = self.report.error_count();
         self.state(root, StateId::ROOT, 0);
-        let draft = std::mem::replace(&mut self.draft, outer);
+        Some((std::mem::replace(&mut self.draft, outer), errors_before))
+    }
+
+    fn transform(&mut self, (draft, errors_before): (Draft, usize)) -> Option<Arc<Blueprint>> {
         let chart = Arc::new(check::resolve(draft, self.loader.limits, self.report));
         let is_sound = self.report.error_count() == errors_before;
         lint::lint(&chart, self.loader.lints, is_sound, self.report);

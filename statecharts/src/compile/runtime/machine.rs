@@ -166,7 +166,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
     }
 
     /// Makes a macrostep for each thing that waits: deferred events, timers, then sent events.
-    #[inline(always)]
+    #[inline]
     fn run_to_rest(&mut self) -> Result<(), Error> {
         while !(CAN_END && self.is_finished()) {
             if let Some((letter, place)) = self.run.oldest_released() {
@@ -184,7 +184,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
     }
 
     /// Takes eventless transitions and raised events until there are none.
-    #[inline(always)]
+    #[inline]
     fn finish_macrostep(&mut self) -> Result<(), Error> {
         loop {
             self.run.health()?;
@@ -202,7 +202,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
     }
 
     /// Offers an event, which has a `place` among the deferred ones if it was held before.
-    #[inline(always)]
+    #[inline]
     fn take(&mut self, letter: Letter, place: Option<usize>) {
         if KEEPS_EVENT {
             self.run.event = Some(letter.event);
@@ -225,7 +225,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn try_trigger(&mut self, trigger: Trigger, audience: Option<State>) -> bool {
         let mut bids = Bids::NONE;
         self.offer(trigger, audience, &mut bids);
@@ -240,7 +240,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// A timer whose state has been left since it ran out does nothing.
     fn time_out(&mut self, timer: usize) {
         if core::mem::take(&mut self.run.has_expired[timer]) && self.timer_holds(timer) {
-            self.microstep(&[TIMED[timer]]);
+            self.microstep(&[TIMED[timer].transition]);
         }
     }
 

@@ -2,7 +2,7 @@
 // a walk along a lane keeps to the states from that one on in document order.
 impl<H: Host, O: Observer> Machine<H, O> {
     /// The offer: collects the enabled transitions of the audience, or else of the whole chart.
-    #[inline(always)]
+    #[inline]
     fn offer(&mut self, trigger: Trigger, audience: Option<State>, bids: &mut Bids) {
         if let Some(audience) = audience.filter(|_| HAS_NARROWCASTS) {
             if self.run.is_in(audience) {
@@ -63,7 +63,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
         vacancy
     }
 
-    #[inline(always)]
+    #[inline]
     fn microstep(&mut self, winners: &[Index]) {
         if !self.run.may_step() {
             return;
@@ -78,9 +78,10 @@ impl<H: Host, O: Observer> Machine<H, O> {
             self.act(winners);
         }
         for winner in winners {
-            if let Some(goal) = first_target(*winner) {
+            if let Some(state) = first_target(*winner) {
                 let Change { first, targets, .. } = TRANSITIONS[*winner as usize].change;
-                self.enter(first, goal, Aim::Targets(targets));
+                let history = if MEMORY > 0 { targets[0].history } else { None };
+                self.enter(first, Target { state, history }, Aim::Targets(targets));
                 self.run.expire_instant_timers();
             }
         }
@@ -110,6 +111,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
             self.run.lanes[lane] = Some(state);
             self.observe(Record::Exit(state));
             self.on_exit(state);
+            state.timers().for_each(|timer| self.run.stop_timer(timer));
             next = state.next_above::<O>(floor);
         }
         self.run.lanes[lane] = floor.node().parent;
@@ -170,6 +172,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
             self.run.lanes[state.lane()] = Some(state);
             self.observe(Record::Enter(state));
             self.on_entry(state);
+            state.timers().for_each(|timer| self.run.start_timer(timer));
             let Some(next) = waiting.checked_sub(1) else { return };
             (state, waiting) = (self.run.path[next], next);
         }

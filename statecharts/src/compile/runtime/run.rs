@@ -21,8 +21,7 @@ pub struct Run {
     external: Queue<Letter, EXTERNAL>,
     outputs: Queue<Output, OUTPUTS>,
     held: Queue<Held, DEFERRED>,
-    /// A slot for each `h:after`, and then one for each of `delayed`.
-    deadlines: Deadlines<{ TIMERS + DELAYED }>,
+    deadlines: Deadlines,
     has_expired: [bool; TIMERS],
     timeouts: Queue<usize, TIMEOUTS>,
     delayed: Delayed,

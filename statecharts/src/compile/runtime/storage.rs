@@ -56,11 +56,16 @@ impl<T: Copy, const N: usize> Queue<T, N> {
     }
 }
 
-/// Slots that may have a deadline, as a tournament: a change takes logarithmic time.
-struct Deadlines<const N: usize> {
-    keys: [Key; N],
-    /// Match `m` is between `2m` and `2m + 1`, where `N + s` stands for slot `s`. The final is 1.
-    winners: [Index; N],
+/// A slot for each `h:after`, and then one for each delayed event.
+const SLOTS: usize = TIMERS + DELAYED;
+const LEAVES: usize = SLOTS.next_power_of_two();
+
+/// Slots that may have a deadline, as a tournament: every change takes the same few steps.
+struct Deadlines {
+    /// The last is never due. It stands for the leaves that have no slot.
+    keys: [Key; SLOTS + 1],
+    /// Match `m` is between `2m` and `2m + 1`, where `LEAVES + s` is slot `s`. The final is 1.
+    winners: [Index; LEAVES],
 }
 
 /// A deadline in nanoseconds. Of two that are equal, the one with the lower number is the sooner.
@@ -79,40 +84,32 @@ impl Key {
     }
 }
 
-impl<const N: usize> Deadlines<N> {
-    const NONE: Self = {
-        let mut none = Self { keys: [Key::NEVER; N], winners: [0; N] };
-        let mut round = N;
-        while round > 1 {
-            round -= 1;
-            none.winners[round] = none.winner(2 * round) as Index;
-        }
-        none
-    };
+impl Deadlines {
+    const NONE: Self = Self { keys: [Key::NEVER; SLOTS + 1], winners: [SLOTS as Index; LEAVES] };
 
     /// Its time and its slot.
     #[inline(always)]
     fn soonest(&self) -> Option<(u64, usize)> {
         let slot = self.winner(1);
-        Some((self.keys.get(slot)?.due, slot)).filter(|(due, _)| *due < Key::NEVER.due)
+        Some((self.keys[slot].due, slot)).filter(|(due, _)| SLOTS > 0 && *due < Key::NEVER.due)
     }
 
     fn set(&mut self, slot: usize, key: Key) {
         self.keys[slot] = key;
-        let (mut round, mut best, mut lowest) = (N + slot, slot, key.rank());
-        while round > 1 {
+        let (mut best, mut lowest) = (slot, key.rank());
+        for level in 0..LEAVES.ilog2() {
+            let round = (LEAVES + slot) >> level;
             let rival = self.winner(round ^ 1);
             let rank = self.keys[rival].rank();
             let is_beaten = rank < lowest;
             best = core::hint::select_unpredictable(is_beaten, rival, best);
             lowest = core::hint::select_unpredictable(is_beaten, rank, lowest);
-            round /= 2;
-            self.winners[round] = best as Index;
+            self.winners[round / 2] = best as Index;
         }
     }
 
     #[inline(always)]
-    const fn winner(&self, round: usize) -> usize {
-        if round < N { self.winners[round] as usize } else { round - N }
+    fn winner(&self, round: usize) -> usize {
+        if round < LEAVES { self.winners[round] as usize } else { SLOTS.min(round - LEAVES) }
     }
 }

@@ -24,6 +24,8 @@ struct Node {
     last: State,
     lane: Index,
     kind: Kind,
+    /// Its places in `TIMED`.
+    timers: core::ops::Range<Index>,
     /// Its nearest ancestor that has transitions,
     bidder: Option<State>,
     /// that has something to do as it is entered or left,
@@ -55,6 +57,13 @@ struct History {
     /// Where its owner's lanes are in the memory.
     memory: usize,
     default: &'static [Target],
+}
+
+/// An `h:after`.
+struct Timer {
+    transition: Index,
+    /// In nanoseconds.
+    after: u64,
 }
 
 /// A state, or one of its histories.
@@ -136,6 +145,12 @@ impl State {
     #[inline(always)]
     fn lane(self) -> usize {
         if LANES == 1 { 0 } else { self.node().lane as usize }
+    }
+
+    #[inline(always)]
+    fn timers(self) -> core::ops::Range<usize> {
+        let timers = &self.node().timers;
+        if TIMERS > 0 { timers.start as usize..timers.end as usize } else { 0..0 }
     }
 
     #[inline(always)]

@@ -29,16 +29,17 @@ impl Delayed {
 }
 
 impl Run {
-    #[inline]
-    fn start_timer(&mut self, timer: usize, after: Duration) {
-        let due = self.now.saturating_add(nanos(after));
+    fn start_timer(&mut self, timer: usize) {
+        let due = self.now.saturating_add(TIMED[timer].after);
         self.deadlines.set(timer, Key { due, number: timer as u64 });
     }
 
     fn stop_timer(&mut self, timer: usize) {
-        self.deadlines.set(timer, Key::NEVER);
         self.has_expired[timer] = false;
-        self.drop_cancelled();
+        if self.deadlines.keys[timer].due < Key::NEVER.due {
+            self.deadlines.set(timer, Key::NEVER);
+            self.drop_cancelled();
+        }
     }
 
     #[inline(always)]
@@ -51,7 +52,7 @@ impl Run {
     /// Queues the timers that are due: inner ones first, and regions in their order. Under
     /// outer-first priority each then overtakes those of the states inside its own.
     fn expire_timers(&mut self) {
-        let source = |timer: usize| TRANSITIONS[TIMED[timer] as usize].source;
+        let source = |timer: usize| TRANSITIONS[TIMED[timer].transition as usize].source;
         let earlier = self.timeouts.len();
         while let Some(timer) = self.due_slot().filter(|slot| *slot < TIMERS) {
             self.stop_timer(timer);
@@ -89,7 +90,7 @@ impl Run {
     }
 
     /// A delayed event that is due, or else one that was sent without a delay.
-    #[inline(always)]
+    #[inline]
     fn next_external(&mut self) -> Option<Letter> {
         while let Some(slot) = self.due_slot().filter(|_| DELAYED > 0) {
             let parcel = self.vacate(slot.checked_sub(TIMERS)?)?;
@@ -131,6 +132,6 @@ impl Run {
 
 /// Model time ends after 584 years.
 #[inline]
-fn nanos(time: Duration) -> u64 {
-    time.as_nanos().min(u64::MAX as u128) as u64
+const fn nanos(time: Duration) -> u64 {
+    time.as_secs().saturating_mul(1_000_000_000).saturating_add(time.subsec_nanos() as u64)
 }
