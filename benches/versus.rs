@@ -116,13 +116,13 @@ fn harelay(chart: &Path, events: u64) -> (f64, Work) {
     )
 }
 
-fn load(chart: &Path) -> (f64, Work) {
+/// It runs in a process of its own, as Qt's loading does, since new memory is slower than used memory.
+fn load(chart: &Path) {
     let start = ProcessTime::now();
     let mut instance = Chart::load(chart).unwrap().instantiate();
     instance.advance(Time::ZERO).unwrap();
     let took = start.elapsed().as_nanos() as f64;
-    let states = instance.active_states().into_iter().map(str::to_owned).collect();
-    (took, Work { moves: 0, states, counter: None })
+    println!("{took}\t0\t{}\t", instance.active_states().join(" "));
 }
 
 fn peer(command: &mut Command, events: u64) -> (f64, Work) {
@@ -177,7 +177,9 @@ impl<'a> Entrant<'a> {
                 peer(Command::new(folder.join("compiled")).args(["statig", workload]), events)
             }
             Engine::QtCompiled => peer(Command::new(folder.join("qt")).arg(workload), events),
-            Engine::HarelayLoading => load(&chart),
+            Engine::HarelayLoading => {
+                peer(Command::new(std::env::current_exe().unwrap()).arg(&chart).arg("--load"), 0)
+            }
             Engine::QtLoading => peer(Command::new(folder.join("qt")).arg(&chart), 0),
             Engine::XState => {
                 peer(Command::new("node").arg(folder.join("xstate.mjs")).arg(workload), events)
@@ -199,6 +201,9 @@ fn main() {
         return eprintln!("This needs the peers: run benches/compare.");
     };
     let mut names: Vec<String> = arguments.collect();
+    if names.first().is_some_and(|first| first == "--load") {
+        return load(&folder);
+    }
     if names.is_empty() {
         names.extend(workloads::NAMES.into_iter().chain(["busy8"]).map(str::to_owned));
     }

@@ -28,7 +28,8 @@ pub struct Coupled<A> {
 
 #[derive(Debug)]
 pub(crate) struct Component<A> {
-    pub(crate) model: Model<A>,
+    /// `None` once flattening has taken it.
+    pub(crate) model: Option<Model<A>>,
     pub(crate) ports: Ports,
     /// Where its output ports begin in `first_receivers`.
     first_output: usize,
@@ -150,7 +151,7 @@ impl<A> Coupled<A> {
             return Err(self.refuse(format!("there already is a component `{name}`")));
         };
         self.first_receivers.resize(first_output + ports.count(Direction::Output) as usize, None);
-        entry.insert(Component { model, ports, first_output });
+        entry.insert(Component { model: Some(model), ports, first_output });
         Ok(id)
     }
 
@@ -189,12 +190,13 @@ impl<A> Coupled<A> {
         }
     }
 
+    #[inline]
     fn end(
         &self,
         (component, key): (Option<ComponentId>, Key<'_, Port>),
         side: Direction,
     ) -> Result<End, CouplingError> {
-        let (owner, ports) = self.owner(component);
+        let (_, ports) = self.owner(component);
         let name = match key {
             Key::Id(port) if port.0 < ports.count(side) => return Ok(End { component, port }),
             Key::Id(port) => &port.0.to_string(),
@@ -203,12 +205,23 @@ impl<A> Coupled<A> {
                 None => name,
             },
         };
+        Err(self.no_such_port(component, side, name))
+    }
+
+    #[cold]
+    fn no_such_port(
+        &self,
+        component: Option<ComponentId>,
+        side: Direction,
+        name: &str,
+    ) -> CouplingError {
+        let (owner, ports) = self.owner(component);
         let known: Vec<String> = (0..ports.count(side))
             .map(|port| format!("`{}`", ports.name(side, Port(port))))
             .collect();
         let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
         let side = if side == Direction::Input { "input" } else { "output" };
-        Err(self.refuse(format!("`{owner}` has no {side} port `{name}`; it has {known}")))
+        self.refuse(format!("`{owner}` has no {side} port `{name}`; it has {known}"))
     }
 
     /// The name and the ports of a component, or else of this model.

@@ -5,9 +5,11 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use crate::coupled::{End, Model};
+use crate::coupled::{Component, End, Model};
 use crate::network::{Member, Name, Receiver, Route, Span, Wiring};
 use crate::port::Direction;
 use crate::schedule::Slot;
@@ -45,7 +47,7 @@ struct Link {
 /// A coupled model whose components are being visited.
 struct Open<A> {
     name: usize,
-    components: Vec<Option<(SmolStr, Model<A>)>>,
+    components: IndexMap<SmolStr, Component<A>, FxBuildHasher>,
     junctions: Vec<Junctions>,
     /// The positions of the components in `select` order, where some may come twice.
     order: std::vec::IntoIter<usize>,
@@ -67,9 +69,12 @@ impl<A> Coupled<A> {
                 open.pop();
                 continue;
             };
-            let Some((text, model)) = parent.components[position].take() else { continue };
+            let Some((text, component)) = parent.components.get_index_mut(position) else {
+                continue;
+            };
+            let Some(model) = component.model.take() else { continue };
             let (name, junctions) = (wiring.names.len(), parent.junctions[position]);
-            wiring.names.push(Name { text, parent: Some(parent.name) });
+            wiring.names.push(Name { text: text.clone(), parent: Some(parent.name) });
             match model {
                 Model::Coupled(coupled) => open.push(graph.open(*coupled, junctions, name)),
                 Model::Atomic(model) => {
@@ -112,8 +117,9 @@ impl Graph {
     fn open<A>(&mut self, coupled: Coupled<A>, own: Junctions, name: usize) -> Open<A> {
         let junctions: Vec<Junctions> =
             coupled.components.values().map(|component| self.add(&component.ports)).collect();
-        let of = |end: &End| end.component.map(|component| junctions[component.0 as usize]);
-        for (from, to) in &coupled.couplings {
+        let of = |end: End| end.component.map(|component| junctions[component.0 as usize]);
+        self.links.reserve(coupled.couplings.len());
+        for (from, to) in coupled.couplings {
             let from =
                 of(from).map_or(own.inputs, |component| component.outputs).start + from.port.0;
             let to = of(to).map_or(own.outputs, |component| component.inputs).start + to.port.0;
@@ -122,9 +128,7 @@ impl Graph {
         }
         let order: Vec<usize> =
             coupled.preferred.iter().map(|id| id.0 as usize).chain(0..junctions.len()).collect();
-        let components =
-            coupled.components.into_iter().map(|(name, component)| Some((name, component.model)));
-        Open { name, components: components.collect(), junctions, order: order.into_iter() }
+        Open { name, components: coupled.components, junctions, order: order.into_iter() }
     }
 
     /// Writes a route for each of `ports`, and says where they lie.

@@ -18,9 +18,9 @@ impl Checker<'_> {
         let descriptors = drafts.iter().filter_map(|draft| draft.events.as_deref());
         let triggers = Triggers::new(descriptors.flat_map(str::split_whitespace));
 
-        let mut transitions: Vec<Transition> = Vec::with_capacity(drafts.len());
-        for draft in drafts {
-            let id = TransitionId(transitions.len() as u32);
+        // Collected like this, the transitions take the memory of their drafts.
+        let resolved = drafts.into_iter().enumerate().map(|(number, draft)| {
+            let id = TransitionId(number as u32);
             let keys = match &draft.events {
                 Some(events) if draft.is_deferral => {
                     triggers.keys(events.split_whitespace()).to_defer()
@@ -38,8 +38,9 @@ impl Checker<'_> {
             }
             let cond = draft.cond.map(|cond| &expressions[cond.index()]);
             let query = cond.and_then(|cond| self.query(cond, language));
-            transitions.push(self.transition(id, draft, keys, query));
-        }
+            self.transition(id, draft, keys, query)
+        });
+        let transitions: Vec<Transition> = resolved.collect();
         for id in self.tree.ids().rev() {
             let (parent, listens) = (self.tree[id].parent, self.tree[id].listens);
             self.tree[parent].listens = self.tree[parent].listens.union(listens);

@@ -52,7 +52,9 @@ pub(super) fn nodes(text: &str) -> Result<Value, roxmltree::Error> {
 /// The name with its prefix, as it is written.
 pub(crate) fn qualified_name<'input>(element: Node<'_, 'input>) -> &'input str {
     let tag = &element.document().input_text()[element.range().start + 1..];
-    tag.split(|c: char| c.is_ascii_whitespace() || c == '>' || c == '/').next().unwrap_or(tag)
+    let end =
+        tag.bytes().position(|byte| byte.is_ascii_whitespace() || byte == b'>' || byte == b'/');
+    &tag[..end.unwrap_or(tag.len())]
 }
 
 /// An element's attributes, after the declarations of the namespaces that `parent` lacks.

@@ -218,14 +218,19 @@ impl Node {
         }
     }
 
-    fn test(&mut self, transition: TransitionId, shared: &mut Shared) {
-        match shared.chart[transition]
-            .cond
-            .map_or(Some(true), |cond| shared.data.holds(&shared.chart, cond))
-        {
-            Some(true) => self.send(UP, Message::Bid(shared.parcels.fill(self.bids, transition))),
-            Some(false) => self.pass_over(transition, Obstacle::GuardIsFalse, shared),
-            None => self.pass_over(transition, Obstacle::GuardFailed, shared),
+    /// Evaluates a guard, and any that are next after it: `select` would pick this model again.
+    fn test(&mut self, mut transition: TransitionId, shared: &mut Shared) {
+        loop {
+            let cond = shared.chart[transition].cond;
+            match cond.map_or(Some(true), |cond| shared.data.holds(&shared.chart, cond)) {
+                Some(true) => {
+                    return self.send(UP, Message::Bid(shared.parcels.fill(self.bids, transition)));
+                }
+                Some(false) => self.pass_over(transition, Obstacle::GuardIsFalse, shared),
+                None => self.pass_over(transition, Obstacle::GuardFailed, shared),
+            }
+            let Task::Test(next) = self.task else { return };
+            transition = next;
         }
     }
 

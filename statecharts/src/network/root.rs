@@ -104,6 +104,7 @@ impl Root {
             if self.relay.node.internal(shared) {
                 self.relay.offer_to_children(shared);
             }
+            self.prepare_alpha(shared);
         } else {
             // Under `ZeroTime::Elapsing` it is later than its time advance says.
             self.queues.now = shared.data.now();
@@ -156,6 +157,21 @@ impl Root {
             Stage::Acting(next) => self.act(next, shared),
             Stage::Entering(next) => self.enter(next, shared),
             Stage::Offering | Stage::Exiting(_) | Stage::Ending | Stage::Ended => {}
+        }
+    }
+
+    /// If α is the next thing to do it need not wait for a step of its own, since `select` holds it
+    /// back until what has just been sent is done.
+    #[inline(always)]
+    fn prepare_alpha(&mut self, shared: &mut Shared) {
+        let next = match self.stage {
+            Stage::Entering(next) => next,
+            Stage::Acting(next) if next == self.winners.len() => 0,
+            _ => return,
+        };
+        let acts_first = shared.chart.header.semantics.action == ActionOrder::BeforeExit;
+        if !acts_first || matches!(self.stage, Stage::Entering(_)) {
+            self.send_alpha(next, shared);
         }
     }
 
@@ -263,16 +279,25 @@ impl Root {
 
     #[inline]
     fn enter(&mut self, next: usize, shared: &mut Shared) {
+        if !self.send_alpha(next, shared) {
+            shared.select.end_microstep(&shared.chart.tree);
+            self.next_internal(true, shared);
+        }
+    }
+
+    /// Sends α for the first winner from `next` on that has targets, and says whether there was one.
+    #[inline(always)]
+    fn send_alpha(&mut self, next: usize, shared: &mut Shared) -> bool {
         for place in next..self.winners.len() {
             let targets = &shared.chart[self.winners[place]].targets;
             if !targets.is_empty() {
                 self.stage = Stage::Entering(place + 1);
                 let targets = shared.parcels.list(targets);
-                return self.relay.on_alpha(targets, shared);
+                self.relay.on_alpha(targets, shared);
+                return true;
             }
         }
-        shared.select.end_microstep(&shared.chart.tree);
-        self.next_internal(true, shared);
+        false
     }
 
     /// Goes on with the macrostep: eventless transitions, then raised events, then `<invoke>`.

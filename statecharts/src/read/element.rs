@@ -42,25 +42,35 @@ impl<'a, 'input> Element<'a, 'input> {
     /// Whether it is meant as SCXML, also in a document whose namespace is missing or mistyped.
     pub(super) fn is_scxml(self) -> bool {
         self.namespace().is_none_or(|namespace| {
-            let root = self.node.document().root_element().tag_name();
-            root.namespace() == Some(namespace) || namespace.starts_with(SCXML_NAMESPACE)
+            namespace.starts_with(SCXML_NAMESPACE)
+                || self.node.document().root_element().tag_name().namespace() == Some(namespace)
         })
     }
 
     /// An attribute without a prefix. A blank one, as editors leave them, counts as absent.
+    #[inline(always)]
     pub(super) fn attribute(self, name: &str) -> Option<Attribute<'a>> {
         self.find(None, name)
     }
 
     /// An attribute in Harelay's namespace.
+    #[inline(always)]
     pub(super) fn extension(self, name: &str) -> Option<Attribute<'a>> {
         self.find(Some(EXTENSION_NAMESPACE), name)
     }
 
+    /// Inlined, it compares with constant names, and most of those that are asked for are absent.
+    #[inline(always)]
     fn find(self, namespace: Option<&str>, name: &str) -> Option<Attribute<'a>> {
-        let mut attributes = self.node.attributes();
-        let found =
-            attributes.find(|found| found.name() == name && found.namespace() == namespace)?;
+        for found in self.node.attributes() {
+            if found.name() == name && found.namespace() == namespace {
+                return self.unless_blank(found);
+            }
+        }
+        None
+    }
+
+    fn unless_blank(self, found: roxmltree::Attribute<'a, 'input>) -> Option<Attribute<'a>> {
         let value = found.value().trim();
         (!value.is_empty())
             .then(|| Attribute { value, span: Span::new(self.source, found.range_value()) })

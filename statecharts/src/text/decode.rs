@@ -16,7 +16,19 @@ pub(super) struct Undecodable {
 
 /// Goes by a byte-order mark, then the zero bytes of UTF-16, then an XML declaration. Without
 /// any of them it is UTF-8, or, if it cannot be, Windows-1252, which includes Latin-1.
-pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, Undecodable> {
+pub(super) fn decode(bytes: Vec<u8>) -> Result<Decoded, Undecodable> {
+    // Nearly every file is this, and need not be copied.
+    let is_plain = bytes.starts_with(b"<")
+        && bytes.get(1) != Some(&0)
+        && declared_encoding(&bytes).is_none_or(|label| label.eq_ignore_ascii_case("utf-8"));
+    match String::from_utf8(bytes) {
+        Ok(text) if is_plain => Ok(Decoded { text, guessed_at: None }),
+        Ok(text) => convert(text.as_bytes()),
+        Err(error) => convert(error.as_bytes()),
+    }
+}
+
+fn convert(bytes: &[u8]) -> Result<Decoded, Undecodable> {
     let refuse = |reason: String| Err(Undecodable { text: String::new(), reason });
     let (encoding, body) = match (bytes, Encoding::for_bom(bytes)) {
         ([0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..], _) => {

@@ -41,8 +41,8 @@ impl Source {
 
     /// Decodes bytes as UTF-8, UTF-16, or whatever an XML declaration at their start names.
     /// What is none of these is read as Windows-1252, with a [`warning`](Self::warning).
-    pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        match decode(bytes) {
+    pub fn decode(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self, Diagnostic> {
+        match decode(bytes.into()) {
             Ok(Decoded { text, guessed_at }) => {
                 let guessed_at = guessed_at.map(|at| at - text[..at].matches("\r\n").count());
                 Ok(Self { guessed_at, ..Self::new(name, text) })
@@ -61,7 +61,9 @@ impl Source {
         let mut bytes: Vec<u8> = Vec::new();
         File::open(path)
             .and_then(|file| {
-                file.take((size_limit as u64).saturating_add(1)).read_to_end(&mut bytes)
+                let most = (size_limit as u64).saturating_add(1);
+                bytes.try_reserve_exact(file.metadata()?.len().min(most) as usize)?;
+                file.take(most).read_to_end(&mut bytes)
             })
             .map_err(|error| refuse(format!("cannot read the file: {error}")))?;
         if bytes.len() > size_limit {
@@ -70,7 +72,7 @@ impl Source {
                 size_in_words(size_limit)
             )));
         }
-        Self::decode(&name, &bytes)
+        Self::decode(&name, bytes)
     }
 
     /// Numbers the lines from `line`, for a text that is part of a stream.
