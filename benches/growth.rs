@@ -4,6 +4,7 @@
 mod workloads;
 
 use std::hint::black_box;
+use std::process::Command;
 
 use cpu_time::ProcessTime;
 use harelay::{Chart, Instance, Time};
@@ -11,7 +12,9 @@ use harelay::{Chart, Instance, Time};
 const ROUNDS: usize = 15;
 
 /// What there is more of, the workload's shape and its smaller size, and the work to do on it.
-const CASES: [(&str, &str, u64, fn(&mut Instance, u64)); 5] = [
+type Case = (&'static str, &'static str, u64, fn(&mut Instance, u64));
+
+const CASES: [Case; 5] = [
     ("states", "ring", 1000, |instance, size| send(instance, 10 * size)),
     ("regions", "wide", 80, |instance, _| send(instance, 100)),
     ("depth", "deep", 80, |instance, _| send(instance, 200)),
@@ -53,7 +56,17 @@ fn compare(name: &str, size: u64, mut cost: impl FnMut(u64) -> f64) {
     println!("growth/{name}\ttenfold\t{:.0}\t{:.0}\t{:.2}", best[0], best[1], best[1] / best[0]);
 }
 
+/// In a new process, since otherwise only the small chart would find used memory to load into.
+fn load_apart(workload: &str) -> f64 {
+    let child = Command::new(std::env::current_exe().unwrap()).args(["--load", workload]).output().unwrap();
+    String::from_utf8(child.stdout).unwrap().parse().unwrap()
+}
+
 fn main() {
+    if let Some(workload) = std::env::args().skip_while(|argument| argument != "--load").nth(1) {
+        let text = workloads::scxml(&workload);
+        return print!("{}", nanoseconds(|| std::mem::forget(Chart::parse(&text).unwrap().instantiate())));
+    }
     for (name, shape, size, work) in CASES {
         let texts = [size, 10 * size].map(|size| workloads::scxml(&format!("{shape}{size}")));
         let load = |of: u64| Chart::parse(&texts[usize::from(of > size)]).unwrap().instantiate();
@@ -61,7 +74,7 @@ fn main() {
         compare(&format!("{name}-run"), size, |of| {
             nanoseconds(|| work(&mut instances[usize::from(of > size)], of))
         });
-        compare(&format!("{name}-load"), size, |of| nanoseconds(|| drop(load(of))));
+        compare(&format!("{name}-load"), size, |of| load_apart(&format!("{shape}{of}")));
         compare(&format!("{name}-bytes"), size, |of| bytes(|| work(&mut load(of), of)));
     }
 
