@@ -13,10 +13,10 @@ use std::collections::{BTreeSet, VecDeque};
 use crate::network::{Member, Receiver};
 use crate::schedule::{Schedule, Slot};
 use crate::{Atomic, Delivery, ModelId, Network, Observer, Output, Outputs};
-use crate::{Port, Ports, Simulation, Time, ZeroTime};
+use crate::{Port, Ports, Simulation, SimulationError, Time, ZeroTime};
 
 /// How many further steps of a zero-time loop are run to find its models.
-const LOOP_SAMPLE: u32 = 1000;
+pub(crate) const LOOP_SAMPLE: u32 = 1000;
 
 /// Simulates a [`Network`] by the rules of Classic DEVS. Drive it through [`Simulation`].
 pub struct Simulator<A: Atomic<S>, S = (), O = ()> {
@@ -30,32 +30,6 @@ pub struct Simulator<A: Atomic<S>, S = (), O = ()> {
     outputs: Option<Box<VecDeque<Output<A::Message>>>>,
     step_limit: u64,
     zero_time: ZeroTime,
-}
-
-/// Why a simulation cannot go on.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SimulationError {
-    /// A message was injected at, or sent from, a port that was not declared.
-    #[error("`{model}` has no port number {} for this message", .port.0)]
-    #[non_exhaustive]
-    NoSuchPort {
-        /// The path of the model.
-        model: String,
-        /// The port.
-        port: Port,
-    },
-    /// Models keep one another busy, and time cannot move on.
-    #[error("past the limit of {limit} steps at one instant, at {time}; the loop runs through {}", .models.join(", "))]
-    #[non_exhaustive]
-    ZeroTimeLoop {
-        /// The instant.
-        time: Time,
-        /// The limit; see [`Simulator::with_step_limit`].
-        limit: u64,
-        /// The paths of the models in the loop.
-        models: Vec<String>,
-    },
 }
 
 impl<A: Atomic<S>, S> Simulator<A, S> {
@@ -138,11 +112,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             let Some(model) = self.run(1)? else { return Ok(()) };
             looping.insert(model);
         }
-        Err(SimulationError::ZeroTimeLoop {
-            time: self.schedule.now(),
-            limit: self.step_limit,
-            models: looping.into_iter().map(|model| self.network.path(model)).collect(),
-        })
+        Err(self.network.zero_time_loop(self.schedule.now(), self.step_limit, looping))
     }
 
     /// Makes up to `steps` steps. If more are due, it gives the model that is next.
@@ -235,12 +205,9 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         let Self { network, shared, observer, schedule, outputs, .. } = self;
         let wiring = &network.wiring;
         let ports = from.map_or(wiring.inputs, |model| network.members[model.index()].outputs);
-        let Some(route) = ports.pick(&wiring.routes, port) else {
-            let model =
-                from.map_or_else(|| wiring.names[0].text.to_string(), |model| network.path(model));
-            return Err(SimulationError::NoSuchPort { model, port });
+        let Some(receivers) = wiring.receivers_of(ports, port) else {
+            return Err(network.no_such_port(from, port));
         };
-        let receivers = &wiring.receivers[route.all.start as usize..route.all.end as usize];
         for (&to, message) in receivers.iter().zip(std::iter::repeat_n(message, receivers.len())) {
             let delivery = Delivery::new(schedule.now(), from, port, to);
             if let Some(member) = network.members.get_mut(to.model.index()) {
@@ -268,7 +235,12 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         observer: &mut O,
     ) {
         observer.message(delivery, &message, shared);
-        member.model.external(schedule.elapsed(&member.slot), delivery.to_port, message, shared);
+        member.model.external(
+            member.slot.elapsed(schedule.now()),
+            delivery.to_port,
+            message,
+            shared,
+        );
         if let Some(id) = delivery.to {
             observer.external(delivery.time, id, &member.model);
         }

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
 use crate::port::Direction;
-use crate::{Atomic, ComponentId, Key, Port, Ports};
+use crate::{Atomic, ComponentId, Key, ParallelAtomic, Port, Ports};
 
 /// A model made of other models, atomic ones of the type `A` and coupled ones.
 ///
@@ -79,6 +79,14 @@ impl<A> Coupled<A> {
     pub fn add<S>(&mut self, name: &str, model: A) -> Result<ComponentId, CouplingError>
     where
         A: Atomic<S>,
+    {
+        self.insert(name.into(), model.ports(), Model::Atomic(model))
+    }
+
+    /// Adds an atomic model of Parallel DEVS.
+    pub fn add_parallel(&mut self, name: &str, model: A) -> Result<ComponentId, CouplingError>
+    where
+        A: ParallelAtomic,
     {
         self.insert(name.into(), model.ports(), Model::Atomic(model))
     }

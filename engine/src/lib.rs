@@ -5,6 +5,9 @@
 //! through [`Simulation`] it is told the time and the input, and it reports its output and its
 //! next deadline.
 //!
+//! That is Classic DEVS. For Parallel DEVS, write [`ParallelAtomic`] models and use a
+//! [`ParallelSimulator`]; the rest is the same.
+//!
 //! ```
 //! use harelay_engine::{Atomic, Coupled, Outputs, Port, Ports, Simulation, Simulator, Time};
 //!
@@ -50,7 +53,11 @@
 //! Models of different types go into one network as `Box<dyn Atomic<Message = M>>`, or, for speed,
 //! as the variants of an enum.
 //!
-//! # Order
+//! That is Classic DEVS. For Parallel DEVS, with bags and a confluent function, write
+//! [`ParallelAtomic`] models and use a [`ParallelSimulator`]. [`Nested`] makes a simulation of either
+//! kind a component of either kind.
+//!
+//! # Order in Classic DEVS
 //!
 //! - Of the models that are due at one instant, `select` picks one at a time.
 //! - Its output reaches each receiver at once. A receiver that was due itself takes the input
@@ -61,23 +68,29 @@ mod atomic;
 mod classic;
 mod coupled;
 mod deadlines;
+mod error;
 mod flatten;
 mod key;
 mod nested;
 mod network;
 mod observer;
+mod parallel;
 mod port;
 mod schedule;
 mod simulation;
+#[cfg(feature = "threads")]
+mod threads;
 mod time;
 
 pub use atomic::{Atomic, Outputs};
-pub use classic::{SimulationError, Simulator};
+pub use classic::Simulator;
 pub use coupled::{Coupled, CouplingError};
+pub use error::SimulationError;
 pub use key::{ComponentId, Key};
 pub use nested::Nested;
 pub use network::{ModelId, Network};
 pub use observer::{Delivery, Observer};
+pub use parallel::{ParallelAtomic, ParallelObserver, ParallelSimulator};
 pub use port::{Port, Ports};
 pub use simulation::{Output, Simulation, ZeroTime};
 pub use time::{ParseTimeError, Time};

@@ -1,8 +1,8 @@
 //! Closure under coupling: a whole simulation as one atomic model of a larger one.
 
-use crate::{Atomic, Output, Outputs, Port, Ports, Simulation, Time};
+use crate::{Atomic, Output, Outputs, ParallelAtomic, Port, Ports, Simulation, Time};
 
-/// Makes a [`Simulation`], such as a statechart, a component of a coupled model.
+/// Makes a [`Simulation`], such as a statechart, a component of a Classic or a Parallel model.
 ///
 /// It runs each instant to its end, and then sends what it has to send, in zero time. If the
 /// simulation fails, the component becomes passive and keeps the [`error`](Self::error).
@@ -25,6 +25,11 @@ impl<T: Simulation> Nested<T> {
         &self.simulation
     }
 
+    /// The same, to look at in ways that need `&mut`. Its time and its deadline must stay as they are.
+    pub fn simulation_mut(&mut self) -> &mut T {
+        &mut self.simulation
+    }
+
     /// Why the simulation inside has stopped, if it has.
     pub fn error(&self) -> Option<&T::Error> {
         self.error.as_ref()
@@ -38,7 +43,7 @@ impl<T: Simulation> Nested<T> {
     }
 }
 
-impl<S, T: Simulation<Message: Clone>> Atomic<S> for Nested<T> {
+impl<T: Simulation<Message: Clone>> ParallelAtomic for Nested<T> {
     type Message = T::Message;
 
     fn ports(&self) -> Ports {
@@ -53,13 +58,13 @@ impl<S, T: Simulation<Message: Clone>> Atomic<S> for Nested<T> {
         }
     }
 
-    fn output(&self, outputs: &mut Outputs<'_, T::Message>, _: &S) {
+    fn output(&self, outputs: &mut Outputs<'_, T::Message>) {
         for output in &self.unsent {
             outputs.send(output.port, output.message.clone());
         }
     }
 
-    fn internal(&mut self, _: &mut S) {
+    fn internal(&mut self) {
         if !self.unsent.is_empty() {
             self.unsent.clear();
         } else if let Some(deadline) = self.simulation.next_deadline() {
@@ -67,10 +72,35 @@ impl<S, T: Simulation<Message: Clone>> Atomic<S> for Nested<T> {
         }
     }
 
-    fn external(&mut self, elapsed: Time, port: Port, message: T::Message, _: &mut S) {
+    /// The simulation takes the messages one after another.
+    fn external(&mut self, elapsed: Time, bag: &[(Port, T::Message)]) {
         self.drive(|simulation| {
             simulation.advance(simulation.now() + elapsed)?;
-            simulation.inject(port, message)
+            bag.iter().try_for_each(|(port, message)| simulation.inject(*port, message.clone()))
         });
+    }
+}
+
+impl<S, T: Simulation<Message: Clone>> Atomic<S> for Nested<T> {
+    type Message = T::Message;
+
+    fn ports(&self) -> Ports {
+        self.simulation.ports()
+    }
+
+    fn time_advance(&self) -> Time {
+        ParallelAtomic::time_advance(self)
+    }
+
+    fn output(&self, outputs: &mut Outputs<'_, T::Message>, _: &S) {
+        ParallelAtomic::output(self, outputs);
+    }
+
+    fn internal(&mut self, _: &mut S) {
+        ParallelAtomic::internal(self);
+    }
+
+    fn external(&mut self, elapsed: Time, port: Port, message: T::Message, _: &mut S) {
+        ParallelAtomic::external(self, elapsed, &[(port, message)]);
     }
 }

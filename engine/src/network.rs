@@ -46,7 +46,12 @@ impl<A> Network<A> {
         self.members.iter().map(|member| &member.model)
     }
 
-    /// The same, to put them into other states before a simulator takes them.
+    /// The ids of the models, in the same order.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = ModelId> + use<A> {
+        (0..self.members.len() as u32).map(ModelId)
+    }
+
+    /// The models, to put them into other states before a simulator takes them.
     pub fn models_mut(&mut self) -> impl ExactSizeIterator<Item = &mut A> {
         self.members.iter_mut().map(|member| &mut member.model)
     }
@@ -58,7 +63,7 @@ impl<A> Network<A> {
 
     /// The atomic model with a path such as `line.first`.
     pub fn find(&self, path: &str) -> Option<ModelId> {
-        (0..self.members.len() as u32).map(ModelId).find(|model| self.path(*model) == path)
+        self.ids().find(|model| self.path(*model) == path)
     }
 
     /// The names from the top down to a model, joined by dots.
@@ -85,6 +90,15 @@ pub(crate) struct Wiring {
     pub(crate) receivers: Vec<Receiver>,
     pub(crate) names: Vec<Name>,
     pub(crate) name_of_model: Vec<usize>,
+}
+
+impl Wiring {
+    /// Where the messages of a port go, if it is one of `ports`.
+    #[inline(always)]
+    pub(crate) fn receivers_of(&self, ports: Span, port: Port) -> Option<&[Receiver]> {
+        let Route { all, .. } = ports.pick(&self.routes, port)?;
+        Some(&self.receivers[all.start as usize..all.end as usize])
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -67,6 +67,20 @@ impl Ports {
         self.find(Direction::Output, name)
     }
 
+    /// The names of the input ports, in the order of their numbers.
+    pub fn inputs(&self) -> impl ExactSizeIterator<Item = String> {
+        self.names(Direction::Input)
+    }
+
+    /// The same for the output ports.
+    pub fn outputs(&self) -> impl ExactSizeIterator<Item = String> {
+        self.names(Direction::Output)
+    }
+
+    fn names(&self, direction: Direction) -> impl ExactSizeIterator<Item = String> {
+        (0..self.count(direction)).map(move |port| self.name(direction, Port(port)))
+    }
+
     pub(crate) fn find(&self, direction: Direction, name: &str) -> Option<Port> {
         match &self.0[direction as usize] {
             Side::Named(names) => names.get_index_of(name).map(|index| Port(index as u32)),

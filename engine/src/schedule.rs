@@ -28,6 +28,17 @@ pub(crate) struct Slot {
 impl Slot {
     pub(crate) const PASSIVE: Self = Self { last_change: Time::ZERO, due: Due::Never };
 
+    #[inline(always)]
+    pub(crate) fn is_due_now(&self) -> bool {
+        self.due == Due::Now
+    }
+
+    /// The time since the model last changed.
+    #[inline(always)]
+    pub(crate) fn elapsed(&self, now: Time) -> Time {
+        Time::from_nanos(now.as_nanos() - self.last_change.as_nanos())
+    }
+
     /// For a model that [`Schedule::take_imminent`] gave: whether it is still due. If so, it is
     /// passive until it is [`set`](Schedule::set).
     #[inline(always)]
@@ -40,7 +51,7 @@ impl Slot {
 
 /// A place in the order of `select`: the model's own rank, and then its id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn(u64);
+pub(crate) struct Turn(u64);
 
 impl Turn {
     #[inline(always)]
@@ -48,21 +59,49 @@ impl Turn {
         Self(u64::from(model.rank(shared)) << 32 | u64::from(id.0))
     }
 
+    #[inline(always)]
+    pub(crate) fn unranked(id: ModelId) -> Self {
+        Self(u64::from(id.0))
+    }
+
     fn model(self) -> ModelId {
         ModelId(self.0 as u32)
     }
 }
 
-/// The models that are due now. Often there is only one, so the first is kept out of the heap.
+/// The models that are due now.
+pub(crate) trait Imminent {
+    const NONE: Self;
+
+    fn is_empty(&self) -> bool;
+
+    fn push(&mut self, turn: Turn);
+}
+
+/// In Parallel DEVS they all go at once.
+impl Imminent for Vec<ModelId> {
+    const NONE: Self = Self::new();
+
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.is_empty()
+    }
+
+    #[inline(always)]
+    fn push(&mut self, turn: Turn) {
+        self.push(turn.model());
+    }
+}
+
+/// In Classic DEVS they go by `select`. Often there is only one, so the first is kept out of the heap.
 #[derive(Debug)]
-struct Imminent {
+pub(crate) struct Ranked {
     first: Turn,
     others: BinaryHeap<Reverse<Turn>>,
 }
 
-impl Imminent {
-    /// It comes after every model's turn.
-    const NOBODY: Turn = Turn(u64::MAX);
+impl Imminent for Ranked {
+    const NONE: Self = Self { first: Self::NOBODY, others: BinaryHeap::new() };
 
     #[inline(always)]
     fn is_empty(&self) -> bool {
@@ -73,6 +112,11 @@ impl Imminent {
     fn push(&mut self, turn: Turn) {
         if self.is_empty() { self.first = turn } else { self.push_another(turn) }
     }
+}
+
+impl Ranked {
+    /// It comes after every model's turn.
+    const NOBODY: Turn = Turn(u64::MAX);
 
     #[inline(never)]
     fn push_another(&mut self, turn: Turn) {
@@ -88,20 +132,16 @@ impl Imminent {
 }
 
 #[derive(Debug)]
-pub(crate) struct Schedule {
+pub(crate) struct Schedule<I = Ranked> {
     now: Time,
-    imminent: Imminent,
+    imminent: I,
     /// `None` until a model is first timed.
     deadlines: Option<Box<Deadlines>>,
 }
 
-impl Schedule {
+impl<I: Imminent> Schedule<I> {
     pub(crate) fn new() -> Self {
-        Self {
-            now: Time::ZERO,
-            imminent: Imminent { first: Imminent::NOBODY, others: BinaryHeap::new() },
-            deadlines: None,
-        }
+        Self { now: Time::ZERO, imminent: I::NONE, deadlines: None }
     }
 
     #[inline]
@@ -110,8 +150,8 @@ impl Schedule {
     }
 
     #[inline]
-    pub(crate) fn elapsed(&self, slot: &Slot) -> Time {
-        Time::from_nanos(self.now.as_nanos() - slot.last_change.as_nanos())
+    pub(crate) fn imminent(&mut self) -> &mut I {
+        &mut self.imminent
     }
 
     #[inline]
@@ -123,11 +163,12 @@ impl Schedule {
     }
 
     /// Moves on to an instant. Models that were due before it are due then.
-    pub(crate) fn move_to<A: Atomic<S>, S>(
+    #[inline]
+    pub(crate) fn move_to_by<A>(
         &mut self,
         time: Time,
         members: &mut [Member<A>],
-        shared: &S,
+        turn: impl Fn(ModelId, &A) -> Turn,
     ) {
         self.now = time;
         while let Some(deadlines) = &mut self.deadlines
@@ -137,43 +178,28 @@ impl Schedule {
             let member = &mut members[id.index()];
             deadlines.remove(id);
             member.slot.due = Due::Now;
-            self.imminent.push(Turn::of(id, &member.model, shared));
+            self.imminent.push(turn(id, &member.model));
         }
     }
 
     /// Notes that a model has just changed state, and schedules it by its new time advance.
     #[inline(always)]
-    pub(crate) fn set<A: Atomic<S>, S>(&mut self, id: ModelId, member: &mut Member<A>, shared: &S) {
-        member.slot.last_change = self.now;
-        let time_advance = member.model.time_advance();
-        if member.slot.due == Due::Never && time_advance == Time::INFINITY {
+    pub(crate) fn plan(
+        &mut self,
+        slot: &mut Slot,
+        time_advance: Time,
+        turn: impl FnOnce() -> Turn,
+    ) {
+        slot.last_change = self.now;
+        if slot.due == Due::Never && time_advance == Time::INFINITY {
             return;
         }
-        let turn = Turn::of(id, &member.model, shared);
-        if member.slot.due == Due::Never && time_advance == Time::ZERO {
-            member.slot.due = Due::Now;
-            self.imminent.push(turn);
+        if slot.due == Due::Never && time_advance == Time::ZERO {
+            slot.due = Due::Now;
+            self.imminent.push(turn());
         } else {
-            self.reschedule(turn, &mut member.slot, time_advance);
+            self.reschedule(turn(), slot, time_advance);
         }
-    }
-
-    /// Like [`set`](Self::set), unless the model would be the very next to be taken. Then it says
-    /// so instead, and a message that is passed from hand to hand never touches the heap.
-    #[inline(always)]
-    pub(crate) fn set_unless_next<A: Atomic<S>, S>(
-        &mut self,
-        id: ModelId,
-        member: &mut Member<A>,
-        shared: &S,
-    ) -> bool {
-        let is_next = member.model.time_advance() == Time::ZERO
-            && member.slot.due == Due::Never
-            && Turn::of(id, &member.model, shared) < self.imminent.first;
-        if !is_next {
-            self.set(id, member, shared);
-        }
-        is_next
     }
 
     #[inline(never)]
@@ -194,6 +220,42 @@ impl Schedule {
             self.deadlines.get_or_insert_default().insert(turn.model(), deadline);
             if enqueued { Due::Postponed } else { Due::Later }
         };
+    }
+}
+
+/// The same for Classic models, which have a rank.
+impl Schedule {
+    pub(crate) fn move_to<A: Atomic<S>, S>(
+        &mut self,
+        time: Time,
+        members: &mut [Member<A>],
+        shared: &S,
+    ) {
+        self.move_to_by(time, members, |id, model| Turn::of(id, model, shared));
+    }
+
+    #[inline(always)]
+    pub(crate) fn set<A: Atomic<S>, S>(&mut self, id: ModelId, member: &mut Member<A>, shared: &S) {
+        let Member { model, slot, .. } = member;
+        self.plan(slot, model.time_advance(), || Turn::of(id, model, shared));
+    }
+
+    /// Like [`set`](Self::set), unless the model would be the very next to be taken. Then it says
+    /// so instead, and a message that is passed from hand to hand never touches the heap.
+    #[inline(always)]
+    pub(crate) fn set_unless_next<A: Atomic<S>, S>(
+        &mut self,
+        id: ModelId,
+        member: &mut Member<A>,
+        shared: &S,
+    ) -> bool {
+        let is_next = member.model.time_advance() == Time::ZERO
+            && member.slot.due == Due::Never
+            && Turn::of(id, &member.model, shared) < self.imminent.first;
+        if !is_next {
+            self.set(id, member, shared);
+        }
+        is_next
     }
 
     /// Takes the imminent model that `select` picks, which must then [`claim`](Slot::claim) its turn.

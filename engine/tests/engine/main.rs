@@ -2,7 +2,10 @@
 
 mod coordinator;
 mod couplings;
+mod devstone;
 mod models;
+mod parallel;
+mod parallel_coordinator;
 mod random_networks;
 mod simulator;
 mod time;
