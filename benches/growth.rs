@@ -58,14 +58,18 @@ fn compare(name: &str, size: u64, mut cost: impl FnMut(u64) -> f64) {
 
 /// In a new process, since otherwise only the small chart would find used memory to load into.
 fn load_apart(workload: &str) -> f64 {
-    let child = Command::new(std::env::current_exe().unwrap()).args(["--load", workload]).output().unwrap();
+    let child =
+        Command::new(std::env::current_exe().unwrap()).args(["--load", workload]).output().unwrap();
     String::from_utf8(child.stdout).unwrap().parse().unwrap()
 }
 
 fn main() {
     if let Some(workload) = std::env::args().skip_while(|argument| argument != "--load").nth(1) {
         let text = workloads::scxml(&workload);
-        return print!("{}", nanoseconds(|| std::mem::forget(Chart::parse(&text).unwrap().instantiate())));
+        return print!(
+            "{}",
+            nanoseconds(|| std::mem::forget(Chart::parse(&text).unwrap().instantiate()))
+        );
     }
     for (name, shape, size, work) in CASES {
         let texts = [size, 10 * size].map(|size| workloads::scxml(&format!("{shape}{size}")));

@@ -95,6 +95,7 @@
 //! | see every step | [`Instance::listen`], or `tracing` at the debug level |
 //! | set limits and semantics | [`Loader`] |
 //! | turn a chart into `no_std` Rust | [`Compiler`], [`compiled`] |
+//! | couple charts with queues and continuous plants, trace and plot | `systems` |
 //! | simulate DEVS models of your own | [`engine`], [`rt`]; their examples name them as the crates that they are |
 //!
 //! # What it promises
@@ -108,8 +109,8 @@
 //!
 //! # Features
 //!
-//! All are on by default: `ecmascript` (that data model; it needs a C compiler), `tokio`, `http` and
-//! `cli` (the `harelay` command).
+//! All are on by default: `ecmascript` (that data model; it needs a C compiler), `tokio`, `http`,
+//! `systems`, `threads` (Parallel DEVS on rayon) and `cli` (the `harelay` command).
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -129,6 +130,8 @@ pub use harelay_statecharts::{Capacity, Compiler};
 pub use harelay_statecharts::{Chart, Event, Fault, Instance, Limits, Loader};
 pub use harelay_statecharts::{Diagnostic, LoadError, Place, Severity, Source};
 pub use harelay_statecharts::{Part, PartId, Record, RecordKind, Snapshot, SnapshotError};
+#[cfg(feature = "systems")]
+pub use harelay_systems as systems;
 pub use runner::{Answer, Closed, Handle, Missed, RecvError, RunError, Runner, Running};
 pub use runner::{SendError, States, Subscription};
 /// The JSON types of event data.

@@ -143,3 +143,19 @@ fn the_scion_cases_pass() {
     });
     assert_all_pass("scion", verdicts);
 }
+
+/// They lie beside the suites.
+#[test]
+#[ignore = "needs HARELAY_SUITES"]
+fn the_traces_of_pythonpdevs_are_plotted() {
+    for (name, wanted) in [
+        ("attributes", "busy from 1 s to 2 s"),
+        ("binary", "CoupledProcessor_3.Processor2 counter"),
+    ] {
+        let svg = harelay::systems::Plot::new()
+            .draw(suite(&format!("../traces/pythonpdevs-{name}.xml")))
+            .unwrap();
+        roxmltree::Document::parse(&svg).unwrap();
+        assert!(svg.contains(wanted), "{name}");
+    }
+}

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use crate::rt::Clock;
+use crate::systems::SystemLoader;
 use crate::{ActionOrder, Capacity, Diagnostic, Limits, Loader, Priority, RegionOrder, Time};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
@@ -17,17 +18,20 @@ pub(crate) struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Job {
-    /// Run a chart, in real time unless told otherwise
+    /// Run a chart or a system, in real time unless told otherwise
     ///
     /// Without --script, it reads event names and script commands from standard input as they are
-    /// typed. Once the input has ended, it goes on until the chart ends or has nothing scheduled.
+    /// typed. Once the input has ended, it goes on until the model ends or has nothing scheduled.
     Run(Box<RunOptions>),
 
-    /// Report all errors and likely mistakes in charts, without running them
+    /// Report all errors and likely mistakes in charts and systems, without running them
     Check(CheckOptions),
 
     /// Replay event scripts in virtual time, and check their expectations
     Test(TestOptions),
+
+    /// Draw an XML trace as an SVG: states over time, and curves for numbers
+    Plot(PlotOptions),
 
     /// Turn a chart into a Rust module that needs no std, no allocator and no other crate
     Compile(CompileOptions),
@@ -35,7 +39,7 @@ pub(crate) enum Job {
 
 #[derive(Debug, Args)]
 pub(crate) struct RunOptions {
-    /// The SCXML file
+    /// The chart or the system
     pub(crate) model: PathBuf,
 
     /// Take input from an event script; the run ends with it, or at --until if given
@@ -78,6 +82,19 @@ pub(crate) struct RunOptions {
     #[arg(long, value_name = "FILE")]
     pub(crate) restore: Option<PathBuf>,
 
+    /// Follow a port or a variable, such as x.out or 'tank*'; printed unless there is --csv or --trace
+    /// [default: all outputs and variables]
+    #[arg(long, value_name = "PATH")]
+    pub(crate) track: Vec<String>,
+
+    /// Write what is tracked as the columns time,path,value
+    #[arg(long, value_name = "FILE")]
+    pub(crate) csv: Option<PathBuf>,
+
+    /// Write what is tracked to FILE.xml for `harelay plot`, or to FILE.vcd for a waveform viewer
+    #[arg(long, value_name = "FILE", value_parser = trace)]
+    pub(crate) trace: Vec<(PathBuf, TraceFormat)>,
+
     /// Take events as HTTP POST requests at this address, such as 127.0.0.1:8080, and let the chart post
     #[cfg(feature = "http")]
     #[arg(long, value_name = "ADDRESS")]
@@ -89,7 +106,7 @@ pub(crate) struct RunOptions {
     pub(crate) http_body_limit: usize,
 
     #[command(flatten)]
-    pub(crate) loading: LoadOptions,
+    pub(crate) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
@@ -107,17 +124,17 @@ pub(crate) struct TestOptions {
     pub(crate) junit: Option<PathBuf>,
 
     #[command(flatten)]
-    pub(crate) loading: LoadOptions,
+    pub(crate) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
 pub(crate) struct CheckOptions {
-    /// The SCXML files
+    /// The charts and systems
     #[arg(required = true, value_name = "MODEL")]
     pub(crate) models: Vec<PathBuf>,
 
     #[command(flatten)]
-    pub(crate) loading: LoadOptions,
+    pub(crate) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
@@ -138,6 +155,46 @@ pub(crate) struct CompileOptions {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct PlotOptions {
+    /// The XML trace, from `harelay run --trace` or from PythonPDEVS
+    pub(crate) trace: PathBuf,
+
+    /// Write the picture to this file, and not to standard output
+    #[arg(short, long, value_name = "FILE.svg")]
+    pub(crate) output: Option<PathBuf>,
+
+    /// Keep to these models; * is any text
+    #[arg(long, value_name = "PATH")]
+    pub(crate) model: Vec<String>,
+
+    /// Keep to these attributes and ports, such as state or tank1.out
+    #[arg(long, value_name = "NAME")]
+    pub(crate) attribute: Vec<String>,
+
+    /// Draw an expression over attributes, such as 'x.out + y.out'
+    #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
+    pub(crate) expr: Vec<String>,
+
+    /// Start at this model time
+    #[arg(long, value_name = "DURATION")]
+    pub(crate) from: Option<Time>,
+
+    /// End at this model time
+    #[arg(long, value_name = "DURATION")]
+    pub(crate) to: Option<Time>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct ModelOptions {
+    /// Give a parameter of the system another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
+    set: Vec<(String, String)>,
+
+    #[command(flatten)]
+    pub(crate) charts: LoadOptions,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct LoadOptions {
     /// Override h:priority: inner-first or outer-first
     #[arg(long, value_parser = word::<Priority>)]
@@ -151,15 +208,15 @@ pub(crate) struct LoadOptions {
     #[arg(long, value_name = "ORDER", value_parser = word::<ActionOrder>)]
     action: Option<ActionOrder>,
 
-    /// The seed of Math.random() and of the random order of regions [default: 0]
+    /// The seed of distributions, of Math.random() and of the random order of regions [default: 0]
     #[arg(long)]
     seed: Option<u64>,
 
     /// Change a limit: file-size, nesting, microsteps, queued-events, pending-timers, invoke-depth,
-    /// invoked-charts, script-time or script-heap
+    /// invoked-charts, components, script-time or script-heap
     #[arg(long, value_name = "NAME=VALUE", value_parser = limit)]
     limit: Vec<String>,
-    /// Let the chart read files in this folder and below it, besides those in its own
+    /// Let the model read files in this folder and below it, besides those in its own
     #[arg(long, value_name = "DIR", value_parser = folder)]
     allow_read: Vec<PathBuf>,
 }
@@ -170,6 +227,23 @@ pub(crate) enum Format {
     Text,
     /// A JSON object for each record, for programs
     Jsonl,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum TraceFormat {
+    Xml,
+    Vcd,
+}
+
+impl ModelOptions {
+    pub(crate) fn limits(&self) -> Limits {
+        self.charts.limits()
+    }
+
+    pub(crate) fn loader(&self, lints: bool) -> SystemLoader {
+        let loader = SystemLoader::new(self.charts.loader().lints(lints));
+        self.set.iter().fold(loader, |loader, (name, value)| loader.set(name, value))
+    }
 }
 
 impl RunOptions {
@@ -216,6 +290,7 @@ fn set_limit(limits: &mut Limits, setting: &str) -> Result<(), String> {
     let (limit, is_size) = match name {
         "file-size" => (&mut limits.file_size, true),
         "script-heap" => (&mut limits.script_heap, true),
+        "components" => (&mut limits.components, false),
         "nesting" => (&mut limits.nesting, false),
         "microsteps" => (&mut limits.microsteps, false),
         "queued-events" => (&mut limits.queued_events, false),
@@ -251,6 +326,23 @@ fn capacity(setting: &str) -> Result<(Capacity, u32), String> {
         capacity,
         count.parse().map_err(|_| format!("`{count}` is not a whole number below 2^32"))?,
     ))
+}
+
+fn parameter(setting: &str) -> Result<(String, String), &'static str> {
+    let pair = setting
+        .split_once('=')
+        .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
+    pair.filter(|(name, value)| !name.is_empty() && !value.is_empty())
+        .ok_or("write NAME=VALUE, such as quantum=1e-6")
+}
+
+fn trace(text: &str) -> Result<(PathBuf, TraceFormat), &'static str> {
+    let path = PathBuf::from(text);
+    match path.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "xml" => Ok((path, TraceFormat::Xml)),
+        Some(extension) if extension == "vcd" => Ok((path, TraceFormat::Vcd)),
+        _ => Err("its name must end in .xml or .vcd, which chooses the format"),
+    }
 }
 
 fn speed(text: &str) -> Result<Clock, &'static str> {

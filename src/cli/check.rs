@@ -1,17 +1,18 @@
 //! `harelay check`.
 
+use crate::systems::Model;
 use crate::{Diagnostic, Severity};
 
 use super::arguments::CheckOptions;
 use super::{Status, complain, say};
 
 pub(crate) fn check(options: &CheckOptions) -> Status {
-    let loader = options.loading.loader().lints(true);
+    let loader = options.loading.loader(true);
     let mut status = Status::Success;
     for path in &options.models {
-        let loaded = loader.load(path);
+        let loaded = loader.load_model(path);
         let diagnostics: &[Diagnostic] = match &loaded {
-            Ok(chart) => chart.warnings(),
+            Ok(model) => model.warnings(),
             Err(error) => error.diagnostics(),
         };
         diagnostics.iter().for_each(complain);
@@ -20,7 +21,18 @@ pub(crate) fn check(options: &CheckOptions) -> Status {
         };
         let mut verdict: Vec<String> = Vec::new();
         match &loaded {
-            Ok(chart) => verdict.push(format!("ok, {}", counted(chart.states().count(), "state"))),
+            Ok(Model::Chart(chart)) => {
+                verdict.extend(["ok".to_owned(), counted(chart.states().count(), "state")])
+            }
+            Ok(Model::System(system)) => {
+                let size = system.size();
+                verdict.extend([
+                    "ok".to_owned(),
+                    counted(size.components, "component"),
+                    counted(size.ports, "port"),
+                    counted(size.couplings, "coupling"),
+                ]);
+            }
             Err(_) => {
                 status = Status::BadInput;
                 verdict.push(counted(count(Severity::Error), "error"));

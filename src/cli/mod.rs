@@ -3,9 +3,13 @@
 mod arguments;
 mod check;
 mod compile;
+mod destination;
 mod junit;
+mod plot;
 mod printer;
+mod progress;
 mod run;
+mod runnable;
 mod setup;
 mod test;
 mod typed;
@@ -28,15 +32,24 @@ enum Status {
     BadInput = 2,
 }
 
+/// Why a job was not done. It displays as a whole diagnostic.
+type Refusal = Box<dyn std::error::Error>;
+
 /// Runs the command, on the arguments of the process.
 pub fn main() -> ExitCode {
     let status = match Arguments::parse().job {
         Job::Run(options) => run::run(&options),
         Job::Test(options) => test::test(&options),
         Job::Check(options) => check::check(&options),
-        Job::Compile(options) => compile::compile(&options),
+        Job::Plot(options) => verdict(plot::plot(&options)),
+        Job::Compile(options) => verdict(compile::compile(&options)),
     };
     ExitCode::from(status as u8)
+}
+
+/// The status of a job that runs nothing, so that only its input can be at fault.
+fn verdict(outcome: Result<(), Refusal>) -> Status {
+    outcome.map_err(complain).map_or(Status::BadInput, |()| Status::Success)
 }
 
 /// Writes to standard error. If that is closed too, there is nobody left to tell.

@@ -8,13 +8,15 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::arguments::RunOptions;
 use super::printer::Printer;
-use super::setup::set_up;
+use super::runnable::Runnable;
+use super::setup::{Loaded, load, set_up};
 use super::typed::{self, Typed};
-use super::{Status, complain};
+use super::{Refusal, Status, complain};
 use crate::rt::{End, Stopper, Wake};
 use crate::runner::lock;
 use crate::script::{self, Command, Halt, Player, Script, Verifier};
-use crate::{Chart, Diagnostic, Source, Time};
+use crate::systems::{Model, TracedChart};
+use crate::{Bindings, Diagnostic, Snapshot, Source, Time};
 
 /// Once a chart has ended, how long piped input has to bring its last expectations.
 const LAST_WORDS: Duration = Duration::from_millis(200);
@@ -26,28 +28,39 @@ const LINE_GAP: Duration = Duration::from_micros(200);
 
 const PATIENCE: Duration = Duration::from_secs(10);
 
-struct Run<'a> {
+struct Run<'a, S> {
     options: &'a RunOptions,
-    player: Player,
+    player: Player<S>,
     printer: Arc<Mutex<Printer>>,
     status: Status,
 }
 
 pub(crate) fn run(options: &RunOptions) -> Status {
-    let (sender, lines) = bounded(64);
-    let (player, script) = match set_up(options, sender.clone()) {
-        Ok(ready) => ready,
-        Err(error) => {
-            complain(error);
-            return Status::BadInput;
+    let outcome = load(options).and_then(|Loaded { model, script, snapshot }| match model {
+        Model::Chart(chart) => {
+            let chart = TracedChart::new(chart.instantiate_with(&Bindings::new(), ())?);
+            run_subject(chart, options, script.as_ref(), snapshot.as_ref())
         }
-    };
-    let mut run = Run::new(player, options);
-    let outcome = match &script {
+        Model::System(system) => run_subject(*system, options, script.as_ref(), snapshot.as_ref()),
+    });
+    outcome.map_err(complain).unwrap_or(Status::BadInput)
+}
+
+fn run_subject<S: Runnable>(
+    subject: S,
+    options: &RunOptions,
+    script: Option<&Script>,
+    snapshot: Option<&Snapshot>,
+) -> Result<Status, Refusal> {
+    let (sender, lines) = bounded(64);
+    let (player, printer) = set_up(subject, options, (script, snapshot), sender.clone())?;
+    stop_on_signal(player.executor.stopper());
+    let mut run = Run { options, player, printer, status: Status::Success };
+    let outcome = match script {
         Some(script) => run.follow_script(script),
         None => run.follow_input(sender, &lines),
     };
-    run.finish(outcome)
+    Ok(run.finish(outcome))
 }
 
 /// A signal ends the run cleanly, between two instants. One that is stuck within an instant, or
@@ -66,17 +79,7 @@ fn stop_on_signal(stopper: Stopper) {
     }
 }
 
-impl<'a> Run<'a> {
-    fn new(mut player: Player, options: &'a RunOptions) -> Self {
-        let executor = &mut player.executor;
-        stop_on_signal(executor.stopper());
-        let printer = Arc::new(Mutex::new(Printer::new(options, executor.stopper())));
-        let listener = Arc::clone(&printer);
-        executor.simulation_mut().listen(move |record| lock(&listener).record(record));
-        executor.simulation_mut().report_protocol(options.protocol);
-        Self { options, player, printer, status: Status::Success }
-    }
-
+impl<S: Runnable> Run<'_, S> {
     fn follow_script(&mut self, Script { source, lines, .. }: &Script) -> Result<(), Halt> {
         self.player.start()?;
         let mut rest = lines.iter();
@@ -93,15 +96,16 @@ impl<'a> Run<'a> {
     }
 
     fn follow_input(&mut self, sender: Sender<Typed>, lines: &Receiver<Typed>) -> Result<(), Halt> {
-        let (is_terminal, chart) = (io::stdin().is_terminal(), self.player.instance().chart());
-        if is_terminal && self.options.is_virtual && self.options.until.is_some() {
-            // Nobody can type within a run that takes no time.
+        let is_terminal = io::stdin().is_terminal();
+        let is_closed = self.player.subject().only_inputs().is_some_and(|inputs| inputs.is_empty());
+        if is_terminal && (is_closed || self.options.is_virtual && self.options.until.is_some()) {
+            // There is nothing to type, or no time to type it in.
             return self.run_on(true);
         }
         if is_terminal {
-            complain(self.invitation(&chart));
+            complain(self.invitation());
         }
-        let verifier = Verifier::new(&chart);
+        let verifier = Verifier::new(self.player.subject());
         typed::start(sender, self.options.loading.limits().file_size);
         // What is piped in from the start takes effect at the start.
         let mut next = lines.recv_timeout(if is_terminal { Duration::ZERO } else { BURST }).ok();
@@ -128,8 +132,8 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn invitation(&self, chart: &Chart) -> String {
-        let inputs = chart.inputs();
+    fn invitation(&self) -> String {
+        let inputs = self.player.subject().inputs();
         let more = if inputs.len() > 12 { ", …" } else { "" };
         let examples = if inputs.is_empty() {
             String::new()
@@ -148,20 +152,20 @@ impl<'a> Run<'a> {
     /// A flood of them holds the clock up only briefly. It says whether more may come.
     fn obey_burst(
         &mut self,
-        verifier: &Verifier<'_>,
+        verifier: &Verifier,
         mut next: Option<Typed>,
         lines: &Receiver<Typed>,
         is_terminal: bool,
     ) -> Result<bool, Halt> {
         let mut since = Instant::now();
         while let Some(typed) = next {
-            let before = self.player.instance().now();
+            let before = self.player.subject().now();
             match typed {
                 Typed::Text(text) => self.obey(verifier, text, is_terminal)?,
                 Typed::Nudge => break,
                 Typed::End => return Ok(false),
             }
-            if self.player.instance().now() > before {
+            if self.player.subject().now() > before {
                 since = Instant::now();
             }
             next = (since.elapsed() < BURST).then(|| lines.recv_timeout(LINE_GAP).ok()).flatten();
@@ -172,7 +176,7 @@ impl<'a> Run<'a> {
     /// A person at a terminal can mend a slip, so there it neither ends nor fails the run.
     fn obey(
         &mut self,
-        verifier: &Verifier<'_>,
+        verifier: &Verifier,
         typed: Result<Source, Diagnostic>,
         is_terminal: bool,
     ) -> Result<(), Halt> {
@@ -196,7 +200,7 @@ impl<'a> Run<'a> {
     fn run_on(&mut self, stops_when_idle: bool) -> Result<(), Halt> {
         self.player.close();
         loop {
-            let is_idle = self.player.instance().next_deadline().is_none();
+            let is_idle = self.player.subject().next_deadline().is_none();
             if is_idle {
                 lock(&self.printer).flush();
             }
@@ -216,7 +220,7 @@ impl<'a> Run<'a> {
         }
         let can_be_saved = !matches!(outcome, Err(Halt::Fault(_)));
         let kept = self.keep(can_be_saved);
-        let instance = self.player.instance();
+        let subject = self.player.subject();
         let (reason, status, error) = match outcome {
             Err(Halt::Fault(fault)) => ("fault", Status::Failure, Some(fault.diagnostic().clone())),
             Err(Halt::Unrecorded(error)) => ("fault", Status::Failure, Some(error)),
@@ -227,33 +231,35 @@ impl<'a> Run<'a> {
             Err(Halt::End(_)) => ("idle", Status::Success, None),
             Ok(()) => ("script", Status::Success, None),
         };
-        let reason = if instance.is_finished() { "final" } else { reason };
+        let reason = if subject.is_finished() { "final" } else { reason };
         let mut printer = lock(&self.printer);
-        printer.end(instance.now(), reason, &instance.active_states());
+        for (path, result) in subject.results() {
+            printer.value(subject.now(), "result", path, &result);
+        }
+        printer.end(subject.now(), reason, &subject.active_states());
         error.into_iter().for_each(complain);
         let lost = printer.failure().map(|error| {
             complain(format_args!("error: cannot write to standard output: {error}"));
             Status::Failure
         });
-        let kept = kept
-            .map_err(|error| complain(format_args!("error: {error}")))
-            .map_or(Status::Failure, |()| Status::Success);
+        let kept = kept.map_err(complain).map_or(Status::Failure, |()| Status::Success);
         status.max(self.status).max(kept).max(lost.unwrap_or(Status::Success))
     }
 
-    /// Ends the recording, and writes the snapshot.
-    fn keep(&mut self, can_be_saved: bool) -> Result<(), String> {
-        let instance = self.player.executor.simulation_mut();
+    /// Ends the recording and the traces, and writes the snapshot.
+    fn keep(&mut self, can_be_saved: bool) -> Result<(), Diagnostic> {
+        let subject = self.player.executor.simulation_mut();
         let recorded =
-            self.player.recorder.take().map_or(Ok(()), |recorder| recorder.finish(instance));
-        let saved = match &self.options.save {
-            Some(path) if can_be_saved => instance
+            self.player.recorder.take().map_or(Ok(()), |recorder| recorder.finish(subject));
+        let recorded = recorded.map_err(|error| format!("cannot write the recording: {error}"));
+        let saved = match (&self.options.save, subject.lone_chart()) {
+            (Some(path), Some(chart)) if can_be_saved => chart
                 .snapshot()
                 .and_then(|snapshot| snapshot.save(path))
                 .map_err(|error| format!("no snapshot was written: {error}")),
-            Some(_) => Err("no snapshot was written, since the chart has failed".to_owned()),
-            None => Ok(()),
+            (Some(_), _) => Err("no snapshot was written, since the chart has failed".to_owned()),
+            (None, _) => Ok(()),
         };
-        saved.and(recorded.map_err(|error| format!("cannot write the recording: {error}")))
+        subject.finish_trace().and(saved.and(recorded).map_err(Diagnostic::error))
     }
 }

@@ -1,100 +1,135 @@
-//! All that `harelay run` loads and opens before the chart starts.
+//! All that `harelay run` loads and opens before the model starts.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::Sender;
 
-use super::arguments::RunOptions;
-use super::complain;
+use super::arguments::{RunOptions, TraceFormat};
+use super::destination::{self, cannot_write};
+use super::printer::Printer;
+use super::runnable::Runnable;
 use super::typed::Typed;
+use super::{Refusal, complain};
 use crate::rt::Executor;
+use crate::runner::lock;
 use crate::script::{Player, Recorder, Script};
-use crate::{Bindings, Diagnostic, Instance, LoadError, Snapshot, Time};
+use crate::systems::{Model, Tracer};
+use crate::{Snapshot, Time};
+
+pub(super) struct Loaded {
+    pub(super) model: Model,
+    pub(super) script: Option<Script>,
+    pub(super) snapshot: Option<Snapshot>,
+}
+
+pub(super) fn load(options: &RunOptions) -> Result<Loaded, Refusal> {
+    let size_limit = options.loading.limits().file_size;
+    let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
+    let snapshot = options.restore.as_ref().map(Snapshot::load).transpose()?;
+    let loader =
+        script.iter().fold(options.loading.loader(false), |loader, script| script.complete(loader));
+    let loader =
+        snapshot.iter().fold(loader, |loader, snapshot| loader.or_overrides(snapshot.overrides()));
+    let model = loader.load_model(&options.model)?;
+    model.warnings().iter().for_each(complain);
+    script.iter().filter_map(|script| script.source.warning()).for_each(complain);
+    Ok(Loaded { model, script, snapshot })
+}
 
 /// `nudge` is told whenever an event comes from the network.
-pub(super) fn set_up(
+pub(super) fn set_up<S: Runnable>(
+    mut subject: S,
     options: &RunOptions,
+    (script, snapshot): (Option<&Script>, Option<&Snapshot>),
     nudge: Sender<Typed>,
-) -> Result<(Player, Option<Script>), String> {
-    let in_words = |error: LoadError| error.to_string();
-    let size_limit = options.loading.limits().file_size;
-    let script = options
-        .script
-        .as_ref()
-        .map(|path| Script::read(path, size_limit))
-        .transpose()
-        .map_err(in_words)?;
-    let snapshot = options
-        .restore
-        .as_ref()
-        .map(Snapshot::load)
-        .transpose()
-        .map_err(|error| error.to_string())?;
-    let overrides =
-        script.iter().map(Script::overrides).chain(snapshot.iter().map(Snapshot::overrides));
-    let loader = overrides
-        .fold(options.loading.loader(), |loader, overrides| loader.or_overrides(overrides));
-    let chart = loader.load(&options.model).map_err(in_words)?;
-    chart
-        .warnings()
-        .iter()
-        .cloned()
-        .chain(script.iter().filter_map(|script| script.source.warning()))
-        .for_each(complain);
-
-    let mut instance = chart.instantiate_with(&Bindings::new(), ()).map_err(in_words)?;
-    let network = listen(options, &mut instance, nudge)?;
-    if let (Some(snapshot), Some(path)) = (&snapshot, &options.restore) {
-        instance
+) -> Result<(Player<S>, Arc<Mutex<Printer>>), Refusal> {
+    if options.save.is_some() && subject.lone_chart().is_none() {
+        return Err(
+            "error: --save takes a chart, not a system; --record keeps a run of either".into()
+        );
+    }
+    let network = listen(options, &mut subject, nudge)?;
+    if let (Some(snapshot), Some(path)) = (snapshot, &options.restore) {
+        subject
             .restore(snapshot)
             .map_err(|error| format!("{}:1:1: error: {error}", path.display()))?;
     }
-    script.iter().try_for_each(|script| script.prepare(&mut instance)).map_err(in_words)?;
-    let until = options.until.unwrap_or(Time::INFINITY);
-    if until < instance.now() {
-        return Err(format!(
-            "error: --until {until} is before the snapshot's time, {}",
-            instance.now()
-        ));
+    script.iter().try_for_each(|script| script.prepare(&mut subject))?;
+    let (now, until) = (subject.now(), options.until.unwrap_or(Time::INFINITY));
+    if until < now {
+        return Err(format!("error: --until {until} is before the snapshot's time, {now}").into());
     }
-    check_destinations(options)?;
-    let recorder = options.record.as_ref().map(|path| {
-        Recorder::create(path, &mut instance).map_err(|error| cannot_write(path, &error))
-    });
+    check_destinations(options, subject.parts())?;
 
-    let recorder = recorder.transpose()?;
-    let mut player = Player::new(Executor::new(instance, options.clock()), until);
-    (player.recorder, player.network) = (recorder, network);
-    Ok((player, script))
+    let mut player = Player::new(Executor::new(subject, options.clock()), until);
+    let printer = Arc::new(Mutex::new(Printer::new(options, player.executor.stopper())));
+    report(&mut player, options, &printer);
+    let subject = player.executor.simulation_mut();
+    tracer(options, &printer).map_or(Ok(()), |tracer| subject.trace(tracer))?;
+    let recorder = options
+        .record
+        .as_ref()
+        .map(|path| Recorder::create(path, subject).map_err(|error| cannot_write(path, &error)));
+    (player.recorder, player.network) = (recorder.transpose()?, network);
+    Ok((player, printer))
 }
 
-/// A run must not find out at its end that it cannot be saved, nor write over what it reads.
-fn check_destinations(options: &RunOptions) -> Result<(), String> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let inputs = [Some(&options.model), options.script.as_ref()];
-    for (path, others) in [
-        (&options.save, [&options.record, &None]),
-        (&options.record, [&options.save, &options.restore]),
-    ] {
-        let Some(path) = path else { continue };
-        if inputs
-            .into_iter()
-            .chain(others.map(Option::as_ref))
-            .flatten()
-            .any(|other| real(other) == real(path))
-        {
-            return Err(cannot_write(path, &"the run uses that file for something else"));
-        }
-        if path.is_dir() || !real(path).is_some_and(|path| path.parent().is_some_and(Path::is_dir))
-        {
-            return Err(cannot_write(path, &"it is a folder, or its folder does not exist"));
-        }
+/// Has the printer told of all that happens.
+fn report<S: Runnable>(
+    player: &mut Player<S>,
+    options: &RunOptions,
+    printer: &Arc<Mutex<Printer>>,
+) {
+    player.executor.simulation_mut().visit_charts(|path, chart| {
+        let (path, printer) = (path.to_owned(), Arc::clone(printer));
+        chart.listen(move |record| lock(&printer).record(&record.within(&path)));
+        chart.report_protocol(options.protocol);
+    });
+    let (printer, is_virtual) = (Arc::clone(printer), options.is_virtual);
+    player.onlooker = Some(Box::new(move |subject, outputs| {
+        let mut printer = lock(&printer);
+        // A chart has reported its own.
+        outputs
+            .iter()
+            .filter(|_| subject.lone_chart().is_none())
+            .for_each(|output| printer.output(output));
+        printer.turn(subject.now());
+        if is_virtual { Ok(()) } else { subject.flush_trace() }
+    }));
+}
+
+fn tracer(options: &RunOptions, printer: &Arc<Mutex<Printer>>) -> Option<Tracer> {
+    let tracer = options.track.iter().fold(Tracer::new(), |tracer, path| tracer.track(path));
+    if options.csv.is_none() && options.trace.is_empty() {
+        let printer = Arc::clone(printer);
+        let printing = tracer
+            .on_sample(move |time, path, value| lock(&printer).value(time, "sample", path, value));
+        return Some(printing).filter(|_| !options.track.is_empty());
+    }
+    Some(options.trace.iter().fold(
+        options.csv.iter().fold(tracer, Tracer::csv),
+        |tracer, (file, format)| match format {
+            TraceFormat::Xml => tracer.xml(file),
+            TraceFormat::Vcd => tracer.vcd(file),
+        },
+    ))
+}
+
+/// A run must not find out at its end that it cannot be saved, nor write over what it reads. Only a
+/// snapshot may replace the one that it went on from.
+fn check_destinations(options: &RunOptions, parts: &[PathBuf]) -> Result<(), Refusal> {
+    let inputs = [&options.model].into_iter().chain(&options.script).chain(parts);
+    let mut used: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
+    options.save.iter().try_for_each(|path| destination::check(path, &used))?;
+    used.extend(options.save.iter().chain(&options.restore).map(PathBuf::as_path));
+    for path in
+        options.record.iter().chain(&options.csv).chain(options.trace.iter().map(|(path, _)| path))
+    {
+        destination::check(path, &used)?;
+        used.push(path);
     }
     Ok(())
-}
-
-fn cannot_write(path: &Path, reason: &dyn std::fmt::Display) -> String {
-    Diagnostic::error(format!("cannot write `{}`: {reason}", path.display())).to_string()
 }
 
 type Network = Option<crossbeam_channel::Receiver<crate::Event>>;
@@ -102,10 +137,11 @@ type Network = Option<crossbeam_channel::Receiver<crate::Event>>;
 #[cfg(feature = "http")]
 fn listen(
     options: &RunOptions,
-    instance: &mut Instance,
+    subject: &mut impl Runnable,
     nudge: Sender<Typed>,
 ) -> Result<Network, String> {
     let Some(address) = &options.http else { return Ok(None) };
+    let instance = subject.lone_chart().ok_or("error: --http takes a chart, not a system")?;
     let refuse = |error: std::io::Error| format!("error: cannot listen at `{address}`: {error}");
     let http = crate::http::Http::bind(address.as_str())
         .map_err(refuse)?
@@ -123,6 +159,6 @@ fn listen(
 }
 
 #[cfg(not(feature = "http"))]
-fn listen(_: &RunOptions, _: &mut Instance, _: Sender<Typed>) -> Result<Network, String> {
+fn listen(_: &RunOptions, _: &mut impl Runnable, _: Sender<Typed>) -> Result<Network, String> {
     Ok(None)
 }

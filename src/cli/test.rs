@@ -8,7 +8,8 @@ use walkdir::WalkDir;
 
 use super::arguments::TestOptions;
 use super::{Status, complain, junit, say};
-use crate::script::{Coverage, Script, ScriptError};
+use crate::script::{Coverage, Script, ScriptError, Subject};
+use crate::systems::Model;
 use crate::{Bindings, Diagnostic, LoadError};
 
 /// How one script has fared.
@@ -90,16 +91,24 @@ impl Tester<'_> {
         let script = Script::read(path, self.options.loading.limits().file_size)?;
         script.source.warning().into_iter().for_each(complain);
         let known = self.charts.len();
-        let chart = script.chart_by(self.options.loading.loader(), |model| {
+        let model = script.model_by(self.options.loading.loader(false), |model| {
             let real = model.canonicalize().unwrap_or_else(|_| model.clone());
             self.charts.entry(real).or_insert(model).clone()
         })?;
-        chart.warnings().iter().filter(|_| self.charts.len() > known).for_each(complain);
-        let mut instance = chart.instantiate_with(&Bindings::new(), ())?;
-        if self.options.coverage {
-            self.coverage.watch(&mut instance);
+        model.warnings().iter().filter(|_| self.charts.len() > known).for_each(complain);
+        match model {
+            Model::Chart(chart) => {
+                self.play(&script, chart.instantiate_with(&Bindings::new(), ())?)
+            }
+            Model::System(system) => self.play(&script, *system),
         }
-        script.run(instance).map(drop)
+    }
+
+    fn play(&mut self, script: &Script, mut subject: impl Subject) -> Result<(), ScriptError> {
+        if self.options.coverage {
+            subject.visit_charts(|_, chart| self.coverage.watch(chart));
+        }
+        script.play(subject).map(drop)
     }
 }
 

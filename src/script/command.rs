@@ -14,10 +14,12 @@ pub(crate) struct Line {
 #[derive(Clone, Debug)]
 pub(crate) enum Command {
     Model(String),
-    /// The text of a chart that has no file.
+    /// The text of a chart or a system that has no file.
     Chart(String),
     /// A name and a value for [`Overrides::set`](crate::Overrides::set).
     Set(String, String),
+    /// A name and a value for a system's parameter.
+    Parameter(String, String),
     Restore(Box<Snapshot>),
     Send(Event),
     Wait(Time),
@@ -40,9 +42,16 @@ pub(crate) enum Expectation {
 pub(crate) type Name = (String, Range<usize>);
 
 impl Command {
-    /// Whether it says how the chart is to be loaded, and so must come before the others.
+    /// Whether it says how the model is to be loaded, and so must come before the others.
     pub(super) fn is_header(&self) -> bool {
-        matches!(self, Self::Model(_) | Self::Chart(_) | Self::Set(..) | Self::Restore(_))
+        matches!(
+            self,
+            Self::Model(_)
+                | Self::Chart(_)
+                | Self::Set(..)
+                | Self::Parameter(..)
+                | Self::Restore(_)
+        )
     }
 
     /// The model time at which a command that begins `now` is over.

@@ -1,28 +1,36 @@
-//! Whether a chart is as a script expects.
+//! Whether a chart or a system is as a script expects.
 
-use crate::{Event, Instance};
 use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::command::Expectation;
+use super::subject::{Subject, qualified};
+use crate::Event;
 
 const MOST_OUTPUTS_SHOWN: usize = 8;
 
 impl Expectation {
     /// If it is not met, the error says what was found. `outputs` are the recent ones.
-    pub(super) fn check(
+    pub(super) fn check<S: Subject>(
         &self,
-        instance: &mut Instance,
+        subject: &mut S,
         outputs: &IndexSet<Event>,
     ) -> Result<(), String> {
         let is_met = match self {
-            Self::In(states) => states.iter().all(|(state, _)| instance.is_in(state)),
-            Self::NotIn(states) => !states.iter().any(|(state, _)| instance.is_in(state)),
+            Self::In(states) => states.iter().all(|(state, _)| subject.is_in(state)),
+            Self::NotIn(states) => !states.iter().any(|(state, _)| subject.is_in(state)),
             Self::States(states) => {
-                let active: IndexSet<&str> = instance.active_states().into_iter().collect();
-                active == states.iter().map(|(state, _)| state.as_str()).collect::<IndexSet<&str>>()
+                let wanted: IndexSet<String> =
+                    states.iter().map(|(state, _)| state.clone()).collect();
+                let as_wanted = |path: &str, state: &str| {
+                    if wanted.contains(state) { state.to_owned() } else { qualified(path, state) }
+                };
+                let active = subject.charts().flat_map(|(path, chart)| {
+                    chart.active_states().into_iter().map(move |state| as_wanted(path, state))
+                });
+                active.collect::<IndexSet<String>>() == wanted
             }
-            Self::Done => instance.is_finished(),
+            Self::Done => subject.is_done(),
             Self::Output(pattern) | Self::NoOutput(pattern) => {
                 let was_sent = outputs.iter().any(|output| matches(pattern, output));
                 return if was_sent == matches!(self, Self::Output(_)) {
@@ -32,17 +40,17 @@ impl Expectation {
                 };
             }
             Self::Data(expression) => {
-                return match instance.holds(expression) {
+                return match subject.holds(expression) {
                     Ok(true) => Ok(()),
                     Ok(false) => Err("it is false".to_owned()),
                     Err(error) => Err(error.message().to_owned()),
                 };
             }
         };
-        if is_met {
-            Ok(())
-        } else {
-            Err(format!("the chart is in {}", instance.active_states().join(" ")))
+        match subject.active_states() {
+            _ if is_met => Ok(()),
+            states if states.is_empty() => Err(format!("the {} has more to do", S::NOUN)),
+            states => Err(format!("the {} is in {}", S::NOUN, states.join(" "))),
         }
     }
 }

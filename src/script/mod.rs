@@ -1,4 +1,4 @@
-//! Event scripts: what to send to a chart, when, and what to expect of it. They run in virtual time.
+//! Event scripts: what to send to a chart or a system, when, and what to expect of it. They run in virtual time.
 //!
 //! One call runs a script from a `#[test]`:
 //!
@@ -12,12 +12,15 @@ mod expect;
 mod parse;
 mod player;
 mod record;
+mod subject;
+#[cfg(feature = "systems")]
+mod systems;
 mod verify;
 
 use std::collections::VecDeque;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 
 pub(crate) use self::command::{Command, Line};
 pub use self::coverage::Coverage;
@@ -25,6 +28,7 @@ pub use self::coverage::Coverage;
 pub(crate) use self::parse::lines;
 pub(crate) use self::player::{Halt, Player};
 pub(crate) use self::record::Recorder;
+pub(crate) use self::subject::Subject;
 pub(crate) use self::verify::Verifier;
 use crate::rt::{Clock, Executor};
 use crate::runner::lock;
@@ -37,10 +41,17 @@ const LAST_STEPS: usize = 12;
 /// A file with more errors than this is no script, and its other errors help nobody.
 const MOST_ERRORS: usize = 100;
 
-/// Loads a script and its chart, and runs it.
+/// Loads a script and its chart or system, and runs it.
 pub fn run(path: impl AsRef<Path>) -> Result<(), ScriptError> {
     let script = Script::load(path)?;
-    script.run(script.chart(Loader::new())?.instantiate()).map(drop)
+    #[cfg(feature = "systems")]
+    let chart = match script.model(crate::systems::SystemLoader::default())? {
+        crate::systems::Model::System(system) => return script.play(*system).map(drop),
+        crate::systems::Model::Chart(chart) => chart,
+    };
+    #[cfg(not(feature = "systems"))]
+    let chart = script.chart(Loader::new())?;
+    script.run(chart.instantiate()).map(drop)
 }
 
 /// An event script that has been read.
@@ -110,43 +121,50 @@ impl Script {
     /// Loads its chart: the text of `chart`, the file that `model` names, or else the script's
     /// namesake. Its `set` lines fill in the overrides that `loader` has not been given.
     pub fn chart(&self, loader: Loader) -> Result<Chart, LoadError> {
-        self.chart_by(loader, |path| path)
-    }
-
-    /// `alias` may give another path to the chart's file, for diagnostics and coverage to go by.
-    pub(crate) fn chart_by(
-        &self,
-        loader: Loader,
-        alias: impl FnOnce(PathBuf) -> PathBuf,
-    ) -> Result<Chart, LoadError> {
+        if let Some((name, value)) = self.parameters().next() {
+            return Err(Diagnostic::error(format!(
+                "the script sets `{name}` to {value}, but a chart has no parameters"
+            ))
+            .into());
+        }
         let loader = loader.or_overrides(self.overrides());
-        let text = self.lines.iter().find_map(|line| match &line.command {
-            Command::Chart(text) => Some(text),
-            _ => None,
-        });
-        match text {
-            Some(text) => loader.parse_named(&format!("<chart in {}>", self.source.name()), text),
-            None => loader.load(alias(self.model()?)),
+        match self.own_model() {
+            Some((name, text)) => loader.parse_named(&name, text),
+            None => loader.load(self.model_file()?),
         }
     }
 
-    fn model(&self) -> Result<PathBuf, LoadError> {
+    /// The text of its `chart` line, with a name for diagnostics.
+    fn own_model(&self) -> Option<(String, &str)> {
+        self.lines.iter().find_map(|line| match &line.command {
+            Command::Chart(text) => Some((format!("<chart in {}>", self.source.name()), &**text)),
+            _ => None,
+        })
+    }
+
+    /// The last first, since that one counts.
+    fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.lines.iter().rev().filter_map(|line| match &line.command {
+            Command::Parameter(name, value) => Some((&**name, &**value)),
+            _ => None,
+        })
+    }
+
+    fn model_file(&self) -> Result<PathBuf, LoadError> {
         let named = self.lines.iter().find_map(|line| match &line.command {
             Command::Model(file) => {
                 Some((self.path.with_file_name(file.replace('\\', "/")), line.range.clone()))
             }
             _ => None,
         });
-        let error = match named {
-            Some((path, _)) if path.exists() => return Ok(path),
-            Some((path, range)) => {
+        let namesakes = ["scxml", "xml"].map(|extension| self.path.with_extension(extension));
+        let error = match (named, namesakes.into_iter().find(|namesake| namesake.exists())) {
+            (Some((path, _)), _) | (None, Some(path)) if path.exists() => return Ok(path),
+            (Some((path, range)), _) => {
                 Diagnostic::error(format!("there is no file `{}`", path.display()))
                     .at(&self.source, range)
             }
-            None if self.path.with_extension("scxml").exists() => {
-                return Ok(self.path.with_extension("scxml"));
-            }
-            None => Diagnostic::error("the script names no chart")
+            (None, _) => Diagnostic::error("the script names no chart")
                 .at(&self.source, 0..0)
                 .with_hint("begin it with `model FILE.scxml`"),
         };
@@ -169,23 +187,15 @@ impl Script {
     }
 
     /// Runs it on an instance, such as one with [`Bindings`](crate::Bindings), and gives that back.
-    pub fn run(&self, mut instance: Instance) -> Result<Instance, ScriptError> {
-        self.prepare(&mut instance)?;
+    pub fn run(&self, instance: Instance) -> Result<Instance, ScriptError> {
+        self.play(instance)
+    }
+
+    pub(crate) fn play<S: Subject>(&self, mut subject: S) -> Result<S, ScriptError> {
+        self.prepare(&mut subject)?;
         let steps: Arc<Mutex<VecDeque<String>>> = Arc::default();
-        let weak = Arc::downgrade(&steps);
-        instance.listen(move |record| {
-            if let Some(steps) = weak.upgrade().filter(|_| {
-                !matches!(record.kind, RecordKind::Enter { .. } | RecordKind::Exit { .. })
-            }) {
-                let mut steps = lock(&steps);
-                if steps.len() == LAST_STEPS {
-                    steps.pop_front();
-                }
-                steps.push_back(record.to_string());
-            }
-        });
-        let mut player =
-            Player::new(Executor::new(instance, Clock::virtual_time()), Time::INFINITY);
+        subject.visit_charts(|path, chart| keep_last_steps(path, chart, Arc::downgrade(&steps)));
+        let mut player = Player::new(Executor::new(subject, Clock::virtual_time()), Time::INFINITY);
         let cause = match player
             .start()
             .and_then(|()| self.lines.iter().try_for_each(|line| player.play(line, &self.source)))
@@ -198,16 +208,14 @@ impl Script {
         Err(ScriptError::Failed { cause, last_steps })
     }
 
-    /// Restores its snapshot, if it has one, and checks all its lines against the instance.
-    pub(crate) fn prepare(&self, instance: &mut Instance) -> Result<(), LoadError> {
-        let chart = instance.chart();
-        let (verifier, mut now) = (Verifier::new(&chart), instance.now());
+    /// Restores its snapshot, if it has one, and checks all its lines against the subject.
+    pub(crate) fn prepare(&self, subject: &mut impl Subject) -> Result<(), LoadError> {
+        let (verifier, mut now) = (Verifier::new(subject), subject.now());
         let errors = self.lines.iter().filter_map(|line| {
             let timed = match &line.command {
-                Command::Restore(snapshot) => instance
-                    .restore(snapshot)
-                    .map(|()| snapshot.time())
-                    .map_err(|error| Diagnostic::error(error.to_string())),
+                Command::Restore(snapshot) => {
+                    subject.restore(snapshot).map(|()| snapshot.time()).map_err(Diagnostic::error)
+                }
                 other => other.end(now),
             };
             let timed = timed
@@ -218,6 +226,20 @@ impl Script {
         let errors: Vec<Diagnostic> = errors.take(MOST_ERRORS).collect();
         if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
     }
+}
+
+fn keep_last_steps(path: &str, chart: &mut Instance, steps: Weak<Mutex<VecDeque<String>>>) {
+    let path = path.to_owned();
+    chart.listen(move |record| {
+        let is_shown = !matches!(record.kind, RecordKind::Enter { .. } | RecordKind::Exit { .. });
+        if let Some(steps) = steps.upgrade().filter(|_| is_shown) {
+            let mut steps = lock(&steps);
+            if steps.len() == LAST_STEPS {
+                steps.pop_front();
+            }
+            steps.push_back(record.within(&path).to_string());
+        }
+    });
 }
 
 impl From<LoadError> for ScriptError {

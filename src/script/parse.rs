@@ -7,7 +7,8 @@ use serde_json::Value;
 use super::command::{Command, Expectation, Line, Name};
 use crate::{Diagnostic, Event, Overrides, Source, Time};
 
-const COMMANDS: [&str; 8] = ["send", "wait", "at", "expect", "model", "chart", "set", "restore"];
+const COMMANDS: [&str; 9] =
+    ["send", "wait", "at", "expect", "model", "chart", "set", "parameter", "restore"];
 const EXPECTATIONS: [&str; 7] = ["in", "not", "states", "output", "no", "data", "done"];
 
 /// The rest of a line. Errors point at parts of it.
@@ -43,13 +44,10 @@ fn command(line: Words<'_>, is_typed: bool) -> Result<Command, Diagnostic> {
         {
             line.event().map(Command::Send)
         }
-        "model" => {
-            let file = rest.required("a file name")?;
-            Ok(Command::Model(if file.text.starts_with('"') {
-                file.name()?.0.0
-            } else {
-                file.text.to_owned()
-            }))
+        "model" => rest.required("a file name")?.plain().map(Command::Model),
+        "parameter" => {
+            let (name, value) = rest.required("a parameter")?.split();
+            Ok(Command::Parameter(name.text.to_owned(), value.required("a value")?.plain()?))
         }
         "chart" => serde_json::from_str(rest.required("a chart's text")?.text)
             .map(Command::Chart)
@@ -154,6 +152,11 @@ impl Words<'_> {
         Ok(((name, Self { text: first, ..self }.range()), Self { text: rest.trim_start(), ..self }))
     }
 
+    /// All of it, unless it is a JSON string.
+    fn plain(self) -> Result<String, Diagnostic> {
+        Ok(if self.text.starts_with('"') { self.name()?.0.0 } else { self.text.to_owned() })
+    }
+
     fn states(self) -> Result<Vec<Name>, Diagnostic> {
         let (mut names, mut rest) = (Vec::new(), self.required("a state")?);
         while !rest.text.is_empty() {
@@ -252,7 +255,7 @@ mod tests {
                 };
                 bytes.splice(removed, added.iter().copied());
             }
-            let source = Source::decode("script", &bytes);
+            let source = Source::decode("script", bytes);
             match source
                 .and_then(|source| lines(&source, seed % 2 == 0).collect::<Result<Vec<_>, _>>())
             {

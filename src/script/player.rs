@@ -1,14 +1,18 @@
-//! Carries out a script's commands on a chart, by the executor's clock.
+//! Carries out a script's commands on a chart or a system, by the executor's clock.
 
-use crate::rt::{End, Executor, Wake};
-use crate::{Diagnostic, Event, Fault, Instance, Source, Time};
 use crossbeam_channel::Receiver;
 use indexmap::IndexSet;
 
-use super::{Command, Line, Recorder};
+use super::{Command, Line, Recorder, Subject};
+use crate::rt::{End, Executor, Wake};
+use crate::{Diagnostic, Event, Fault, Output, Source, Time};
 
-pub(crate) struct Player {
-    pub(crate) executor: Executor<Instance>,
+/// It is told of each turn, with the outputs of that.
+type Onlooker<S> = Box<dyn FnMut(&mut S, &[Output<Event>]) -> Result<(), Diagnostic>>;
+
+pub(crate) struct Player<S> {
+    pub(crate) executor: Executor<S>,
+    pub(crate) onlooker: Option<Onlooker<S>>,
     pub(crate) recorder: Option<Recorder>,
     /// Events from HTTP, which are taken whatever else it waits for.
     pub(crate) network: Option<Receiver<Event>>,
@@ -27,7 +31,7 @@ pub(crate) enum Halt {
     Unmet(Diagnostic),
     /// The command makes no sense at this moment.
     Refused(Diagnostic),
-    /// The recording could not be written.
+    /// The recording or a trace could not be written.
     Unrecorded(Diagnostic),
 }
 
@@ -43,18 +47,25 @@ impl From<std::io::Error> for Halt {
     }
 }
 
-impl Player {
-    pub(crate) fn new(executor: Executor<Instance>, until: Time) -> Self {
-        Self { executor, recorder: None, network: None, until, outputs: Some(IndexSet::new()) }
+impl<S: Subject> Player<S> {
+    pub(crate) fn new(executor: Executor<S>, until: Time) -> Self {
+        Self {
+            executor,
+            onlooker: None,
+            recorder: None,
+            network: None,
+            until,
+            outputs: Some(IndexSet::new()),
+        }
     }
 
-    pub(crate) fn instance(&self) -> &Instance {
+    pub(crate) fn subject(&self) -> &S {
         self.executor.simulation()
     }
 
     /// Starts the clock, and runs the chart until it is stable for the first time.
     pub(crate) fn start(&mut self) -> Result<(), Halt> {
-        self.run_to(self.instance().now())
+        self.run_to(self.subject().now())
     }
 
     pub(crate) fn play(&mut self, line: &Line, source: &Source) -> Result<(), Halt> {
@@ -62,12 +73,14 @@ impl Player {
         if self.executor.stopper().is_stopped() {
             return Err(Halt::End(End::Stopped));
         }
-        let now = self.instance().now();
+        let now = self.subject().now();
         let outputs = self.outputs.get_or_insert_default();
         match &line.command {
-            Command::Model(_) | Command::Chart(_) | Command::Set(..) | Command::Restore(_) => {
-                Ok(())
-            }
+            Command::Model(_)
+            | Command::Chart(_)
+            | Command::Set(..)
+            | Command::Parameter(..)
+            | Command::Restore(_) => Ok(()),
             Command::Expect(expectation) => {
                 expectation.check(self.executor.simulation_mut(), outputs).map_err(|found| {
                     let text = &source.text()[line.range.clone()];
@@ -84,7 +97,7 @@ impl Player {
                 outputs.clear();
                 let end = line.command.end(now).map_err(|error| Halt::Refused(here(error)))?;
                 self.run_to(end.min(self.until))?;
-                let is_cut_short = end > self.until && !self.instance().is_finished();
+                let is_cut_short = end > self.until && !self.subject().is_finished();
                 if is_cut_short { Err(Halt::End(End::Until)) } else { Ok(()) }
             }
         }
@@ -112,7 +125,7 @@ impl Player {
         self.take_from_network()?;
         let can_jump = self.executor.is_virtual()
             && (until.min(self.until) != Time::INFINITY
-                || self.instance().next_deadline().is_some());
+                || self.subject().next_deadline().is_some());
         let network = self.network.clone().filter(|_| !can_jump);
         match self.wait(network.as_ref(), until)? {
             Wake::Input(event) => self.send(event).map(|()| None),
@@ -145,21 +158,24 @@ impl Player {
     }
 
     fn send(&mut self, event: Event) -> Result<(), Halt> {
-        let instance = self.executor.simulation_mut();
-        self.recorder.iter_mut().try_for_each(|recorder| recorder.input(instance, &event))?;
-        let sent = instance.send(event);
+        let subject = self.executor.simulation_mut();
+        self.recorder.iter_mut().try_for_each(|recorder| recorder.input(subject, &event))?;
+        let sent = subject.send(event);
         self.take_outputs(sent)
     }
 
     /// Takes the outputs of a step, even of one that has failed.
     fn take_outputs<T>(&mut self, step: Result<T, Fault>) -> Result<T, Halt> {
-        let instance = self.executor.simulation_mut();
-        while let Some(output) = instance.poll_output() {
-            self.recorder.iter_mut().for_each(|recorder| recorder.output(&output.message));
-            self.outputs.iter_mut().for_each(|outputs| _ = outputs.insert(output.message.clone()));
+        let subject = self.executor.simulation_mut();
+        let taken: Vec<Output<Event>> = std::iter::from_fn(|| subject.poll_output()).collect();
+        for Output { message, .. } in &taken {
+            self.recorder.iter_mut().for_each(|recorder| recorder.output(message));
+            self.outputs.iter_mut().for_each(|outputs| _ = outputs.insert(message.clone()));
         }
+        let seen = self.onlooker.as_mut().map_or(Ok(()), |onlooker| onlooker(subject, &taken));
         let result = step?;
-        self.recorder.iter_mut().try_for_each(|recorder| recorder.check_point(instance))?;
+        seen.map_err(Halt::Unrecorded)?;
+        self.recorder.iter_mut().try_for_each(|recorder| recorder.check_point(subject))?;
         Ok(result)
     }
 }

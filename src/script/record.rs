@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::{Chart, Event, Instance, Time};
+use super::subject::{Provenance, Subject};
+use crate::{Event, Time};
 
 /// Whatever it has been told is on the disk when a call returns, so a crash leaves a whole script.
 pub(crate) struct Recorder {
@@ -18,25 +19,20 @@ pub(crate) struct Recorder {
 }
 
 impl Recorder {
-    /// An instance that has started is written down first, as a snapshot.
-    pub(crate) fn create(path: &Path, instance: &mut Instance) -> io::Result<Self> {
-        let has_started = !instance.active_states().is_empty();
-        let snapshot =
-            has_started.then(|| instance.snapshot()).transpose().map_err(io::Error::other)?;
-        let header = chart_line(&instance.chart(), path)?;
+    /// A chart that has started is written down first, as a snapshot.
+    pub(crate) fn create(path: &Path, subject: &mut impl Subject) -> io::Result<Self> {
+        let snapshot = subject.snapshot().map_err(io::Error::other)?;
+        let header = header(subject.provenance(), path)?;
         let mut file = BufWriter::new(File::create(path)?);
-        writeln!(file, "{header}")?;
-        for (name, value) in instance.overrides().settings() {
-            writeln!(file, "set {name} {value}")?;
-        }
+        file.write_all(header.as_bytes())?;
         snapshot.map_or(Ok(()), |snapshot| writeln!(file, "restore {snapshot}"))?;
         file.flush()?;
-        Ok(Self { file, time: instance.now(), states: String::new(), outputs: Vec::new() })
+        Ok(Self { file, time: subject.now(), states: String::new(), outputs: Vec::new() })
     }
 
     /// An event is about to be sent.
-    pub(crate) fn input(&mut self, instance: &Instance, event: &Event) -> io::Result<()> {
-        self.reach(instance.now())?;
+    pub(crate) fn input(&mut self, subject: &impl Subject, event: &Event) -> io::Result<()> {
+        self.reach(subject.now())?;
         writeln!(self.file, "send {}", written(event))?;
         self.states.clear();
         self.file.flush()
@@ -47,24 +43,30 @@ impl Recorder {
     }
 
     /// The chart is stable, and all its outputs have been given to [`output`](Self::output).
-    pub(crate) fn check_point(&mut self, instance: &Instance) -> io::Result<()> {
-        let states =
-            instance.active_states().into_iter().map(word).collect::<Vec<String>>().join(" ");
-        if states.is_empty() || (states == self.states && self.outputs.is_empty()) {
+    pub(crate) fn check_point(&mut self, subject: &impl Subject) -> io::Result<()> {
+        let states = subject
+            .active_states()
+            .iter()
+            .map(|state| word(state))
+            .collect::<Vec<String>>()
+            .join(" ");
+        if states == self.states && self.outputs.is_empty() {
             return Ok(());
         }
-        self.reach(instance.now())?;
+        self.reach(subject.now())?;
         for output in self.outputs.drain(..) {
             writeln!(self.file, "expect output {}", written(&output))?;
         }
-        writeln!(self.file, "expect states {states}")?;
+        if !states.is_empty() {
+            writeln!(self.file, "expect states {states}")?;
+        }
         self.states = states;
         self.file.flush()
     }
 
-    pub(crate) fn finish(mut self, instance: &Instance) -> io::Result<()> {
-        self.reach(instance.now())?;
-        if instance.is_finished() {
+    pub(crate) fn finish(mut self, subject: &impl Subject) -> io::Result<()> {
+        self.reach(subject.now())?;
+        if subject.is_finished() {
             writeln!(self.file, "expect done")?;
         }
         self.file.flush()
@@ -79,11 +81,24 @@ impl Recorder {
     }
 }
 
-/// The line by which the script at `script` names the chart's file, or holds a chart that has none.
-fn chart_line(chart: &Chart, script: &Path) -> io::Result<String> {
-    let Some(model) = chart.path() else {
-        return Ok(format!("chart {}", Value::from(chart.text())));
+/// The lines that load the model as it was loaded.
+fn header(
+    Provenance { file, overrides, parameters }: Provenance,
+    script: &Path,
+) -> io::Result<String> {
+    let model = match file {
+        Ok(model) => model_line(&model, script)?,
+        Err(text) => format!("chart {}", Value::from(text)),
     };
+    let settings =
+        overrides.settings().into_iter().map(|(name, value)| format!("set {name} {value}"));
+    let parameters =
+        parameters.iter().map(|(name, value)| format!("parameter {name} {}", word(value)));
+    Ok([model].into_iter().chain(settings).chain(parameters).map(|line| line + "\n").collect())
+}
+
+/// The line by which the script at `script` names the model's file.
+fn model_line(model: &Path, script: &Path) -> io::Result<String> {
     let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
     if real(script)? == model {
         return Err(io::Error::other("that is the chart's own file"));

@@ -1,32 +1,63 @@
-//! Checks a script's commands against the chart that they are for.
+//! Checks a script's commands against the chart or the system that they are for.
 
-use indexmap::IndexSet;
+use indexmap::IndexMap;
 
-use super::command::{Command, Expectation, Line};
-use crate::{Chart, Diagnostic, Source};
+use super::command::{Command, Expectation, Line, Name};
+use super::subject::{Subject, qualified};
+use crate::{Diagnostic, Source};
 
-pub(crate) struct Verifier<'c>(IndexSet<&'c str>);
+pub(crate) struct Verifier {
+    /// Each name of a state. One that several charts have comes with a name that is clear.
+    states: IndexMap<String, Option<String>>,
+    only_inputs: Option<Vec<String>>,
+}
 
-impl<'c> Verifier<'c> {
-    pub(crate) fn new(chart: &'c Chart) -> Self {
-        Self(chart.states().collect())
+impl Verifier {
+    pub(crate) fn new(subject: &impl Subject) -> Self {
+        let mut states: IndexMap<String, Option<String>> = IndexMap::new();
+        for (path, instance) in subject.charts() {
+            for state in instance.chart().states() {
+                let full = qualified(path, state);
+                if !path.is_empty() {
+                    let bare = states.entry(state.to_owned());
+                    bare.and_modify(|clear| *clear = Some(full.clone())).or_default();
+                }
+                states.insert(full, None);
+            }
+        }
+        Self { states, only_inputs: subject.only_inputs() }
+    }
+
+    pub(crate) fn verify(&self, line: &Line, source: &Source) -> Result<(), Diagnostic> {
+        match (&line.command, &self.only_inputs) {
+            (
+                Command::Expect(
+                    Expectation::In(names) | Expectation::NotIn(names) | Expectation::States(names),
+                ),
+                _,
+            ) => names.iter().try_for_each(|name| self.state(name, source)),
+            (Command::Send(event), Some(inputs))
+                if !inputs.iter().any(|input| input == event.name()) =>
+            {
+                let known = if inputs.is_empty() { "none".to_owned() } else { inputs.join(", ") };
+                Err(Diagnostic::error(format!("the system has no input `{}`", event.name()))
+                    .at(source, line.range.clone())
+                    .with_hint(format!("it has {known}"))
+                    .with_suggestion(event.name(), inputs.iter().map(String::as_str)))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// A misspelt state would make `expect not in` pass for ever, so each must exist.
-    pub(crate) fn verify(&self, line: &Line, source: &Source) -> Result<(), Diagnostic> {
-        let Command::Expect(
-            Expectation::In(names) | Expectation::NotIn(names) | Expectation::States(names),
-        ) = &line.command
-        else {
-            return Ok(());
+    fn state(&self, (name, range): &Name, source: &Source) -> Result<(), Diagnostic> {
+        let error = match self.states.get(name) {
+            Some(None) => return Ok(()),
+            Some(Some(clear)) => Diagnostic::error(format!("several charts have a state `{name}`"))
+                .with_hint(format!("say which, as in `{clear}`")),
+            None => Diagnostic::error(format!("unknown state `{name}`"))
+                .with_suggestion(name, self.states.keys().map(String::as_str)),
         };
-        names.iter().find(|(name, _)| !self.0.contains(name.as_str())).map_or(
-            Ok(()),
-            |(name, range)| {
-                let error =
-                    Diagnostic::error(format!("unknown state `{name}`")).at(source, range.clone());
-                Err(error.with_suggestion(name, self.0.iter().copied()))
-            },
-        )
+        Err(error.at(source, range.clone()))
     }
 }

@@ -54,6 +54,8 @@ pub use instance::Instance;
 pub use limits::Limits;
 pub use loader::{Chart, Loader};
 pub use part::{Part, PartId};
+#[doc(hidden)]
+pub use read::Documents;
 pub use record::{Record, RecordKind};
 pub use semantics::{ActionOrder, Overrides, Priority, RegionOrder};
 pub use snapshot::{Snapshot, SnapshotError};

@@ -31,6 +31,8 @@ pub struct Limits {
     pub script_time: Duration,
     /// Bytes of the ECMAScript heap. 256 MiB.
     pub script_heap: usize,
+    /// How many components a system may have, with all copies; and ten times as many couplings.
+    pub components: usize,
 }
 
 impl Default for Limits {
@@ -45,6 +47,7 @@ impl Default for Limits {
             invoked_charts: 10_000,
             script_time: Duration::from_secs(5),
             script_heap: 256 << 20,
+            components: 100_000,
         }
     }
 }

@@ -86,6 +86,16 @@ impl Chart {
         names
     }
 
+    /// The events that the chart sends to `#_parent`, sorted, as far as their names are literal.
+    pub fn outputs(&self) -> Vec<&str> {
+        self.blueprint.chart.outputs.iter().map(|name| name.as_str()).collect()
+    }
+
+    /// Its `name` attribute.
+    pub fn name(&self) -> Option<&str> {
+        self.blueprint.chart.header.name.as_deref()
+    }
+
     /// The id of the state that a state is a child of; `None` at the top level.
     pub fn parent(&self, id: &str) -> Option<&str> {
         let chart = &self.blueprint.chart;

@@ -27,6 +27,9 @@ pub struct Record<'a> {
     /// If it happened in an invoked chart, the id of that invocation.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub invoke: Option<&'a str>,
+    /// If it happened in a system, the path of the chart; see [`within`](Self::within).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<&'a str>,
     /// The state that is entered, or the transition that is taken.
     #[serde(skip)]
     pub part: Option<PartId>,
@@ -130,6 +133,13 @@ pub enum RecordKind<'a> {
     },
 }
 
+impl<'a> Record<'a> {
+    /// The same record, of the chart at a path in a system. An empty path is none.
+    pub fn within(self, model: &'a str) -> Self {
+        Self { model: Some(model).filter(|model| !model.is_empty()), ..self }
+    }
+}
+
 impl fmt::Display for Record<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let json = |data: Option<&Value>| data.map(|data| format!(" {data}")).unwrap_or_default();
@@ -162,6 +172,7 @@ impl fmt::Display for Record<'_> {
             }
         };
         write!(f, "{:>9.3}  {kind:<10}  ", self.time.as_secs_f64())?;
+        self.model.map_or(Ok(()), |model| write_printable(f, &format!("{model}: ")))?;
         self.invoke.map_or(Ok(()), |id| write_printable(f, &format!("[{id}] ")))?;
         write_printable(f, &detail)
     }
@@ -208,6 +219,7 @@ impl Journal {
             time: self.now,
             kind,
             invoke: self.invoke.as_ref().map(|id| id.as_str()),
+            model: None,
             part,
         };
         lock(listeners).iter_mut().for_each(|listener| listener(&record));

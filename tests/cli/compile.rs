@@ -22,7 +22,7 @@ fn a_refusal_names_the_line_and_loses_no_file() {
         .assert_fails(2, "c.scxml:2:2: error: `<invoke>` cannot be compiled");
     folder
         .run("compile crosswalk.scxml -o ./crosswalk.scxml")
-        .assert_fails(2, "the chart's own file");
+        .assert_fails(2, "uses that file for something else");
     folder
         .run("compile crosswalk.scxml -o no/such.rs")
         .assert_fails(2, "cannot write `no/such.rs`");

@@ -7,3 +7,4 @@ mod interruption;
 mod replay;
 mod run;
 mod scripts;
+mod systems;

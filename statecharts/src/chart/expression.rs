@@ -6,6 +6,7 @@ use serde_json::Value;
 use smol_str::SmolStr;
 
 use crate::event::Data;
+use crate::host::guard_name;
 use crate::text::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,11 +54,21 @@ impl Expression {
 
     /// The `x` of an expression that is just `In('x')`. The null data model needs no quotes.
     pub(crate) fn state_reference(&self, needs_quotes: bool) -> Option<&str> {
-        let call = self.text.strip_prefix("In")?.trim_start();
-        let argument = call.strip_prefix('(')?.strip_suffix(')')?.trim();
-        let is_bare = !needs_quotes && !argument.contains(['\'', '"', '(', ')']);
-        quoted(argument).or(is_bare.then_some(argument))
+        state_in(&self.text, needs_quotes)
     }
+
+    /// Outside ECMAScript: the `x` of `In('x')` or of `!In('x')`, and whether it is negated.
+    pub(crate) fn state_test(&self) -> Option<(&str, bool)> {
+        let (call, is_negated) = guard_name(&self.text);
+        Some((state_in(call, false)?, is_negated))
+    }
+}
+
+fn state_in(text: &str, needs_quotes: bool) -> Option<&str> {
+    let call = text.strip_prefix("In")?.trim_start();
+    let argument = call.strip_prefix('(')?.strip_suffix(')')?.trim();
+    let is_bare = !needs_quotes && !argument.contains(['\'', '"', '(', ')']);
+    quoted(argument).or(is_bare.then_some(argument))
 }
 
 fn literal(text: &str) -> Option<Value> {

@@ -43,6 +43,8 @@ pub(crate) struct Definition {
     pub(crate) triggers: Triggers,
     /// The events that the chart raises, or sends to itself, by a literal name.
     pub(crate) own_events: FxHashSet<SmolStr>,
+    /// The events that it sends to `#_parent` by a literal name.
+    pub(crate) outputs: BTreeSet<SmolStr>,
     /// Whether any `<raise>` or `<send>` has `h:to`.
     pub(crate) has_narrowcasts: bool,
     pub(crate) expressions: Vec<Expression>,

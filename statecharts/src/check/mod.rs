@@ -30,6 +30,7 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         defaults,
         expressions,
         own_events,
+        outputs,
         audiences,
         conditions,
     } = draft;
@@ -37,7 +38,7 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         let expression = &expressions[id.index()];
         header.language == Language::Rust
             && expression.literal.is_none()
-            && expression.state_reference(false).is_none()
+            && expression.state_test().is_none()
     };
     let scripts = (0..expressions.len() as u32)
         .map(ExpressionId)
@@ -70,6 +71,7 @@ pub(crate) fn resolve(draft: Draft, limits: Limits, report: &mut Report) -> Defi
         queries,
         triggers,
         own_events,
+        outputs,
         has_narrowcasts: !audiences.is_empty(),
         expressions,
         host_names,

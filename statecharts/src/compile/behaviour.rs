@@ -167,13 +167,16 @@ impl Unit<'_> {
     }
 
     fn test(&self, condition: Condition) -> String {
+        let not = |is_negated: bool| if is_negated { "!" } else { "" };
         match condition {
             Condition::Always(holds) => holds.to_string(),
-            Condition::In(state) => format!("self.run.is_in({})", self.names.state(state)),
+            Condition::In(state, is_negated) => {
+                format!("{}self.run.is_in({})", not(is_negated), self.names.state(state))
+            }
             Condition::Guard(guard, is_negated) => {
                 format!(
                     "{}Host::{}(&self.host, &self.run)",
-                    if is_negated { "!" } else { "" },
+                    not(is_negated),
                     self.names.guards[guard]
                 )
             }

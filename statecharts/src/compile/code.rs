@@ -23,7 +23,7 @@ impl Code {
 
     pub(super) fn indented(&mut self, body: impl FnOnce(&mut Self)) {
         self.depth += 1;
-        stacker::maybe_grow(64 << 10, 1 << 20, || body(self));
+        body(self);
         self.depth -= 1;
     }
 

@@ -68,7 +68,7 @@ impl Layout {
                 widths.max().unwrap_or(1)
             },
             height: children.clone().map(|child| child.height + 1).max().unwrap_or(0),
-            last: children.last().map_or(state, |child| child.last),
+            last: children.clone().next_back().map_or(state, |child| child.last),
             ..Place::default()
         };
     }

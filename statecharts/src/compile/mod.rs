@@ -130,7 +130,15 @@ impl Compiler {
             Diagnostic::error("OUT_DIR is not set")
                 .with_hint("`build` is for a build.rs; elsewhere use `compile`")
         })?;
-        let chart = Chart::load(path)?;
+        let chart = Chart::load(path).map_err(|error| {
+            let explain =
+                |found: &Diagnostic| match found.message().contains("`ecmascript` feature") {
+                    true => Diagnostic::error("this cannot be compiled: it needs ECMAScript")
+                        .at_place_of(found),
+                    false => found.clone(),
+                };
+            error.diagnostics().iter().map(explain).collect::<Vec<Diagnostic>>()
+        })?;
         for file in chart.blueprint.chart.sources.names() {
             println!("cargo::rerun-if-changed={file}");
         }

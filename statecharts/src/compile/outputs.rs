@@ -38,9 +38,8 @@ impl Kind {
     fn of(value: &Value) -> Option<Self> {
         match value {
             Value::Bool(_) => Some(Self::Bool),
-            Value::Number(number) => {
-                Some(if number.is_i64() { Self::Integer } else { Self::Number })
-            }
+            Value::Number(number) if number.is_i64() => Some(Self::Integer),
+            Value::Number(number) => number.is_f64().then_some(Self::Number),
             Value::String(_) => Some(Self::Text),
             Value::Null | Value::Array(_) | Value::Object(_) => None,
         }

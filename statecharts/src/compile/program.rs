@@ -15,6 +15,9 @@ use crate::host::guard_name;
 use crate::text::{Report, Span};
 use crate::{Diagnostic, Event, LoadError};
 
+/// Some hundreds more overflow the stack of rustc.
+const DEEPEST_IF: usize = 100;
+
 /// What an action that fails raises.
 pub(super) const EXECUTION_ERROR: &str = "error.execution";
 
@@ -73,8 +76,8 @@ pub(super) enum Post {
 #[derive(Clone, Copy)]
 pub(super) enum Condition {
     Always(bool),
-    In(StateId),
-    /// With whether it is negated.
+    /// These two with whether they are negated.
+    In(StateId, bool),
     Guard(usize, bool),
 }
 
@@ -83,14 +86,21 @@ struct Lowering<'c> {
     constants: Constants<'c>,
     program: Program,
     report: Report,
+    /// How many `<if>`s lie around the present action.
+    depth: usize,
 }
 
 impl Program {
     pub(super) fn new(chart: &Arc<Definition>) -> Result<Self, LoadError> {
         let mut report = Report::default();
         report.sources = chart.sources.clone();
-        let mut lowering =
-            Lowering { chart, constants: Constants::new(chart), program: Self::default(), report };
+        let mut lowering = Lowering {
+            chart,
+            constants: Constants::new(chart),
+            program: Self::default(),
+            report,
+            depth: 0,
+        };
         lowering.program.states = chart.tree.ids().map(|state| lowering.state(state)).collect();
         let transitions = (0..chart.transitions.len() as u32).map(TransitionId);
         lowering.program.transitions = transitions.map(|id| lowering.transition(id)).collect();
@@ -160,7 +170,7 @@ impl Lowering<'_> {
         TransitionCode {
             conditions: queries
                 .iter()
-                .map(|query| Condition::In(query.subject))
+                .map(|query| Condition::In(query.subject, false))
                 .chain(guard)
                 .collect(),
             after: after.and_then(|after| self.or_refuse(after)),
@@ -173,11 +183,14 @@ impl Lowering<'_> {
         if let Some(literal) = expression.literal.as_ref().and_then(|data| data.value.as_bool()) {
             return Condition::Always(literal);
         }
-        if let Some(name) =
-            expression.state_reference(chart.header.language == Language::Ecmascript)
-        {
+        let test = match chart.header.language {
+            Language::Ecmascript => expression.state_reference(true).map(|name| (name, false)),
+            _ => expression.state_test(),
+        };
+        if let Some((name, is_negated)) = test {
             let state = chart.ids.get(name).filter(|state| !chart[**state].kind.is_history());
-            return state.map_or(Condition::Always(false), |state| Condition::In(*state));
+            return state
+                .map_or(Condition::Always(is_negated), |state| Condition::In(*state, is_negated));
         }
         if !chart.host_names.contains(&id) {
             self.refuse(expression.span, "the condition needs ECMAScript");
@@ -187,9 +200,7 @@ impl Lowering<'_> {
     }
 
     fn block(&mut self, block: &[Action]) -> Vec<Statement> {
-        stacker::maybe_grow(64 << 10, 1 << 20, || {
-            block.iter().filter_map(|action| self.statement(action)).collect()
-        })
+        block.iter().filter_map(|action| self.statement(action)).collect()
     }
 
     /// `None` if it is refused.
@@ -214,14 +225,27 @@ impl Lowering<'_> {
                 let id = self.or_refuse(id)?;
                 return Some(Statement::Cancel(self.program.cancelled.insert_full(id).0));
             }
+            Action::If(branches) if self.depth == DEEPEST_IF => {
+                let span = branches
+                    .iter()
+                    .find_map(|(cond, _)| Some(chart[(*cond)?].span))
+                    .unwrap_or_default();
+                self.report.error(
+                    span,
+                    format!("more than {DEEPEST_IF} nested `<if>`s cannot be compiled"),
+                );
+            }
             Action::If(branches) => {
+                self.depth += 1;
                 let branch = |(cond, block): &(Option<ExpressionId>, Block)| {
                     (
                         cond.map_or(Condition::Always(true), |cond| self.condition(cond)),
                         self.block(block),
                     )
                 };
-                return Some(Statement::If(branches.iter().map(branch).collect()));
+                let branches = branches.iter().map(branch).collect();
+                self.depth -= 1;
+                return Some(Statement::If(branches));
             }
             Action::Script(id) if chart.host_names.contains(id) => {
                 // The host's actions can raise events, but most never do.

@@ -8,7 +8,7 @@ use super::code::{Code, slice};
 use super::{Capacity, Unit};
 use crate::chart::{Kind, Mask, StateId};
 use crate::network::shuffle_key;
-use crate::{ActionOrder, Priority, RegionOrder};
+use crate::{ActionOrder, Limits, Priority, RegionOrder};
 
 /// The least that a capacity is by default.
 const ROOM: usize = 16;
@@ -94,8 +94,11 @@ impl Unit<'_> {
         let (chart, program) = (self.chart, &self.program);
         let (root, semantics) = (&chart[StateId::ROOT], chart.header.semantics);
         let has_eventless = root.listens.meets(Mask::EVENTLESS);
-        let can_loop =
-            has_eventless || has_instant_timers || defers || program.raises + program.sends > 0;
+        let can_loop = has_eventless
+            || has_instant_timers
+            || defers
+            || program.raises + program.sends > 0
+            || chart.limits.microsteps < Limits::default().microsteps;
         [
             ("OUTER_FIRST", semantics.priority == Priority::OuterFirst),
             ("ACTS_BEFORE_EXIT", semantics.action == ActionOrder::BeforeExit),

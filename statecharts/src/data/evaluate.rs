@@ -25,9 +25,9 @@ impl DataModel {
             return Some(*literal);
         }
         if chart.header.language != Language::Ecmascript
-            && let Some(name) = expression.state_reference(false)
+            && let Some((name, is_negated)) = expression.state_test()
         {
-            return Some(self.scope.contains_id(chart, name));
+            return Some(self.scope.contains_id(chart, name) != is_negated);
         }
         if chart.header.language == Language::Rust {
             return self.host_guard(chart, &expression.text, expression.span);
@@ -45,6 +45,7 @@ impl DataModel {
         let expression = &chart[id];
         if expression.literal.is_some()
             || chart.host_names.contains(&id)
+            || (chart.header.language != Language::Ecmascript && expression.state_test().is_some())
             || expression.state_reference(chart.header.language == Language::Ecmascript).is_some()
         {
             return None;
@@ -92,6 +93,14 @@ impl DataModel {
         id: ExpressionId,
     ) -> Outcome<Option<Arc<Data>>> {
         self.literal_or(chart, id, |script| script.loggable(id))
+    }
+
+    /// It starts no interpreter, and raises nothing.
+    pub(crate) fn variable(&mut self, chart: &Arc<Definition>, datum: &Datum) -> Value {
+        let read = self.interpreter.is_some().then(|| {
+            self.interpret_at(chart, datum.span, &datum.id, |script| script.variable(&datum.id))
+        });
+        read.and_then(Result::ok).flatten().map_or(Value::Null, |data| data.value.clone())
     }
 
     fn literal_or(

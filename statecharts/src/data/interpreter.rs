@@ -40,6 +40,8 @@ pub(super) trait Script {
     fn compile(&self, id: ExpressionId) -> Result<(), Thrown>;
     fn data(&self, id: ExpressionId) -> Result<Option<Arc<Data>>, Thrown>;
     fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>, Thrown>;
+    /// Like `loggable`, for a global.
+    fn variable(&self, name: &str) -> Result<Option<Arc<Data>>, Thrown>;
     fn define(&self, name: &str, value: &Operand) -> Result<(), Thrown>;
     fn assign(&self, location: ExpressionId, value: &Operand) -> Result<(), Thrown>;
     fn run(&self, id: ExpressionId) -> Result<(), Thrown>;

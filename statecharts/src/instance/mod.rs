@@ -4,6 +4,7 @@ mod family;
 mod services;
 mod session;
 mod snapshot;
+mod view;
 
 use std::sync::Arc;
 use std::task::Waker;

@@ -179,6 +179,12 @@ impl Reader<'_> {
         if let (Some(Text::Literal(event)), None) = (&send.event, &send.target) {
             self.draft.own_events.insert(event.clone());
         }
+        if let (Some(Text::Literal(event)), Some(Text::Literal(target))) =
+            (&send.event, &send.target)
+            && target == "#_parent"
+        {
+            self.draft.outputs.insert(event.clone());
+        }
         Action::Send(Box::new(send))
     }
 

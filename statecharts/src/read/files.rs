@@ -62,6 +62,12 @@ impl Files {
         )))
     }
 
+    /// Counts a document, with what its entities add.
+    pub(super) fn charge_document(&mut self, source: &Source) -> Result<(), Diagnostic> {
+        let size = source.text().len().saturating_add(super::entities::expansion(source.text()));
+        self.charge(size).map_err(|error| error.at(source, 0..0))
+    }
+
     pub(super) fn is_over_size(&self) -> bool {
         self.size > self.size_limit.min(u32::MAX as usize)
     }

@@ -3,6 +3,7 @@
 //! The reader goes on after an error, so that all of a file's errors are found at once.
 
 mod actions;
+mod documents;
 mod element;
 mod entities;
 mod files;
@@ -12,12 +13,14 @@ mod values;
 mod vocabulary;
 mod xml;
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
+pub use self::documents::Documents;
 use self::element::{Attribute, Element};
 pub(crate) use self::files::Files;
 use crate::chart::{Binding, Block, Delay, Expression, ExpressionId, Header};
@@ -37,6 +40,8 @@ pub(crate) struct Draft {
     pub(crate) expressions: Vec<Expression>,
     /// The events that the chart raises, or sends to itself, by a literal name.
     pub(crate) own_events: FxHashSet<SmolStr>,
+    /// The events that it sends to `#_parent` by a literal name.
+    pub(crate) outputs: BTreeSet<SmolStr>,
     /// The `h:to` of each event that the chart sends to itself.
     pub(crate) audiences: Vec<Names>,
     pub(crate) conditions: Vec<ExpressionId>,

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use roxmltree::{Document, Error, ParsingOptions};
+use roxmltree::{Document, Error, Node, ParsingOptions};
 
-use super::{Attribute, Element, Reader, entities};
+use super::{Attribute, Element, Reader};
 use crate::text::Span;
 use crate::{Diagnostic, Source};
 
@@ -26,31 +26,10 @@ impl Reader<'_> {
         let source = Arc::new(source);
         let id = self.report.sources.add(Arc::clone(&source));
         source.warning().into_iter().for_each(|warning| self.report.add_placed(warning));
-        let text = source.text();
-        if let Err(error) = self.files.charge(text.len().saturating_add(entities::expansion(text)))
-        {
-            self.report.add(Span::new(id, 0..0), error);
-            return None;
-        }
-        // Blank lines before the XML declaration are a common slip. It is made an ordinary
-        // processing instruction of the same length, so that every offset still holds.
-        let blank = text.len() - text.trim_start().len();
-        let patched: String;
-        let text = match text[blank..].strip_prefix("<?xml") {
-            Some(rest) if blank > 0 => {
-                patched = format!("{}<?nil{rest}", &text[..blank]);
-                &patched
-            }
-            _ => text,
-        };
-        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-        match Document::parse_with_options(text, options) {
-            Ok(document) => Some(read(self, Element { node: document.root_element(), source: id })),
-            Err(error) => {
-                self.report.add_placed(malformed(&source, &error));
-                None
-            }
-        }
+        let charged = self.files.charge_document(&source);
+        let read =
+            charged.and_then(|()| parse(&source, |node| read(self, Element { node, source: id })));
+        read.map_err(|error| self.report.add_placed(error)).ok()
     }
 
     /// Calls `read` with the root element of the file that `reference` names, or with the element
@@ -173,6 +152,29 @@ impl Element<'_, '_> {
         self.name() == "include"
             && self.namespace().is_some_and(|space| XINCLUDE_NAMESPACES.contains(&space))
     }
+}
+
+/// Calls `read` with the root element.
+pub(super) fn parse<T>(
+    source: &Source,
+    read: impl FnOnce(Node<'_, '_>) -> T,
+) -> Result<T, Diagnostic> {
+    // Blank lines before the XML declaration are a common slip. It is made an ordinary
+    // processing instruction of the same length, so that every offset still holds.
+    let text = source.text();
+    let blank = text.len() - text.trim_start().len();
+    let patched: String;
+    let text = match text[blank..].strip_prefix("<?xml") {
+        Some(rest) if blank > 0 => {
+            patched = format!("{}<?nil{rest}", &text[..blank]);
+            &patched
+        }
+        _ => text,
+    };
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document =
+        Document::parse_with_options(text, options).map_err(|error| malformed(source, &error))?;
+    Ok(read(document.root_element()))
 }
 
 fn malformed(source: &Source, error: &Error) -> Diagnostic {

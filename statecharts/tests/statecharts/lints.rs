@@ -107,7 +107,7 @@ fn an_expression_that_does_not_compile_is_only_a_warning_and_is_never_run() {
     }
     assert_only(
         r#"datamodel="null""#,
-        r#"<state id="a"><transition event="e" cond="!In('a')"/></state>"#,
+        r#"<state id="a"><transition event="e" cond="In('a') || 1"/></state>"#,
         "needs datamodel",
     );
 }

@@ -93,7 +93,7 @@ fn mutated_charts_never_panic_or_hang() {
         }
         // A panic's message then comes after the seed that caused it.
         println!("seed {seed}");
-        let chart = Source::decode("chart", &bytes)
+        let chart = Source::decode("chart", &*bytes)
             .map_err(Into::into)
             .and_then(|source| loader.parse(source.text()));
         match chart {

@@ -274,3 +274,16 @@ impl core::fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+impl<H, O> core::fmt::Debug for Machine<H, O> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_tuple("Machine").field(&self.run).finish()
+    }
+}
+
+impl core::fmt::Debug for Run {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "at {:?} in ", self.now())?;
+        f.debug_list().entries(State::all().filter(|state| self.is_in(*state))).finish()
+    }
+}

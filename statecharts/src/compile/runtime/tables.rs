@@ -13,7 +13,7 @@ pub enum Value {
     Number(f64),
     /// A string.
     Text(&'static str),
-    /// An array or an object, as JSON.
+    /// An array, an object or a whole number that is too large, as JSON.
     Json(&'static str),
 }
 

@@ -62,17 +62,11 @@ impl<'js> Script for Evaluation<'_, 'js> {
     }
 
     fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
-        let value = self.value(id)?;
-        let is_lost_in_json = value.is_function()
-            || value.is_error()
-            || value.as_float().is_some_and(|number| !number.is_finite());
-        if !is_lost_in_json {
-            match convert::to_data(self.ctx, value.clone()) {
-                Ok(data) => return Ok(data),
-                Err(_) => _ = self.ctx.catch(),
-            }
-        }
-        Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
+        self.at_least_as_text(self.value(id)?)
+    }
+
+    fn variable(&self, name: &str) -> Result<Option<Arc<Data>>> {
+        self.at_least_as_text(self.ctx.globals().get(name)?)
     }
 
     fn define(&self, name: &str, value: &Operand) -> Result<()> {
@@ -148,6 +142,19 @@ impl<'js> Script for Evaluation<'_, 'js> {
 }
 
 impl<'js> Evaluation<'_, 'js> {
+    fn at_least_as_text(&self, value: Value<'js>) -> Result<Option<Arc<Data>>> {
+        let is_lost_in_json = value.is_function()
+            || value.is_error()
+            || value.as_float().is_some_and(|number| !number.is_finite());
+        if !is_lost_in_json {
+            match convert::to_data(self.ctx, value.clone()) {
+                Ok(data) => return Ok(data),
+                Err(_) => _ = self.ctx.catch(),
+            }
+        }
+        Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
+    }
+
     fn operand(&self, operand: &Operand) -> Result<Value<'js>> {
         match operand {
             Operand::Expression(id) => self.value(*id),

@@ -152,7 +152,7 @@ fn the_data_of_an_output_is_its_fields() {
         ),
         send("set", "<param name='level' expr='-2.5'/><param name='any' expr='\"a\"'/>"),
         send("list", "<content>[1, {\"a\": 2}]</content>"),
-        send("pin", "<content>{\"number\": 13}</content>"),
+        send("pin", "<content>{\"number\": 13, \"key\": 9223372036854775809}</content>"),
     ];
     let main = "let mut m = Machine::new(()); m.advance(Duration::ZERO).unwrap();
         while let Some(output) = m.poll_output() { println!(\"{output:?}\"); }";
@@ -164,7 +164,7 @@ fn the_data_of_an_output_is_its_fields() {
     let expected = r#"Set { level: 1.0, type_: Some(true), any: Null }
 Set { level: -2.5, type_: None, any: Text("a") }
 List { data: Json("[1,{\"a\":2}]") }
-Pin { number: 13 }
+Pin { number: 13, key: Json("9223372036854775809") }
 "#;
     assert_eq!(printed, expected);
 }

@@ -24,7 +24,7 @@ fn scxml(rng: &mut Rng) -> String {
             "h:after=\"3s\"",
             if rng.u8(..3) == 0 { "h:after=\"0s\"" } else { "h:after=\"1s\"" },
         );
-    for state in STATES {
+    for state in STATES.step_by(2) {
         text = text.replace(&format!("!In('s{state}')"), &format!("!in_s{state}"));
     }
     // States without actions are passed over, so some charts have few.

@@ -53,3 +53,12 @@ fn so_are_invocations_and_sends_that_could_only_fail() {
     ];
     assert_eq!(refusals("datamodel='null'", &body), expected);
 }
+
+#[test]
+fn so_is_nesting_that_rustc_could_not_take() {
+    let ifs = "<if cond='true'>".repeat(900) + &"</if>".repeat(900);
+    assert_eq!(
+        refusals("", &["<state><onentry>", &ifs, "</onentry></state>"]),
+        ["2: more than 100 nested `<if>`s cannot be compiled"]
+    );
+}

@@ -1,0 +1,92 @@
+//! What a block is, whether of the library or of the user.
+
+use harelay_engine::{Outputs, Port, Ports, Time};
+use serde_json::Value;
+
+use crate::Message;
+
+/// An error stops the system, with a fault that names the block and its place in the file.
+pub type Outcome = Result<(), String>;
+
+/// An atomic model of Parallel DEVS that is told the time, and names its deadline as a time.
+///
+/// ```
+/// use harelay_engine::{Outputs, Port, Ports, Simulation, Time};
+/// use harelay_systems::{Block, Message, Outcome, Signal, SystemLoader};
+///
+/// /// A signal that is the number of messages so far, times a factor.
+/// struct Tally {
+///     factor: f64,
+///     count: usize,
+///     due: Time,
+/// }
+///
+/// impl Block for Tally {
+///     fn ports(&self) -> Ports {
+///         Ports::new(["in"], ["out"])
+///     }
+///     fn deadline(&self) -> Time {
+///         self.due
+///     }
+///     fn output(&self, _now: Time, outputs: &mut Outputs<'_, Message>) {
+///         outputs.send(Port(0), Signal::constant(self.factor * self.count as f64).into());
+///     }
+///     fn internal(&mut self, _now: Time) -> Outcome {
+///         self.due = Time::INFINITY;
+///         Ok(())
+///     }
+///     fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+///         (self.count, self.due) = (self.count + bag.len(), now);
+///         Ok(())
+///     }
+/// }
+///
+/// let loader = SystemLoader::default().block("tally", |settings| {
+///     Ok(Tally { factor: settings.number("factor", Some(1.0))?, count: 0, due: Time::ZERO })
+/// });
+/// let mut system = loader.parse(
+///     r#"<system><generator name="clock" interval="1s"/><tally name="n" factor="10"/>
+///          <couple from="clock" to="n"/></system>"#,
+/// )?;
+/// system.advance(Time::from_secs(3))?;
+/// assert_eq!(system.value("n.out"), Some(30.0.into()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[allow(unused_variables)]
+pub trait Block: Send {
+    /// Its ports.
+    fn ports(&self) -> Ports;
+
+    /// When it next gives output and makes an internal transition; [`Time::INFINITY`] for never.
+    fn deadline(&self) -> Time;
+
+    /// λ.
+    fn output(&self, now: Time, outputs: &mut Outputs<'_, Message>);
+
+    /// δint.
+    fn internal(&mut self, now: Time) -> Outcome;
+
+    /// δext.
+    fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome;
+
+    /// δcon.
+    fn confluent(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+        self.internal(now)?;
+        self.external(now, bag)
+    }
+
+    /// Its state variables, for traces and expectations. Their names must not change.
+    fn variables(&self) -> Vec<(&'static str, Value)> {
+        Vec::new()
+    }
+
+    /// Whether its inputs, and whether its outputs, are signals. VCD declares them as numbers then.
+    fn has_signals(&self) -> (bool, bool) {
+        (false, false)
+    }
+
+    /// Whether its variables and signals are results, which `harelay run` reports at the end.
+    fn has_results(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,68 @@
+//! `<delay>`.
+
+use std::collections::BTreeMap;
+
+use harelay_engine::{Outputs, Port, Ports, Time};
+use harelay_statecharts::Diagnostic;
+use serde_json::Value;
+
+use super::{Formula, check_limit};
+use crate::{Block, Message, Outcome, Settings, Signal};
+
+pub(super) struct Delay {
+    time: Formula,
+    /// By when they leave.
+    messages: BTreeMap<Time, Vec<Message>>,
+    inside: usize,
+    limit: usize,
+}
+
+impl Delay {
+    pub(super) fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        Ok(Self {
+            time: settings.formula("time", None)?,
+            messages: BTreeMap::new(),
+            inside: 0,
+            limit: settings.limits().pending_timers,
+        })
+    }
+}
+
+impl Block for Delay {
+    fn ports(&self) -> Ports {
+        Ports::new(["in"], ["out"])
+    }
+
+    fn deadline(&self) -> Time {
+        self.messages.keys().next().copied().unwrap_or(Time::INFINITY)
+    }
+
+    fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
+        self.messages
+            .values()
+            .take(1)
+            .flatten()
+            .for_each(|message| outputs.send(Port(0), message.clone()));
+    }
+
+    fn internal(&mut self, _: Time) -> Outcome {
+        self.inside -= self.messages.pop_first().map_or(0, |(_, left)| left.len());
+        Ok(())
+    }
+
+    fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+        for (_, message) in bag {
+            let due = now + self.time.time(now, Some(message))?;
+            self.messages.entry(due).or_default().push(match message {
+                Message::Signal(signal) => Signal::new(due, signal.terms_at(now)).into(),
+                event => event.clone(),
+            });
+        }
+        self.inside += bag.len();
+        check_limit(self.inside, self.limit, "pending timers")
+    }
+
+    fn variables(&self) -> Vec<(&'static str, Value)> {
+        vec![("inside", self.inside.into())]
+    }
+}

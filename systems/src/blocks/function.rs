@@ -1,0 +1,198 @@
+//! Signals that are functions of signals: `<constant>`, `<gain>`, `<sum>`, `<product>` and `<function>`.
+
+use harelay_engine::{Outputs, Port, Ports, Time};
+use harelay_statecharts::Diagnostic;
+
+use crate::expression::{Expression, Jet, Operand};
+use crate::roots::after;
+use crate::{Block, Message, Outcome, Settings, Signal};
+
+/// In seconds.
+const FIRST_STRIDE: f64 = 1e-3;
+
+/// It sends the function's Taylor series, whenever an input changes or the series has become wrong.
+pub(super) struct Function {
+    rule: Rule,
+    ports: Ports,
+    /// `None` until something has come. It counts as zero till then.
+    inputs: Vec<Option<Signal>>,
+    /// How far the output may stray from the function.
+    quantum: f64,
+    /// A series that is cut short can hide what comes, as that of `t^5` does at zero. So it is trusted
+    /// only for this long, which doubles each time that it has held. `None` if it is whole.
+    stride: Option<f64>,
+    /// What it sends at `due`; if that is nothing, it is only worked out then.
+    next: Option<Jet>,
+    due: Time,
+}
+
+enum Rule {
+    /// An offset, and the weights of the inputs.
+    Sum(f64, Vec<f64>),
+    Product,
+    /// With the input that each of its names is; `None` for the time.
+    Expression(Expression, Vec<Option<usize>>),
+}
+
+impl Function {
+    pub(super) fn constant(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        Ok(Self::new(Rule::Sum(settings.number("value", None)?, Vec::new()), Vec::new(), 1.0))
+    }
+
+    pub(super) fn gain(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        Ok(Self::new(
+            Rule::Sum(0.0, vec![settings.number("factor", None)?]),
+            vec!["in".to_owned()],
+            1.0,
+        ))
+    }
+
+    pub(super) fn sum(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let weights = settings.numbers("weights", "1 1")?;
+        let inputs = numbered(weights.len());
+        Ok(Self::new(Rule::Sum(0.0, weights), inputs, 1.0))
+    }
+
+    pub(super) fn product(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let count = settings.count("inputs", Some(2))?;
+        if count > 1000 {
+            return Err(settings.error("inputs", "a product can have 1000 inputs at most"));
+        }
+        Ok(Self::new(Rule::Product, numbered(count), settings.positive("quantum", Some(1e-6))?))
+    }
+
+    pub(super) fn of_expression(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let expression = settings.formula("expr", None)?.expression;
+        if expression.is_random {
+            let error = settings.error("expr", "a signal cannot be random at every instant");
+            return Err(error.with_hint("couple a `<generator value=\"…\">` to a `<hold>`"));
+        }
+        let inputs: Vec<String> =
+            expression.names.iter().filter(|name| *name != "t").cloned().collect();
+        let places = expression
+            .names
+            .iter()
+            .map(|name| inputs.iter().position(|input| input == name))
+            .collect();
+        Ok(Self::new(
+            Rule::Expression(expression, places),
+            inputs,
+            settings.positive("quantum", Some(1e-6))?,
+        ))
+    }
+
+    fn new(rule: Rule, inputs: Vec<String>, quantum: f64) -> Self {
+        let is_whole = match &rule {
+            Rule::Sum(..) => true,
+            Rule::Product => inputs.len() <= 2,
+            Rule::Expression(expression, _) => expression.fits_a_jet(),
+        };
+        Self {
+            rule,
+            stride: (!is_whole).then_some(FIRST_STRIDE),
+            inputs: vec![None; inputs.len()],
+            ports: Ports::new(inputs, ["out".to_owned()]),
+            quantum,
+            next: None,
+            due: Time::ZERO,
+        }
+    }
+
+    fn has_moving_input(&self) -> bool {
+        matches!(&self.rule, Rule::Expression(_, places) if places.contains(&None))
+            || self.inputs.iter().flatten().any(Signal::moves)
+    }
+
+    fn work_out(&mut self, now: Time) -> Outcome {
+        let input = |input: &Option<Signal>| Jet::from(input.unwrap_or_default().terms_at(now));
+        let inputs = self.inputs.iter().map(input);
+        let jet = match &self.rule {
+            Rule::Sum(offset, weights) => inputs
+                .zip(weights)
+                .fold(Jet::from(*offset), |sum, (input, weight)| sum + input * Jet::from(*weight)),
+            Rule::Product => inputs.fold(Jet::from(1.0), |product, input| product * input),
+            Rule::Expression(expression, places) => {
+                let time = Jet::from([now.as_secs_f64(), 1.0, 0.0]);
+                let variable = |name: usize| {
+                    Ok(Operand::Number(
+                        places[name].map_or(time, |place| input(&self.inputs[place])),
+                    ))
+                };
+                expression.evaluate(variable, None)?.jet()?
+            }
+        };
+        if jet.terms[..3].iter().all(|term| term.is_finite()) {
+            (self.next, self.due) = (Some(jet), now);
+        } else if self.inputs.contains(&None) {
+            // The input that is missing may well mend it.
+            (self.next, self.due) = (None, Time::INFINITY);
+        } else {
+            let inputs = self
+                .ports
+                .inputs()
+                .zip(&self.inputs)
+                .map(|(name, signal)| format!(", {name} = {}", input(signal).value()));
+            return Err(format!(
+                "its value is not a finite number{}",
+                inputs.collect::<String>().replacen(',', ", for", 1)
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn numbered(count: usize) -> Vec<String> {
+    (1..=count).map(|number| format!("in{number}")).collect()
+}
+
+impl Block for Function {
+    fn ports(&self) -> Ports {
+        self.ports.clone()
+    }
+
+    fn deadline(&self) -> Time {
+        self.due
+    }
+
+    fn output(&self, now: Time, outputs: &mut Outputs<'_, Message>) {
+        if let Some(Jet { terms: [a, b, c, ..], .. }) = self.next {
+            outputs.send(Port(0), Signal::new(now, [a, b, c]).into());
+        }
+    }
+
+    fn internal(&mut self, now: Time) -> Outcome {
+        let Some(Jet { terms: [.., cubic, quartic], horizon }) = self.next.take() else {
+            return self.work_out(now);
+        };
+        let accurate =
+            (self.quantum / cubic.abs()).cbrt().min((self.quantum / quartic.abs()).sqrt().sqrt());
+        let (mut seconds, moves) = (horizon.min(accurate), self.has_moving_input());
+        if let Some(stride) = &mut self.stride {
+            let trusted = if moves { *stride } else { f64::INFINITY };
+            *stride = match seconds {
+                _ if trusted < seconds => 2.0 * trusted,
+                _ if horizon <= accurate => FIRST_STRIDE,
+                _ => trusted,
+            };
+            seconds = seconds.min(trusted);
+        }
+        self.due = after(now, seconds.max(1e-9));
+        Ok(())
+    }
+
+    fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+        for (port, message) in bag {
+            self.inputs[port.0 as usize] = Some(message.to_signal()?);
+        }
+        self.work_out(now)
+    }
+
+    /// What it would have worked out by itself is outdated by the input.
+    fn confluent(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+        self.external(now, bag)
+    }
+
+    fn has_signals(&self) -> (bool, bool) {
+        (true, true)
+    }
+}

@@ -1,0 +1,85 @@
+//! `<generator>`.
+
+use harelay_engine::{Outputs, Port, Ports, Time};
+use harelay_statecharts::{Diagnostic, Event};
+use serde_json::{Value, json};
+
+use super::Formula;
+use crate::{Block, Message, Outcome, Settings};
+
+pub(super) struct Generator {
+    name: String,
+    interval: Formula,
+    /// `size` and `value`, as far as they are given.
+    fields: Vec<Formula>,
+    limit: usize,
+    count: usize,
+    due: Time,
+    /// What it sends then.
+    next: Option<Event>,
+}
+
+impl Generator {
+    pub(super) fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let mut interval =
+            settings.formula_of_time("interval")?.ok_or_else(|| settings.missing("interval"))?;
+        let fields = [settings.formula_of_time("size")?, settings.formula_of_time("value")?];
+        let first =
+            interval.time(Time::ZERO, None).map_err(|reason| settings.error("interval", reason))?;
+        let mut generator = Self {
+            name: settings.text("event", Some("job"))?,
+            interval,
+            fields: fields.into_iter().flatten().collect(),
+            limit: settings.count("limit", Some(usize::MAX))?,
+            count: 0,
+            due: settings.time("start", Some(first))?,
+            next: None,
+        };
+        generator.prepare().map_err(|reason| settings.error("size", reason))?;
+        Ok(generator)
+    }
+
+    fn prepare(&mut self) -> Outcome {
+        if self.count == self.limit {
+            self.due = Time::INFINITY;
+            return Ok(());
+        }
+        let mut data = json!({"id": self.count + 1, "born": self.due.as_secs_f64()});
+        for field in &mut self.fields {
+            let value = field.number(self.due, None)?;
+            // A chart or a script that compares it with 3 should not find 3.0.
+            data[field.attribute] =
+                if value as i64 as f64 == value { (value as i64).into() } else { value.into() };
+        }
+        self.next = Some(Event::new(&self.name).with_data(data));
+        Ok(())
+    }
+}
+
+impl Block for Generator {
+    fn ports(&self) -> Ports {
+        Ports::new(["stop"], ["out"])
+    }
+
+    fn deadline(&self) -> Time {
+        self.due
+    }
+
+    fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
+        self.next.iter().for_each(|event| outputs.send(Port(0), event.clone().into()));
+    }
+
+    fn internal(&mut self, now: Time) -> Outcome {
+        (self.count, self.due) = (self.count + 1, now + self.interval.time(now, None)?);
+        self.prepare()
+    }
+
+    fn external(&mut self, _: Time, _: &[(Port, Message)]) -> Outcome {
+        self.due = Time::INFINITY;
+        Ok(())
+    }
+
+    fn variables(&self) -> Vec<(&'static str, Value)> {
+        vec![("count", self.count.into())]
+    }
+}

@@ -1,0 +1,184 @@
+//! A block or a chart, as an atomic model of the engine.
+
+use std::sync::Arc;
+
+use harelay_engine::{Nested, Outputs, ParallelAtomic, Port, Ports, Time};
+use harelay_statecharts::{Chart, Diagnostic, Event, Fault, Instance};
+use serde_json::{Value, json};
+
+use crate::read::Origin;
+use crate::{Block, Message};
+
+pub(crate) struct Component {
+    /// Its names from below the system down, joined by dots.
+    pub(crate) path: Arc<str>,
+    origin: Origin,
+    pub(crate) body: Body,
+    /// The time of its last transition.
+    now: Time,
+    /// Once it has failed, it does nothing more.
+    failure: Option<String>,
+}
+
+pub(crate) enum Body {
+    Block(Box<dyn Block>),
+    Chart(Box<Nested<Instance>>, Arc<ChartPorts>),
+}
+
+/// A chart's ports: `in` and `out` for any event, and then one for each event that it names.
+pub(crate) struct ChartPorts {
+    pub(crate) ports: Ports,
+    inputs: Vec<Event>,
+}
+
+impl ChartPorts {
+    pub(crate) fn new(chart: &Chart) -> Self {
+        let ports = Ports::new(
+            ["in"].into_iter().chain(chart.inputs()),
+            ["out"].into_iter().chain(chart.outputs()),
+        );
+        Self { inputs: ports.inputs().map(Event::new).collect(), ports }
+    }
+
+    /// The event that a message at a port is to the chart.
+    fn event(&self, now: Time, port: Port, message: &Message) -> Event {
+        let named = || self.inputs[port.0 as usize].clone();
+        match message {
+            Message::Event(event) if port == Instance::PORT => event.clone(),
+            Message::Event(event) => {
+                event.data().cloned().into_iter().fold(named(), Event::with_data)
+            }
+            Message::Signal(signal) => named().with_data(json!({"value": signal.at(now)})),
+        }
+    }
+
+    /// The ports by which an event leaves.
+    pub(crate) fn exits(&self, event: &Event) -> impl Iterator<Item = Port> + use<> {
+        let own = self.ports.output(event.name()).filter(|port| *port != Instance::PORT);
+        [Instance::PORT].into_iter().chain(own)
+    }
+}
+
+/// `state`, then `state.ID` for each region, then its data.
+pub(crate) fn chart_variables(instance: &mut Instance) -> Vec<(String, Value)> {
+    let lanes = instance.regions().into_iter().map(|(region, active)| {
+        (region.map_or("state".to_owned(), |id| format!("state.{id}")), Value::from(active))
+    });
+    let mut variables: Vec<(String, Value)> = lanes.collect();
+    let data = instance.variables().into_iter();
+    variables.extend(data.map(|(name, value)| {
+        (if name == "state" { "data.state".to_owned() } else { name }, value)
+    }));
+    variables
+}
+
+impl Component {
+    pub(crate) fn new(path: Arc<str>, origin: Origin, body: Body) -> Self {
+        Self { path, origin, body, now: Time::ZERO, failure: None }
+    }
+
+    pub(crate) fn chart(&self) -> Option<&Instance> {
+        if let Body::Chart(chart, _) = &self.body { Some(chart.simulation()) } else { None }
+    }
+
+    pub(crate) fn takes_signals(&self) -> bool {
+        matches!(&self.body, Body::Block(block) if block.has_signals().0)
+    }
+
+    pub(crate) fn variables(&mut self) -> Vec<(String, Value)> {
+        match &mut self.body {
+            Body::Block(block) => block
+                .variables()
+                .into_iter()
+                .map(|(name, value)| (name.to_owned(), value))
+                .collect(),
+            Body::Chart(chart, _) => chart_variables(chart.simulation_mut()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn fault(&self, now: Time) -> Option<Fault> {
+        let error =
+            |reason: &str| Diagnostic::error(format!("in `{}` at {now}: {reason}", self.path));
+        match &self.body {
+            Body::Block(_) => {
+                self.failure.as_ref().map(|reason| self.origin.place(error(reason)).into())
+            }
+            Body::Chart(chart, _) => chart.error().map(|fault| {
+                let cause = fault.diagnostic();
+                cause
+                    .hint()
+                    .into_iter()
+                    .fold(error(cause.message()).at_place_of(cause), Diagnostic::with_hint)
+                    .into()
+            }),
+        }
+    }
+
+    /// A diagnostic at its element.
+    pub(crate) fn place(&self, diagnostic: Diagnostic) -> Diagnostic {
+        self.origin.place(diagnostic)
+    }
+
+    /// `bag` is empty for an internal transition.
+    fn change(&mut self, elapsed: Time, is_due: bool, bag: &[(Port, Message)]) {
+        self.now += elapsed;
+        let now = self.now;
+        match &mut self.body {
+            Body::Block(_) if self.failure.is_some() => {}
+            Body::Block(block) if bag.is_empty() => self.failure = block.internal(now).err(),
+            Body::Block(block) if is_due => self.failure = block.confluent(now, bag).err(),
+            Body::Block(block) => self.failure = block.external(now, bag).err(),
+            Body::Chart(chart, _) if bag.is_empty() => chart.internal(),
+            Body::Chart(chart, ports) => {
+                let events = bag
+                    .iter()
+                    .map(|(port, message)| (Instance::PORT, ports.event(now, *port, message)));
+                let events: Vec<(Port, Event)> = events.collect();
+                if is_due { chart.confluent(&events) } else { chart.external(elapsed, &events) }
+            }
+        }
+    }
+}
+
+impl ParallelAtomic for Component {
+    type Message = Message;
+
+    fn ports(&self) -> Ports {
+        match &self.body {
+            Body::Block(block) => block.ports(),
+            Body::Chart(_, chart) => chart.ports.clone(),
+        }
+    }
+
+    fn time_advance(&self) -> Time {
+        match &self.body {
+            Body::Block(_) if self.failure.is_some() => Time::INFINITY,
+            Body::Block(block) => block.deadline() - self.now,
+            Body::Chart(chart, _) => chart.time_advance(),
+        }
+    }
+
+    fn output(&self, outputs: &mut Outputs<'_, Message>) {
+        match &self.body {
+            Body::Block(block) => block.output(self.now + self.time_advance(), outputs),
+            Body::Chart(chart, ports) => {
+                for (_, event) in Outputs::capture(|events| chart.output(events)) {
+                    ports.exits(&event).for_each(|port| outputs.send(port, event.clone().into()));
+                }
+            }
+        }
+    }
+
+    fn internal(&mut self) {
+        self.change(self.time_advance(), true, &[]);
+    }
+
+    fn external(&mut self, elapsed: Time, bag: &[(Port, Message)]) {
+        self.change(elapsed, false, bag);
+    }
+
+    fn confluent(&mut self, bag: &[(Port, Message)]) {
+        self.change(self.time_advance(), true, bag);
+    }
+}

@@ -1,0 +1,61 @@
+//! Random numbers that depend only on the seed and on who draws them.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{RngCore, SeedableRng};
+use sha2::{Digest, Sha256};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Dice(ChaCha8Rng);
+
+/// The formulas are written out here, since a crate may change them and with that every run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Distribution {
+    Uniform,
+    Integer,
+    Exponential,
+    Normal,
+    Triangular,
+}
+
+impl Dice {
+    /// Each `owner` has numbers of its own, so a change to one part of a system leaves the rest alone.
+    pub(crate) fn new(seed: u64, owner: &str) -> Self {
+        Self(ChaCha8Rng::from_seed(Sha256::digest(format!("{seed} {owner}")).into()))
+    }
+
+    pub(super) fn draw(
+        &mut self,
+        distribution: Distribution,
+        arguments: &[f64],
+    ) -> Result<f64, String> {
+        let u = self.unit();
+        match (distribution, arguments) {
+            (Distribution::Uniform, &[low, high]) if low <= high => Ok(low + u * (high - low)),
+            (Distribution::Integer, &[low, high]) if low.ceil() <= high => {
+                Ok(low.ceil() + (u * (high.floor() - low.ceil() + 1.0)).floor())
+            }
+            (Distribution::Exponential, &[mean]) if mean >= 0.0 => Ok(-mean * (-u).ln_1p()),
+            (Distribution::Normal, &[mean, deviation]) if deviation >= 0.0 => {
+                let radius = (-2.0 * (-u).ln_1p()).sqrt();
+                Ok(mean + deviation * radius * (std::f64::consts::TAU * self.unit()).cos())
+            }
+            (Distribution::Triangular, &[low, mode, high]) if low <= mode && mode <= high => {
+                let width = high - low;
+                Ok(if u * width < mode - low {
+                    low + (u * width * (mode - low)).sqrt()
+                } else {
+                    high - ((1.0 - u) * width * (high - mode)).sqrt()
+                })
+            }
+            _ => Err(format!(
+                "there is no {} distribution for {arguments:?}",
+                format!("{distribution:?}").to_lowercase()
+            )),
+        }
+    }
+
+    /// From 0 up to 1.
+    fn unit(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
+    }
+}

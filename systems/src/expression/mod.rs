@@ -1,0 +1,259 @@
+//! The expressions of system files, expectations and plots.
+//!
+//! They are evaluated on Taylor series, and know when a comparison will next change. No crate for
+//! expressions does that, so they have a parser of their own.
+
+mod dice;
+mod jet;
+mod parse;
+
+use std::cmp::Ordering;
+
+use serde_json::Value;
+
+pub(crate) use self::dice::Dice;
+use self::dice::Distribution;
+pub(crate) use self::jet::Jet;
+use crate::message::number;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Expression {
+    root: Node,
+    /// The variables, in the order in which they first appear.
+    pub(crate) names: Vec<String>,
+    pub(crate) is_random: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Operand {
+    Number(Jet),
+    Text(String),
+}
+
+#[derive(Clone, Debug)]
+enum Node {
+    Literal(Operand),
+    Variable(usize),
+    Call(Function, Vec<Node>),
+}
+
+/// The operators too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Function {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+    Negate,
+    /// Whether it is true if the first is less, equal and greater.
+    Compare([bool; 3]),
+    And,
+    Or,
+    Not,
+    If,
+    Min,
+    Max,
+    Abs,
+    Floor,
+    Sqrt,
+    Exp,
+    Ln,
+    Sin,
+    Cos,
+    Tan,
+    Draw(Distribution),
+}
+
+/// The error says what is wrong, in words.
+type Evaluated<T> = Result<T, String>;
+
+struct Evaluation<'a> {
+    variable: &'a mut dyn FnMut(usize) -> Evaluated<Operand>,
+    dice: Option<&'a mut Dice>,
+}
+
+impl Expression {
+    /// Whether a [`Jet`] of it is all there is to it, whatever its variables do.
+    pub(crate) fn fits_a_jet(&self) -> bool {
+        self.root.degree() <= 4.0
+    }
+
+    /// `variable` is given the number of a name.
+    pub(crate) fn evaluate(
+        &self,
+        mut variable: impl FnMut(usize) -> Evaluated<Operand>,
+        dice: Option<&mut Dice>,
+    ) -> Evaluated<Operand> {
+        Evaluation { variable: &mut variable, dice }.operand(&self.root)
+    }
+}
+
+impl Node {
+    /// At most what power of the time it has, if each variable is a parabola. It may be infinite.
+    fn degree(&self) -> f64 {
+        let Self::Call(function, arguments) = self else {
+            return if matches!(self, Self::Variable(_)) { 2.0 } else { 0.0 };
+        };
+        let degrees: Vec<f64> = arguments.iter().map(Self::degree).collect();
+        let highest = degrees.iter().copied().fold(0.0, f64::max);
+        match function {
+            _ if highest == 0.0 => 0.0,
+            Function::Multiply => degrees.iter().sum(),
+            Function::Divide | Function::Remainder if degrees[1] == 0.0 => highest,
+            Function::Divide
+            | Function::Remainder
+            | Function::Power
+            | Function::Sqrt
+            | Function::Exp
+            | Function::Ln
+            | Function::Sin
+            | Function::Cos
+            | Function::Tan => f64::INFINITY,
+            _ => highest,
+        }
+    }
+}
+
+impl Operand {
+    /// What is neither a number nor a boolean is its text.
+    pub(crate) fn from_json(value: &Value) -> Self {
+        let text = || Self::Text(value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+        number(value).map_or_else(text, Self::from)
+    }
+
+    pub(crate) fn jet(self) -> Evaluated<Jet> {
+        match self {
+            Self::Number(jet) => Ok(jet),
+            Self::Text(text) => Err(format!("the text {text:?} is not a number")),
+        }
+    }
+
+    /// Its present value, which may be infinite.
+    pub(crate) fn number(self) -> Evaluated<f64> {
+        Some(self.jet()?.value())
+            .filter(|value| !value.is_nan())
+            .ok_or_else(|| "the result is not a number".to_owned())
+    }
+}
+
+impl From<f64> for Operand {
+    fn from(value: f64) -> Self {
+        Self::Number(value.into())
+    }
+}
+
+impl Evaluation<'_> {
+    fn operand(&mut self, node: &Node) -> Evaluated<Operand> {
+        match node {
+            Node::Literal(operand) => Ok(operand.clone()),
+            Node::Variable(number) => (self.variable)(*number),
+            Node::Call(Function::If, arguments) => {
+                let (holds, horizon) = self.truth(&arguments[0])?;
+                Ok(match self.operand(&arguments[if holds { 1 } else { 2 }])? {
+                    Operand::Number(jet) => Operand::Number(jet.within(horizon)),
+                    text => text,
+                })
+            }
+            Node::Call(function, arguments) => self.call(*function, arguments).map(Operand::Number),
+        }
+    }
+
+    fn jet(&mut self, node: &Node) -> Evaluated<Jet> {
+        self.operand(node)?.jet()
+    }
+
+    /// Whether it is not zero, and for how many seconds.
+    fn truth(&mut self, node: &Node) -> Evaluated<(bool, f64)> {
+        let (sign, horizon) = self.jet(node)?.sign();
+        Ok((sign.is_some_and(Ordering::is_ne), horizon))
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Node]) -> Evaluated<Jet> {
+        let flag = |holds: bool, horizon: f64| Jet::from(f64::from(holds)).within(horizon);
+        match function {
+            Function::Not => {
+                self.truth(&arguments[0]).map(|(holds, horizon)| flag(!holds, horizon))
+            }
+            Function::And | Function::Or => {
+                let (first, horizon) = self.truth(&arguments[0])?;
+                let (holds, later) = if first == (function == Function::Or) {
+                    (first, horizon)
+                } else {
+                    self.truth(&arguments[1])?
+                };
+                Ok(flag(holds, horizon.min(later)))
+            }
+            Function::Compare(outcomes) => {
+                let (order, horizon) =
+                    order(self.operand(&arguments[0])?, self.operand(&arguments[1])?)?;
+                let is_unequal = outcomes == [true, false, true];
+                Ok(flag(
+                    order.map_or(is_unequal, |order| outcomes[(order as i8 + 1) as usize]),
+                    horizon,
+                ))
+            }
+            Function::Draw(distribution) => {
+                let arguments = arguments.iter().map(|node| self.operand(node)?.number());
+                let arguments = arguments.collect::<Evaluated<Vec<f64>>>()?;
+                self.dice
+                    .as_mut()
+                    .ok_or("nothing can be random here")?
+                    .draw(distribution, &arguments)
+                    .map(Jet::from)
+            }
+            _ => {
+                let first = self.jet(&arguments[0])?;
+                Ok(calculate(
+                    function,
+                    first,
+                    arguments.get(1).map_or(Ok(first), |second| self.jet(second))?,
+                ))
+            }
+        }
+    }
+}
+
+/// With how many seconds it lasts.
+fn order(a: Operand, b: Operand) -> Evaluated<(Option<Ordering>, f64)> {
+    let (a, b) = match (a, b) {
+        (Operand::Text(a), Operand::Text(b)) => return Ok((Some(a.cmp(&b)), f64::INFINITY)),
+        (a, b) => (a.jet()?, b.jet()?),
+    };
+    Ok((a.terms.partial_cmp(&b.terms), (a - b).sign().1))
+}
+
+/// A function of one argument takes `a`.
+fn calculate(function: Function, a: Jet, b: Jet) -> Jet {
+    let larger = |a: Jet, b: Jet| match (a - b).sign() {
+        (Some(Ordering::Less), horizon) => b.within(horizon),
+        (_, horizon) => {
+            if b.value().is_nan() {
+                b
+            } else {
+                a.within(horizon)
+            }
+        }
+    };
+    match function {
+        Function::Add => a + b,
+        Function::Subtract => a - b,
+        Function::Multiply => a * b,
+        Function::Divide => a / b,
+        Function::Remainder => a - b * (a / b).floor(),
+        Function::Power => a.pow(b),
+        Function::Negate => -a,
+        Function::Min => -larger(-a, -b),
+        Function::Max => larger(a, b),
+        Function::Abs => larger(a, -a),
+        Function::Floor => a.floor(),
+        Function::Sqrt => a.pow(0.5.into()),
+        Function::Exp => a.exp(),
+        Function::Ln => a.ln(),
+        Function::Sin => a.sin(),
+        Function::Cos => a.cos(),
+        Function::Tan => a.sin() / a.cos(),
+        _ => unreachable!("{function:?} is evaluated with its arguments"),
+    }
+}

@@ -1,0 +1,257 @@
+//! From text to an expression, by precedence climbing.
+
+use harelay_engine::Time;
+use harelay_statecharts::Diagnostic;
+use indexmap::IndexSet;
+
+use super::{Distribution, Expression, Function, Node, Operand};
+
+/// How deep an expression may be, so that evaluating it cannot overflow the stack.
+const DEEPEST: usize = 200;
+/// Tighter than `*`, and looser than `^`.
+const UNARY: u8 = 6;
+
+/// With their precedences. Of two that begin alike, the longer comes first.
+const OPERATORS: [(&str, u8, Function); 14] = [
+    ("||", 1, Function::Or),
+    ("&&", 2, Function::And),
+    ("==", 3, Function::Compare([false, true, false])),
+    ("!=", 3, Function::Compare([true, false, true])),
+    ("<=", 3, Function::Compare([true, true, false])),
+    (">=", 3, Function::Compare([false, true, true])),
+    ("<", 3, Function::Compare([true, false, false])),
+    (">", 3, Function::Compare([false, false, true])),
+    ("+", 4, Function::Add),
+    ("-", 4, Function::Subtract),
+    ("*", 5, Function::Multiply),
+    ("/", 5, Function::Divide),
+    ("%", 5, Function::Remainder),
+    ("^", 7, Function::Power),
+];
+
+/// With their numbers of arguments.
+const FUNCTIONS: [(&str, usize, Function); 16] = [
+    ("if", 3, Function::If),
+    ("min", 2, Function::Min),
+    ("max", 2, Function::Max),
+    ("abs", 1, Function::Abs),
+    ("floor", 1, Function::Floor),
+    ("sqrt", 1, Function::Sqrt),
+    ("exp", 1, Function::Exp),
+    ("ln", 1, Function::Ln),
+    ("sin", 1, Function::Sin),
+    ("cos", 1, Function::Cos),
+    ("tan", 1, Function::Tan),
+    ("uniform", 2, Function::Draw(Distribution::Uniform)),
+    ("integer", 2, Function::Draw(Distribution::Integer)),
+    ("exponential", 1, Function::Draw(Distribution::Exponential)),
+    ("normal", 2, Function::Draw(Distribution::Normal)),
+    ("triangular", 3, Function::Draw(Distribution::Triangular)),
+];
+
+const CONSTANTS: [(&str, f64); 4] =
+    [("pi", std::f64::consts::PI), ("inf", f64::INFINITY), ("true", 1.0), ("false", 0.0)];
+
+struct Parser<'t> {
+    text: &'t str,
+    rest: &'t str,
+    names: IndexSet<&'t str>,
+    is_random: bool,
+}
+
+/// With its height.
+type Parsed = Result<(Node, usize), Diagnostic>;
+
+impl Expression {
+    /// The error has no place yet.
+    pub(crate) fn parse(text: &str) -> Result<Self, Diagnostic> {
+        let mut parser =
+            Parser { text, rest: text.trim_start(), names: IndexSet::new(), is_random: false };
+        let (root, _) = parser.operation(0, 0)?;
+        if !parser.rest.is_empty() {
+            return Err(parser.expected("an operator"));
+        }
+        Ok(Self {
+            root,
+            names: parser.names.into_iter().map(str::to_owned).collect(),
+            is_random: parser.is_random,
+        })
+    }
+}
+
+impl<'t> Parser<'t> {
+    /// It takes the operators that are tighter than `floor`.
+    fn operation(&mut self, floor: u8, depth: usize) -> Parsed {
+        self.check_depth(depth)?;
+        let mut left = self.operand(depth + 1)?;
+        while let Some((sign, precedence, function)) =
+            self.operator().filter(|(_, precedence, _)| *precedence > floor)
+        {
+            self.take(sign.len());
+            let right = self.operation(
+                if function == Function::Power { UNARY } else { precedence },
+                depth + 1,
+            )?;
+            left = self.call(function, vec![left, right])?;
+            if matches!(
+                (function, self.operator()),
+                (Function::Compare(_), Some((.., Function::Compare(_))))
+            ) {
+                return Err(self
+                    .error("comparisons cannot be chained")
+                    .with_hint("join two with `&&`"));
+            }
+        }
+        Ok(left)
+    }
+
+    fn operator(&self) -> Option<(&'static str, u8, Function)> {
+        OPERATORS.into_iter().find(|(sign, ..)| self.rest.starts_with(sign))
+    }
+
+    fn operand(&mut self, depth: usize) -> Parsed {
+        let first = self.rest.chars().next().unwrap_or_default();
+        match first {
+            '-' | '!' | '+' => {
+                self.take(1);
+                let inner = self.operation(UNARY, depth)?;
+                let function = [('-', Function::Negate), ('!', Function::Not)]
+                    .into_iter()
+                    .find(|(sign, _)| *sign == first);
+                function
+                    .into_iter()
+                    .try_fold(inner, |inner, (_, function)| self.call(function, vec![inner]))
+            }
+            '(' => {
+                self.take(1);
+                let inner = self.operation(0, depth)?;
+                self.expect(")").map(|()| inner)
+            }
+            '"' | '\'' => {
+                self.enclosed(first).map(|text| (Node::Literal(Operand::Text(text.to_owned())), 0))
+            }
+            '{' => self.enclosed('}').map(|name| self.variable(name)),
+            '0'..='9' | '.' => self.number(),
+            _ if first.is_alphabetic() || first == '_' => self.word(depth),
+            _ => Err(self.expected("a number, a name or `(`")),
+        }
+    }
+
+    /// With a unit of time it counts seconds.
+    fn number(&mut self) -> Parsed {
+        let is_inside = |&(at, c): &(usize, char)| {
+            c.is_alphanumeric()
+                || c == '.'
+                || (matches!(c, '+' | '-') && self.rest[..at].ends_with(['e', 'E']))
+        };
+        let mut end = self
+            .rest
+            .char_indices()
+            .find(|found| !is_inside(found))
+            .map_or(self.rest.len(), |(at, _)| at);
+        let unit = self.rest[end..].trim_start();
+        let unit = &unit[..unit.find(|c: char| !c.is_alphanumeric()).unwrap_or(unit.len())];
+        if format!("1{unit}").parse::<Time>().is_ok()
+            && !unit.starts_with(|c: char| c.is_ascii_digit())
+        {
+            end = self.rest.len() - self.rest[end..].trim_start().len() + unit.len();
+        }
+        let text = self.take(end);
+        let value = text.parse().or_else(|_| text.parse().map(Time::as_secs_f64));
+        let value: f64 = value
+            .map_err(|_| self.error(&format!("`{text}` is neither a number nor a duration")))?;
+        Ok((Node::Literal(value.into()), 0))
+    }
+
+    fn word(&mut self, depth: usize) -> Parsed {
+        let word = self.take(
+            self.rest
+                .find(|c: char| !c.is_alphanumeric() && !"_.[]".contains(c))
+                .unwrap_or(self.rest.len()),
+        );
+        if !self.rest.starts_with('(') {
+            let constant = CONSTANTS.into_iter().find(|(name, _)| *name == word);
+            return Ok(constant.map_or_else(
+                || self.variable(word),
+                |(_, value)| (Node::Literal(value.into()), 0),
+            ));
+        }
+        let Some((_, count, function)) = FUNCTIONS.into_iter().find(|(name, ..)| *name == word)
+        else {
+            let known = FUNCTIONS.map(|(name, ..)| name);
+            let error = self.error(&format!("there is no function `{word}`"));
+            return Err(error
+                .with_hint(format!("the functions are {}", known.join(", ")))
+                .with_suggestion(word, known));
+        };
+        self.is_random |= matches!(function, Function::Draw(_));
+        let mut arguments: Vec<(Node, usize)> = Vec::new();
+        while arguments.is_empty() || self.rest.starts_with(',') {
+            self.take(1);
+            arguments.push(self.operation(0, depth)?);
+        }
+        self.expect(")")?;
+        if arguments.len() != count {
+            return Err(
+                self.error(&format!("`{word}` takes {count}, not {}, arguments", arguments.len()))
+            );
+        }
+        self.call(function, arguments)
+    }
+
+    fn variable(&mut self, name: &'t str) -> (Node, usize) {
+        (Node::Variable(self.names.insert_full(name).0), 0)
+    }
+
+    fn call(&self, function: Function, arguments: Vec<(Node, usize)>) -> Parsed {
+        let height = arguments.iter().map(|(_, height)| height + 1).max().unwrap_or(0);
+        self.check_depth(height)?;
+        Ok((Node::Call(function, arguments.into_iter().map(|(node, _)| node).collect()), height))
+    }
+
+    fn check_depth(&self, depth: usize) -> Result<(), Diagnostic> {
+        if depth > DEEPEST {
+            Err(self.error(&format!("past the limit of {DEEPEST} nested operations")))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn enclosed(&mut self, closing: char) -> Result<&'t str, Diagnostic> {
+        let length = self.rest[1..]
+            .find(closing)
+            .ok_or_else(|| self.error(&format!("a `{closing}` is missing")))?;
+        Ok(&self.take(length + 2)[1..=length])
+    }
+
+    fn expect(&mut self, sign: &str) -> Result<(), Diagnostic> {
+        let rest =
+            self.rest.strip_prefix(sign).ok_or_else(|| self.expected(&format!("`{sign}`")))?;
+        self.rest = rest.trim_start();
+        Ok(())
+    }
+
+    /// It skips the spaces after them too.
+    fn take(&mut self, bytes: usize) -> &'t str {
+        let (taken, rest) = self.rest.split_at(bytes);
+        self.rest = rest.trim_start();
+        taken
+    }
+
+    fn expected(&self, what: &str) -> Diagnostic {
+        let error = match self.rest {
+            "" => self.error(&format!("it ends where {what} should be")),
+            rest => self.error(&format!("`{rest:.20}` stands where {what} should be")),
+        };
+        if self.rest.starts_with(',') {
+            error.with_hint("write decimals with a point, as in 0.5")
+        } else {
+            error
+        }
+    }
+
+    fn error(&self, reason: &str) -> Diagnostic {
+        let more = if self.text.chars().nth(80).is_some() { "…" } else { "" };
+        Diagnostic::error(format!("in `{:.80}{more}`: {reason}", self.text))
+    }
+}

@@ -1,0 +1,42 @@
+//! Systems: statecharts and ready-made blocks, coupled as one Parallel DEVS model.
+//!
+//! A [`SystemLoader`] reads a system file into a [`System`], which is a
+//! [`Simulation`](harelay_engine::Simulation). A [`Tracer`] writes what happens in it to files, and a
+//! [`Plot`] draws such a trace. Blocks of your own implement [`Block`].
+//!
+//! ```
+//! use harelay_engine::{Simulation, Time};
+//! use harelay_systems::SystemLoader;
+//!
+//! let mut cooling = SystemLoader::default().set("start", "90").parse(
+//!     r#"<system xmlns="urn:harelay:system:1">
+//!          <parameter name="start" value="100"/>
+//!          <integrator name="tea" initial="$start"/>
+//!          <function name="loss" expr="(20 - tea) / 10min"/>
+//!          <couple from="tea" to="loss.tea"/>
+//!          <couple from="loss" to="tea"/>
+//!        </system>"#,
+//! )?;
+//! cooling.advance(Time::from_secs(600))?;
+//! assert!(cooling.holds("abs(tea.out - (20 + 70 * exp(-1))) < 0.01")?);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod block;
+mod blocks;
+mod choice;
+mod component;
+mod expression;
+mod message;
+mod plot;
+mod read;
+mod roots;
+mod system;
+mod trace;
+
+pub use block::{Block, Outcome};
+pub use message::{Message, Signal};
+pub use plot::Plot;
+pub use read::{Model, Settings, SystemLoader};
+pub use system::{Size, System};
+pub use trace::{TracedChart, Tracer};

@@ -1,0 +1,127 @@
+//! What a trace says of each model, and of an expression over their attributes.
+
+use std::collections::HashSet;
+
+use harelay_statecharts::Diagnostic;
+use indexmap::IndexMap;
+
+use super::read::Transition;
+use super::series::{Reading, Series};
+use crate::expression::Expression;
+
+/// What a trace says of one model.
+#[derive(Default)]
+pub(super) struct Course {
+    pub(super) attributes: IndexMap<String, Series>,
+    /// The last message at each port.
+    ports: IndexMap<String, Series>,
+    /// The ports that it has sent through.
+    pub(super) outputs: HashSet<String>,
+    pub(super) marks: Vec<Mark>,
+    has_begun: bool,
+}
+
+pub(super) struct Mark {
+    pub(super) time: f64,
+    pub(super) is_internal: bool,
+    /// Its messages, in words.
+    pub(super) note: String,
+}
+
+impl Course {
+    pub(super) fn take(
+        &mut self,
+        Transition { time, is_internal, messages, attributes, .. }: Transition,
+        from: f64,
+    ) {
+        // The first event of each model is only its initial state.
+        let is_initial = !std::mem::replace(&mut self.has_begun, true)
+            && is_internal == Some(false)
+            && messages.is_empty();
+        if let Some(is_internal) = is_internal.filter(|_| !is_initial && time >= from) {
+            let note = messages
+                .iter()
+                .take(3)
+                .map(|(port, message)| format!("; {port}: {message:.60}"))
+                .collect();
+            self.marks.push(Mark { time, is_internal, note });
+        }
+        for (name, series) in &mut self.attributes {
+            if !attributes.iter().any(|(given, _)| given == name) {
+                series.push(time, Reading::Nothing, from);
+            }
+        }
+        attributes.into_iter().for_each(|(name, reading)| {
+            self.attributes.entry(name).or_default().push(time, reading, from)
+        });
+        for (port, message) in
+            messages.into_iter().filter(|(port, _)| !self.attributes.contains_key(port))
+        {
+            if is_internal == Some(true) {
+                self.outputs.insert(port.clone());
+            }
+            self.ports.entry(port).or_default().push(time, Reading::guess(&message), from);
+        }
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = (&str, &Series)> {
+        let ports = self.ports.iter().filter(|(port, _)| !self.attributes.contains_key(*port));
+        self.attributes.iter().chain(ports).map(|(name, series)| (name.as_str(), series))
+    }
+
+    fn find(&self, name: &str) -> Option<&Series> {
+        self.attributes.get(name).or(self.ports.get(name))
+    }
+}
+
+pub(super) type Models<'a> = [(&'a str, &'a Course)];
+
+/// An expression's lanes, each with its title.
+pub(super) fn compute<'a>(
+    text: &str,
+    (all, chosen): (&Models<'a>, &Models<'a>),
+    root: &str,
+    range: (f64, f64),
+) -> Result<Vec<(&'a str, Series)>, Diagnostic> {
+    let expression = Expression::parse(text)?;
+    let by_path = |path: &str| {
+        let paths = [Some(path), path.strip_prefix(root)];
+        all.iter().find_map(|(model, course)| {
+            paths.iter().find_map(|path| {
+                course.find(path.as_ref()?.strip_prefix(model)?.strip_prefix('.')?)
+            })
+        })
+    };
+    let inputs = |own: Option<&'a Course>| -> Option<Vec<Option<&Series>>> {
+        let input = |name: &String| match own
+            .and_then(|course| course.find(name))
+            .or_else(|| by_path(name))
+        {
+            None => (name == "t").then_some(None),
+            found => Some(found),
+        };
+        expression.names.iter().map(input).collect()
+    };
+    let each: Vec<(&str, Vec<Option<&Series>>)> = match inputs(None) {
+        Some(inputs) => vec![("expression", inputs)],
+        None => chosen
+            .iter()
+            .filter_map(|(model, course)| Some((*model, inputs(Some(course))?)))
+            .collect(),
+    };
+    if each.is_empty() {
+        let error = Diagnostic::error(format!(
+            "in `{text}`: no model has {}",
+            expression.names.join(" and ")
+        ));
+        return Err(error
+            .with_hint("write an attribute as `model.attribute`, or as `{any-name.attribute}`"));
+    }
+    let lane = |(title, inputs): (&'a str, Vec<Option<&Series>>)| {
+        Ok((title, Series::of(&expression, &inputs, range)?))
+    };
+    each.into_iter()
+        .map(lane)
+        .collect::<Result<_, String>>()
+        .map_err(|reason| Diagnostic::error(format!("in `{text}`: {reason}")))
+}

@@ -1,0 +1,294 @@
+//! The SVG of a plot. Its size is bounded by its pixels, however long the trace is.
+
+use std::fmt::{Arguments, Write};
+
+use indexmap::IndexSet;
+
+use super::axis::Axis;
+use super::series::{Reading, Series};
+use super::{Lane, Mark};
+use crate::trace::escape;
+
+const WIDTH: f64 = 1000.0;
+/// Where the lanes begin and end.
+const LEFT: f64 = 230.0;
+const RIGHT: f64 = WIDTH - 24.0;
+const TOP: f64 = 46.0;
+/// The room above and below a lane, for its marks.
+const MARGIN: f64 = 10.0;
+/// About how wide a character is.
+const LETTER: f64 = 6.8;
+const FILLS: [&str; 8] =
+    ["#cfe3f7", "#fde0c0", "#cdeccf", "#f8d0d4", "#e0d6f5", "#fff2b3", "#c9ecec", "#e6dccf"];
+const NAMED_FILLS: [(&str, &str); 3] =
+    [("red", "#f5a9a9"), ("yellow", "#ffe97a"), ("green", "#9fdda5")];
+const CURVE: &str = "#1565c0";
+const INTERNAL: &str = "#2e7d32";
+const EXTERNAL: &str = "#d84315";
+
+struct Canvas {
+    svg: String,
+    time: Axis,
+    /// The states that have been drawn so far.
+    seen: IndexSet<String>,
+}
+
+pub(super) fn picture(title: &str, lanes: &[Lane<'_>], range: (f64, f64)) -> String {
+    let heights = lanes.iter().map(|lane| match lane.series {
+        Some(series) if series.is_text() => 24.0,
+        Some(_) => 64.0,
+        None => 12.0,
+    });
+    let bottom = TOP + heights.clone().map(|height| height + 2.0 * MARGIN).sum::<f64>();
+    let mut canvas = Canvas {
+        svg: String::new(),
+        time: Axis { values: range, pixels: (LEFT, RIGHT) },
+        seen: IndexSet::new(),
+    };
+    canvas.frame(title, bottom);
+    let mut top = TOP;
+    for (number, (lane, height)) in lanes.iter().zip(heights).enumerate() {
+        let is_first = number == 0 || lanes[number - 1].title != lane.title;
+        canvas.lane(lane, is_first, top + MARGIN, height);
+        top += height + 2.0 * MARGIN;
+    }
+    canvas.svg + "</svg>\n"
+}
+
+impl Canvas {
+    fn put(&mut self, element: Arguments<'_>) {
+        writeln!(self.svg, "{element}").expect("a string takes all that is written");
+    }
+
+    fn text(&mut self, (x, y): (f64, f64), style: &str, text: &str) {
+        self.put(format_args!("<text x=\"{x}\" y=\"{y}\" {style}>{}</text>", escape(text)));
+    }
+
+    /// The title, the legend and the time axis.
+    fn frame(&mut self, title: &str, bottom: f64) {
+        let height = bottom + 46.0;
+        self.put(format_args!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" \
+             font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
+        ));
+        self.text((12.0, 27.0), "font-size=\"16\" font-weight=\"bold\"", &shorten(title, 60));
+        for (x, is_internal, name) in
+            [(RIGHT - 226.0, true, "internal event"), (RIGHT - 104.0, false, "external event")]
+        {
+            self.put(format_args!(
+                "{}/>",
+                triangle(x, if is_internal { 19.0 } else { 26.0 }, is_internal)
+            ));
+            self.text((x + 9.0, 27.0), "", name);
+        }
+        for (time, label) in self.time.ticks(12) {
+            let x = self.time.at(time);
+            self.put(format_args!("<path d=\"M{x} {TOP}V{}\" stroke=\"#e4e4e4\"/>", bottom + 4.0));
+            self.text((x, bottom + 18.0), "text-anchor=\"middle\"", &label);
+        }
+        self.put(format_args!("<path d=\"M12 {bottom}H{RIGHT}\" stroke=\"#999\"/>"));
+        self.text(
+            ((LEFT + RIGHT) / 2.0, bottom + 37.0),
+            "text-anchor=\"middle\" fill=\"#666\"",
+            "time in seconds",
+        );
+    }
+
+    fn lane(&mut self, lane: &Lane<'_>, is_first: bool, top: f64, height: f64) {
+        self.put(format_args!(
+            "<g><title>{} {}</title>",
+            escape(lane.title),
+            escape(lane.subtitle)
+        ));
+        let (edge, colour) = if is_first { (12.0, "#999") } else { (LEFT, "#e4e4e4") };
+        self.put(format_args!(
+            "<path d=\"M{edge} {}H{RIGHT}\" stroke=\"{colour}\"/>",
+            top - MARGIN
+        ));
+        let (middle, has_both) = (top + height / 2.0 + 4.0, is_first && !lane.subtitle.is_empty());
+        if is_first {
+            let (outer, own) = match lane.title.rsplit_once('.') {
+                Some(parts) if height > 40.0 && lane.title.chars().count() > 24 => parts,
+                _ => ("", lane.title),
+            };
+            if !outer.is_empty() {
+                self.text((12.0, middle - 24.0), "fill=\"#555\"", &tail(outer, 26));
+            }
+            self.text(
+                (12.0, middle - if has_both { 8.0 } else { 0.0 }),
+                "font-weight=\"bold\"",
+                &tail(own, 24),
+            );
+        }
+        self.text(
+            (22.0, middle + if has_both { 8.0 } else { 0.0 }),
+            "fill=\"#555\"",
+            &shorten(lane.subtitle, 25),
+        );
+        match lane.series {
+            Some(series) if series.is_text() => self.states(series, top, height),
+            Some(series) => self.curve(series, top, height),
+            None => {}
+        }
+        let (above, below) = if lane.series.is_some() {
+            (top - 1.0, top + height + 1.0)
+        } else {
+            (top + 5.0, top + 7.0)
+        };
+        self.marks(lane.marks, false, above);
+        self.marks(lane.marks, true, below);
+        self.put(format_args!("</g>"));
+    }
+
+    /// A state that is named for a colour has that, and any other gets one as it first comes.
+    fn fill(&mut self, state: &str) -> &'static str {
+        let named = NAMED_FILLS.iter().find(|(name, _)| state.eq_ignore_ascii_case(name));
+        named.map_or_else(
+            || FILLS[self.seen.insert_full(state.to_owned()).0 % FILLS.len()],
+            |(_, fill)| fill,
+        )
+    }
+
+    /// States too short to see are a grey band.
+    fn states(&mut self, series: &Series, top: f64, height: f64) {
+        let mut band: Option<(f64, f64)> = None;
+        let mut bands: Vec<(f64, f64)> = Vec::new();
+        for (start, end, reading) in series.stretches(self.time.values) {
+            let (Some(label), left, right) =
+                (reading.label(), self.time.at(start), self.time.at(end))
+            else {
+                continue;
+            };
+            if right - left < 1.5 {
+                bands.extend(band.take_if(|(_, end)| left - *end >= 1.0));
+                band = Some((band.map_or(left, |(start, _)| start), right));
+                continue;
+            }
+            let (fill, width) = (self.fill(&label), ((right - left) * 10.0).round() / 10.0);
+            self.put(format_args!(
+                "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"{fill}\" stroke=\"#777\" stroke-width=\"0.6\">\
+                 <title>{} from {start} s to {end} s</title></rect>",
+                escape(&shorten(&label, 200))
+            ));
+            let room = ((width - 2.0) / LETTER) as usize;
+            if room >= label.chars().count().min(3) {
+                self.text(
+                    (left + width / 2.0, top + height / 2.0 + 4.0),
+                    "text-anchor=\"middle\"",
+                    &shorten(&label, room),
+                );
+            }
+        }
+        for (left, right) in bands.into_iter().chain(band) {
+            self.put(format_args!(
+                "<path d=\"M{left} {top}H{}v{height}H{left}Z\" fill=\"#999\"/>",
+                right.max(left + 0.5)
+            ));
+        }
+    }
+
+    fn curve(&mut self, series: &Series, top: f64, height: f64) {
+        let pieces = self.points(series);
+        let values = pieces.iter().flatten().map(|(_, value)| *value);
+        let Some(values) = values.clone().reduce(f64::min).zip(values.reduce(f64::max)) else {
+            return;
+        };
+        let axis = Axis { values, pixels: (top + height, top) };
+        for (value, label) in axis.ticks(4).into_iter() {
+            let y = axis.at(value);
+            self.put(format_args!("<path d=\"M{} {y}H{RIGHT}\" stroke=\"#eee\"/>", LEFT - 3.0));
+            self.text(
+                (LEFT - 6.0, y + 3.5),
+                "text-anchor=\"end\" font-size=\"10\" fill=\"#666\"",
+                &label,
+            );
+        }
+        let mut path = String::new();
+        for piece in &pieces {
+            let mut pixels: Vec<(f64, f64)> =
+                piece.iter().map(|(x, value)| (*x, axis.at(*value))).collect();
+            pixels.dedup();
+            path.extend(
+                pixels
+                    .iter()
+                    .enumerate()
+                    .map(|(nth, (x, y))| format!("{}{x} {y}", if nth == 0 { 'M' } else { 'L' })),
+            );
+        }
+        self.put(format_args!("<path d=\"{path}\" fill=\"none\" stroke=\"{CURVE}\" stroke-width=\"1.6\" stroke-linejoin=\"round\"/>"));
+    }
+
+    /// The curve's pieces between its gaps, as pixels across and values. Of the points in one pixel's
+    /// width it keeps the first, the lowest, the highest and the last.
+    fn points(&self, series: &Series) -> Vec<Vec<(f64, f64)>> {
+        let mut pieces: Vec<Vec<(f64, f64)>> = vec![Vec::new()];
+        for (start, end, reading) in series.stretches(self.time.values) {
+            let steps = if reading.moves() {
+                ((self.time.at(end) - self.time.at(start)) / 2.0).ceil().max(1.0)
+            } else {
+                1.0
+            };
+            for seconds in (0..=steps as u32).map(|step| (end - start) * f64::from(step) / steps) {
+                match (reading.after(seconds), pieces.last_mut()) {
+                    (Reading::Number([value, ..]), Some(piece)) if value.is_finite() => {
+                        piece.push((self.time.at(start + seconds), value))
+                    }
+                    (_, Some(piece))
+                        if piece.is_empty() || self.time.at(end) - self.time.at(start) < 1.0 => {}
+                    _ => pieces.push(Vec::new()),
+                }
+            }
+        }
+        let thin = |column: &[(f64, f64)]| {
+            let by_value = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
+            let all = 0..column.len();
+            let mut kept: Vec<usize> = [0, column.len() - 1]
+                .into_iter()
+                .chain(all.clone().min_by(by_value))
+                .chain(all.max_by(by_value))
+                .collect();
+            kept.sort_unstable();
+            kept.into_iter().map(|place| column[place]).collect::<Vec<(f64, f64)>>()
+        };
+        pieces
+            .iter()
+            .map(|piece| piece.chunk_by(|a, b| a.0.floor() == b.0.floor()).flat_map(thin).collect())
+            .collect()
+    }
+
+    /// Those that would overlap are one mark.
+    fn marks(&mut self, marks: &[Mark], is_internal: bool, y: f64) {
+        let mut free_from = f64::NEG_INFINITY;
+        for Mark { time, note, .. } in marks.iter().filter(|mark| mark.is_internal == is_internal) {
+            let x = self.time.at(*time);
+            if x >= free_from {
+                free_from = x + 5.0;
+                let kind = if is_internal { "internal" } else { "external" };
+                self.put(format_args!(
+                    "{}><title>{kind} event at {time} s{}</title></path>",
+                    triangle(x, y, is_internal),
+                    escape(note)
+                ));
+            }
+        }
+    }
+}
+
+/// An open `<path` with its tip at a point: pointing up for an internal event, and else down.
+fn triangle(x: f64, y: f64, is_internal: bool) -> String {
+    let (drop, fill) = if is_internal { (6, INTERNAL) } else { (-6, EXTERNAL) };
+    format!("<path d=\"M{x} {y}l3 {drop}h-6Z\" fill=\"{fill}\"")
+}
+
+/// The end of a text, where a path has what tells it from others.
+fn tail(text: &str, room: usize) -> String {
+    shorten(&text.chars().rev().collect::<String>(), room).chars().rev().collect()
+}
+
+fn shorten(text: &str, room: usize) -> String {
+    if text.chars().nth(room).is_none() {
+        text.to_owned()
+    } else {
+        text.chars().take(room.saturating_sub(1)).chain(['…']).collect()
+    }
+}

@@ -1,0 +1,192 @@
+//! Drawing a trace as an SVG: a lane for each attribute of each model.
+
+mod axis;
+mod course;
+mod draw;
+mod read;
+mod series;
+
+use std::path::Path;
+
+use harelay_engine::Time;
+use harelay_statecharts::Diagnostic;
+use indexmap::IndexMap;
+
+use self::course::{Course, Mark, compute};
+use self::read::Item;
+use self::series::Series;
+use crate::choice::Choice;
+
+/// A picture with more is of no use.
+const MOST_LANES: usize = 400;
+
+/// What to draw of an XML trace, from a [`Tracer`](crate::Tracer) or from PythonPDEVS.
+///
+/// Text is drawn as states over time and numbers as curves, with the model's internal and external
+/// events marked. Names are matched as [`Tracer::track`](crate::Tracer::track) matches them.
+#[derive(Clone, Debug, Default)]
+pub struct Plot {
+    models: Vec<String>,
+    attributes: Vec<String>,
+    expressions: Vec<String>,
+    from: Option<Time>,
+    to: Option<Time>,
+}
+
+/// By the models' names.
+type Courses = IndexMap<String, Course>;
+
+struct Lane<'a> {
+    title: &'a str,
+    subtitle: &'a str,
+    /// `None` for a lane of events alone.
+    series: Option<&'a Series>,
+    marks: &'a [Mark],
+}
+
+impl Plot {
+    /// All models with all their attributes, over the whole run.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Keeps to the models that match one of the patterns given so.
+    pub fn model(mut self, pattern: &str) -> Self {
+        self.models.push(pattern.to_owned());
+        self
+    }
+
+    /// The same for attributes and ports, by their names or with their models' in front.
+    pub fn attribute(mut self, pattern: &str) -> Self {
+        self.attributes.push(pattern.to_owned());
+        self
+    }
+
+    /// Adds a lane for an expression over attributes. One that names no model has a lane for each
+    /// model that has its attributes. If nothing else is chosen, only these lanes are drawn.
+    pub fn expression(mut self, text: &str) -> Self {
+        self.expressions.push(text.to_owned());
+        self
+    }
+
+    /// Starts at this time.
+    pub fn from(self, time: Time) -> Self {
+        Self { from: Some(time), ..self }
+    }
+
+    /// Ends at this time, or with the run.
+    pub fn to(self, time: Time) -> Self {
+        Self { to: Some(time), ..self }
+    }
+
+    /// Reads a trace, and gives the picture.
+    pub fn draw(&self, trace: impl AsRef<Path>) -> Result<String, Diagnostic> {
+        let (courses, range) = self.read(trace.as_ref())?;
+        // The system's name is the title, so the lanes go without it.
+        let root = courses
+            .keys()
+            .next()
+            .and_then(|first| first.split_once('.'))
+            .map(|(root, _)| format!("{root}."));
+        let root = root
+            .filter(|root| courses.keys().all(|model| model.starts_with(root)))
+            .unwrap_or_default();
+        let all: Vec<(&str, &Course)> =
+            courses.iter().map(|(model, course)| (&model[root.len()..], course)).collect();
+
+        let mut models = Choice::new(&self.models);
+        let chosen: Vec<(&str, &Course)> = all
+            .iter()
+            .copied()
+            .filter(|(name, _)| models.takes(name, &format!("{root}{name}")))
+            .collect();
+        models.check("model", all.iter().map(|(name, _)| *name))?;
+        let computed = self
+            .expressions
+            .iter()
+            .map(|text| compute(text, (&all, &chosen), &root, range))
+            .collect::<Result<Vec<_>, Diagnostic>>()?;
+        let shows_models =
+            self.expressions.is_empty() || !self.attributes.is_empty() || !self.models.is_empty();
+        let mut lanes = if shows_models { self.lanes(&chosen)? } else { Vec::new() };
+        for (text, results) in self.expressions.iter().zip(&computed) {
+            lanes.extend(results.iter().map(|(title, series)| Lane {
+                title,
+                subtitle: text,
+                series: Some(series),
+                marks: &[],
+            }));
+        }
+        if lanes.len() > MOST_LANES {
+            let error = Diagnostic::error(format!(
+                "{} lanes are past the limit of {MOST_LANES}",
+                lanes.len()
+            ));
+            return Err(error.with_hint("choose some with --model or --attribute"));
+        }
+        Ok(draw::picture(root.trim_end_matches('.'), &lanes, range))
+    }
+
+    fn read(&self, trace: &Path) -> Result<(Courses, (f64, f64)), Diagnostic> {
+        let (from, to) = (
+            self.from.map_or(f64::NEG_INFINITY, Time::as_secs_f64),
+            self.to.map_or(f64::INFINITY, Time::as_secs_f64),
+        );
+        if from >= to {
+            return Err(Diagnostic::error(format!("the range from {from} s to {to} s is empty")));
+        }
+        let (mut courses, mut first, mut last) = (Courses::new(), None::<f64>, f64::NEG_INFINITY);
+        read::read(trace, |item| match item {
+            Item::End(time) => last = last.max(time),
+            Item::Transition(transition) => {
+                (first, last) = (first.or(Some(transition.time)), transition.time);
+                let course = courses.entry(transition.model.clone()).or_default();
+                if transition.time <= to {
+                    course.take(transition, from);
+                }
+            }
+        })?;
+        let first = first
+            .ok_or_else(|| Diagnostic::error(format!("`{}` has no events", trace.display())))?;
+        if from > last || to < first {
+            return Err(Diagnostic::error(format!(
+                "the range is outside the trace, which is from {first} s to {last} s"
+            )));
+        }
+        let (from, to) = (from.max(first), to.min(last));
+        Ok((courses, (from, if to > from { to } else { from + 1.0 })))
+    }
+
+    /// Ports are drawn if they are asked for, or if they are outputs of numbers and all that a model has.
+    fn lanes<'a>(&self, models: &[(&'a str, &'a Course)]) -> Result<Vec<Lane<'a>>, Diagnostic> {
+        let (mut lanes, mut attributes) = (Vec::<Lane<'a>>::new(), Choice::new(&self.attributes));
+        for &(title, course) in models {
+            let mut own: Vec<(&str, &Series)> = course
+                .all()
+                .filter(|(name, _)| attributes.takes(name, &format!("{title}.{name}")))
+                .collect();
+            if self.attributes.is_empty() {
+                own.retain(|(name, series)| {
+                    !series.is_blank()
+                        && (course.attributes.contains_key(*name)
+                            || (course.attributes.is_empty()
+                                && course.outputs.contains(*name)
+                                && !series.is_text()))
+                });
+            }
+            own.sort_by_key(|(_, series)| !series.is_text());
+            let marks = |nth: usize| if nth == 0 { &course.marks[..] } else { &[] };
+            if own.is_empty() && self.attributes.is_empty() {
+                lanes.push(Lane { title, subtitle: "", series: None, marks: marks(0) });
+            }
+            lanes.extend(own.into_iter().enumerate().map(|(nth, (subtitle, series))| Lane {
+                title,
+                subtitle,
+                series: Some(series),
+                marks: marks(nth),
+            }));
+        }
+        let known = models.iter().flat_map(|(_, course)| course.all().map(|(name, _)| name));
+        attributes.check("attribute", known).map(|()| lanes)
+    }
+}

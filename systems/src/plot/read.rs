@@ -1,0 +1,250 @@
+//! Reading an XML trace, ours or PythonPDEVS's, one event at a time.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use harelay_statecharts::{Diagnostic, Source};
+use quick_xml::events::Event;
+
+use super::series::Reading;
+
+const DEEPEST: usize = 200;
+
+/// What a trace holds.
+pub(super) enum Item {
+    Transition(Transition),
+    /// The time at which the run ended.
+    End(f64),
+}
+
+pub(super) struct Transition {
+    pub(super) model: String,
+    pub(super) time: f64,
+    /// `None` if it is neither internal nor external.
+    pub(super) is_internal: Option<bool>,
+    /// Each with its port.
+    pub(super) messages: Vec<(String, String)>,
+    pub(super) attributes: Vec<(String, Reading)>,
+}
+
+#[derive(Default)]
+struct Element {
+    tag: String,
+    /// Its XML attribute `name`.
+    name: String,
+    text: String,
+    children: Vec<Element>,
+}
+
+pub(super) fn read(path: &Path, mut take: impl FnMut(Item)) -> Result<(), Diagnostic> {
+    let name = path.display().to_string();
+    let unreadable = |error: std::io::Error| {
+        Diagnostic::error(format!("cannot read the file: {error}"))
+            .at(&Source::new(&name, ""), 0..0)
+    };
+    let open = || {
+        File::open(path).map(|file| {
+            BufReader::new(
+                encoding_rs_io::DecodeReaderBytesBuilder::new()
+                    .utf8_passthru(true)
+                    .strip_bom(true)
+                    .build(file),
+            )
+        })
+    };
+    let mut reader = quick_xml::Reader::from_reader(open().map_err(unreadable)?);
+    reader.config_mut().expand_empty_elements = true;
+    walk(&mut reader, &mut take).map_err(|reason| {
+        let offset = if reader.error_position() > 0 {
+            reader.error_position()
+        } else {
+            reader.buffer_position()
+        };
+        // A pipe cannot be read again, and opening it again could wait for ever.
+        let again = path.is_file().then(open).and_then(Result::ok);
+        place(
+            Diagnostic::error(reason),
+            &name,
+            again.into_iter().flat_map(|file| file.take(offset).split(b'\n')).map_while(Result::ok),
+        )
+    })
+}
+
+/// Points at the end of the last of `lines`.
+fn place(error: Diagnostic, name: &str, lines: impl Iterator<Item = Vec<u8>>) -> Diagnostic {
+    let (number, line) = lines.enumerate().last().unwrap_or_default();
+    let source =
+        Source::new(name, String::from_utf8_lossy(&line).trim_end()).starting_at_line(number + 1);
+    error.at(&source, source.text().len()..source.text().len())
+}
+
+fn walk(
+    reader: &mut quick_xml::Reader<impl BufRead>,
+    take: &mut impl FnMut(Item),
+) -> Result<(), String> {
+    let malformed = |error: &dyn std::fmt::Display| format!("malformed XML: {error}");
+    let (mut buffer, mut open, mut is_over): (Vec<u8>, Vec<Element>, bool) =
+        (Vec::new(), Vec::new(), false);
+    let mut latest = f64::NEG_INFINITY;
+    loop {
+        buffer.clear();
+        let text = match reader.read_event_into(&mut buffer).map_err(|error| malformed(&error))? {
+            Event::Start(start) => {
+                let name = start.try_get_attribute("name").map_err(|error| malformed(&error))?;
+                let name = name
+                    .map(|name| name.unescape_value().map(Into::into))
+                    .transpose()
+                    .map_err(|error| malformed(&error))?;
+                let tag = String::from_utf8_lossy(start.local_name().as_ref()).into_owned();
+                match (open.len(), tag.as_str()) {
+                    (0, _) if is_over => return Err("there is more after `</trace>`".to_owned()),
+                    (0, other) if other != "trace" => {
+                        return Err(format!(
+                            "the root element is `<{other}>`, so this is not a trace"
+                        ));
+                    }
+                    (DEEPEST, _) => {
+                        return Err(format!("past the limit of {DEEPEST} levels of nesting"));
+                    }
+                    _ => open.push(Element {
+                        tag,
+                        name: name.unwrap_or_default(),
+                        ..Element::default()
+                    }),
+                }
+                continue;
+            }
+            Event::End(_) => {
+                let element = open.pop().unwrap_or_default();
+                match &mut open[..] {
+                    [] => is_over = true,
+                    [_] if element.tag == "event" => {
+                        take(Item::Transition(element.transition(&mut latest)?))
+                    }
+                    [_] => {}
+                    [.., parent] => parent.children.push(element),
+                }
+                continue;
+            }
+            Event::PI(instruction) if instruction.target() == b"harelay-end" => {
+                String::from_utf8_lossy(instruction.content())
+                    .trim()
+                    .parse()
+                    .into_iter()
+                    .filter(|end: &f64| end.is_finite())
+                    .for_each(|end| take(Item::End(end)));
+                continue;
+            }
+            Event::Text(text) => text.decode().map_err(|error| malformed(&error))?.into_owned(),
+            Event::CData(text) => text.decode().map_err(|error| malformed(&error))?.into_owned(),
+            Event::GeneralRef(name) => {
+                let reference = format!("&{};", String::from_utf8_lossy(&name));
+                quick_xml::escape::unescape(&reference)
+                    .map_err(|error| malformed(&error))?
+                    .into_owned()
+            }
+            Event::Eof if is_over => return Ok(()),
+            Event::Eof if open.is_empty() => return Err("there is no `<trace>` in it".to_owned()),
+            Event::Eof => {
+                return Err("the trace ends before `</trace>`; was its run killed?".to_owned());
+            }
+            _ => continue,
+        };
+        if let [_, .., innermost] = &mut open[..] {
+            innermost.text += &text;
+        }
+    }
+}
+
+impl Element {
+    fn child(&self, tag: &str) -> Option<&Self> {
+        self.children.iter().find(|child| child.tag == tag)
+    }
+
+    fn text_of(&self, tag: &str) -> Option<&str> {
+        self.child(tag).map(|child| child.text.trim())
+    }
+
+    /// `latest` is the time of the event before.
+    fn transition(&self, latest: &mut f64) -> Result<Transition, String> {
+        let required =
+            |tag: &str| self.text_of(tag).ok_or_else(|| format!("this event has no `<{tag}>`"));
+        let written = required("time")?;
+        let time = written
+            .parse::<f64>()
+            .ok()
+            .filter(|time| time.is_finite())
+            .ok_or_else(|| format!("`{written}` is not a time"))?;
+        if time < std::mem::replace(latest, time) {
+            return Err(format!("the time {written} is before that of the event above"));
+        }
+        let ports = self.children.iter().filter(|child| child.tag == "port");
+        let mut attributes: Vec<(String, Reading)> = Vec::new();
+        match self.child("state") {
+            Some(state) if state.children.is_empty() && !state.text.trim().is_empty() => {
+                attributes.push(("state".to_owned(), Reading::guess(&state.text)));
+            }
+            state => state.into_iter().for_each(|state| state.flatten("", &mut attributes)),
+        }
+        Ok(Transition {
+            model: required("model")?.to_owned(),
+            time,
+            is_internal: self
+                .text_of("kind")
+                .and_then(|kind| ["EX", "IN"].iter().position(|known| *known == kind))
+                .map(|kind| kind == 1),
+            messages: ports
+                .flat_map(|port| {
+                    port.children
+                        .iter()
+                        .map(|message| (port.name.clone(), message.text.trim().to_owned()))
+                })
+                .collect(),
+            attributes,
+        })
+    }
+
+    /// Nested names are joined by dots. A model may also write elements of its own for its attributes.
+    fn flatten(&self, prefix: &str, attributes: &mut Vec<(String, Reading)>) {
+        for child in &self.children {
+            let is_standard = child.tag == "attribute";
+            let name = child.text_of("name").filter(|_| is_standard).unwrap_or(&child.tag);
+            let (value, kind) = (
+                child.child("value").filter(|_| is_standard).unwrap_or(child),
+                child.text_of("type").filter(|_| is_standard),
+            );
+            let reading = match kind {
+                Some("Signal") if value.children.len() == 3 => {
+                    let part = |number: usize| {
+                        value.children[number]
+                            .text_of("value")
+                            .and_then(|text| text.parse().ok())
+                            .unwrap_or(f64::NAN)
+                    };
+                    Reading::Number([part(0), part(1), part(2) / 2.0])
+                }
+                // PythonPDEVS calls every container `state`, which says nothing.
+                _ if !value.children.is_empty() => {
+                    value.flatten(
+                        &if name == "state" {
+                            prefix.to_owned()
+                        } else {
+                            format!("{prefix}{name}.")
+                        },
+                        attributes,
+                    );
+                    continue;
+                }
+                Some("None" | "NoneType" | "Map" | "List")
+                    if matches!(value.text.trim(), "" | "None") =>
+                {
+                    Reading::Nothing
+                }
+                Some("String") => Reading::Text(value.text.clone()),
+                _ => Reading::guess(&value.text),
+            };
+            attributes.push((format!("{prefix}{name}"), reading));
+        }
+    }
+}

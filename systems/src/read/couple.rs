@@ -1,0 +1,320 @@
+//! `<couple>`, and the coupled model that is being put together.
+
+use std::sync::Arc;
+
+use harelay_engine::{ComponentId, Coupled, Port, Ports};
+use harelay_statecharts::Diagnostic;
+use indexmap::IndexMap;
+
+use super::build::{Alias, Builder, Part, PartModel};
+use super::element::{Attribute, Element, Origin};
+use super::scope::{Scope, name_length};
+use crate::component::Component;
+
+pub(super) struct Assembly {
+    model: Coupled<Component>,
+    ports: Ports,
+    reach: Reach,
+    members: IndexMap<String, Member>,
+}
+
+/// What a model's ports come to once it is flattened.
+pub(super) struct Reach {
+    /// For each input, how many blocks' ports it leads to.
+    inputs: Vec<usize>,
+    /// For each output, the blocks' ports that feed it.
+    outputs: Vec<Vec<(Arc<str>, u32)>>,
+}
+
+/// An element, and its copies.
+struct Member {
+    origin: Origin,
+    has_count: bool,
+    /// False after an error, which couplings to it need not repeat.
+    is_complete: bool,
+    copies: Vec<Copy>,
+}
+
+struct Copy {
+    id: ComponentId,
+    ports: Ports,
+    reach: Reach,
+    /// For a block of signals, the inputs that nothing is coupled to so far.
+    open: Vec<Port>,
+}
+
+/// One end of a coupling, as it is written: `name[index].port`.
+struct Reference<'a> {
+    name: &'a str,
+    index: Option<&'a str>,
+    port: Option<&'a str>,
+    origin: &'a Origin,
+}
+
+/// A port of a member's copy, or with `None` of the model itself.
+type End = (Option<(usize, usize)>, Port);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Side {
+    From,
+    To,
+}
+
+impl Reach {
+    pub(super) fn of_atomic(path: &Arc<str>, ports: &Ports) -> Self {
+        let outputs = (0..ports.outputs().len() as u32).map(|port| vec![(Arc::clone(path), port)]);
+        Self { inputs: vec![1; ports.inputs().len()], outputs: outputs.collect() }
+    }
+}
+
+impl Assembly {
+    pub(super) fn new(name: &str, ports: Ports) -> Self {
+        let reach = Reach {
+            inputs: vec![0; ports.inputs().len()],
+            outputs: vec![Vec::new(); ports.outputs().len()],
+        };
+        Self { model: Coupled::new(name, ports.clone()), ports, reach, members: IndexMap::new() }
+    }
+
+    pub(super) fn declare(
+        &mut self,
+        name: &str,
+        has_count: bool,
+        origin: &Origin,
+    ) -> Result<(), Diagnostic> {
+        if self.members.contains_key(name) {
+            return Err(origin.error(format!("there already is a component `{name}`")));
+        }
+        self.members.insert(
+            name.to_owned(),
+            Member { origin: origin.clone(), has_count, is_complete: false, copies: Vec::new() },
+        );
+        Ok(())
+    }
+
+    pub(super) fn add(&mut self, member: &str, name: &str, Part { model, ports, reach }: Part) {
+        let (added, open) = match model {
+            PartModel::Atomic(component) => {
+                let needed = ports
+                    .inputs()
+                    .zip(0..)
+                    .filter(|(port, _)| component.takes_signals() && port != "reset");
+                let open = needed.map(|(_, port)| Port(port)).collect();
+                (self.model.add_parallel(name, component), open)
+            }
+            PartModel::Coupled(coupled) => (self.model.add_coupled(*coupled), Vec::new()),
+        };
+        self.members[member].copies.push(Copy {
+            id: added.expect("names are declared once"),
+            ports,
+            reach,
+            open,
+        });
+    }
+
+    pub(super) fn complete(&mut self, member: &str) {
+        self.members[member].is_complete = true;
+    }
+
+    /// With `$i` in its index, a reference to a copy that is not there is to none.
+    fn resolve(
+        &self,
+        reference: &Reference<'_>,
+        side: Side,
+        scope: Scope<'_>,
+    ) -> Result<Vec<End>, Diagnostic> {
+        let Reference { name, index, port, origin } = *reference;
+        let own = if side == Side::From { self.ports.input(name) } else { self.ports.output(name) };
+        if let Some(port) = own.filter(|_| index.is_none() && port.is_none()) {
+            return Ok(vec![(None, port)]);
+        }
+        let Some((number, _, member)) = self.members.get_full(name) else {
+            let own: Vec<String> = if side == Side::From {
+                self.ports.inputs().collect()
+            } else {
+                self.ports.outputs().collect()
+            };
+            let error = origin.error(format!(
+                "there is no component or {} `{name}`",
+                if side == Side::From { "input" } else { "output" }
+            ));
+            return Err(
+                error.with_suggestion(name, self.members.keys().chain(&own).map(String::as_str))
+            );
+        };
+        let all = 0..if member.is_complete { member.copies.len() } else { 0 };
+        let chosen = match index.filter(|_| member.is_complete) {
+            None => all,
+            Some(_) if !member.has_count => {
+                return Err(origin.error(format!("`{name}` has no `count`, so it takes no index")));
+            }
+            Some(index) => match scope.constant(index).map_err(|error| origin.place(error))? {
+                at if at >= 0.0 && at == at.floor() && all.contains(&(at as usize)) => {
+                    at as usize..at as usize + 1
+                }
+                _ if mentions_index(index) => 0..0,
+                at => {
+                    return Err(origin.error(format!(
+                        "there is no `{name}[{at}]`: it has {} copies, counted from 0",
+                        all.end
+                    )));
+                }
+            },
+        };
+        chosen
+            .map(|copy| {
+                Ok((Some((number, copy)), reference.port_of(&member.copies[copy].ports, side)?))
+            })
+            .collect()
+    }
+
+    /// It gives how many routes between blocks this adds.
+    fn connect(&mut self, (from, out): End, (to, into): End) -> Result<usize, String> {
+        let copy = |(member, copy): (usize, usize)| &self.members[member].copies[copy];
+        let (sender, receiver) = (from.map(copy), to.map(copy));
+        let feeders = sender.map_or(&[][..], |sender| &sender.reach.outputs[out.0 as usize]);
+        let fan = receiver.map_or(1, |receiver| receiver.reach.inputs[into.0 as usize]);
+        let routes = feeders.len().max(1).saturating_mul(fan.max(1));
+        let coupled = match (sender, receiver) {
+            (Some(sender), Some(receiver)) => self.model.couple((sender.id, out), (receiver.id, into)),
+            (Some(sender), None) => {
+                self.reach.outputs[into.0 as usize].extend_from_slice(feeders);
+                self.model.couple_output((sender.id, out), into)
+            }
+            (None, Some(receiver)) => {
+                self.reach.inputs[out.0 as usize] += fan;
+                self.model.couple_input(out, (receiver.id, into))
+            }
+            (None, None) => return Err("an input cannot be coupled straight to an output; put `<delay time=\"0\">` between".to_owned()),
+        };
+        if let Some((member, copy)) = to {
+            self.members[member].copies[copy].open.retain(|port| *port != into);
+        }
+        coupled.map(|()| routes).map_err(|error| error.to_string())
+    }
+}
+
+impl<'a> Reference<'a> {
+    /// Spaces part them, unless they are within an index.
+    fn all(attribute: &'a Attribute) -> Result<Vec<Self>, Diagnostic> {
+        let mut is_in_index = false;
+        let words = attribute.value.split(|c: char| {
+            is_in_index = c == '[' || (is_in_index && c != ']');
+            c.is_whitespace() && !is_in_index
+        });
+        words
+            .filter(|word| !word.is_empty())
+            .map(|word| Self::parse(word, &attribute.origin))
+            .collect()
+    }
+
+    fn parse(word: &'a str, origin: &'a Origin) -> Result<Self, Diagnostic> {
+        let (name, rest) = word.split_at(word.find(['[', '.']).unwrap_or(word.len()));
+        let indexed = rest.strip_prefix('[').and_then(|inner| inner.split_once(']'));
+        let (index, rest) = indexed.map_or((None, rest), |(index, rest)| (Some(index), rest));
+        match rest.strip_prefix('.') {
+            None if !rest.is_empty() => Err(origin
+                .error(format!("`{word}` is not `component.port`, nor `component[index].port`"))),
+            port => Ok(Self { name, index, port, origin }),
+        }
+    }
+
+    /// Without a port's name, it is `out` or `in`.
+    fn port_of(&self, ports: &Ports, side: Side) -> Result<Port, Diagnostic> {
+        let name = self.port.unwrap_or(if side == Side::From { "out" } else { "in" });
+        let found = if side == Side::From { ports.output(name) } else { ports.input(name) };
+        found.ok_or_else(|| {
+            let (kind, known): (&str, Vec<String>) = if side == Side::From {
+                ("output", ports.outputs().collect())
+            } else {
+                ("input", ports.inputs().collect())
+            };
+            let hint = if known.is_empty() {
+                "it has none".to_owned()
+            } else {
+                format!("it has {}", known[..known.len().min(20)].join(", "))
+            };
+            self.origin.error(format!("`{}` has no {kind} `{name}`", self.name)).with_hint(hint)
+        })
+    }
+}
+
+fn mentions_index(text: &str) -> bool {
+    text.split('$').skip(1).any(|rest| &rest[..name_length(rest)] == "i")
+}
+
+impl Builder<'_> {
+    /// Couples each of its senders to each of its receivers; with `$i`, once for each index.
+    pub(super) fn couple(
+        &mut self,
+        assembly: &mut Assembly,
+        element: &Element,
+        scope: Scope<'_>,
+    ) -> Result<(), Diagnostic> {
+        self.note_all(element.unknown_attributes(&["from", "to"]));
+        let (from, to) =
+            (Reference::all(element.required("from")?)?, Reference::all(element.required("to")?)?);
+        let indexed =
+            from.iter().chain(&to).filter(|reference| reference.index.is_some_and(mentions_index));
+        let counts = indexed.map(|reference| {
+            assembly.members.get(reference.name).map_or(1, |member| member.copies.len())
+        });
+        let limit = self.limits.components.saturating_mul(10);
+        for index in 0..counts.max().unwrap_or(1) {
+            let ends = |references: &[Reference<'_>], side: Side| -> Result<Vec<End>, Diagnostic> {
+                let each = references.iter().map(|reference| {
+                    assembly.resolve(reference, side, Scope { index: Some(index), ..scope })
+                });
+                Ok(each.collect::<Result<Vec<Vec<End>>, Diagnostic>>()?.concat())
+            };
+            let (senders, receivers) = (ends(&from, Side::From)?, ends(&to, Side::To)?);
+            for (sender, receiver) in senders
+                .iter()
+                .flat_map(|sender| receivers.iter().map(move |receiver| (*sender, *receiver)))
+            {
+                if self.is_past_a_limit {
+                    return Ok(());
+                }
+                self.size.couplings += 1;
+                self.routes += assembly
+                    .connect(sender, receiver)
+                    .map_err(|reason| element.origin.error(reason))?;
+                if self.routes > limit {
+                    self.is_past_a_limit = true;
+                    return Err(element.origin.error(format!(
+                        "past the limit of {limit} couplings, ten times that of components"
+                    )));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(
+        &mut self,
+        Assembly { model, ports, reach, members }: Assembly,
+        path: &str,
+    ) -> Part {
+        for (name, member) in members.iter().filter(|_| self.errors == 0).collect::<Vec<_>>() {
+            for (copy, port) in member
+                .copies
+                .iter()
+                .flat_map(|copy| copy.open.iter().map(move |port| (copy, port)))
+                .take(20)
+            {
+                let port = copy.ports.inputs().nth(port.0 as usize).unwrap_or_default();
+                self.note(
+                    member.origin.warning(format!(
+                        "nothing is coupled to `{name}.{port}`, so it stays zero"
+                    )),
+                );
+            }
+        }
+        let alias = |(port, feeders): (String, &Vec<(Arc<str>, u32)>)| Alias {
+            path: if path.is_empty() { port } else { format!("{path}.{port}") },
+            feeders: feeders.clone(),
+        };
+        self.aliases.extend(ports.outputs().zip(&reach.outputs).map(alias));
+        Part { model: PartModel::Coupled(Box::new(model)), ports, reach }
+    }
+}
