@@ -160,7 +160,7 @@ pub(crate) struct PlotOptions {
     pub(crate) trace: PathBuf,
 
     /// Write the picture to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE.svg")]
+    #[arg(short, long, value_name = "FILE.svg", value_parser = picture)]
     pub(crate) output: Option<PathBuf>,
 
     /// Keep to these models; * is any text
@@ -342,6 +342,17 @@ fn trace(text: &str) -> Result<(PathBuf, TraceFormat), &'static str> {
         Some(extension) if extension == "xml" => Ok((path, TraceFormat::Xml)),
         Some(extension) if extension == "vcd" => Ok((path, TraceFormat::Vcd)),
         _ => Err("its name must end in .xml or .vcd, which chooses the format"),
+    }
+}
+
+fn picture(text: &str) -> Result<PathBuf, &'static str> {
+    let is_other = [".png", ".jpg", ".jpeg", ".pdf"]
+        .iter()
+        .any(|end| text.to_ascii_lowercase().ends_with(end));
+    if is_other {
+        Err("pictures are SVG; a tool such as rsvg-convert makes other formats of that")
+    } else {
+        Ok(text.into())
     }
 }
 

@@ -200,7 +200,7 @@ impl<S: Runnable> Run<'_, S> {
     fn run_on(&mut self, stops_when_idle: bool) -> Result<(), Halt> {
         self.player.close();
         loop {
-            let is_idle = self.player.subject().next_deadline().is_none();
+            let is_idle = self.player.subject().is_at_rest();
             if is_idle {
                 lock(&self.printer).flush();
             }

@@ -45,9 +45,13 @@ pub(crate) trait Subject: Simulation<Message = Event, Error = Fault> {
         })
     }
 
-    /// Whether its charts have ended, and nothing else is scheduled.
+    /// Whether nothing will change unless input comes.
+    fn is_at_rest(&self) -> bool {
+        self.next_deadline().is_none()
+    }
+
     fn is_done(&self) -> bool {
-        self.charts().all(|(_, chart)| chart.is_finished()) && self.next_deadline().is_none()
+        self.charts().all(|(_, chart)| chart.is_finished()) && self.is_at_rest()
     }
 }
 

@@ -66,6 +66,10 @@ impl Subject for System {
         self.holds(expression)
     }
 
+    fn is_at_rest(&self) -> bool {
+        self.next_deadline().is_none() && !self.is_moving()
+    }
+
     fn snapshot(&mut self) -> Result<Option<Snapshot>, String> {
         Ok(None)
     }

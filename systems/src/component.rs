@@ -81,8 +81,9 @@ impl Component {
         if let Body::Chart(chart, _) = &self.body { Some(chart.simulation()) } else { None }
     }
 
-    pub(crate) fn takes_signals(&self) -> bool {
-        matches!(&self.body, Body::Block(block) if block.has_signals().0)
+    /// For its inputs, and for its outputs.
+    pub(crate) fn has_signals(&self) -> (bool, bool) {
+        if let Body::Block(block) = &self.body { block.has_signals() } else { (false, false) }
     }
 
     pub(crate) fn variables(&mut self) -> Vec<(String, Value)> {

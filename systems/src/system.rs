@@ -166,6 +166,17 @@ impl System {
         results.collect()
     }
 
+    /// Whether a signal is changing. It can do so for ever with nothing scheduled, as a ramp does.
+    pub fn is_moving(&self) -> bool {
+        self.simulator
+            .observer()
+            .signals
+            .iter()
+            .flatten()
+            .flatten()
+            .any(|(_, signal)| signal.moves())
+    }
+
     /// The present value of a variable, or of the signal at an output port: `tank.out`, `sink.count`.
     pub fn value(&mut self, path: &str) -> Option<Value> {
         let signal = |system: &Self, id: ModelId, port: u32| {

@@ -80,6 +80,8 @@ fn flags_that_do_not_fit_are_refused_and_no_input_is_overwritten() {
         ("run street.xml --save s.json", "--save takes a chart"),
         ("run street.xml --set lag", "NAME=VALUE"),
         ("run crosswalk.scxml --set lag=1", "is a chart"),
+        ("run street.xml --set lag=soon", "is a number"),
+        ("plot t.xml -o p.png", "pictures are SVG"),
         ("plot street.xml -o p.svg", "not a trace"),
     ] {
         folder.run(arguments).assert_fails(2, message);
@@ -113,4 +115,14 @@ fn traces_are_whole_after_ctrl_c() {
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(0));
     roxmltree::Document::parse(&folder.read("t.xml")).unwrap();
     assert!(folder.read("t.csv").ends_with('\n') && folder.read("t.vcd").ends_with('\n'));
+}
+
+#[test]
+fn a_ramp_goes_on_to_the_end_of_the_run_with_nothing_scheduled() {
+    let ramp = r#"<system><constant name="c" value="2"/><integrator name="x"/><couple from="c" to="x"/></system>"#;
+    let folder = Folder::new().with("ramp.xml", ramp).with("ramp.events", "wait 1s\nexpect done");
+    let outcome = folder.run("run ramp.xml --virtual --until 10s --format jsonl");
+    assert_eq!(outcome.end(), "until 10.0 []");
+    assert!((outcome.records()[0]["value"]["out"].as_f64().unwrap() - 20.0).abs() < 1e-9);
+    folder.run("test ramp.events").assert_fails(1, "more to do");
 }

@@ -55,7 +55,7 @@ pub(crate) struct DraftTransition {
     pub(crate) after: Option<Delay>,
     pub(crate) cond: Option<ExpressionId>,
     pub(crate) targets: Option<Names>,
-    pub(crate) joins: Option<Names>,
+    pub(crate) joins: Option<Box<Names>>,
     pub(crate) is_internal: bool,
     /// Whether it stands for an `h:defer`.
     pub(crate) is_deferral: bool,
@@ -99,10 +99,20 @@ pub(crate) fn document(
     files: &mut Files,
     report: &mut Report,
 ) -> Option<Arc<Blueprint>> {
+    keep_freed_memory(source.text().len());
     let mut reader = Reader { loader, files, report, draft: Draft::default(), invoke_depth: 0 };
     // The XML tree is gone before the network is made, which can then use its memory.
     let read = reader.with_document(source, |reader, root| reader.read_chart(root))??;
     reader.transform(read)
+}
+
+/// Nearly half the time to load a large chart goes into getting new pages. glibc hands a freed block
+/// back to the system, unless it has seen one as large freed before; so it is shown one, untouched.
+/// The XML tree is about eight times its text.
+fn keep_freed_memory(text_size: usize) {
+    const MOST_THAT_GLIBC_KEEPS: usize = 31 << 20;
+    let size = text_size.saturating_mul(8).min(MOST_THAT_GLIBC_KEEPS);
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(size)));
 }
 
 impl Reader<'_> {

@@ -234,7 +234,7 @@ impl Reader<'_> {
             source,
             events: events.map(|events| events.value.into()),
             after: self.delay(literal, computed),
-            joins: element.extension("join").map(Into::into),
+            joins: element.extension("join").map(|join| Box::new(join.into())),
             is_deferral: false,
             cond: element.attribute("cond").map(|cond| self.cond(cond)),
             targets: element.attribute("target").map(Into::into),

@@ -161,11 +161,16 @@ impl Block for Function {
     }
 
     fn internal(&mut self, now: Time) -> Outcome {
-        let Some(Jet { terms: [.., cubic, quartic], horizon }) = self.next.take() else {
+        let Some(Jet { terms: [value, _, _, cubic, quartic], horizon }) = self.next.take() else {
             return self.work_out(now);
         };
         let accurate =
             (self.quantum / cubic.abs()).cbrt().min((self.quantum / quartic.abs()).sqrt().sqrt());
+        if accurate < 1e-9 && value.abs() > 1e6 {
+            return Err(format!(
+                "at {value:e} it changes too fast for its quantum; has it a pole?"
+            ));
+        }
         let (mut seconds, moves) = (horizon.min(accurate), self.has_moving_input());
         if let Some(stride) = &mut self.stride {
             let trusted = if moves { *stride } else { f64::INFINITY };

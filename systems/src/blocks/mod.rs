@@ -8,6 +8,7 @@ mod generator;
 mod hold;
 mod integrator;
 mod queue;
+mod sampler;
 mod sink;
 mod switch;
 
@@ -20,7 +21,7 @@ use crate::{Block, Settings};
 type Maker = fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic>;
 
 /// Each element, and what makes its block.
-pub(crate) const LIBRARY: [(&str, Maker); 17] = [
+pub(crate) const LIBRARY: [(&str, Maker); 18] = [
     ("generator", |settings| boxed(generator::Generator::new(settings))),
     ("queue", |settings| boxed(queue::Queue::new(settings))),
     ("processor", |settings| boxed(queue::Processor::new(settings))),
@@ -37,6 +38,7 @@ pub(crate) const LIBRARY: [(&str, Maker); 17] = [
     ("quantizer", |settings| boxed(detector::Quantizer::new(settings))),
     ("cross-up", |settings| boxed(detector::Threshold::new(settings, 1.0))),
     ("cross-down", |settings| boxed(detector::Threshold::new(settings, -1.0))),
+    ("sampler", |settings| boxed(sampler::Sampler::new(settings))),
     ("hold", |settings| boxed(hold::Hold::new(settings))),
 ];
 

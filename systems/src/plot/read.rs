@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
+use encoding_rs::Encoding;
 use harelay_statecharts::{Diagnostic, Source};
 use quick_xml::events::Event;
 
@@ -44,14 +45,11 @@ pub(super) fn read(path: &Path, mut take: impl FnMut(Item)) -> Result<(), Diagno
             .at(&Source::new(&name, ""), 0..0)
     };
     let open = || {
-        File::open(path).map(|file| {
-            BufReader::new(
-                encoding_rs_io::DecodeReaderBytesBuilder::new()
-                    .utf8_passthru(true)
-                    .strip_bom(true)
-                    .build(file),
-            )
-        })
+        let mut file = BufReader::new(File::open(path)?);
+        let encoding = declared_encoding(file.fill_buf()?);
+        let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
+        decoder.encoding(encoding).bom_override(true).utf8_passthru(true).strip_bom(true);
+        Ok(BufReader::new(decoder.build(file)))
     };
     let mut reader = quick_xml::Reader::from_reader(open().map_err(unreadable)?);
     reader.config_mut().expand_empty_elements = true;
@@ -69,6 +67,15 @@ pub(super) fn read(path: &Path, mut take: impl FnMut(Item)) -> Result<(), Diagno
             again.into_iter().flat_map(|file| file.take(offset).split(b'\n')).map_while(Result::ok),
         )
     })
+}
+
+/// What the XML declaration names, unless that is UTF-8.
+fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    let Ok(Event::Decl(declaration)) = quick_xml::Reader::from_reader(start).read_event() else {
+        return None;
+    };
+    Encoding::for_label(&declaration.encoding()?.ok()?)
+        .filter(|encoding| encoding.output_encoding() != encoding_rs::UTF_8)
 }
 
 /// Points at the end of the last of `lines`.
@@ -145,7 +152,9 @@ fn walk(
                     .into_owned()
             }
             Event::Eof if is_over => return Ok(()),
-            Event::Eof if open.is_empty() => return Err("there is no `<trace>` in it".to_owned()),
+            Event::Eof if open.is_empty() => {
+                return Err("there is no `<trace>` in it; `--trace FILE.xml` writes one".to_owned());
+            }
             Event::Eof => {
                 return Err("the trace ends before `</trace>`; was its run killed?".to_owned());
             }

@@ -315,7 +315,7 @@ impl<'l> Builder<'l> {
             let ports = component.ports();
             self.size.ports += ports.inputs().len() + ports.outputs().len();
             Part {
-                reach: Reach::of_atomic(&component.path, &ports),
+                reach: Reach::of_atomic(&component, &ports),
                 model: PartModel::Atomic(component),
                 ports,
             }

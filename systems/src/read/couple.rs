@@ -7,8 +7,9 @@ use harelay_statecharts::Diagnostic;
 use indexmap::IndexMap;
 
 use super::build::{Alias, Builder, Part, PartModel};
-use super::element::{Attribute, Element, Origin};
-use super::scope::{Scope, name_length};
+use super::element::{Element, Origin};
+use super::reference::{Reference, Side, mentions_index};
+use super::scope::Scope;
 use crate::component::Component;
 
 pub(super) struct Assembly {
@@ -24,6 +25,10 @@ pub(super) struct Reach {
     inputs: Vec<usize>,
     /// For each output, the blocks' ports that feed it.
     outputs: Vec<Vec<(Arc<str>, u32)>>,
+    /// For each input, whether it leads to one that takes a signal.
+    takes_signal: Vec<bool>,
+    /// For each output, how many signals feed it.
+    signals: Vec<usize>,
 }
 
 /// An element, and its copies.
@@ -41,29 +46,24 @@ struct Copy {
     reach: Reach,
     /// For a block of signals, the inputs that nothing is coupled to so far.
     open: Vec<Port>,
-}
-
-/// One end of a coupling, as it is written: `name[index].port`.
-struct Reference<'a> {
-    name: &'a str,
-    index: Option<&'a str>,
-    port: Option<&'a str>,
-    origin: &'a Origin,
+    /// For each input, how many signals are coupled to it.
+    signals: Vec<usize>,
 }
 
 /// A port of a member's copy, or with `None` of the model itself.
 type End = (Option<(usize, usize)>, Port);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Side {
-    From,
-    To,
-}
-
 impl Reach {
-    pub(super) fn of_atomic(path: &Arc<str>, ports: &Ports) -> Self {
-        let outputs = (0..ports.outputs().len() as u32).map(|port| vec![(Arc::clone(path), port)]);
-        Self { inputs: vec![1; ports.inputs().len()], outputs: outputs.collect() }
+    pub(super) fn of_atomic(component: &Component, ports: &Ports) -> Self {
+        let (takes, gives) = component.has_signals();
+        let outputs =
+            (0..ports.outputs().len() as u32).map(|port| vec![(Arc::clone(&component.path), port)]);
+        Self {
+            inputs: vec![1; ports.inputs().len()],
+            outputs: outputs.collect(),
+            takes_signal: ports.inputs().map(|port| takes && port != "reset").collect(),
+            signals: vec![usize::from(gives); ports.outputs().len()],
+        }
     }
 }
 
@@ -72,6 +72,8 @@ impl Assembly {
         let reach = Reach {
             inputs: vec![0; ports.inputs().len()],
             outputs: vec![Vec::new(); ports.outputs().len()],
+            takes_signal: vec![false; ports.inputs().len()],
+            signals: vec![0; ports.outputs().len()],
         };
         Self { model: Coupled::new(name, ports.clone()), ports, reach, members: IndexMap::new() }
     }
@@ -95,10 +97,7 @@ impl Assembly {
     pub(super) fn add(&mut self, member: &str, name: &str, Part { model, ports, reach }: Part) {
         let (added, open) = match model {
             PartModel::Atomic(component) => {
-                let needed = ports
-                    .inputs()
-                    .zip(0..)
-                    .filter(|(port, _)| component.takes_signals() && port != "reset");
+                let needed = reach.takes_signal.iter().zip(0..).filter(|(takes, _)| **takes);
                 let open = needed.map(|(_, port)| Port(port)).collect();
                 (self.model.add_parallel(name, component), open)
             }
@@ -106,6 +105,7 @@ impl Assembly {
         };
         self.members[member].copies.push(Copy {
             id: added.expect("names are declared once"),
+            signals: vec![0; reach.inputs.len()],
             ports,
             reach,
             open,
@@ -175,72 +175,47 @@ impl Assembly {
         let feeders = sender.map_or(&[][..], |sender| &sender.reach.outputs[out.0 as usize]);
         let fan = receiver.map_or(1, |receiver| receiver.reach.inputs[into.0 as usize]);
         let routes = feeders.len().max(1).saturating_mul(fan.max(1));
+        let signals = sender.map_or(0, |sender| sender.reach.signals[out.0 as usize]);
         let coupled = match (sender, receiver) {
             (Some(sender), Some(receiver)) => self.model.couple((sender.id, out), (receiver.id, into)),
             (Some(sender), None) => {
                 self.reach.outputs[into.0 as usize].extend_from_slice(feeders);
+self.reach.signals[into.0 as usize] += signals;
                 self.model.couple_output((sender.id, out), into)
             }
             (None, Some(receiver)) => {
                 self.reach.inputs[out.0 as usize] += fan;
+self.reach.takes_signal[out.0 as usize] |= receiver.reach.takes_signal[into.0 as usize];
                 self.model.couple_input(out, (receiver.id, into))
             }
             (None, None) => return Err("an input cannot be coupled straight to an output; put `<delay time=\"0\">` between".to_owned()),
         };
         if let Some((member, copy)) = to {
-            self.members[member].copies[copy].open.retain(|port| *port != into);
+            let receiver = &mut self.members[member].copies[copy];
+            receiver.open.retain(|port| *port != into);
+            receiver.signals[into.0 as usize] += signals;
         }
         coupled.map(|()| routes).map_err(|error| error.to_string())
     }
 }
 
-impl<'a> Reference<'a> {
-    /// Spaces part them, unless they are within an index.
-    fn all(attribute: &'a Attribute) -> Result<Vec<Self>, Diagnostic> {
-        let mut is_in_index = false;
-        let words = attribute.value.split(|c: char| {
-            is_in_index = c == '[' || (is_in_index && c != ']');
-            c.is_whitespace() && !is_in_index
-        });
-        words
-            .filter(|word| !word.is_empty())
-            .map(|word| Self::parse(word, &attribute.origin))
-            .collect()
-    }
-
-    fn parse(word: &'a str, origin: &'a Origin) -> Result<Self, Diagnostic> {
-        let (name, rest) = word.split_at(word.find(['[', '.']).unwrap_or(word.len()));
-        let indexed = rest.strip_prefix('[').and_then(|inner| inner.split_once(']'));
-        let (index, rest) = indexed.map_or((None, rest), |(index, rest)| (Some(index), rest));
-        match rest.strip_prefix('.') {
-            None if !rest.is_empty() => Err(origin
-                .error(format!("`{word}` is not `component.port`, nor `component[index].port`"))),
-            port => Ok(Self { name, index, port, origin }),
-        }
-    }
-
-    /// Without a port's name, it is `out` or `in`.
-    fn port_of(&self, ports: &Ports, side: Side) -> Result<Port, Diagnostic> {
-        let name = self.port.unwrap_or(if side == Side::From { "out" } else { "in" });
-        let found = if side == Side::From { ports.output(name) } else { ports.input(name) };
-        found.ok_or_else(|| {
-            let (kind, known): (&str, Vec<String>) = if side == Side::From {
-                ("output", ports.outputs().collect())
-            } else {
-                ("input", ports.inputs().collect())
-            };
-            let hint = if known.is_empty() {
-                "it has none".to_owned()
-            } else {
-                format!("it has {}", known[..known.len().min(20)].join(", "))
-            };
-            self.origin.error(format!("`{}` has no {kind} `{name}`", self.name)).with_hint(hint)
+impl Copy {
+    /// A warning for each input for a signal that has none, or several.
+    fn doubts(&self, name: &str) -> impl Iterator<Item = Diagnostic> {
+        self.ports.inputs().enumerate().filter_map(move |(number, port)| {
+            if self.open.contains(&Port(number as u32)) {
+                return Some(Diagnostic::warning(format!(
+                    "nothing is coupled to `{name}.{port}`, so it stays zero"
+                )));
+            }
+            (self.reach.takes_signal[number] && self.signals[number] > 1).then(|| {
+                Diagnostic::warning(format!(
+                    "several signals go to `{name}.{port}`, so the latest replaces the others"
+                ))
+                .with_hint("to add them, put a `<sum>` between")
+            })
         })
     }
-}
-
-fn mentions_index(text: &str) -> bool {
-    text.split('$').skip(1).any(|rest| &rest[..name_length(rest)] == "i")
 }
 
 impl Builder<'_> {
@@ -260,7 +235,8 @@ impl Builder<'_> {
             assembly.members.get(reference.name).map_or(1, |member| member.copies.len())
         });
         let limit = self.limits.components.saturating_mul(10);
-        for index in 0..counts.max().unwrap_or(1) {
+        let (count, before) = (counts.max().unwrap_or(1), self.size.couplings);
+        for index in 0..count {
             let ends = |references: &[Reference<'_>], side: Side| -> Result<Vec<End>, Diagnostic> {
                 let each = references.iter().map(|reference| {
                     assembly.resolve(reference, side, Scope { index: Some(index), ..scope })
@@ -287,6 +263,9 @@ impl Builder<'_> {
                 }
             }
         }
+        if count > 1 && self.size.couplings == before && self.errors == 0 {
+            self.note(element.origin.warning("this couples nothing, since no index has both ends"));
+        }
         Ok(())
     }
 
@@ -295,20 +274,16 @@ impl Builder<'_> {
         Assembly { model, ports, reach, members }: Assembly,
         path: &str,
     ) -> Part {
-        for (name, member) in members.iter().filter(|_| self.errors == 0).collect::<Vec<_>>() {
-            for (copy, port) in member
-                .copies
-                .iter()
-                .flat_map(|copy| copy.open.iter().map(move |port| (copy, port)))
-                .take(20)
-            {
-                let port = copy.ports.inputs().nth(port.0 as usize).unwrap_or_default();
-                self.note(
-                    member.origin.warning(format!(
-                        "nothing is coupled to `{name}.{port}`, so it stays zero"
-                    )),
-                );
-            }
+        if self.errors == 0 {
+            let each = members.iter().flat_map(|(name, member)| {
+                member
+                    .copies
+                    .iter()
+                    .flat_map(|copy| copy.doubts(name))
+                    .take(20)
+                    .map(|doubt| member.origin.place(doubt))
+            });
+            self.note_all(each);
         }
         let alias = |(port, feeders): (String, &Vec<(Arc<str>, u32)>)| Alias {
             path: if path.is_empty() { port } else { format!("{path}.{port}") },

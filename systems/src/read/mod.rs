@@ -3,6 +3,7 @@
 mod build;
 mod couple;
 mod element;
+mod reference;
 mod scope;
 mod settings;
 mod templates;

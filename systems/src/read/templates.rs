@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 use super::build::{Builder, Part};
 use super::element::{Attribute, Element, File, Origin};
 use super::scope::{Scope, name_length};
+use crate::expression::Expression;
 
 /// The attributes of `<component>` that are not parameters.
 const OWN_ATTRIBUTES: [&str; 5] = ["name", "count", "type", "src", "as"];
@@ -231,6 +232,17 @@ fn parameter(
         ),
         (None, None) => return Err(user.error(format!("the parameter `{name}` needs a value"))),
     };
+    let is_number = |text: &str| {
+        Expression::parse(text).is_ok_and(|parsed| parsed.names.iter().all(|name| name == "t"))
+    };
+    let is_set_from_outside = matches!(arguments.get(name), Some((_, None)));
+    let own = element
+        .attribute("value")
+        .filter(|_| is_set_from_outside && element.attribute("choices").is_none());
+    if own.is_some_and(|own| is_number(&own.value)) && !is_number(&value) {
+        return Err(origin
+            .error(format!("the parameter `{name}` is a number, and cannot be set to `{value}`")));
+    }
     match element
         .attribute("choices")
         .map(|choices| choices.value.split_whitespace().collect::<Vec<&str>>())

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use serde_json::Value;
 
 use crate::choice::Choice;
-use crate::component::{Body, Component};
+use crate::component::Component;
 use crate::{Message, Signal};
 
 /// What there is to track in a model.
@@ -70,11 +70,7 @@ impl Outline {
             path: component.path.to_string(),
             ports: component.ports(),
             variables: component.variables(),
-            has_signals: if let Body::Block(block) = &component.body {
-                block.has_signals()
-            } else {
-                (false, false)
-            },
+            has_signals: component.has_signals(),
             is_chart: component.chart().is_some(),
         }
     }

@@ -125,3 +125,9 @@ fn what_cannot_be_drawn_is_refused_with_its_cause() {
         assert!(error.contains(message), "{error}");
     }
 }
+
+#[test]
+fn a_trace_may_declare_another_encoding() {
+    let trace = b"<?xml version='1.0' encoding='ISO-8859-1'?><trace><event><model>caf\xe9</model><time>0</time></event></trace>";
+    assert_eq!(titles(Plot::new(), &Folder::new().with("t.xml", trace)), ["café "]);
+}

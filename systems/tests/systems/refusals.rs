@@ -127,3 +127,15 @@ fn mutated_systems_never_panic() {
     }
     assert!(loaded > 50, "{loaded}");
 }
+
+#[test]
+fn rival_signals_and_a_coupling_of_nothing_get_warnings() {
+    let system = system(
+        r#"<template name="t"><input name="in"/><integrator name="x"/><couple from="in" to="x"/></template>
+        <constant name="c" count="2" value="1"/><component name="tank" type="t"/><sink name="s" count="2"/>
+        <couple from="c" to="tank"/><couple from="c[$i]" to="s[$i + 7]"/>"#,
+    );
+    let warnings: Vec<&str> =
+        system.warnings().iter().map(|warning| &warning.message()[..20]).collect();
+    assert_eq!(warnings, ["several signals go t", "this couples nothing"]);
+}

@@ -60,15 +60,15 @@ fn each_method_keeps_within_its_quantum_and_a_higher_order_takes_fewer_steps() {
 }
 
 #[test]
-fn a_ball_bounces_by_a_detector_and_a_reset() {
+fn a_ball_bounces_by_a_detector_a_sampler_and_a_reset() {
     let ball = r#"<constant name="g" value="-10"/><integrator name="v"/><integrator name="h" initial="5"/>
-        <cross-down name="floor" value="10"/>
-        <couple from="g" to="v"/><couple from="v" to="h"/><couple from="h" to="floor"/><couple from="floor" to="v.reset"/>"#;
-    let bounces = times(ball, "floor.out", 6.0);
+        <cross-down name="floor"/><sampler name="s" expr="-0.5 * value"/><couple from="floor" to="s.trigger"/>
+        <couple from="g" to="v"/><couple from="v" to="h s"/><couple from="h" to="floor"/><couple from="s" to="v.reset"/>"#;
+    let bounces = times(ball, "floor.out", 2.6);
     assert_eq!(bounces.len(), 3);
     bounces
         .into_iter()
-        .zip([1.0, 3.0, 5.0])
+        .zip([1.0, 2.0, 2.5])
         .for_each(|(found, wanted)| assert_near(found, wanted, 1e-6));
 }
 
@@ -136,6 +136,7 @@ fn a_hold_keeps_the_last_value_and_a_delay_shifts_a_signal() {
 fn a_signal_that_leaves_the_numbers_is_a_fault() {
     for body in [
         r#"<function name="f" expr="ln(1 - t)"/>"#,
+        r#"<function name="f" expr="tan(t)" quantum="1"/>"#,
         r#"<integrator name="x" initial="1"/><function name="f" expr="x * x"/><couple from="x" to="f.x"/><couple from="f" to="x"/>"#,
     ] {
         let fault = system(body).advance(Time::from_secs(2)).unwrap_err().to_string();
