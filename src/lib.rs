@@ -96,6 +96,7 @@
 //! | set limits and semantics | [`Loader`] |
 //! | turn a chart into `no_std` Rust | [`Compiler`], [`compiled`] |
 //! | couple charts with queues and continuous plants, trace and plot | `systems` |
+//! | draw a chart or a system | `diagrams` |
 //! | simulate DEVS models of your own | [`engine`], [`rt`]; their examples name them as the crates that they are |
 //!
 //! # What it promises
@@ -110,7 +111,7 @@
 //! # Features
 //!
 //! All are on by default: `ecmascript` (that data model; it needs a C compiler), `tokio`, `http`,
-//! `systems`, `threads` (Parallel DEVS on rayon) and `cli` (the `harelay` command).
+//! `systems`, `diagrams`, `threads` (Parallel DEVS on rayon) and `cli` (the `harelay` command).
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -122,6 +123,8 @@ mod runner;
 pub mod script;
 pub mod service;
 
+#[cfg(feature = "diagrams")]
+pub use harelay_diagrams as diagrams;
 pub use harelay_engine::{self as engine, Output, Time, ZeroTime};
 pub use harelay_rt::{self as rt, Clock};
 pub use harelay_statecharts::{ActionOrder, Overrides, Priority, RegionOrder};

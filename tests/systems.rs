@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use harelay::engine::Simulation;
-use harelay::systems::{System, SystemLoader, Tracer};
+use harelay::systems::{Sample, System, SystemLoader, Tracer};
 use harelay::{Loader, Time};
 
 fn load(name: &str, seed: u64, parameters: &[(&str, &str)]) -> System {
@@ -23,7 +23,7 @@ fn history(system: &mut System, paths: &[&str], seconds: u64) -> Vec<(f64, Strin
     let samples = Arc::new(Mutex::new(Vec::new()));
     let noted = Arc::clone(&samples);
     let tracer = paths.iter().fold(Tracer::new(), |tracer, path| tracer.track(path)).on_sample(
-        move |time, path, value| {
+        move |&Sample { time, path, value, .. }| {
             noted.lock().unwrap().push((
                 time.as_secs_f64(),
                 path.to_owned(),

@@ -9,10 +9,12 @@ mod plot;
 mod printer;
 mod progress;
 mod run;
-mod runnable;
+
 mod setup;
+mod show;
 mod test;
 mod typed;
+mod values;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -38,9 +40,10 @@ type Refusal = Box<dyn std::error::Error>;
 /// Runs the command, on the arguments of the process.
 pub fn main() -> ExitCode {
     let status = match Arguments::parse().job {
-        Job::Run(options) => run::run(&options),
+        Job::Run(options) => run::run(&options).map_err(complain).unwrap_or(Status::BadInput),
         Job::Test(options) => test::test(&options),
         Job::Check(options) => check::check(&options),
+        Job::Show(options) => verdict(show::show(&options)),
         Job::Plot(options) => verdict(plot::plot(&options)),
         Job::Compile(options) => verdict(compile::compile(&options)),
     };

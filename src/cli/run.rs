@@ -8,15 +8,15 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::arguments::RunOptions;
 use super::printer::Printer;
-use super::runnable::Runnable;
-use super::setup::{Loaded, load, set_up};
+use super::setup::{Ready, set_up};
 use super::typed::{self, Typed};
 use super::{Refusal, Status, complain};
+use crate::engine::Simulation;
 use crate::rt::{End, Stopper, Wake};
 use crate::runner::lock;
-use crate::script::{self, Command, Halt, Player, Script, Verifier};
-use crate::systems::{Model, TracedChart};
-use crate::{Bindings, Diagnostic, Snapshot, Source, Time};
+use crate::script::{self, Command, Halt, Player, Script, Subject, Verifier};
+use crate::systems::{Run, System};
+use crate::{Diagnostic, Source, Time};
 
 /// Once a chart has ended, how long piped input has to bring its last expectations.
 const LAST_WORDS: Duration = Duration::from_millis(200);
@@ -28,35 +28,19 @@ const LINE_GAP: Duration = Duration::from_micros(200);
 
 const PATIENCE: Duration = Duration::from_secs(10);
 
-struct Run<'a, S> {
+struct Session<'a> {
     options: &'a RunOptions,
-    player: Player<S>,
+    player: Player<Run>,
     printer: Arc<Mutex<Printer>>,
     status: Status,
 }
 
-pub(crate) fn run(options: &RunOptions) -> Status {
-    let outcome = load(options).and_then(|Loaded { model, script, snapshot }| match model {
-        Model::Chart(chart) => {
-            let chart = TracedChart::new(chart.instantiate_with(&Bindings::new(), ())?);
-            run_subject(chart, options, script.as_ref(), snapshot.as_ref())
-        }
-        Model::System(system) => run_subject(*system, options, script.as_ref(), snapshot.as_ref()),
-    });
-    outcome.map_err(complain).unwrap_or(Status::BadInput)
-}
-
-fn run_subject<S: Runnable>(
-    subject: S,
-    options: &RunOptions,
-    script: Option<&Script>,
-    snapshot: Option<&Snapshot>,
-) -> Result<Status, Refusal> {
+pub(crate) fn run(options: &RunOptions) -> Result<Status, Refusal> {
     let (sender, lines) = bounded(64);
-    let (player, printer) = set_up(subject, options, (script, snapshot), sender.clone())?;
+    let Ready { player, printer, script } = set_up(options, sender.clone())?;
     stop_on_signal(player.executor.stopper());
-    let mut run = Run { options, player, printer, status: Status::Success };
-    let outcome = match script {
+    let mut run = Session { options, player, printer, status: Status::Success };
+    let outcome = match &script {
         Some(script) => run.follow_script(script),
         None => run.follow_input(sender, &lines),
     };
@@ -79,7 +63,7 @@ fn stop_on_signal(stopper: Stopper) {
     }
 }
 
-impl<S: Runnable> Run<'_, S> {
+impl Session<'_> {
     fn follow_script(&mut self, Script { source, lines, .. }: &Script) -> Result<(), Halt> {
         self.player.start()?;
         let mut rest = lines.iter();
@@ -233,7 +217,7 @@ impl<S: Runnable> Run<'_, S> {
         };
         let reason = if subject.is_finished() { "final" } else { reason };
         let mut printer = lock(&self.printer);
-        for (path, result) in subject.results() {
+        for (path, result) in subject.system().map(System::results).unwrap_or_default() {
             printer.value(subject.now(), "result", path, &result);
         }
         printer.end(subject.now(), reason, &subject.active_states());
@@ -252,7 +236,7 @@ impl<S: Runnable> Run<'_, S> {
         let recorded =
             self.player.recorder.take().map_or(Ok(()), |recorder| recorder.finish(subject));
         let recorded = recorded.map_err(|error| format!("cannot write the recording: {error}"));
-        let saved = match (&self.options.save, subject.lone_chart()) {
+        let saved = match (&self.options.save, subject.instance_mut()) {
             (Some(path), Some(chart)) if can_be_saved => chart
                 .snapshot()
                 .and_then(|snapshot| snapshot.save(path))

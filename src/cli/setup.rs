@@ -8,22 +8,31 @@ use crossbeam_channel::Sender;
 use super::arguments::{RunOptions, TraceFormat};
 use super::destination::{self, cannot_write};
 use super::printer::Printer;
-use super::runnable::Runnable;
+
 use super::typed::Typed;
 use super::{Refusal, complain};
+use crate::engine::Simulation;
 use crate::rt::Executor;
 use crate::runner::lock;
-use crate::script::{Player, Recorder, Script};
-use crate::systems::{Model, Tracer};
-use crate::{Snapshot, Time};
+use crate::script::{Player, Recorder, Script, Subject};
+use crate::systems::{Model, Run, Tracer};
+use crate::{Bindings, LoadError, Snapshot, Time};
 
-pub(super) struct Loaded {
-    pub(super) model: Model,
+pub(super) struct Ready {
+    pub(super) player: Player<Run>,
+    pub(super) printer: Arc<Mutex<Printer>>,
     pub(super) script: Option<Script>,
-    pub(super) snapshot: Option<Snapshot>,
 }
 
-pub(super) fn load(options: &RunOptions) -> Result<Loaded, Refusal> {
+/// A chart that needs Rust bindings is refused.
+pub(super) fn start(model: Model) -> Result<Run, LoadError> {
+    match model {
+        Model::Chart(chart) => chart.instantiate_with(&Bindings::new(), ()).map(Run::from),
+        system => Ok(system.into()),
+    }
+}
+
+fn load(options: &RunOptions) -> Result<(Run, Option<Script>, Option<Snapshot>), Refusal> {
     let size_limit = options.loading.limits().file_size;
     let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
     let snapshot = options.restore.as_ref().map(Snapshot::load).transpose()?;
@@ -34,23 +43,19 @@ pub(super) fn load(options: &RunOptions) -> Result<Loaded, Refusal> {
     let model = loader.load_model(&options.model)?;
     model.warnings().iter().for_each(complain);
     script.iter().filter_map(|script| script.source.warning()).for_each(complain);
-    Ok(Loaded { model, script, snapshot })
+    Ok((start(model)?, script, snapshot))
 }
 
 /// `nudge` is told whenever an event comes from the network.
-pub(super) fn set_up<S: Runnable>(
-    mut subject: S,
-    options: &RunOptions,
-    (script, snapshot): (Option<&Script>, Option<&Snapshot>),
-    nudge: Sender<Typed>,
-) -> Result<(Player<S>, Arc<Mutex<Printer>>), Refusal> {
-    if options.save.is_some() && subject.lone_chart().is_none() {
+pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready, Refusal> {
+    let (mut subject, script, snapshot) = load(options)?;
+    if options.save.is_some() && subject.system().is_some() {
         return Err(
             "error: --save takes a chart, not a system; --record keeps a run of either".into()
         );
     }
     let network = listen(options, &mut subject, nudge)?;
-    if let (Some(snapshot), Some(path)) = (snapshot, &options.restore) {
+    if let (Some(snapshot), Some(path)) = (&snapshot, &options.restore) {
         subject
             .restore(snapshot)
             .map_err(|error| format!("{}:1:1: error: {error}", path.display()))?;
@@ -60,7 +65,7 @@ pub(super) fn set_up<S: Runnable>(
     if until < now {
         return Err(format!("error: --until {until} is before the snapshot's time, {now}").into());
     }
-    check_destinations(options, subject.parts())?;
+    check_destinations(options, &subject.files())?;
 
     let mut player = Player::new(Executor::new(subject, options.clock()), until);
     let printer = Arc::new(Mutex::new(Printer::new(options, player.executor.stopper())));
@@ -72,15 +77,11 @@ pub(super) fn set_up<S: Runnable>(
         .as_ref()
         .map(|path| Recorder::create(path, subject).map_err(|error| cannot_write(path, &error)));
     (player.recorder, player.network) = (recorder.transpose()?, network);
-    Ok((player, printer))
+    Ok(Ready { player, printer, script })
 }
 
 /// Has the printer told of all that happens.
-fn report<S: Runnable>(
-    player: &mut Player<S>,
-    options: &RunOptions,
-    printer: &Arc<Mutex<Printer>>,
-) {
+fn report(player: &mut Player<Run>, options: &RunOptions, printer: &Arc<Mutex<Printer>>) {
     player.executor.simulation_mut().visit_charts(|path, chart| {
         let (path, printer) = (path.to_owned(), Arc::clone(printer));
         chart.listen(move |record| lock(&printer).record(&record.within(&path)));
@@ -92,7 +93,7 @@ fn report<S: Runnable>(
         // A chart has reported its own.
         outputs
             .iter()
-            .filter(|_| subject.lone_chart().is_none())
+            .filter(|_| subject.system().is_some())
             .for_each(|output| printer.output(output));
         printer.turn(subject.now());
         if is_virtual { Ok(()) } else { subject.flush_trace() }
@@ -103,8 +104,9 @@ fn tracer(options: &RunOptions, printer: &Arc<Mutex<Printer>>) -> Option<Tracer>
     let tracer = options.track.iter().fold(Tracer::new(), |tracer, path| tracer.track(path));
     if options.csv.is_none() && options.trace.is_empty() {
         let printer = Arc::clone(printer);
-        let printing = tracer
-            .on_sample(move |time, path, value| lock(&printer).value(time, "sample", path, value));
+        let printing = tracer.on_sample(move |sample| {
+            lock(&printer).value(sample.time, "sample", sample.path, sample.value)
+        });
         return Some(printing).filter(|_| !options.track.is_empty());
     }
     Some(options.trace.iter().fold(
@@ -118,8 +120,8 @@ fn tracer(options: &RunOptions, printer: &Arc<Mutex<Printer>>) -> Option<Tracer>
 
 /// A run must not find out at its end that it cannot be saved, nor write over what it reads. Only a
 /// snapshot may replace the one that it went on from.
-fn check_destinations(options: &RunOptions, parts: &[PathBuf]) -> Result<(), Refusal> {
-    let inputs = [&options.model].into_iter().chain(&options.script).chain(parts);
+fn check_destinations(options: &RunOptions, files: &[PathBuf]) -> Result<(), Refusal> {
+    let inputs = files.iter().chain(&options.script);
     let mut used: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
     options.save.iter().try_for_each(|path| destination::check(path, &used))?;
     used.extend(options.save.iter().chain(&options.restore).map(PathBuf::as_path));
@@ -137,11 +139,11 @@ type Network = Option<crossbeam_channel::Receiver<crate::Event>>;
 #[cfg(feature = "http")]
 fn listen(
     options: &RunOptions,
-    subject: &mut impl Runnable,
+    subject: &mut Run,
     nudge: Sender<Typed>,
 ) -> Result<Network, String> {
     let Some(address) = &options.http else { return Ok(None) };
-    let instance = subject.lone_chart().ok_or("error: --http takes a chart, not a system")?;
+    let instance = subject.instance_mut().ok_or("error: --http takes a chart, not a system")?;
     let refuse = |error: std::io::Error| format!("error: cannot listen at `{address}`: {error}");
     let http = crate::http::Http::bind(address.as_str())
         .map_err(refuse)?
@@ -159,6 +161,6 @@ fn listen(
 }
 
 #[cfg(not(feature = "http"))]
-fn listen(_: &RunOptions, _: &mut impl Runnable, _: Sender<Typed>) -> Result<Network, String> {
+fn listen(_: &RunOptions, _: &mut Run, _: Sender<Typed>) -> Result<Network, String> {
     Ok(None)
 }

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 use walkdir::WalkDir;
 
 use super::arguments::TestOptions;
+use super::setup::start;
 use super::{Status, complain, junit, say};
-use crate::script::{Coverage, Script, ScriptError, Subject};
-use crate::systems::Model;
-use crate::{Bindings, Diagnostic, LoadError};
+use crate::script::{Coverage, Script, ScriptError};
+use crate::{Diagnostic, LoadError};
 
 /// How one script has fared.
 pub(super) struct Verdict {
@@ -96,19 +96,11 @@ impl Tester<'_> {
             self.charts.entry(real).or_insert(model).clone()
         })?;
         model.warnings().iter().filter(|_| self.charts.len() > known).for_each(complain);
-        match model {
-            Model::Chart(chart) => {
-                self.play(&script, chart.instantiate_with(&Bindings::new(), ())?)
-            }
-            Model::System(system) => self.play(&script, *system),
-        }
-    }
-
-    fn play(&mut self, script: &Script, mut subject: impl Subject) -> Result<(), ScriptError> {
+        let mut run = start(model)?;
         if self.options.coverage {
-            subject.visit_charts(|_, chart| self.coverage.watch(chart));
+            run.visit_charts(|_, chart| self.coverage.watch(chart));
         }
-        script.play(subject).map(drop)
+        script.run_on(run).map(drop)
     }
 }
 

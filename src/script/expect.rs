@@ -3,19 +3,29 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use super::command::Expectation;
+use super::command::{Expectation, Line};
 use super::subject::{Subject, qualified};
-use crate::Event;
+use crate::{Diagnostic, Event, Source};
 
 const MOST_OUTPUTS_SHOWN: usize = 8;
 
 impl Expectation {
-    /// If it is not met, the error says what was found. `outputs` are the recent ones.
-    pub(super) fn check<S: Subject>(
+    /// `outputs` are the recent ones.
+    pub(super) fn check_line(
         &self,
-        subject: &mut S,
+        subject: &mut impl Subject,
         outputs: &IndexSet<Event>,
-    ) -> Result<(), String> {
+        (line, source): (&Line, &Source),
+    ) -> Result<(), Diagnostic> {
+        self.check(subject, outputs).map_err(|found| {
+            let text = &source.text()[line.range.clone()];
+            Diagnostic::error(format!("`{text}` failed at {}: {found}", subject.now()))
+                .at(source, line.range.clone())
+        })
+    }
+
+    /// If it is not met, the error says what was found.
+    fn check(&self, subject: &mut impl Subject, outputs: &IndexSet<Event>) -> Result<(), String> {
         let is_met = match self {
             Self::In(states) => states.iter().all(|(state, _)| subject.is_in(state)),
             Self::NotIn(states) => !states.iter().any(|(state, _)| subject.is_in(state)),
@@ -49,8 +59,11 @@ impl Expectation {
         };
         match subject.active_states() {
             _ if is_met => Ok(()),
-            states if states.is_empty() => Err(format!("the {} has more to do", S::NOUN)),
-            states => Err(format!("the {} is in {}", S::NOUN, states.join(" "))),
+            states if states.is_empty() => Err("the system has more to do".to_owned()),
+            states if subject.charts().count() > 1 => {
+                Err(format!("the charts are in {}", states.join(" ")))
+            }
+            states => Err(format!("the chart is in {}", states.join(" "))),
         }
     }
 }

@@ -12,6 +12,8 @@ mod expect;
 mod parse;
 mod player;
 mod record;
+#[cfg(feature = "systems")]
+mod stepper;
 mod subject;
 #[cfg(feature = "systems")]
 mod systems;
@@ -28,6 +30,8 @@ pub use self::coverage::Coverage;
 pub(crate) use self::parse::lines;
 pub(crate) use self::player::{Halt, Player};
 pub(crate) use self::record::Recorder;
+#[cfg(feature = "systems")]
+pub use self::stepper::Stepper;
 pub(crate) use self::subject::Subject;
 pub(crate) use self::verify::Verifier;
 use crate::rt::{Clock, Executor};
@@ -45,13 +49,10 @@ const MOST_ERRORS: usize = 100;
 pub fn run(path: impl AsRef<Path>) -> Result<(), ScriptError> {
     let script = Script::load(path)?;
     #[cfg(feature = "systems")]
-    let chart = match script.model(crate::systems::SystemLoader::default())? {
-        crate::systems::Model::System(system) => return script.play(*system).map(drop),
-        crate::systems::Model::Chart(chart) => chart,
-    };
+    let subject = crate::systems::Run::from(script.model(Default::default())?);
     #[cfg(not(feature = "systems"))]
-    let chart = script.chart(Loader::new())?;
-    script.run(chart.instantiate()).map(drop)
+    let subject = script.chart(Loader::new())?.instantiate();
+    script.play(subject).map(drop)
 }
 
 /// An event script that has been read.

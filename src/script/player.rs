@@ -43,7 +43,7 @@ impl From<Fault> for Halt {
 
 impl From<std::io::Error> for Halt {
     fn from(error: std::io::Error) -> Self {
-        Self::Unrecorded(Diagnostic::error(format!("cannot write the recording: {error}")))
+        Self::Unrecorded(super::record::unrecorded(error))
     }
 }
 
@@ -81,14 +81,9 @@ impl<S: Subject> Player<S> {
             | Command::Set(..)
             | Command::Parameter(..)
             | Command::Restore(_) => Ok(()),
-            Command::Expect(expectation) => {
-                expectation.check(self.executor.simulation_mut(), outputs).map_err(|found| {
-                    let text = &source.text()[line.range.clone()];
-                    Halt::Unmet(here(Diagnostic::error(format!(
-                        "`{text}` failed at {now}: {found}"
-                    ))))
-                })
-            }
+            Command::Expect(expectation) => expectation
+                .check_line(self.executor.simulation_mut(), outputs, (line, source))
+                .map_err(Halt::Unmet),
             Command::Send(event) => {
                 outputs.clear();
                 self.send(event.clone())

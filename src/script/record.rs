@@ -7,7 +7,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::subject::{Provenance, Subject};
-use crate::{Event, Time};
+use crate::{Diagnostic, Event, Time};
 
 /// Whatever it has been told is on the disk when a call returns, so a crash leaves a whole script.
 pub(crate) struct Recorder {
@@ -108,7 +108,11 @@ fn model_line(model: &Path, script: &Path) -> io::Result<String> {
     Ok(format!("model {}", word(&relative.as_deref().unwrap_or(model).to_string_lossy())))
 }
 
-fn written(event: &Event) -> String {
+pub(crate) fn unrecorded(error: io::Error) -> Diagnostic {
+    Diagnostic::error(format!("cannot write the recording: {error}"))
+}
+
+pub(super) fn written(event: &Event) -> String {
     word(event.name()) + &event.data().map(|data| format!(" {data}")).unwrap_or_default()
 }
 

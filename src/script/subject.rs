@@ -6,9 +6,6 @@ use crate::engine::Simulation;
 use crate::{Diagnostic, Event, Fault, Instance, Overrides, Snapshot};
 
 pub(crate) trait Subject: Simulation<Message = Event, Error = Fault> {
-    /// What messages call it.
-    const NOUN: &str;
-
     /// Its charts, each with its path. That of a chart that runs by itself is empty.
     fn charts(&self) -> impl Iterator<Item = (&str, &Instance)>;
 
@@ -68,8 +65,6 @@ pub(crate) fn qualified(path: &str, state: &str) -> String {
 }
 
 impl Subject for Instance {
-    const NOUN: &str = "chart";
-
     fn charts(&self) -> impl Iterator<Item = (&str, &Instance)> {
         [("", self)].into_iter()
     }

@@ -1,11 +1,11 @@
-//! Scripts on systems, and on charts that are traced.
+//! Scripts on systems, and on runs that may be either that or a chart.
 
 use std::path::PathBuf;
 
 use super::subject::{Provenance, Subject};
 use super::{Script, ScriptError};
 use crate::engine::Simulation;
-use crate::systems::{Model, System, SystemLoader, TracedChart};
+use crate::systems::{Model, Run, SystemLoader};
 use crate::{Diagnostic, Event, Fault, Instance, LoadError, Snapshot};
 
 const NO_SNAPSHOTS: &str = "a snapshot holds a chart, and this is a system";
@@ -30,21 +30,20 @@ impl Script {
         }
     }
 
-    pub(crate) fn complete(&self, loader: SystemLoader) -> SystemLoader {
+    /// Fills in what a loader has not been given, from its `set` and `parameter` lines.
+    pub fn complete(&self, loader: SystemLoader) -> SystemLoader {
         self.parameters().fold(loader.or_overrides(self.overrides()), |loader, (name, value)| {
             loader.or_set(name, value)
         })
     }
 
-    /// Runs it on a system, such as one with blocks of your own, and gives that back.
-    pub fn run_system(&self, system: System) -> Result<System, ScriptError> {
-        self.play(system)
+    /// Plays it on a run, such as that of a system with blocks of your own, and gives that back.
+    pub fn run_on(&self, run: impl Into<Run>) -> Result<Run, ScriptError> {
+        self.play(run.into())
     }
 }
 
-impl Subject for System {
-    const NOUN: &str = "system";
-
+impl Subject for Run {
     fn charts(&self) -> impl Iterator<Item = (&str, &Instance)> {
         self.charts()
     }
@@ -58,8 +57,7 @@ impl Subject for System {
     }
 
     fn only_inputs(&self) -> Option<Vec<String>> {
-        let ports = self.ports();
-        ports.input("in").is_none().then(|| ports.inputs().collect())
+        self.ports().input("in").is_none().then(|| self.inputs())
     }
 
     fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
@@ -67,58 +65,25 @@ impl Subject for System {
     }
 
     fn is_at_rest(&self) -> bool {
-        self.next_deadline().is_none() && !self.is_moving()
+        self.is_at_rest()
     }
 
     fn snapshot(&mut self) -> Result<Option<Snapshot>, String> {
-        Ok(None)
-    }
-
-    fn restore(&mut self, _: &Snapshot) -> Result<(), String> {
-        Err(NO_SNAPSHOTS.to_owned())
-    }
-
-    fn provenance(&self) -> Provenance {
-        Provenance {
-            file: self.path().map(PathBuf::from).ok_or_else(|| self.text().to_owned()),
-            overrides: self.overrides(),
-            parameters: self.parameters().to_vec(),
-        }
-    }
-}
-
-impl Subject for TracedChart {
-    const NOUN: &str = Instance::NOUN;
-
-    fn charts(&self) -> impl Iterator<Item = (&str, &Instance)> {
-        self.instance().charts()
-    }
-
-    fn visit_charts(&mut self, visit: impl FnMut(&str, &mut Instance)) {
-        self.instance_mut().visit_charts(visit);
-    }
-
-    fn send(&mut self, event: Event) -> Result<(), Fault> {
-        self.inject(Instance::PORT, event)
-    }
-
-    fn only_inputs(&self) -> Option<Vec<String>> {
-        None
-    }
-
-    fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
-        self.instance_mut().holds(expression)
-    }
-
-    fn snapshot(&mut self) -> Result<Option<Snapshot>, String> {
-        Subject::snapshot(self.instance_mut())
+        self.instance_mut().map_or(Ok(None), Subject::snapshot)
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), String> {
-        Subject::restore(self.instance_mut(), snapshot)
+        Subject::restore(self.instance_mut().ok_or(NO_SNAPSHOTS)?, snapshot)
     }
 
     fn provenance(&self) -> Provenance {
-        self.instance().provenance()
+        let Some(system) = self.system() else {
+            return self.instance().expect("what is no system is a chart").provenance();
+        };
+        Provenance {
+            file: system.path().map(PathBuf::from).ok_or_else(|| system.text().to_owned()),
+            overrides: system.overrides(),
+            parameters: system.parameters().to_vec(),
+        }
     }
 }

@@ -36,6 +36,8 @@ mod lint;
 mod loader;
 mod mail;
 mod network;
+#[doc(hidden)]
+pub mod outline;
 mod part;
 mod queue;
 mod read;

@@ -62,6 +62,12 @@ impl Chart {
         self.blueprint.chart.header.path.as_deref()
     }
 
+    /// Its own file, and those of the states and scripts that it includes.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let names = self.blueprint.chart.sources.names().skip(usize::from(self.path().is_none()));
+        names.map(PathBuf::from).collect()
+    }
+
     /// The text that it was read from, without the files that this includes.
     pub fn text(&self) -> &str {
         self.blueprint.chart.sources.get(0).text()

@@ -8,8 +8,10 @@ use wildmatch::WildMatch;
 pub(crate) struct Choice<'a>(Vec<(&'a str, WildMatch, bool)>);
 
 impl<'a> Choice<'a> {
-    pub(crate) fn new(patterns: &'a [String]) -> Self {
-        Self(patterns.iter().map(|text| (text.as_str(), WildMatch::new(text), false)).collect())
+    pub(crate) fn new(patterns: impl IntoIterator<Item = &'a String>) -> Self {
+        Self(
+            patterns.into_iter().map(|text| (text.as_str(), WildMatch::new(text), false)).collect(),
+        )
     }
 
     /// Whether there are no patterns, so that it takes everything.

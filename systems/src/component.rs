@@ -59,8 +59,8 @@ impl ChartPorts {
     }
 }
 
-/// `state`, then `state.ID` for each region, then its data.
-pub(crate) fn chart_variables(instance: &mut Instance) -> Vec<(String, Value)> {
+/// `state`, then `state.ID` for each region, then its data, then `active.ID` for each of `states`.
+pub(crate) fn chart_variables(instance: &mut Instance, states: &[String]) -> Vec<(String, Value)> {
     let lanes = instance.regions().into_iter().map(|(region, active)| {
         (region.map_or("state".to_owned(), |id| format!("state.{id}")), Value::from(active))
     });
@@ -69,6 +69,9 @@ pub(crate) fn chart_variables(instance: &mut Instance) -> Vec<(String, Value)> {
     variables.extend(data.map(|(name, value)| {
         (if name == "state" { "data.state".to_owned() } else { name }, value)
     }));
+    variables.extend(
+        states.iter().map(|state| (format!("active.{state}"), instance.is_in(state).into())),
+    );
     variables
 }
 
@@ -86,14 +89,14 @@ impl Component {
         if let Body::Block(block) = &self.body { block.has_signals() } else { (false, false) }
     }
 
-    pub(crate) fn variables(&mut self) -> Vec<(String, Value)> {
+    pub(crate) fn variables(&mut self, states: &[String]) -> Vec<(String, Value)> {
         match &mut self.body {
             Body::Block(block) => block
                 .variables()
                 .into_iter()
                 .map(|(name, value)| (name.to_owned(), value))
                 .collect(),
-            Body::Chart(chart, _) => chart_variables(chart.simulation_mut()),
+            Body::Chart(chart, _) => chart_variables(chart.simulation_mut(), states),
         }
     }
 

@@ -28,15 +28,19 @@ mod choice;
 mod component;
 mod expression;
 mod message;
+#[doc(hidden)]
+pub mod outline;
 mod plot;
 mod read;
 mod roots;
+mod run;
 mod system;
 mod trace;
 
 pub use block::{Block, Outcome};
 pub use message::{Message, Signal};
-pub use plot::Plot;
+pub use plot::{Lane, Palette, Plot, Series, Stretch, time_ticks};
 pub use read::{Model, Settings, SystemLoader};
+pub use run::Run;
 pub use system::{Size, System};
-pub use trace::{TracedChart, Tracer};
+pub use trace::{Sample, Tracer};

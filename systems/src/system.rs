@@ -8,12 +8,12 @@ use harelay_engine::{
     Coupled, ModelId, Output, ParallelAtomic, ParallelObserver, ParallelSimulator, Port, Ports,
 };
 use harelay_engine::{Simulation, SimulationError, Time};
-use harelay_statecharts::{Diagnostic, Event, Fault, Instance, Overrides};
+use harelay_statecharts::{Diagnostic, Event, Fault, Instance, LoadError, Overrides};
 use serde_json::Value;
 
 use crate::component::{Body, Component};
 use crate::expression::{Expression, Operand};
-use crate::read::{Alias, Description};
+use crate::read::{Alias, Description, Recipe};
 use crate::trace::{Change, Outline, Trace};
 use crate::{Message, Signal, Tracer};
 
@@ -68,7 +68,8 @@ impl ParallelObserver<Component> for Watcher {
         bag: &[(Port, Message)],
     ) {
         let written = self.trace.as_mut().map_or(Ok(()), |trace| {
-            trace.change(id.index(), Change { time, was_due, bag }, || model.variables())
+            trace
+                .change(id.index(), Change { time, was_due, bag }, |states| model.variables(states))
         });
         if self.fault.is_none() {
             self.fault = model.fault(time).or(written.err().map(Fault::from));
@@ -99,9 +100,25 @@ impl System {
         self.description.root.text()
     }
 
-    /// The charts and the other system files that it has read, with links resolved.
-    pub fn parts(&self) -> &[PathBuf] {
-        &self.description.parts
+    /// Its own file, and all others that it has read.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.recipe().files()
+    }
+
+    /// A new run of it, at time zero. It reads no file.
+    pub fn restart(&self) -> Result<Self, LoadError> {
+        let mut again = self.recipe().make()?;
+        again.description.warnings.clone_from(&self.description.warnings);
+        Ok(again)
+    }
+
+    pub(crate) fn recipe(&self) -> &Recipe {
+        &self.description.recipe
+    }
+
+    /// The `name` of its `<system>`, or else that of its file.
+    pub fn name(&self) -> &str {
+        &self.description.name
     }
 
     /// What the loader found doubtful.
@@ -153,10 +170,7 @@ impl System {
         let models = self.simulator.network().models().zip(&self.simulator.observer().signals);
         let results = models.filter_map(|(model, signals)| match &model.body {
             Body::Block(block) if block.has_results() => {
-                let ports = block.ports();
-                let signals = ports.outputs().zip(signals).filter_map(|(port, last)| {
-                    Some((port, last.as_ref()?.1.at(self.now()).into()))
-                });
+                let signals = signal_values(&block.ports(), signals, self.now()).into_iter();
                 let variables =
                     block.variables().into_iter().map(|(name, value)| (name.to_owned(), value));
                 Some((&*model.path, Value::Object(signals.chain(variables).collect())))
@@ -164,6 +178,25 @@ impl System {
             _ => None,
         });
         results.collect()
+    }
+
+    pub(crate) fn values(&mut self, component: &str, most: usize) -> Vec<(String, Value)> {
+        let (now, (watcher, models)) = (self.now(), self.simulator.parts_mut());
+        let is_within = |path: &str| {
+            component.is_empty()
+                || path
+                    .strip_prefix(component)
+                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let each = models.zip(&watcher.signals).filter(|(model, _)| is_within(&model.path)).map(
+            |(model, signals)| {
+                let own = signal_values(&model.ports(), signals, now)
+                    .into_iter()
+                    .chain(model.variables(&[]));
+                own.map(|(name, value)| (format!("{}.{name}", model.path), value))
+            },
+        );
+        each.flatten().take(most).collect()
     }
 
     /// Whether a signal is changing. It can do so for ever with nothing scheduled, as a ramp does.
@@ -196,7 +229,8 @@ impl System {
             .find_map(|(dot, _)| Some((*self.ids.get(&path[..dot])?, &path[dot + 1..])))
         {
             let model = self.simulator.model_mut(id)?;
-            if let Some((_, value)) = model.variables().into_iter().find(|(own, _)| own == name) {
+            if let Some((_, value)) = model.variables(&[]).into_iter().find(|(own, _)| own == name)
+            {
                 return Some(value);
             }
             latest = model.ports().output(name).and_then(|port| signal(self, id, port.0));
@@ -225,8 +259,7 @@ impl System {
     pub fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
         self.finish_trace()?;
         let now = self.now();
-        let (watcher, models) = self.simulator.parts_mut();
-        let outlines = models.map(Outline::of_component).collect();
+        let outlines = self.simulator.parts_mut().1.map(Outline::of_component).collect();
         let feeders = |alias: &Alias| {
             alias
                 .feeders
@@ -240,13 +273,19 @@ impl System {
             .iter()
             .map(|alias| (alias.path.clone(), feeders(alias)))
             .collect();
-        watcher.trace = Some(Trace::new(
-            tracer,
-            (&self.description.name, &self.ports),
-            outlines,
-            aliases,
-            now,
-        )?);
+        let mut trace =
+            Trace::new(tracer, (&self.description.name, &self.ports), outlines, aliases)?;
+        let (watcher, models) = self.simulator.parts_mut();
+        models.enumerate().try_for_each(|(number, model)| {
+            trace.begin(number, now, |states| model.variables(states))
+        })?;
+        for (number, signals) in watcher.signals.iter().enumerate() {
+            let ports = signals.iter().zip((0_u32..).map(Port));
+            ports
+                .filter_map(|(last, port)| Some((port, last.as_ref()?.1)))
+                .try_for_each(|(port, signal)| trace.resume(number, now, port, signal))?;
+        }
+        watcher.trace = Some(trace);
         Ok(())
     }
 
@@ -286,6 +325,19 @@ impl System {
         *first = first.take().or(fault);
         first.clone().map_or(Ok(()), Err)
     }
+}
+
+/// The outputs that have sent a signal, with its value now.
+fn signal_values(
+    ports: &Ports,
+    signals: &[Option<(Time, Signal)>],
+    now: Time,
+) -> Vec<(String, Value)> {
+    ports
+        .outputs()
+        .zip(signals)
+        .filter_map(|(port, last)| Some((port, last.as_ref()?.1.at(now).into())))
+        .collect()
 }
 
 impl Simulation for System {

@@ -126,3 +126,22 @@ fn a_ramp_goes_on_to_the_end_of_the_run_with_nothing_scheduled() {
     assert!((outcome.records()[0]["value"]["out"].as_f64().unwrap() - 20.0).abs() < 1e-9);
     folder.run("test ramp.events").assert_fails(1, "more to do");
 }
+
+#[test]
+fn show_writes_each_format_of_a_chart_its_network_and_a_system() {
+    let folder = folder();
+    for (arguments, start, wanted) in [
+        ("crosswalk.scxml", "<svg", ">after 8s<"),
+        ("crosswalk.scxml --devs --format svg", "<svg", ">root relay<"),
+        ("crosswalk.scxml --format dot", "digraph", "after 8s"),
+        ("crosswalk.scxml --format mermaid", "stateDiagram-v2", "after 8s"),
+        ("street.xml --set lag=7s", "<svg", ">time = 7s<"),
+        ("street.xml --format mermaid", "flowchart", "wire"),
+    ] {
+        let outcome = folder.run(&format!("show {arguments}"));
+        assert!(outcome.out.starts_with(start) && outcome.out.contains(wanted), "{outcome:?}");
+    }
+    folder.run("show street.xml -o s.dot");
+    assert!(folder.read("s.dot").starts_with("digraph"));
+    folder.run("show street.xml -o crosswalk.scxml").assert_fails(2, "something else");
+}

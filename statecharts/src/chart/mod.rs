@@ -18,7 +18,8 @@ pub(crate) use action::parse_delay;
 pub(crate) use action::{Action, Block, Datum, Delay, Foreach, Operand, Payload, Send, Text};
 pub(crate) use expression::{Expression, ExpressionId, Role};
 pub(crate) use invoke::{Child, Invoke, LateLoader, is_scxml_type};
-pub(crate) use state::{Behaviour, DefaultEntry, Kind, State, StateId, Tree};
+pub use state::Kind;
+pub(crate) use state::{Behaviour, DefaultEntry, State, StateId, Tree};
 pub(crate) use transition::{Query, QueryId, Transition, TransitionId};
 pub(crate) use triggers::{Keys, Mask, TriggerKey, Triggers};
 

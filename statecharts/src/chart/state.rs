@@ -22,7 +22,8 @@ impl StateId {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+#[allow(missing_docs)]
+pub enum Kind {
     Basic,
     Final,
     Compound,

@@ -2,11 +2,8 @@
 
 use std::fmt::{Arguments, Write};
 
-use indexmap::IndexSet;
-
 use super::axis::Axis;
-use super::series::{Reading, Series};
-use super::{Lane, Mark};
+use super::{Lane, Mark, Palette, Row};
 use crate::trace::escape;
 
 const WIDTH: f64 = 1000.0;
@@ -18,10 +15,6 @@ const TOP: f64 = 46.0;
 const MARGIN: f64 = 10.0;
 /// About how wide a character is.
 const LETTER: f64 = 6.8;
-const FILLS: [&str; 8] =
-    ["#cfe3f7", "#fde0c0", "#cdeccf", "#f8d0d4", "#e0d6f5", "#fff2b3", "#c9ecec", "#e6dccf"];
-const NAMED_FILLS: [(&str, &str); 3] =
-    [("red", "#f5a9a9"), ("yellow", "#ffe97a"), ("green", "#9fdda5")];
 const CURVE: &str = "#1565c0";
 const INTERNAL: &str = "#2e7d32";
 const EXTERNAL: &str = "#d84315";
@@ -29,11 +22,10 @@ const EXTERNAL: &str = "#d84315";
 struct Canvas {
     svg: String,
     time: Axis,
-    /// The states that have been drawn so far.
-    seen: IndexSet<String>,
+    palette: Palette,
 }
 
-pub(super) fn picture(title: &str, lanes: &[Lane<'_>], range: (f64, f64)) -> String {
+pub(super) fn picture(title: &str, lanes: &[Row<'_>], range: (f64, f64)) -> String {
     let heights = lanes.iter().map(|lane| match lane.series {
         Some(series) if series.is_text() => 24.0,
         Some(_) => 64.0,
@@ -43,7 +35,7 @@ pub(super) fn picture(title: &str, lanes: &[Lane<'_>], range: (f64, f64)) -> Str
     let mut canvas = Canvas {
         svg: String::new(),
         time: Axis { values: range, pixels: (LEFT, RIGHT) },
-        seen: IndexSet::new(),
+        palette: Palette::default(),
     };
     canvas.frame(title, bottom);
     let mut top = TOP;
@@ -94,7 +86,7 @@ impl Canvas {
         );
     }
 
-    fn lane(&mut self, lane: &Lane<'_>, is_first: bool, top: f64, height: f64) {
+    fn lane(&mut self, lane: &Row<'_>, is_first: bool, top: f64, height: f64) {
         self.put(format_args!(
             "<g><title>{} {}</title>",
             escape(lane.title),
@@ -125,10 +117,9 @@ impl Canvas {
             "fill=\"#555\"",
             &shorten(lane.subtitle, 25),
         );
-        match lane.series {
-            Some(series) if series.is_text() => self.states(series, top, height),
-            Some(series) => self.curve(series, top, height),
-            None => {}
+        if let Some(seen) = lane.series.map(|series| series.lane(self.time.values, RIGHT - LEFT)) {
+            self.states(&seen, top, height);
+            self.curve(&seen, top, height);
         }
         let (above, below) = if lane.series.is_some() {
             (top - 1.0, top + height + 1.0)
@@ -140,120 +131,56 @@ impl Canvas {
         self.put(format_args!("</g>"));
     }
 
-    /// A state that is named for a colour has that, and any other gets one as it first comes.
-    fn fill(&mut self, state: &str) -> &'static str {
-        let named = NAMED_FILLS.iter().find(|(name, _)| state.eq_ignore_ascii_case(name));
-        named.map_or_else(
-            || FILLS[self.seen.insert_full(state.to_owned()).0 % FILLS.len()],
-            |(_, fill)| fill,
-        )
-    }
-
-    /// States too short to see are a grey band.
-    fn states(&mut self, series: &Series, top: f64, height: f64) {
-        let mut band: Option<(f64, f64)> = None;
-        let mut bands: Vec<(f64, f64)> = Vec::new();
-        for (start, end, reading) in series.stretches(self.time.values) {
-            let (Some(label), left, right) =
-                (reading.label(), self.time.at(start), self.time.at(end))
-            else {
+    fn states(&mut self, lane: &Lane, top: f64, height: f64) {
+        for stretch in &lane.states {
+            let (left, width) =
+                (tenth(LEFT + stretch.pixels.0), tenth(stretch.pixels.1 - stretch.pixels.0));
+            let fill = self.palette.fill(stretch);
+            let shape = format!(
+                "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"#{fill:06x}\""
+            );
+            let (Some(label), (start, end)) = (&stretch.text, stretch.times) else {
+                self.put(format_args!("{shape}/>"));
                 continue;
             };
-            if right - left < 1.5 {
-                bands.extend(band.take_if(|(_, end)| left - *end >= 1.0));
-                band = Some((band.map_or(left, |(start, _)| start), right));
-                continue;
-            }
-            let (fill, width) = (self.fill(&label), ((right - left) * 10.0).round() / 10.0);
             self.put(format_args!(
-                "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" fill=\"{fill}\" stroke=\"#777\" stroke-width=\"0.6\">\
-                 <title>{} from {start} s to {end} s</title></rect>",
-                escape(&shorten(&label, 200))
-            ));
+        "{shape} stroke=\"#777\" stroke-width=\"0.6\"><title>{} from {start} s to {end} s</title></rect>",
+        escape(&shorten(label, 200))
+     ));
             let room = ((width - 2.0) / LETTER) as usize;
             if room >= label.chars().count().min(3) {
                 self.text(
-                    (left + width / 2.0, top + height / 2.0 + 4.0),
+                    (tenth(left + width / 2.0), top + height / 2.0 + 4.0),
                     "text-anchor=\"middle\"",
-                    &shorten(&label, room),
+                    &shorten(label, room),
                 );
             }
         }
-        for (left, right) in bands.into_iter().chain(band) {
+    }
+
+    fn curve(&mut self, lane: &Lane, top: f64, height: f64) {
+        let y = |share: f64| tenth(top + height * (1.0 - share));
+        for (share, label) in &lane.ticks {
             self.put(format_args!(
-                "<path d=\"M{left} {top}H{}v{height}H{left}Z\" fill=\"#999\"/>",
-                right.max(left + 0.5)
+                "<path d=\"M{} {}H{RIGHT}\" stroke=\"#eee\"/>",
+                LEFT - 3.0,
+                y(*share)
             ));
-        }
-    }
-
-    fn curve(&mut self, series: &Series, top: f64, height: f64) {
-        let pieces = self.points(series);
-        let values = pieces.iter().flatten().map(|(_, value)| *value);
-        let Some(values) = values.clone().reduce(f64::min).zip(values.reduce(f64::max)) else {
-            return;
-        };
-        let axis = Axis { values, pixels: (top + height, top) };
-        for (value, label) in axis.ticks(4).into_iter() {
-            let y = axis.at(value);
-            self.put(format_args!("<path d=\"M{} {y}H{RIGHT}\" stroke=\"#eee\"/>", LEFT - 3.0));
             self.text(
-                (LEFT - 6.0, y + 3.5),
+                (LEFT - 6.0, y(*share) + 3.5),
                 "text-anchor=\"end\" font-size=\"10\" fill=\"#666\"",
-                &label,
+                label,
             );
         }
-        let mut path = String::new();
-        for piece in &pieces {
-            let mut pixels: Vec<(f64, f64)> =
-                piece.iter().map(|(x, value)| (*x, axis.at(*value))).collect();
-            pixels.dedup();
-            path.extend(
-                pixels
-                    .iter()
-                    .enumerate()
-                    .map(|(nth, (x, y))| format!("{}{x} {y}", if nth == 0 { 'M' } else { 'L' })),
-            );
+        let points = lane.curve.iter().flat_map(|piece| piece.iter().enumerate());
+        let path: String = points
+            .map(|(nth, (x, share))| {
+                format!("{}{} {}", if nth == 0 { 'M' } else { 'L' }, tenth(LEFT + x), y(*share))
+            })
+            .collect();
+        if !path.is_empty() {
+            self.put(format_args!("<path d=\"{path}\" fill=\"none\" stroke=\"{CURVE}\" stroke-width=\"1.6\" stroke-linejoin=\"round\"/>"));
         }
-        self.put(format_args!("<path d=\"{path}\" fill=\"none\" stroke=\"{CURVE}\" stroke-width=\"1.6\" stroke-linejoin=\"round\"/>"));
-    }
-
-    /// The curve's pieces between its gaps, as pixels across and values. Of the points in one pixel's
-    /// width it keeps the first, the lowest, the highest and the last.
-    fn points(&self, series: &Series) -> Vec<Vec<(f64, f64)>> {
-        let mut pieces: Vec<Vec<(f64, f64)>> = vec![Vec::new()];
-        for (start, end, reading) in series.stretches(self.time.values) {
-            let steps = if reading.moves() {
-                ((self.time.at(end) - self.time.at(start)) / 2.0).ceil().max(1.0)
-            } else {
-                1.0
-            };
-            for seconds in (0..=steps as u32).map(|step| (end - start) * f64::from(step) / steps) {
-                match (reading.after(seconds), pieces.last_mut()) {
-                    (Reading::Number([value, ..]), Some(piece)) if value.is_finite() => {
-                        piece.push((self.time.at(start + seconds), value))
-                    }
-                    (_, Some(piece))
-                        if piece.is_empty() || self.time.at(end) - self.time.at(start) < 1.0 => {}
-                    _ => pieces.push(Vec::new()),
-                }
-            }
-        }
-        let thin = |column: &[(f64, f64)]| {
-            let by_value = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
-            let all = 0..column.len();
-            let mut kept: Vec<usize> = [0, column.len() - 1]
-                .into_iter()
-                .chain(all.clone().min_by(by_value))
-                .chain(all.max_by(by_value))
-                .collect();
-            kept.sort_unstable();
-            kept.into_iter().map(|place| column[place]).collect::<Vec<(f64, f64)>>()
-        };
-        pieces
-            .iter()
-            .map(|piece| piece.chunk_by(|a, b| a.0.floor() == b.0.floor()).flat_map(thin).collect())
-            .collect()
     }
 
     /// Those that would overlap are one mark.
@@ -278,6 +205,10 @@ impl Canvas {
 fn triangle(x: f64, y: f64, is_internal: bool) -> String {
     let (drop, fill) = if is_internal { (6, INTERNAL) } else { (-6, EXTERNAL) };
     format!("<path d=\"M{x} {y}l3 {drop}h-6Z\" fill=\"{fill}\"")
+}
+
+fn tenth(pixels: f64) -> f64 {
+    (pixels * 10.0).round() / 10.0
 }
 
 /// The end of a text, where a path has what tells it from others.

@@ -3,6 +3,8 @@
 mod axis;
 mod course;
 mod draw;
+mod lane;
+mod palette;
 mod read;
 mod series;
 
@@ -13,8 +15,10 @@ use harelay_statecharts::Diagnostic;
 use indexmap::IndexMap;
 
 use self::course::{Course, Mark, compute};
+pub use self::lane::{Lane, Stretch, time_ticks};
+pub use self::palette::Palette;
 use self::read::Item;
-use self::series::Series;
+pub use self::series::Series;
 use crate::choice::Choice;
 
 /// A picture with more is of no use.
@@ -36,7 +40,7 @@ pub struct Plot {
 /// By the models' names.
 type Courses = IndexMap<String, Course>;
 
-struct Lane<'a> {
+struct Row<'a> {
     title: &'a str,
     subtitle: &'a str,
     /// `None` for a lane of events alone.
@@ -81,7 +85,30 @@ impl Plot {
 
     /// Reads a trace, and gives the picture.
     pub fn draw(&self, trace: impl AsRef<Path>) -> Result<String, Diagnostic> {
-        let (courses, range) = self.read(trace.as_ref())?;
+        self.with_rows(trace.as_ref(), draw::picture)
+    }
+
+    /// Reads a trace for a picture of your own: each lane's name and series, and the range in seconds.
+    #[allow(clippy::type_complexity)]
+    pub fn series(
+        &self,
+        trace: impl AsRef<Path>,
+    ) -> Result<(Vec<(String, Series)>, (f64, f64)), Diagnostic> {
+        self.with_rows(trace.as_ref(), |_, rows, range| {
+            let named = |row: &Row<'_>| {
+                Some((format!("{}.{}", row.title, row.subtitle), row.series?.clone()))
+            };
+            (rows.iter().filter_map(named).collect(), range)
+        })
+    }
+
+    /// `take` is given the title, the rows and the range.
+    fn with_rows<T>(
+        &self,
+        trace: &Path,
+        take: impl FnOnce(&str, &[Row<'_>], (f64, f64)) -> T,
+    ) -> Result<T, Diagnostic> {
+        let (courses, range) = self.read(trace)?;
         // The system's name is the title, so the lanes go without it.
         let root = courses
             .keys()
@@ -110,7 +137,7 @@ impl Plot {
             self.expressions.is_empty() || !self.attributes.is_empty() || !self.models.is_empty();
         let mut lanes = if shows_models { self.lanes(&chosen)? } else { Vec::new() };
         for (text, results) in self.expressions.iter().zip(&computed) {
-            lanes.extend(results.iter().map(|(title, series)| Lane {
+            lanes.extend(results.iter().map(|(title, series)| Row {
                 title,
                 subtitle: text,
                 series: Some(series),
@@ -124,7 +151,7 @@ impl Plot {
             ));
             return Err(error.with_hint("choose some with --model or --attribute"));
         }
-        Ok(draw::picture(root.trim_end_matches('.'), &lanes, range))
+        Ok(take(root.trim_end_matches('.'), &lanes, range))
     }
 
     fn read(&self, trace: &Path) -> Result<(Courses, (f64, f64)), Diagnostic> {
@@ -158,8 +185,8 @@ impl Plot {
     }
 
     /// Ports are drawn if they are asked for, or if they are outputs of numbers and all that a model has.
-    fn lanes<'a>(&self, models: &[(&'a str, &'a Course)]) -> Result<Vec<Lane<'a>>, Diagnostic> {
-        let (mut lanes, mut attributes) = (Vec::<Lane<'a>>::new(), Choice::new(&self.attributes));
+    fn lanes<'a>(&self, models: &[(&'a str, &'a Course)]) -> Result<Vec<Row<'a>>, Diagnostic> {
+        let (mut lanes, mut attributes) = (Vec::<Row<'a>>::new(), Choice::new(&self.attributes));
         for &(title, course) in models {
             let mut own: Vec<(&str, &Series)> = course
                 .all()
@@ -177,9 +204,9 @@ impl Plot {
             own.sort_by_key(|(_, series)| !series.is_text());
             let marks = |nth: usize| if nth == 0 { &course.marks[..] } else { &[] };
             if own.is_empty() && self.attributes.is_empty() {
-                lanes.push(Lane { title, subtitle: "", series: None, marks: marks(0) });
+                lanes.push(Row { title, subtitle: "", series: None, marks: marks(0) });
             }
-            lanes.extend(own.into_iter().enumerate().map(|(nth, (subtitle, series))| Lane {
+            lanes.extend(own.into_iter().enumerate().map(|(nth, (subtitle, series))| Row {
                 title,
                 subtitle,
                 series: Some(series),

@@ -1,5 +1,8 @@
 //! The course of one attribute in time, and of an expression over several.
 
+use serde_json::Value;
+
+use crate::Sample;
 use crate::expression::{Expression, Jet, Operand};
 
 /// Between the changes of what it depends on, an expression is worked out so often in a plot's width.
@@ -13,9 +16,9 @@ pub(super) enum Reading {
     Text(String),
 }
 
-/// Each reading holds until the next.
+/// The course of one port or variable, from a trace or from [samples](Self::note).
 #[derive(Clone, Debug, Default)]
-pub(super) struct Series(pub(super) Vec<(f64, Reading)>);
+pub struct Series(pub(super) Vec<(f64, Reading)>);
 
 impl Reading {
     /// A number if it can be one.
@@ -53,6 +56,20 @@ impl Reading {
 }
 
 impl Series {
+    /// Adds a sample, which holds until the next. Past `capacity` it forgets the oldest quarter.
+    pub fn note(&mut self, sample: &Sample<'_>, capacity: usize) {
+        let reading = match (sample.signal, sample.value) {
+            (Some(signal), _) => Reading::Number(signal.terms_at(sample.time)),
+            (None, Value::Null) => Reading::Nothing,
+            (None, Value::String(text)) => Reading::Text(text.clone()),
+            (None, other) => Reading::guess(&other.to_string()),
+        };
+        if self.0.len() >= capacity {
+            self.0.drain(..self.0.len().div_ceil(4));
+        }
+        self.push(sample.time.as_secs_f64(), reading, f64::NEG_INFINITY);
+    }
+
     /// Of what is before `from`, only the last reading is kept.
     pub(super) fn push(&mut self, time: f64, reading: Reading, from: f64) {
         match self.0.last() {
@@ -63,7 +80,8 @@ impl Series {
         self.0.push((time, reading));
     }
 
-    pub(super) fn is_text(&self) -> bool {
+    /// Whether it is drawn as states, and not as a curve.
+    pub fn is_text(&self) -> bool {
         self.0.iter().any(|(_, reading)| matches!(reading, Reading::Text(_)))
     }
 

@@ -1,40 +1,39 @@
 //! Makes the components that a file describes. It goes on after an error, to find them all at once.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 use std::sync::Arc;
 
-use harelay_engine::{Coupled, Nested, ParallelAtomic, Ports};
-use harelay_statecharts::{
-    Bindings, Chart, Diagnostic, Documents, Limits, LoadError, Severity, Source,
-};
-use indexmap::{IndexMap, IndexSet};
+use harelay_engine::{Coupled, Ports};
+use harelay_statecharts::{Diagnostic, Documents, Limits, LoadError, Severity, Source};
+use indexmap::IndexSet;
 
+use super::SystemLoader;
 use super::couple::{Assembly, Reach};
-use super::element::{Attribute, Element, File, Origin};
+use super::element::{Element, File, Origin};
+use super::recipe::{Recipe, Shelf};
 use super::scope::Scope;
 use super::templates::{self, Arguments, Body};
-use super::{Settings, SystemLoader};
-use crate::component::{self, ChartPorts, Component};
+use crate::component::Component;
+use crate::outline::Outline;
 use crate::{Size, System};
 
-/// The elements that are not components, and the two that are but are not blocks.
-const STRUCTURE: [&str; 6] =
+/// The elements that are not components.
+pub(super) const STRUCTURE: [&str; 6] =
     ["parameter", "input", "output", "couple", "template", "specialisation"];
-const HOLDERS: [&str; 2] = ["chart", "component"];
+
 const MOST_DIAGNOSTICS: usize = 100;
 
 pub(super) struct Builder<'l> {
-    loader: &'l SystemLoader,
+    pub(super) loader: &'l SystemLoader,
     path: Option<PathBuf>,
     pub(super) documents: Documents,
     pub(super) limits: Limits,
     pub(super) lints: bool,
-    seed: Option<u64>,
-    /// By their paths with links resolved. A chart that has errors is `None`.
-    pub(super) files: HashMap<PathBuf, Rc<File>>,
-    charts: HashMap<PathBuf, Option<(Chart, Arc<ChartPorts>)>>,
+    pub(super) seed: Option<u64>,
+    pub(super) shelf: Shelf,
+    /// Only if one is asked for.
+    pub(super) outline: Option<Outline>,
     /// The templates that something is a copy of.
     pub(super) used: HashSet<*const Element>,
     found: Vec<Diagnostic>,
@@ -72,8 +71,7 @@ pub(super) enum PartModel {
 pub(crate) struct Description {
     pub(crate) name: String,
     pub(crate) path: Option<PathBuf>,
-    /// The other files that it is made of, with links resolved.
-    pub(crate) parts: Vec<PathBuf>,
+    pub(crate) recipe: Recipe,
     pub(crate) root: Origin,
 
     pub(crate) aliases: Vec<Alias>,
@@ -95,8 +93,8 @@ impl<'l> Builder<'l> {
             limits,
             lints,
             seed: overrides.seed,
-            files: HashMap::new(),
-            charts: HashMap::new(),
+            shelf: Shelf::default(),
+            outline: None,
             used: HashSet::new(),
             found: Vec::new(),
             errors: 0,
@@ -110,6 +108,10 @@ impl<'l> Builder<'l> {
 
     pub(super) fn system(mut self, source: Source) -> Result<System, LoadError> {
         let file = self.parse(source, self.path.clone())?;
+        self.build(&file)
+    }
+
+    pub(super) fn build(&mut self, file: &Arc<File>) -> Result<System, LoadError> {
         let root = &file.root;
         let own_seed = root.attribute("seed").map(|seed| {
             seed.value.parse::<u64>().map_err(|_| seed.origin.error("a seed is a whole number"))
@@ -127,10 +129,11 @@ impl<'l> Builder<'l> {
             .unwrap_or("system".to_owned());
 
         let body = Body {
-            file: &file,
+            file,
             owner: root,
             specialisation: templates::specialisation(root, None, &root.origin)?,
         };
+        self.describe(root, ("", &name), None);
         let loader = self.loader;
         let arguments: Arguments<'_> = loader
             .parameters
@@ -153,19 +156,23 @@ impl<'l> Builder<'l> {
         self.found.sort_by(|a, b| a.place().cmp(&b.place()));
         let Some(Part { model: PartModel::Coupled(model), .. }) = part.filter(|_| self.errors == 0)
         else {
-            return Err(self.found.into());
+            return Err(std::mem::take(&mut self.found).into());
         };
         Ok(System::new(
             *model,
             Description {
                 name,
-                path: self.path.and_then(|path| path.canonicalize().ok()),
-                parts: self.files.into_keys().chain(self.charts.into_keys()).collect(),
+                path: self.path.as_ref().and_then(|path| path.canonicalize().ok()),
+                recipe: Recipe {
+                    loader: loader.clone(),
+                    root: Arc::clone(file),
+                    shelf: std::mem::take(&mut self.shelf),
+                },
                 root: root.origin.clone(),
 
-                aliases: self.aliases,
+                aliases: std::mem::take(&mut self.aliases),
                 size: self.size,
-                warnings: self.found,
+                warnings: std::mem::take(&mut self.found),
                 step_limit: self.limits.microsteps as u64,
                 parameters: loader.parameters.clone().into_iter().collect(),
                 overrides: Documents::settings(&loader.charts).1,
@@ -212,9 +219,9 @@ impl<'l> Builder<'l> {
     ) -> Option<Part> {
         let parameters = self.parameters(body, arguments, user)?;
         let scope = Scope { parameters: &parameters, index: None };
-        let [inputs, outputs] = ["input", "output"].map(|tag| self.port_names(body, tag));
+        let [inputs, outputs] = ["input", "output"].map(|tag| self.port_names(body, tag, path));
         self.size.ports += inputs.len() + outputs.len();
-        let mut assembly = Assembly::new(name, Ports::new(inputs, outputs));
+        let mut assembly = Assembly::new((path, name), Ports::new(inputs, outputs));
         for element in body.elements() {
             self.check_place(element, body);
             if !STRUCTURE.contains(&element.tag.as_str()) {
@@ -226,13 +233,14 @@ impl<'l> Builder<'l> {
             let coupled = self.couple(&mut assembly, element, scope);
             self.or_note(coupled);
         }
-        Some(self.finish(assembly, path))
+        Some(self.finish(assembly))
     }
 
-    fn port_names<'f>(&mut self, body: &Body<'f>, tag: &str) -> IndexSet<&'f str> {
+    fn port_names<'f>(&mut self, body: &Body<'f>, tag: &str, path: &str) -> IndexSet<&'f str> {
         let mut names: IndexSet<&str> = IndexSet::new();
         for element in body.elements().filter(|element| element.tag == tag) {
             self.note_all(element.unknown_attributes(&["name"]));
+            self.describe_boundary(element, path);
             if let Some(name) = self.or_note(element.name()).filter(|name| !names.insert(*name)) {
                 self.note(element.origin.error(format!("there already is an {tag} `{name}`")));
             }
@@ -266,7 +274,7 @@ impl<'l> Builder<'l> {
         &mut self,
         assembly: &mut Assembly,
         element: &Element,
-        file: &Rc<File>,
+        file: &Arc<File>,
         scope: Scope<'_>,
         parent: &str,
     ) -> Result<(), Diagnostic> {
@@ -290,109 +298,12 @@ impl<'l> Builder<'l> {
             let own = if count.is_some() { format!("{name}[{index}]") } else { name.to_owned() };
             let path = if parent.is_empty() { own.clone() } else { format!("{parent}.{own}") };
             let scope = Scope { index: count.map(|_| index), ..scope };
+            let described = self.describe(element, (&path, &own), Some(scope));
             let Some(part) = self.part(element, file, scope, &path)? else { return Ok(()) };
+            self.describe_ports(described, &part.ports);
             assembly.add(name, &own, part);
         }
         assembly.complete(name);
         Ok(())
-    }
-
-    /// `None` after an error that has been noted.
-    fn part(
-        &mut self,
-        element: &Element,
-        file: &Rc<File>,
-        scope: Scope<'_>,
-        path: &str,
-    ) -> Result<Option<Part>, Diagnostic> {
-        let body = match element.tag.as_str() {
-            "component" => return self.component(element, file, scope, path),
-            "chart" => self.chart(element, file, scope)?,
-            _ => Some(self.block(element, scope, path)?),
-        };
-        Ok(body.map(|body| {
-            let component = Component::new(path.into(), element.origin.clone(), body);
-            let ports = component.ports();
-            self.size.ports += ports.inputs().len() + ports.outputs().len();
-            Part {
-                reach: Reach::of_atomic(&component, &ports),
-                model: PartModel::Atomic(component),
-                ports,
-            }
-        }))
-    }
-
-    fn block(
-        &mut self,
-        element: &Element,
-        scope: Scope<'_>,
-        path: &str,
-    ) -> Result<component::Body, Diagnostic> {
-        let blocks: &IndexMap<String, _> = &self.loader.blocks;
-        let make = blocks.get(&element.tag).ok_or_else(|| {
-            let known = blocks.keys().map(String::as_str).chain(STRUCTURE).chain(HOLDERS);
-            element
-                .origin
-                .error(format!("unknown element `<{}>`", element.tag))
-                .with_suggestion(&element.tag, known)
-        })?;
-        let mut settings = Settings {
-            element,
-            scope,
-            path,
-            seed: self.seed.unwrap_or(0),
-            limits: self.limits,
-            asked: vec!["name", "count"],
-        };
-        let block = make(&mut settings).map_err(|error| {
-            if error.place().is_some() { error } else { element.origin.place(error) }
-        })?;
-        self.note_all(element.unknown_attributes(&settings.asked));
-        Ok(component::Body::Block(block))
-    }
-
-    fn chart(
-        &mut self,
-        element: &Element,
-        file: &File,
-        scope: Scope<'_>,
-    ) -> Result<Option<component::Body>, Diagnostic> {
-        self.note_all(element.unknown_attributes(&["name", "count", "src"]));
-        let (path, real) = self.locate(file, element.required("src")?, scope)?;
-        if !self.charts.contains_key(&real) {
-            let loaded = self
-                .documents
-                .chart(&path)
-                .and_then(|chart| chart.instantiate_with(&Bindings::new(), ()).map(|_| chart));
-            self.note_all(
-                loaded
-                    .as_ref()
-                    .map_or_else(LoadError::diagnostics, Chart::warnings)
-                    .iter()
-                    .cloned(),
-            );
-            self.charts.insert(
-                real.clone(),
-                loaded.ok().map(|chart| (chart.clone(), Arc::new(ChartPorts::new(&chart)))),
-            );
-        }
-        let body = |(chart, ports): &(Chart, Arc<ChartPorts>)| {
-            component::Body::Chart(Box::new(Nested::new(chart.instantiate())), Arc::clone(ports))
-        };
-        Ok(self.charts[&real].as_ref().map(body))
-    }
-
-    /// The file that an attribute names, and the same with links resolved.
-    pub(super) fn locate(
-        &self,
-        from: &File,
-        source: &Attribute,
-        scope: Scope<'_>,
-    ) -> Result<(PathBuf, PathBuf), Diagnostic> {
-        let path = self
-            .documents
-            .locate(from.path.as_deref(), &scope.text(source)?)
-            .map_err(|error| source.origin.place(error))?;
-        Ok((path.clone(), path.canonicalize().unwrap_or(path)))
     }
 }

@@ -11,8 +11,10 @@ use super::element::{Element, Origin};
 use super::reference::{Reference, Side, mentions_index};
 use super::scope::Scope;
 use crate::component::Component;
+use crate::outline::PortOutline;
 
 pub(super) struct Assembly {
+    path: String,
     model: Coupled<Component>,
     ports: Ports,
     reach: Reach,
@@ -68,14 +70,20 @@ impl Reach {
 }
 
 impl Assembly {
-    pub(super) fn new(name: &str, ports: Ports) -> Self {
+    pub(super) fn new((path, name): (&str, &str), ports: Ports) -> Self {
         let reach = Reach {
             inputs: vec![0; ports.inputs().len()],
             outputs: vec![Vec::new(); ports.outputs().len()],
             takes_signal: vec![false; ports.inputs().len()],
             signals: vec![0; ports.outputs().len()],
         };
-        Self { model: Coupled::new(name, ports.clone()), ports, reach, members: IndexMap::new() }
+        Self {
+            path: path.to_owned(),
+            model: Coupled::new(name, ports.clone()),
+            ports,
+            reach,
+            members: IndexMap::new(),
+        }
     }
 
     pub(super) fn declare(
@@ -168,6 +176,28 @@ impl Assembly {
             .collect()
     }
 
+    fn describe(&self, (copy, port): End, side: Side) -> PortOutline {
+        let is_input = copy.is_some() == (side == Side::To);
+        let (mut owner, mut ports) = (self.path.clone(), &self.ports);
+        if let Some(((name, member), index)) =
+            copy.and_then(|(member, index)| Some((self.members.get_index(member)?, index)))
+        {
+            let dot = if owner.is_empty() { "" } else { "." };
+            owner += &if member.has_count {
+                format!("{dot}{name}[{index}]")
+            } else {
+                format!("{dot}{name}")
+            };
+            ports = &member.copies[index].ports;
+        }
+        let name = if is_input {
+            ports.inputs().nth(port.0 as usize)
+        } else {
+            ports.outputs().nth(port.0 as usize)
+        };
+        PortOutline { owner, name: name.unwrap_or_default(), is_input }
+    }
+
     /// It gives how many routes between blocks this adds.
     fn connect(&mut self, (from, out): End, (to, into): End) -> Result<usize, String> {
         let copy = |(member, copy): (usize, usize)| &self.members[member].copies[copy];
@@ -252,6 +282,13 @@ impl Builder<'_> {
                     return Ok(());
                 }
                 self.size.couplings += 1;
+                if let Some(outline) = &mut self.outline {
+                    outline.couplings.push((
+                        assembly.describe(sender, Side::From),
+                        assembly.describe(receiver, Side::To),
+                        element.origin.location(),
+                    ));
+                }
                 self.routes += assembly
                     .connect(sender, receiver)
                     .map_err(|reason| element.origin.error(reason))?;
@@ -271,8 +308,7 @@ impl Builder<'_> {
 
     pub(super) fn finish(
         &mut self,
-        Assembly { model, ports, reach, members }: Assembly,
-        path: &str,
+        Assembly { path, model, ports, reach, members }: Assembly,
     ) -> Part {
         if self.errors == 0 {
             let each = members.iter().flat_map(|(name, member)| {

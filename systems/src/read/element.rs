@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use harelay_statecharts::{Diagnostic, Source};
+use harelay_statecharts::{Diagnostic, Place, Source};
 use quick_xml::events::Event;
 use roxmltree::Node;
 
@@ -61,6 +61,10 @@ impl Origin {
     }
     pub(crate) fn place(&self, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.at(&self.0, self.1.clone())
+    }
+
+    pub(super) fn location(&self) -> Place {
+        self.error("").place().cloned().expect("it has just been given one")
     }
 
     pub(super) fn error(&self, message: impl Into<String>) -> Diagnostic {

@@ -2,7 +2,10 @@
 
 mod build;
 mod couple;
+mod describe;
 mod element;
+mod part;
+mod recipe;
 mod reference;
 mod scope;
 mod settings;
@@ -17,6 +20,7 @@ use indexmap::IndexMap;
 use self::build::Builder;
 pub(crate) use self::build::{Alias, Description};
 pub(crate) use self::element::Origin;
+pub(crate) use self::recipe::Recipe;
 pub use self::settings::Settings;
 use crate::blocks::{LIBRARY, boxed};
 use crate::{Block, System};

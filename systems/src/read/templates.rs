@@ -1,6 +1,6 @@
 //! What a `<component>` stands for: a template or another file, a specialisation, and parameters.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use harelay_statecharts::{Diagnostic, Source};
 use indexmap::IndexMap;
@@ -15,7 +15,7 @@ const OWN_ATTRIBUTES: [&str; 5] = ["name", "count", "type", "src", "as"];
 
 /// The children of a system or a template, and then those of the specialisation that is chosen.
 pub(super) struct Body<'f> {
-    pub(super) file: &'f Rc<File>,
+    pub(super) file: &'f Arc<File>,
     pub(super) owner: &'f Element,
     pub(super) specialisation: Option<&'f Element>,
 }
@@ -36,12 +36,12 @@ impl Builder<'_> {
     pub(super) fn component(
         &mut self,
         element: &Element,
-        file: &Rc<File>,
+        file: &Arc<File>,
         scope: Scope<'_>,
         path: &str,
     ) -> Result<Option<Part>, Diagnostic> {
         let (source, kind) = (element.attribute("src"), element.attribute("type"));
-        let file = source.map_or(Ok(Rc::clone(file)), |source| self.file(file, source, scope))?;
+        let file = source.map_or(Ok(Arc::clone(file)), |source| self.file(file, source, scope))?;
         let owner = match (kind, source) {
             (Some(kind), _) => find(&file.root, "template", &scope.text(kind)?, &kind.origin)?,
             (None, Some(_)) => &file.root,
@@ -127,8 +127,8 @@ impl Builder<'_> {
         &mut self,
         source: Source,
         path: Option<std::path::PathBuf>,
-    ) -> Result<Rc<File>, Diagnostic> {
-        let source = std::sync::Arc::new(source);
+    ) -> Result<Arc<File>, Diagnostic> {
+        let source = Arc::new(source);
         let mut found: Vec<Diagnostic> = source.warning().into_iter().collect();
         let root =
             self.documents.parse(&source, |root| Element::root(root, &source, &mut found))?;
@@ -141,7 +141,7 @@ impl Builder<'_> {
         for template in root.children_of("template") {
             self.note_all(template.unknown_attributes(&["name", "default"]));
         }
-        Ok(Rc::new(File { path, root }))
+        Ok(Arc::new(File { path, root }))
     }
 
     /// The children of one kind must have names that differ.
@@ -162,13 +162,13 @@ impl Builder<'_> {
         from: &File,
         source: &Attribute,
         scope: Scope<'_>,
-    ) -> Result<Rc<File>, Diagnostic> {
+    ) -> Result<Arc<File>, Diagnostic> {
         let (path, real) = self.locate(from, source, scope)?;
-        if !self.files.contains_key(&real) {
+        if !self.shelf.files.contains_key(&real) {
             let file = self.parse(Source::read(&path, self.limits.file_size)?, Some(path))?;
-            self.files.insert(real.clone(), file);
+            self.shelf.files.insert(real.clone(), file);
         }
-        Ok(Rc::clone(&self.files[&real]))
+        Ok(Arc::clone(&self.shelf.files[&real]))
     }
 }
 

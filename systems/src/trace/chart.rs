@@ -9,40 +9,26 @@ use super::{Change, Outline, Trace, Tracer};
 use crate::Message;
 use crate::component::{ChartPorts, chart_variables};
 
-/// A chart that can be traced as one in a system is. Its paths are `state`, `state.REGION`, its
-/// variables, `in`, `out`, and the names of its outputs.
-pub struct TracedChart {
-    instance: Instance,
+pub(crate) struct TracedChart {
+    pub(crate) instance: Instance,
     trace: Option<(Trace, ChartPorts)>,
     /// Those that the trace has had.
     outputs: VecDeque<Output<Event>>,
 }
 
 impl TracedChart {
-    /// A chart that is not traced yet.
-    pub fn new(instance: Instance) -> Self {
+    pub(crate) fn new(instance: Instance) -> Self {
         Self { instance, trace: None, outputs: VecDeque::new() }
     }
-
-    /// The chart.
-    pub fn instance(&self) -> &Instance {
-        &self.instance
-    }
-
-    /// The same. What is done to it through this is not traced.
-    pub fn instance_mut(&mut self) -> &mut Instance {
-        &mut self.instance
-    }
-
-    /// Has all that happens from now on traced, in place of any earlier tracer.
-    pub fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
+    pub(crate) fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
         self.finish_trace()?;
         let chart = self.instance.chart();
         let ports = ChartPorts::new(&chart);
         let outline = Outline {
             path: String::new(),
             ports: Ports::new(["in".to_owned()], ports.ports.outputs()),
-            variables: chart_variables(&mut self.instance),
+            variables: chart_variables(&mut self.instance, &[]),
+            states: chart.states().map(str::to_owned).collect(),
             has_signals: (false, false),
             is_chart: true,
         };
@@ -50,20 +36,17 @@ impl TracedChart {
             .name()
             .or(chart.path().and_then(|path| path.file_stem()?.to_str()))
             .unwrap_or("chart");
-        self.trace = Some((
-            Trace::new(tracer, (name, &Ports::default()), vec![outline], Vec::new(), self.now())?,
-            ports,
-        ));
+        let mut trace = Trace::new(tracer, (name, &Ports::default()), vec![outline], Vec::new())?;
+        trace.begin(0, self.now(), |states| chart_variables(&mut self.instance, states))?;
+        self.trace = Some((trace, ports));
         Ok(())
     }
 
-    /// Writes what the tracer has buffered.
-    pub fn flush_trace(&mut self) -> Result<(), Diagnostic> {
+    pub(crate) fn flush_trace(&mut self) -> Result<(), Diagnostic> {
         self.trace.as_mut().map_or(Ok(()), |(trace, _)| trace.flush())
     }
 
-    /// Completes the tracer's files. Dropping the chart does that too, but can report no error.
-    pub fn finish_trace(&mut self) -> Result<(), Diagnostic> {
+    pub(crate) fn finish_trace(&mut self) -> Result<(), Diagnostic> {
         self.trace.take().map_or(Ok(()), |(trace, _)| trace.finish(self.instance.now()))
     }
 
@@ -73,16 +56,16 @@ impl TracedChart {
         let (time, earlier) = (self.instance.now(), self.outputs.len());
         self.outputs.extend(std::iter::from_fn(|| self.instance.poll_output()));
         if !bag.is_empty() {
-            trace.change(0, Change { time, was_due: false, bag }, || {
-                chart_variables(&mut self.instance)
+            trace.change(0, Change { time, was_due: false, bag }, |states| {
+                chart_variables(&mut self.instance, states)
             })?;
         }
         for Output { message, .. } in self.outputs.range(earlier..) {
             ports.exits(message).for_each(|port| trace.sent(0, port, &message.clone().into()));
         }
         if bag.is_empty() || self.outputs.len() > earlier {
-            trace.change(0, Change { time, was_due: true, bag: &[] }, || {
-                chart_variables(&mut self.instance)
+            trace.change(0, Change { time, was_due: true, bag: &[] }, |states| {
+                chart_variables(&mut self.instance, states)
             })?;
         }
         step
@@ -137,11 +120,5 @@ impl Simulation for TracedChart {
 impl Drop for TracedChart {
     fn drop(&mut self) {
         let _ = self.finish_trace();
-    }
-}
-
-impl std::fmt::Debug for TracedChart {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_tuple("TracedChart").field(&self.instance).finish()
     }
 }

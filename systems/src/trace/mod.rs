@@ -14,24 +14,36 @@ use harelay_engine::{Port, Ports, Time};
 use harelay_statecharts::Diagnostic;
 use serde_json::Value;
 
-pub use self::chart::TracedChart;
+pub(crate) use self::chart::TracedChart;
 pub(crate) use self::tracks::Outline;
 use self::tracks::{Subject, Track, Tracks};
 pub(crate) use self::xml::escape;
-use crate::Message;
+use crate::{Message, Signal};
 
-type Listener = Box<dyn FnMut(Time, &str, &Value) + Send>;
+type Listener = Box<dyn FnMut(&Sample<'_>) + Send>;
 type Sheet = BufWriter<File>;
 
 /// What to track, and where it goes. The files are written as the run goes, in constant memory.
-///
-/// A *sample* is a message at a tracked port, a signal as its value and an event as its text, or a
-/// new value of a tracked variable. Each signal that still changes gives one more as the trace ends.
+/// Each signal that still changes gives one more [`Sample`] as the trace ends.
 #[derive(Default)]
 pub struct Tracer {
     patterns: Vec<String>,
     files: Vec<(Format, PathBuf)>,
     listeners: Vec<Listener>,
+}
+
+/// A message at a tracked port, or a new value of a tracked variable.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Sample<'a> {
+    /// When it came.
+    pub time: Time,
+    /// Its port or variable.
+    pub path: &'a str,
+    /// A signal's value then, an event's text, or the variable's value.
+    pub value: &'a Value,
+    /// For a signal that changes, how it goes on.
+    pub signal: Option<Signal>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,8 +81,8 @@ impl Tracer {
         self.file(Format::Xml, file.into())
     }
 
-    /// Tells `listener` of each sample: its time, its path and its value.
-    pub fn on_sample(mut self, listener: impl FnMut(Time, &str, &Value) + Send + 'static) -> Self {
+    /// Tells `listener` of each sample.
+    pub fn on_sample(mut self, listener: impl FnMut(&Sample<'_>) + Send + 'static) -> Self {
         self.listeners.push(Box::new(listener));
         self
     }
@@ -144,12 +156,9 @@ impl Trace {
         (name, ports): (&str, &Ports),
         outlines: Vec<Outline>,
         aliases: Vec<(String, Vec<(usize, Port)>)>,
-        now: Time,
     ) -> Result<Self, Diagnostic> {
         let mut tracks = Tracks::new(name, &patterns);
         let inputs = ports.inputs().map(|port| tracks.select(port, false, true)).collect();
-        let initial: Vec<Vec<(String, Value)>> =
-            outlines.iter().map(|outline| outline.variables.clone()).collect();
         let mut subjects: Vec<Subject> =
             outlines.into_iter().map(|outline| tracks.subject(outline)).collect();
         aliases.into_iter().for_each(|(path, feeders)| tracks.alias(path, &feeders, &mut subjects));
@@ -167,11 +176,30 @@ impl Trace {
             writer.map_err(|error| cannot_write(&path, &error)).map(|writer| (path, writer))
         };
         let writers = files.into_iter().map(open).collect::<Result<_, Diagnostic>>()?;
-        let mut trace = Self { subjects, inputs, sink: Sink { tracks, writers, listeners } };
-        for (model, variables) in initial.into_iter().enumerate() {
-            trace.change(model, Change { time: now, was_due: false, bag: &[] }, || variables)?;
-        }
-        Ok(trace)
+        Ok(Self { subjects, inputs, sink: Sink { tracks, writers, listeners } })
+    }
+
+    /// Writes a model's state as the trace begins.
+    pub(crate) fn begin(
+        &mut self,
+        model: usize,
+        time: Time,
+        variables: impl FnOnce(&[String]) -> Vec<(String, Value)>,
+    ) -> Result<(), Diagnostic> {
+        self.change(model, Change { time, was_due: false, bag: &[] }, variables)
+    }
+
+    /// Samples a signal that was sent before the trace began.
+    pub(crate) fn resume(
+        &mut self,
+        model: usize,
+        time: Time,
+        port: Port,
+        signal: Signal,
+    ) -> Result<(), Diagnostic> {
+        let output = &mut self.subjects[model].outputs[port.0 as usize];
+        output.signal = Some(signal);
+        output.tracks.iter().try_for_each(|track| self.sink.message(time, *track, &signal.into()))
     }
 
     /// It is written with the model's transition.
@@ -200,7 +228,7 @@ impl Trace {
         &mut self,
         model: usize,
         change: Change<'_>,
-        variables: impl FnOnce() -> Vec<(String, Value)>,
+        variables: impl FnOnce(&[String]) -> Vec<(String, Value)>,
     ) -> Result<(), Diagnostic> {
         let (subject, sink) = (&mut self.subjects[model], &mut self.sink);
         for (port, message) in &subject.sent {
@@ -220,7 +248,9 @@ impl Trace {
                 .try_for_each(|track| sink.message(change.time, *track, message))?;
         }
         if subject.variables.iter().any(|variable| variable.track.is_some()) {
-            for (variable, (_, value)) in subject.variables.iter_mut().zip(variables()) {
+            for (variable, (_, value)) in
+                subject.variables.iter_mut().zip(variables(&subject.states))
+            {
                 if let Some(track) =
                     variable.track.filter(|_| variable.value.as_ref() != Some(&value))
                 {
@@ -272,7 +302,13 @@ impl Sink {
             return Ok(());
         }
         track.has_begun = true;
-        listeners.iter_mut().for_each(|listener| listener(time, &track.path, value));
+        let sample = Sample {
+            time,
+            path: &track.path,
+            value,
+            signal: track.moving.map(|(_, signal)| signal),
+        };
+        listeners.iter_mut().for_each(|listener| listener(&sample));
         write_all(writers, |writer| writer.sample(time, number, track, value))
     }
 

@@ -15,6 +15,8 @@ pub(crate) struct Outline {
     pub(super) path: String,
     pub(super) ports: Ports,
     pub(super) variables: Vec<(String, Value)>,
+    /// A chart's. Whether each is active is a variable only for a pattern that asks for it.
+    pub(super) states: Vec<String>,
     pub(super) has_signals: (bool, bool),
     /// Then each of its events leaves through `out`, and through a port of its own.
     pub(super) is_chart: bool,
@@ -36,6 +38,8 @@ pub(super) struct Subject {
     pub(super) inputs: Vec<Tap>,
     pub(super) outputs: Vec<Tap>,
     pub(super) variables: Vec<Variable>,
+    /// The states of its last variables.
+    pub(super) states: Vec<String>,
     /// What it has sent in the step under way.
     pub(super) sent: Vec<(Port, Message)>,
 }
@@ -59,6 +63,8 @@ pub(super) struct Variable {
 pub(super) struct Tracks<'a> {
     system: &'a str,
     choice: Choice<'a>,
+    /// The patterns that ask whether states are active.
+    actives: Choice<'a>,
     selected: IndexMap<String, bool>,
     /// For suggestions.
     others: Vec<String>,
@@ -69,7 +75,10 @@ impl Outline {
         Self {
             path: component.path.to_string(),
             ports: component.ports(),
-            variables: component.variables(),
+            variables: component.variables(&[]),
+            states: component.chart().map_or_else(Vec::new, |instance| {
+                instance.chart().states().map(str::to_owned).collect()
+            }),
             has_signals: component.has_signals(),
             is_chart: component.chart().is_some(),
         }
@@ -88,6 +97,7 @@ impl<'a> Tracks<'a> {
         Self {
             system,
             choice: Choice::new(patterns),
+            actives: Choice::new(patterns.iter().filter(|pattern| pattern.contains("active."))),
             selected: IndexMap::new(),
             others: Vec::new(),
         }
@@ -117,7 +127,7 @@ impl<'a> Tracks<'a> {
 
     pub(super) fn subject(
         &mut self,
-        Outline { path, ports, variables, has_signals, is_chart }: Outline,
+        Outline { path, ports, variables, mut states, has_signals, is_chart }: Outline,
     ) -> Subject {
         let within =
             |name: &str| if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") };
@@ -140,6 +150,11 @@ impl<'a> Tracks<'a> {
             .enumerate()
             .map(|(number, name)| tap(name, has_signals.1, !is_chart || number == 0, false))
             .collect();
+        states.retain(|state| {
+            let path = within(&format!("active.{state}"));
+            self.actives.takes(&path, &format!("{}.{path}", self.system)) && !self.actives.is_open()
+        });
+        let flags = states.iter().map(|state| (format!("active.{state}"), Value::Bool(false)));
         let variable = |(name, value): (String, Value)| Variable {
             track: self.select(within(&name), value.is_number(), true),
             name,
@@ -148,7 +163,8 @@ impl<'a> Tracks<'a> {
         Subject {
             inputs,
             outputs,
-            variables: variables.into_iter().map(variable).collect(),
+            variables: variables.into_iter().chain(flags).map(variable).collect(),
+            states,
             name: if path.is_empty() {
                 self.system.to_owned()
             } else {

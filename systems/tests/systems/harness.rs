@@ -27,8 +27,8 @@ pub(crate) fn seconds(seconds: f64) -> Time {
 pub(crate) fn samples(system: &mut System, path: &str, until: f64) -> Vec<(f64, Value)> {
     let samples = Arc::new(Mutex::new(Vec::new()));
     let noted = Arc::clone(&samples);
-    let tracer = Tracer::new().track(path).on_sample(move |time, _, value| {
-        noted.lock().unwrap().push((time.as_secs_f64(), value.clone()));
+    let tracer = Tracer::new().track(path).on_sample(move |sample| {
+        noted.lock().unwrap().push((sample.time.as_secs_f64(), sample.value.clone()));
     });
     system.trace(tracer).unwrap();
     system.advance(seconds(until)).unwrap();

@@ -2,7 +2,7 @@
 
 use harelay_engine::{Simulation, Time};
 use harelay_statecharts::{Chart, Event, Instance};
-use harelay_systems::{TracedChart, Tracer};
+use harelay_systems::{Run, Tracer};
 
 use crate::harness::{Folder, samples, system};
 
@@ -15,7 +15,7 @@ pub(crate) fn awkward(text: &str) -> Folder {
         r#"<scxml name="a&lt;b"><datamodel><data id="text"/></datamodel>
           <state id="s"><transition event="say"><assign location="text" expr="_event.data"/></transition></state></scxml>"#,
     );
-    let (folder, mut chart) = (Folder::new(), TracedChart::new(chart.unwrap().instantiate()));
+    let (folder, mut chart) = (Folder::new(), Run::from(chart.unwrap().instantiate()));
     let tracer =
         Tracer::new().csv(folder.path("t.csv")).vcd(folder.path("t.vcd")).xml(folder.path("t.xml"));
     chart.trace(tracer).unwrap();

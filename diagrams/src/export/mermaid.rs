@@ -1,0 +1,132 @@
+//! A figure in the language of Mermaid.
+
+use super::{Visit, lines, walk};
+use crate::ShapeKind;
+use crate::figure::{Edge, Figure, Node, ROOT, Subject};
+use crate::text::printable;
+
+pub(crate) fn mermaid(figure: &Figure) -> String {
+    let lines =
+        if figure.subject == Subject::Chart { state_diagram(figure) } else { flowchart(figure) };
+    lines.join("\n") + "\n"
+}
+
+/// The arrows come last, since naming a state within another would move it there.
+fn state_diagram(figure: &Figure) -> Vec<String> {
+    let mut out = vec!["stateDiagram-v2".to_owned()];
+    // An initial mark that points at its sibling is Mermaid's own.
+    let is_start = |Edge { ends: [from, to], .. }: &&Edge| {
+        let from = &figure.nodes[from.node];
+        from.kind == ShapeKind::Initial && from.parent == figure.nodes[to.node].parent
+    };
+    let mut starts: Vec<Option<&Edge>> = vec![None; figure.nodes.len()];
+    figure.edges.iter().filter(is_start).for_each(|edge| starts[edge.ends[0].node] = Some(edge));
+    let arrow = |from: &str, edge: &Edge| {
+        format!(
+            "{from} --> n{}{}{}",
+            edge.ends[1].node,
+            if edge.label.is_empty() { "" } else { " : " },
+            escape(&edge.label.join(" "))
+        )
+    };
+    for (visit, indent) in walk(figure) {
+        let (Visit::Enter(number) | Visit::Leave(number)) = visit;
+        let node = &figure.nodes[number];
+        let siblings = &figure.nodes[node.parent];
+        let own: Vec<String> = match (visit, starts[number]) {
+            (Visit::Enter(_), Some(start)) => vec![arrow("[*]", start)],
+            (Visit::Enter(_), None) => state(number, node),
+            (Visit::Leave(_), _) => {
+                let is_divided = siblings.is_tiled && siblings.children.last() != Some(&number);
+                [(!node.children.is_empty(), "}"), (is_divided, "--")]
+                    .into_iter()
+                    .filter(|(applies, _)| *applies)
+                    .map(|(_, line)| line.to_owned())
+                    .collect()
+            }
+        };
+        out.extend(own.into_iter().map(|line| indent.clone() + &line));
+    }
+    if figure.edges.iter().any(|edge| edge.ends[0].node == ROOT)
+        || !figure.nodes[ROOT].notes.is_empty()
+    {
+        out.push(format!("  state \"{}\" as n{ROOT}", label(&figure.nodes[ROOT])));
+    }
+    out.extend(
+        figure
+            .edges
+            .iter()
+            .filter(|edge| !is_start(edge))
+            .map(|edge| arrow(&format!("  n{}", edge.ends[0].node), edge)),
+    );
+    out
+}
+
+fn state(number: usize, node: &Node) -> Vec<String> {
+    let declaration = match node.kind {
+        ShapeKind::Bar => format!("state n{number} <<fork>>"),
+        ShapeKind::Initial => format!("state \"●\" as n{number}"),
+        _ => format!(
+            "state \"{}\" as n{number}{}",
+            label(node),
+            if node.children.is_empty() { "" } else { " {" }
+        ),
+    };
+    [declaration].into_iter().chain(node.is_final.then(|| format!("n{number} --> [*]"))).collect()
+}
+
+fn flowchart(figure: &Figure) -> Vec<String> {
+    let mut out = vec!["flowchart LR".to_owned()];
+    for (visit, indent) in walk(figure) {
+        let (Visit::Enter(number) | Visit::Leave(number)) = visit;
+        let node = &figure.nodes[number];
+        out.push(match (visit, node.children.is_empty()) {
+            (Visit::Enter(_), true) if node.kind == ShapeKind::Port => {
+                format!("{indent}n{number}([\"{}\"])", label(node))
+            }
+            (Visit::Enter(_), true) => format!("{indent}n{number}[\"{}\"]", label(node)),
+            (Visit::Enter(_), false) => {
+                format!("{indent}subgraph n{number}[\"{}\"]", escape(&node.title))
+            }
+            (Visit::Leave(_), false) => format!("{indent}end"),
+            (Visit::Leave(_), true) => continue,
+        });
+    }
+    out.extend(figure.edges.iter().map(|Edge { ends, .. }| {
+        let ports =
+            ends.map(|end| end.pin.map_or("", |pin| &figure.nodes[end.node].pins[pin].name));
+        let label = if ports == ["", ""] {
+            String::new()
+        } else {
+            format!("|\"{}\"|", escape(ports.join(" → ").trim()))
+        };
+        format!("  n{} -->{label} n{}", ends[0].node, ends[1].node)
+    }));
+    out
+}
+
+fn label(node: &Node) -> String {
+    lines(node).map(|line| escape(&line)).collect::<Vec<String>>().join("<br/>")
+}
+
+/// What Mermaid's grammar, Markdown or HTML could take for its own becomes a numbered entity.
+fn escape(text: &str) -> String {
+    let text = printable(text);
+    let escaped = text.char_indices().map(|(at, c)| {
+        let (before, after) = (&text[..at], &text[at + c.len_utf8()..]);
+        let is_safe = match c {
+            ' ' => !before
+                .get(at.saturating_sub(9)..)
+                .is_some_and(|word| word.eq_ignore_ascii_case("direction")),
+            '_' | '-' | '.' => {
+                before.ends_with(char::is_alphanumeric) && after.starts_with(char::is_alphanumeric)
+            }
+            '[' => !after.starts_with(['[', '*']),
+            '(' => !before.ends_with(']'),
+            ']' | ')' | '/' | ',' | '=' | '!' | '?' => true,
+            _ => c.is_alphanumeric() || !c.is_ascii(),
+        };
+        if is_safe { c.to_string() } else { format!("#{};", u32::from(c)) }
+    });
+    escaped.collect()
+}

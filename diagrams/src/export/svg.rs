@@ -1,0 +1,93 @@
+//! A scene as SVG.
+
+use crate::text::printable;
+use crate::{Label, Link, Origin, Point, Scene, Shape};
+
+const MARGIN: f64 = 8.0;
+
+/// Each shape and link says in `data-source` where it is written.
+pub(crate) fn svg(scene: &Scene) -> String {
+    let (Point { x: width, y: height }, ink) =
+        (scene.shapes[0].bounds.grown(MARGIN).size, paint(Some(Scene::INK)));
+    let mut lines = vec![format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" \
+         font-family=\"DejaVu Sans, Verdana, sans-serif\" stroke-width=\"1.2\">"
+    )];
+    lines.extend(scene.shapes.iter().map(shape));
+    lines.extend(scene.dividers.iter().map(|[from, to]| {
+        format!(
+            "<path class=\"divider\" d=\"M{}L{}\" stroke=\"{ink}\" stroke-dasharray=\"7 5\"/>",
+            at(from),
+            at(to)
+        )
+    }));
+    lines.extend(scene.links.iter().map(|arrow| link(arrow, &ink)));
+    lines.extend(scene.labels.iter().map(label));
+    lines.join("\n") + "\n</svg>\n"
+}
+
+fn shape(shape: &Shape) -> String {
+    let (look, Point { x, y }, size) = (shape.look(), shape.bounds.corner, shape.bounds.size);
+    format!(
+        "<rect class=\"{}\" x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\" rx=\"{}\" fill=\"{}\" stroke=\"{}\" {}</rect>",
+        format!("{:?}", shape.kind).to_lowercase(),
+        size.x,
+        size.y,
+        look.radius,
+        paint(look.fill),
+        paint(look.stroke),
+        source(&shape.origin)
+    )
+}
+
+fn link(link: &Link, ink: &str) -> String {
+    let [start, rest @ ..] = &link.points[..] else { return String::new() };
+    format!(
+        "<g class=\"link\" {}<path d=\"M{}C{}\" fill=\"none\" stroke=\"{ink}\"/><path d=\"M{}Z\" fill=\"{ink}\"/></g>",
+        source(&link.origin),
+        at(start),
+        rest.iter().map(at).collect::<Vec<String>>().join(" "),
+        link.head().each_ref().map(at).join("L")
+    )
+}
+
+fn label(Label { text, bounds, is_centred, style, .. }: &Label) -> String {
+    format!(
+        "<text x=\"{}\" y=\"{}\" font-size=\"{}\" fill=\"{}\"{}{}>{}</text>",
+        bounds.corner.x + if *is_centred { bounds.size.x / 2.0 } else { 0.0 },
+        bounds.corner.y + style.size,
+        style.size,
+        paint(Some(style.colour)),
+        if style.is_bold { " font-weight=\"bold\"" } else { "" },
+        if *is_centred { " text-anchor=\"middle\"" } else { "" },
+        escape(text)
+    )
+}
+
+/// The last attribute, the end of the tag, and a tooltip.
+fn source(Origin { name, place, .. }: &Origin) -> String {
+    let file = place.file.rsplit(['/', '\\']).next().unwrap_or_default();
+    format!(
+        "data-source=\"{}:{}:{}\"><title>{}</title>",
+        escape(file),
+        place.line,
+        place.column,
+        escape(name)
+    )
+}
+
+fn at(Point { x, y }: &Point) -> String {
+    format!("{},{}", (x * 10.0).round() / 10.0, (y * 10.0).round() / 10.0)
+}
+
+fn paint(colour: Option<u32>) -> String {
+    colour.map_or("none".to_owned(), |colour| format!("#{colour:06x}"))
+}
+
+fn escape(text: &str) -> String {
+    printable(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+}

@@ -1,0 +1,127 @@
+//! What a diagram has, before anything has a position.
+
+mod chart;
+mod network;
+mod system;
+
+pub(crate) use self::chart::of_chart;
+pub(crate) use self::network::of_network;
+pub(crate) use self::system::of_system;
+use crate::{Origin, ShapeKind};
+
+/// The frame around all.
+pub(crate) const ROOT: usize = 0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Figure {
+    pub(crate) subject: Subject,
+    /// Each comes after its parent.
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) edges: Vec<Edge>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Subject {
+    /// It flows downward.
+    Chart,
+    /// It flows to the right.
+    Network,
+    /// The same, and edges always leave on the right and enter on the left.
+    System,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub(crate) kind: ShapeKind,
+    pub(crate) title: String,
+    /// Phrases below the title, each in its parts.
+    pub(crate) notes: Vec<(Vec<String>, Origin)>,
+    /// The root is its own.
+    pub(crate) parent: usize,
+    pub(crate) children: Vec<usize>,
+    /// Whether its children are regions, which lie side by side and fill it.
+    pub(crate) is_tiled: bool,
+    pub(crate) is_final: bool,
+    pub(crate) pins: Vec<Pin>,
+    pub(crate) origin: Origin,
+}
+
+/// A port on the side of a block.
+#[derive(Clone, Debug)]
+pub(crate) struct Pin {
+    pub(crate) name: String,
+    pub(crate) is_input: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Edge {
+    /// Its tail and its head.
+    pub(crate) ends: [End; 2],
+    pub(crate) label: Vec<String>,
+    pub(crate) origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct End {
+    pub(crate) node: usize,
+    pub(crate) pin: Option<usize>,
+}
+
+impl Figure {
+    fn new(subject: Subject) -> Self {
+        Self { subject, nodes: Vec::new(), edges: Vec::new() }
+    }
+
+    pub(crate) fn is_across(&self) -> bool {
+        self.subject != Subject::Chart
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        parent: usize,
+        kind: ShapeKind,
+        title: &str,
+        origin: Origin,
+    ) -> usize {
+        let number = self.nodes.len();
+        self.nodes.get_mut(parent).into_iter().for_each(|parent| parent.children.push(number));
+        self.nodes.push(Node {
+            kind,
+            title: title.to_owned(),
+            notes: Vec::new(),
+            parent,
+            children: Vec::new(),
+            is_tiled: false,
+            is_final: false,
+            pins: Vec::new(),
+            origin,
+        });
+        number
+    }
+
+    fn join(&mut self, ends: [usize; 2], label: Vec<String>, origin: &Origin) {
+        self.edges.push(Edge {
+            ends: ends.map(|node| End { node, pin: None }),
+            label,
+            origin: origin.clone(),
+        });
+    }
+
+    /// A node, its parent, and so on up to the root.
+    pub(crate) fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(node), |node| (*node != ROOT).then(|| self.nodes[*node].parent))
+    }
+
+    /// The innermost node that is, or has in it, both of two.
+    pub(crate) fn common(&self, mut a: usize, mut b: usize) -> usize {
+        while a != b {
+            (a, b) = (a.min(b), self.nodes[a.max(b)].parent);
+        }
+        a
+    }
+
+    /// The node itself, or the first around it, in which there is room between the children.
+    pub(crate) fn with_room(&self, node: usize) -> usize {
+        self.lineage(node).find(|node| !self.nodes[*node].is_tiled).unwrap_or(ROOT)
+    }
+}

@@ -1,0 +1,302 @@
+//! Routes the arcs of one connected part.
+//!
+//! Each rank is a *band*, and so is each half rank between two, where most labels are. Within a band
+//! a line runs straight down, in room that dagre has kept for it. It bends only in the gaps between
+//! bands, where there is nothing. So it crosses no box and no label.
+
+use std::collections::HashMap;
+
+use super::layers::{LABEL_GAP, Spread, label_size, room};
+use super::level::{Level, Vertex};
+use super::{BOTTOM, Board, TOP, Tip};
+use crate::geometry::{Point, Rect, point};
+
+/// Between two bands, if no line bends there.
+const LEAST_GAP: f64 = 16.0;
+/// How far a line runs straight before it meets a box.
+const STUB: f64 = 7.0;
+/// Between the lines that meet one side of a box.
+const SPACING: f64 = 14.0;
+
+/// Measured from its own corner.
+pub(super) struct Part {
+    pub(super) size: Point,
+    /// Each with its vertex.
+    pub(super) children: Vec<(usize, Rect)>,
+    /// Each with its arc, and the corner of its label.
+    pub(super) routes: Vec<(usize, Vec<Point>, Option<Point>)>,
+    pub(super) gates: Vec<(Tip, f64)>,
+}
+
+/// An arc in the bands.
+struct Track {
+    /// The bands that it has a point in, and how far along each.
+    stops: Vec<(usize, f64)>,
+    label: (usize, f64),
+}
+
+struct Router<'a> {
+    board: Board<'a>,
+    level: &'a Level,
+    arcs: &'a [usize],
+    first_rank: i32,
+    /// By vertex.
+    lefts: HashMap<usize, f64>,
+    /// By band.
+    heights: Vec<f64>,
+}
+
+impl Part {
+    pub(super) fn new(
+        board: Board<'_>,
+        level: &Level,
+        (vertices, arcs): (&[usize], &[usize]),
+        mut spread: Spread,
+    ) -> Self {
+        let start = spread
+            .vertices
+            .iter()
+            .chain(spread.arcs.iter().flatten())
+            .copied()
+            .fold(f64::INFINITY, f64::min);
+        spread
+            .vertices
+            .iter_mut()
+            .chain(spread.arcs.iter_mut().flatten())
+            .for_each(|x| *x -= start);
+        let router = Router::new(board, level, (vertices, arcs), &spread);
+        let tracks = router.tracks(&spread);
+        let turns = router.turns(&tracks);
+        let tops = router.tops(&tracks, &turns);
+
+        let bounds = |vertex: usize| {
+            let (size, band) = (router.size(vertex)?, router.band(vertex));
+            Some(Rect {
+                corner: point(
+                    router.lefts[&vertex],
+                    tops[band] + ((router.heights[band] - size.y) / 2.0).floor(),
+                ),
+                size,
+            })
+        };
+        let children: Vec<(usize, Rect)> =
+            vertices.iter().filter_map(|vertex| Some((*vertex, bounds(*vertex)?))).collect();
+        let mut width = vertices
+            .iter()
+            .map(|vertex| router.lefts[vertex] + room(board, level.vertices[*vertex]).x)
+            .fold(0.0, f64::max);
+        let (mut routes, mut gates) = (Vec::new(), Vec::new());
+        for (&number, Track { stops, label: (band, x) }) in arcs.iter().zip(tracks) {
+            let (arc, label) = (level.arcs[number], label_size(board, level.arcs[number]));
+            let passes = |&(band, x): &(usize, f64)| {
+                [point(x, tops[band]), point(x, tops[band] + router.heights[band])]
+            };
+            let mut points: Vec<Point> = stops.iter().flat_map(passes).collect();
+            let last = points.len() - 1;
+            for (side, [outer, inner], stub) in
+                [(TOP, [0, 1], STUB), (BOTTOM, [last, last - 1], -STUB)]
+            {
+                if let Some(bounds) = bounds(arc.ends[side]) {
+                    points[outer].y = if side == TOP { bounds.end().y } else { bounds.corner.y };
+                    points[inner].y += stub;
+                } else if let Vertex::Gate(tip, _) = level.vertices[arc.ends[side]] {
+                    gates.push((tip, points[outer].x));
+                } else {
+                    points[outer].y -= turns[&arc.ends[side]].copysign(stub);
+                }
+            }
+            width = stops.iter().map(|(_, x)| *x).fold(width.max(x + label.x), f64::max);
+            routes.push((
+                number,
+                points,
+                Some(point(
+                    x + LABEL_GAP,
+                    tops[band] + ((router.heights[band] - label.y) / 2.0).floor(),
+                ))
+                .filter(|_| label.x > 0.0),
+            ));
+        }
+        Self {
+            size: point(width, tops[tops.len() - 1] + router.heights[tops.len() - 1]),
+            children,
+            routes,
+            gates,
+        }
+    }
+}
+
+impl<'a> Router<'a> {
+    fn new(
+        board: Board<'a>,
+        level: &'a Level,
+        (vertices, arcs): (&[usize], &'a [usize]),
+        spread: &Spread,
+    ) -> Self {
+        let ranks = vertices.iter().map(|vertex| level.ranks[*vertex]);
+        let (first_rank, last_rank) = (ranks.clone().min().unwrap_or(0), ranks.max().unwrap_or(0));
+        let lefts = vertices.iter().copied().zip(spread.vertices.iter().copied()).collect();
+        let mut router = Self {
+            board,
+            level,
+            arcs,
+            first_rank,
+            lefts,
+            heights: vec![0.0; 2 * (last_rank - first_rank) as usize + 1],
+        };
+        let boxes = vertices
+            .iter()
+            .map(|vertex| (router.band(*vertex), room(board, level.vertices[*vertex]).y));
+        let labels =
+            arcs.iter().map(|arc| (router.label_band(*arc), label_size(board, level.arcs[*arc]).y));
+        for (band, height) in boxes.chain(labels).collect::<Vec<(usize, f64)>>() {
+            router.heights[band] = router.heights[band].max(height);
+        }
+        router
+    }
+
+    fn band(&self, vertex: usize) -> usize {
+        2 * (self.level.ranks[vertex] - self.first_rank) as usize
+    }
+
+    fn label_band(&self, arc: usize) -> usize {
+        self.level.arcs[arc].ends.map(|vertex| self.band(vertex)).into_iter().sum::<usize>() / 2
+    }
+
+    /// `None` unless it is a child.
+    fn size(&self, vertex: usize) -> Option<Point> {
+        let Vertex::Child(node) = self.level.vertices[vertex] else { return None };
+        Some(self.board.turn(self.board.blocks[node].size))
+    }
+
+    /// A line does not stop in a band that has nothing in it, unless it ends or turns there.
+    fn tracks(&self, spread: &Spread) -> Vec<Track> {
+        let meetings = self.meetings(spread);
+        let track = |((&number, passes), meetings): ((&usize, &Vec<f64>), [Option<f64>; 2])| {
+            let [upper, lower] = self.level.arcs[number].ends.map(|vertex| self.band(vertex));
+            let is_needed = |&(band, _): &(usize, f64)| {
+                self.heights[band] > 0.0
+                    || (band == upper + 1 && meetings[TOP].is_none())
+                    || (band + 1 == lower && meetings[BOTTOM].is_none())
+            };
+            let between = (upper + 1..).zip(passes.iter().copied()).filter(is_needed);
+            let stops = meetings[TOP]
+                .map(|x| (upper, x))
+                .into_iter()
+                .chain(between)
+                .chain(meetings[BOTTOM].map(|x| (lower, x)));
+            Track {
+                stops: stops.collect(),
+                label: (self.label_band(number), passes[passes.len() / 2]),
+            }
+        };
+        self.arcs.iter().zip(&spread.arcs).zip(meetings).map(track).collect()
+    }
+
+    /// Where each arc meets the boxes at its top and at its bottom. If it can, it comes straight.
+    fn meetings(&self, spread: &Spread) -> Vec<[Option<f64>; 2]> {
+        let fixed = |arc: usize, side: usize| {
+            let arc = self.level.arcs[self.arcs[arc]];
+            let Vertex::Child(node) = self.level.vertices[arc.ends[side]] else { return None };
+            Some(self.lefts[&arc.ends[side]] + self.board.fixed_offset(node, arc.tip(side))?)
+        };
+        let mut meetings: Vec<[Option<f64>; 2]> =
+            (0..self.arcs.len()).map(|arc| [fixed(arc, TOP), fixed(arc, BOTTOM)]).collect();
+        let mut sides: HashMap<(usize, usize), Vec<usize>> = HashMap::new();
+        for (arc, side) in (0..self.arcs.len()).flat_map(|arc| [(arc, TOP), (arc, BOTTOM)]) {
+            sides.entry((self.level.arcs[self.arcs[arc]].ends[side], side)).or_default().push(arc);
+        }
+        for ((vertex, side), arcs) in sides {
+            let Some(size) = self.size(vertex) else { continue };
+            let wish = |arc: usize| match &spread.arcs[arc][..] {
+                [only] if self.heights[self.label_band(self.arcs[arc])] == 0.0 => {
+                    fixed(arc, 1 - side).unwrap_or(*only)
+                }
+                passes => passes[side * (passes.len() - 1)],
+            };
+            let taken: Vec<f64> = arcs.iter().filter_map(|arc| fixed(*arc, side)).collect();
+            let mut free: Vec<(f64, usize)> = arcs
+                .into_iter()
+                .filter(|arc| fixed(*arc, side).is_none())
+                .map(|arc| (wish(arc), arc))
+                .collect();
+            free.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let margin = (size.x / 2.0).min(if size.x > 50.0 { 12.0 } else { 8.0 });
+            space_out(
+                &mut free,
+                (self.lefts[&vertex] + margin, self.lefts[&vertex] + size.x - margin),
+            );
+            for (x, arc) in free {
+                meetings[arc][side] = Some(if taken.iter().any(|other| (other - x).abs() < 4.0) {
+                    x + 8.0
+                } else {
+                    x
+                });
+            }
+        }
+        meetings
+    }
+
+    /// For each turn, how far its lines go on into the gap. The wider ones of a band go round the others.
+    fn turns(&self, tracks: &[Track]) -> HashMap<usize, f64> {
+        let mut lines: HashMap<usize, (usize, Vec<f64>)> = HashMap::new();
+        for (arc, Track { stops, .. }) in self.arcs.iter().zip(tracks) {
+            for (vertex, (band, x)) in
+                self.level.arcs[*arc].ends.into_iter().zip([stops[0], stops[stops.len() - 1]])
+            {
+                if self.level.vertices[vertex] == Vertex::Turn {
+                    lines.entry(vertex).or_insert((band + self.band(vertex), Vec::new())).1.push(x);
+                }
+            }
+        }
+        let mut turns: Vec<(usize, u64, usize)> = lines
+            .into_iter()
+            .map(|(vertex, (gap, xs))| (gap, (xs[0] - xs[1]).abs() as u64, vertex))
+            .collect();
+        turns.sort_unstable();
+        let nested = turns.chunk_by(|a, b| a.0 == b.0).flat_map(|gap| gap.iter().enumerate());
+        nested.map(|(nth, (.., vertex))| (*vertex, 9.0 * nth as f64)).collect()
+    }
+
+    /// Where each band begins. A gap grows with how far its lines have to bend.
+    fn tops(&self, tracks: &[Track], turns: &HashMap<usize, f64>) -> Vec<f64> {
+        let mut gaps = vec![LEAST_GAP; self.heights.len()];
+        for pair in tracks.iter().flat_map(|track| track.stops.windows(2)) {
+            let share =
+                (0.22 * (pair[0].1 - pair[1].1).abs()).min(70.0) / (pair[1].0 - pair[0].0) as f64;
+            gaps[pair[0].0..pair[1].0]
+                .iter_mut()
+                .for_each(|gap| *gap = gap.max(LEAST_GAP + share.round()));
+        }
+        for arc in self.arcs.iter().map(|arc| self.level.arcs[*arc]) {
+            for (side, vertex) in arc.ends.into_iter().enumerate() {
+                let gap = &mut gaps[self.band(vertex) - side];
+                match self.level.vertices[vertex] {
+                    // A band of gates lies beyond the border.
+                    Vertex::Gate(..) => *gap = 0.0,
+                    Vertex::Turn => *gap = gap.max(LEAST_GAP + turns[&vertex] + 4.0),
+                    Vertex::Child(_) => {}
+                }
+            }
+        }
+        self.heights
+            .iter()
+            .zip(gaps)
+            .scan(0.0, |top, (height, gap)| Some(std::mem::replace(top, *top + height + gap)))
+            .collect()
+    }
+}
+
+/// Moves sorted positions as little as it takes to have them apart and within a range.
+fn space_out(positions: &mut [(f64, usize)], (low, high): (f64, f64)) {
+    let spacing = SPACING.min((high - low) / positions.len().saturating_sub(1).max(1) as f64);
+    let mut least = low;
+    for (x, _) in positions.iter_mut() {
+        *x = x.max(least);
+        least = *x + spacing;
+    }
+    let mut most = high;
+    for (x, _) in positions.iter_mut().rev() {
+        *x = x.min(most);
+        most = *x - spacing;
+    }
+}

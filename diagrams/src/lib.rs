@@ -1,0 +1,68 @@
+//! Diagrams of statecharts, of their networks, and of systems.
+//!
+//! A [`Diagram`] says what there is, and can be written as DOT or Mermaid. Laying it out gives a
+//! [`Scene`], which says where everything is: to write as SVG, or to draw in a window.
+//!
+//! ```
+//! use harelay_diagrams::Diagram;
+//! use harelay_statecharts::Chart;
+//!
+//! let chart = Chart::parse(
+//!     r#"<scxml><state id="dark"><transition event="press" target="lit"/></state><state id="lit"/></scxml>"#,
+//! )?;
+//! let scene = Diagram::of_chart(&chart).scene()?;
+//! let lit = scene.shapes.iter().find(|shape| shape.origin.name == "lit").unwrap();
+//! assert_eq!(lit.origin.place.line, 1);
+//! assert!(scene.svg().contains(">press<"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod export;
+mod figure;
+mod geometry;
+mod layout;
+mod scene;
+mod text;
+
+use harelay_statecharts::{Chart, Diagnostic, LoadError};
+use harelay_systems::System;
+
+use self::figure::Figure;
+pub use self::geometry::{Point, Rect};
+pub use self::scene::{Label, Link, Look, Origin, Scene, Shape, ShapeKind, TextStyle};
+
+/// Shapes within shapes, and the links between them.
+#[derive(Clone, Debug)]
+pub struct Diagram(Figure);
+
+impl Diagram {
+    /// A chart's states and transitions.
+    pub fn of_chart(chart: &Chart) -> Self {
+        Self(figure::of_chart(chart))
+    }
+
+    /// The relays and terminals that a chart becomes, with their couplings.
+    pub fn of_network(chart: &Chart) -> Self {
+        Self(figure::of_network(chart))
+    }
+
+    /// A system's components, ports and couplings.
+    pub fn of_system(system: &System) -> Result<Self, LoadError> {
+        figure::of_system(system).map(Self)
+    }
+
+    /// Lays it out. That fails only if it is past the limit of 20,000 shapes and links.
+    pub fn scene(&self) -> Result<Scene, Diagnostic> {
+        layout::lay_out(self.0.clone())
+    }
+
+    /// It in the language of Graphviz.
+    pub fn dot(&self) -> String {
+        export::dot(&self.0)
+    }
+
+    /// It as a state diagram or a flowchart of Mermaid.
+    pub fn mermaid(&self) -> String {
+        export::mermaid(&self.0)
+    }
+}

@@ -1,0 +1,108 @@
+//! A series as it is seen in a range of time, for whoever draws it.
+
+use super::axis::Axis;
+use super::series::{Reading, Series};
+
+/// What to draw of a [`Series`]. Distances across are in pixels from the start of the range.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Lane {
+    /// For text, the stretches in which it stays the same.
+    pub states: Vec<Stretch>,
+    /// For numbers, the curve's pieces between its gaps. Heights go from 0, the lowest, to 1.
+    pub curve: Vec<Vec<(f64, f64)>>,
+    /// Round values, each with its height.
+    pub ticks: Vec<(f64, String)>,
+}
+
+/// A time in which a text stays the same.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stretch {
+    /// Where it begins and ends.
+    pub pixels: (f64, f64),
+    /// The same in seconds.
+    pub times: (f64, f64),
+    /// `None` for several that are too short to see.
+    pub text: Option<String>,
+}
+
+/// Round times within a range of seconds, each with its pixel in a plot of that width.
+pub fn time_ticks(range: (f64, f64), width: f64) -> Vec<(f64, String)> {
+    let axis = Axis { values: range, pixels: (0.0, width) };
+    let ticks = axis.ticks((width / 62.0).max(1.0) as usize).into_iter();
+    ticks.map(|(time, label)| (axis.at(time), label)).collect()
+}
+
+impl Series {
+    /// What it shows in a range of seconds. That is bounded by the width in pixels, however long it is.
+    pub fn lane(&self, range: (f64, f64), width: f64) -> Lane {
+        let time = Axis { values: range, pixels: (0.0, width) };
+        if self.is_text() {
+            return Lane { states: self.states(time), ..Lane::default() };
+        }
+        let mut curve = self.points(time);
+        let values = curve.iter().flatten().map(|(_, value)| *value);
+        let Some(values) = values.clone().reduce(f64::min).zip(values.reduce(f64::max)) else {
+            return Lane::default();
+        };
+        let axis = Axis { values, pixels: (0.0, 1000.0) };
+        curve.iter_mut().flatten().for_each(|(_, value)| *value = axis.at(*value) / 1000.0);
+        let ticks =
+            axis.ticks(4).into_iter().map(|(value, label)| (axis.at(value) / 1000.0, label));
+        Lane { states: Vec::new(), curve, ticks: ticks.collect() }
+    }
+
+    fn states(&self, time: Axis) -> Vec<Stretch> {
+        let mut states: Vec<Stretch> = Vec::new();
+        for (start, end, reading) in self.stretches(time.values) {
+            let (left, right) = (time.at(start), time.at(end));
+            let is_wide = right - left >= 1.5;
+            match states.last_mut() {
+                _ if reading == Reading::Nothing => {}
+                Some(band) if !is_wide && band.text.is_none() && left - band.pixels.1 < 1.0 => {
+                    (band.pixels.1, band.times.1) = (right.max(band.pixels.1), end);
+                }
+                _ => states.push(Stretch {
+                    pixels: (left, right.max(left + 0.5)),
+                    times: (start, end),
+                    text: reading.label().filter(|_| is_wide),
+                }),
+            }
+        }
+        states
+    }
+
+    /// The curve's pieces between its gaps, as pixels across and values.
+    fn points(&self, time: Axis) -> Vec<Vec<(f64, f64)>> {
+        let mut pieces: Vec<Vec<(f64, f64)>> = vec![Vec::new()];
+        for (start, end, reading) in self.stretches(time.values) {
+            let width = time.at(end) - time.at(start);
+            let steps = if reading.moves() { (width / 2.0).ceil().max(1.0) } else { 1.0 };
+            for seconds in (0..=steps as u32).map(|step| (end - start) * f64::from(step) / steps) {
+                match (reading.after(seconds), pieces.last_mut()) {
+                    (Reading::Number([value, ..]), Some(piece)) if value.is_finite() => {
+                        piece.push((time.at(start + seconds), value))
+                    }
+                    (_, Some(piece)) if piece.is_empty() || width < 1.0 => {}
+                    _ => pieces.push(Vec::new()),
+                }
+            }
+        }
+        let columns = |piece: &Vec<(f64, f64)>| {
+            piece.chunk_by(|a, b| a.0.floor() == b.0.floor()).flat_map(thin).collect()
+        };
+        pieces.iter().map(columns).collect()
+    }
+}
+
+/// Of the points in one pixel's width, the first, the lowest, the highest and the last.
+fn thin(column: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let by_value = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
+    let all = 0..column.len();
+    let extremes = all.clone().min_by(by_value).into_iter().chain(all.max_by(by_value));
+    let mut kept: Vec<usize> = [0, column.len() - 1].into_iter().chain(extremes).collect();
+    kept.sort_unstable();
+    kept.dedup();
+    kept.into_iter().map(|place| column[place]).collect()
+}
