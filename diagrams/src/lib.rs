@@ -23,6 +23,7 @@ mod geometry;
 mod layout;
 mod scene;
 mod text;
+mod tree;
 
 use harelay_statecharts::{Chart, Diagnostic, LoadError};
 use harelay_systems::System;
@@ -30,6 +31,7 @@ use harelay_systems::System;
 use self::figure::Figure;
 pub use self::geometry::{Point, Rect};
 pub use self::scene::{Label, Link, Look, Origin, Scene, Shape, ShapeKind, TextStyle};
+pub use self::tree::Branch;
 
 /// Shapes within shapes, and the links between them.
 #[derive(Clone, Debug)]
@@ -51,7 +53,12 @@ impl Diagram {
         figure::of_system(system).map(Self)
     }
 
-    /// Lays it out. That fails only if it is past the limit of 20,000 shapes and links.
+    /// Its states, each with its transitions, or its components, as the rows of an indented list.
+    pub fn tree(&self) -> Vec<Branch> {
+        tree::branches(&self.0)
+    }
+
+    /// Lays it out. That fails only if it is past a limit, such as that of 20,000 shapes and links.
     pub fn scene(&self) -> Result<Scene, Diagnostic> {
         layout::lay_out(self.0.clone())
     }

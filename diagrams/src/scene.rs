@@ -67,8 +67,7 @@ pub enum ShapeKind {
     History,
     /// A fork or a join.
     Bar,
-    /// It names the far end of a link that is too long to draw.
-    Connector,
+
     /// A coupled model: a copy of a template, or a composite state in a network.
     Coupled,
     /// A relay of a network.
@@ -172,7 +171,7 @@ impl Shape {
             ShapeKind::FinalRing | ShapeKind::History | ShapeKind::Port => {
                 (Some(0xffffff), ink, round)
             }
-            ShapeKind::Connector => (Some(0xf1f3f5), Some(0xa5b0ba), round),
+
             ShapeKind::Coupled => (Some(0xfafcfe), Some(0x8d99a5), 3.0),
             ShapeKind::Relay => (Some(0xf3ecfa), ink, 3.0),
             ShapeKind::Terminal | ShapeKind::Block => (Some(0xe9f1fb), ink, 3.0),

@@ -19,9 +19,8 @@ pub(super) const FINAL_MARK: f64 = 22.0;
 
 pub(super) fn around(board: Board<'_>, number: usize, content: Content) -> Block {
     let node = &board.figure.nodes[number];
-    let is_small = matches!(node.kind, ShapeKind::History | ShapeKind::Connector | ShapeKind::Port);
     let style = match node.kind {
-        ShapeKind::Connector | ShapeKind::Port => TextStyle::LINK,
+        ShapeKind::Port => TextStyle::LINK,
         ShapeKind::History | ShapeKind::Relay => TextStyle::MARK,
         _ => TextStyle::NAME,
     };
@@ -38,7 +37,7 @@ pub(super) fn around(board: Board<'_>, number: usize, content: Content) -> Block
         ShapeKind::History => {
             (block.size, block.heading_at) = (point(26.0, 26.0), point((26.0 - text.x) / 2.0, 6.0))
         }
-        _ if is_small => {
+        ShapeKind::Port => {
             (block.size, block.heading_at) = (text + point(20.0, 6.0), point(10.0, 3.0))
         }
         _ if node.children.is_empty() => {

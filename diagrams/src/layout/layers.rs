@@ -1,10 +1,10 @@
 //! Places the children of one node in layers. dagre finds their order and how far along each lies.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::LabelPos;
-use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+use dagre::{EdgeLabel, LayoutOptions, NodeLabel, Ranker};
 
 use super::level::{Arc, Level, Vertex};
 use super::routes::Part;
@@ -13,6 +13,8 @@ use crate::geometry::{Point, Rect, point};
 
 /// Between connected parts.
 const GAP: f64 = 28.0;
+/// With more arcs than this, dagre takes too long to find the ranks by its best method.
+const LARGE: usize = 60;
 /// Between a line and its label.
 pub(super) const LABEL_GAP: f64 = 6.0;
 
@@ -136,7 +138,14 @@ fn spread(board: Board<'_>, level: &Level, vertices: &[usize], arcs: &[usize]) -
         };
         graph.set_edge(upper, lower, Some(label), Some(&name));
     }
+    let ranker = if arcs.len() > LARGE {
+        add_spine(&mut graph, level, vertices, arcs);
+        Ranker::LongestPath
+    } else {
+        Ranker::NetworkSimplex
+    };
     let options = LayoutOptions {
+        ranker,
         nodesep: 26.0,
         edgesep: 14.0,
         tie_keep_first: true,
@@ -161,5 +170,25 @@ fn spread(board: Board<'_>, level: &Level, vertices: &[usize], arcs: &[usize]) -
     Spread {
         vertices: vertices.iter().map(left).map(f64::round).collect(),
         arcs: arcs.iter().map(passes).collect(),
+    }
+}
+
+/// dagre's quick method sinks each vertex as far as it can. So those with nothing below them are
+/// propped up, on a hidden chain that has a vertex in each rank.
+fn add_spine(
+    graph: &mut Graph<NodeLabel, EdgeLabel>,
+    level: &Level,
+    vertices: &[usize],
+    arcs: &[usize],
+) {
+    let uppers: HashSet<usize> = arcs.iter().map(|arc| level.arcs[*arc].ends[TOP]).collect();
+    let last = vertices.iter().map(|vertex| level.ranks[*vertex]).max().unwrap_or(0);
+    let sinks =
+        vertices.iter().filter(|vertex| !uppers.contains(vertex) && level.ranks[**vertex] < last);
+    let props = sinks.clone().map(|vertex| (format!("v{vertex}"), level.ranks[*vertex] + 1));
+    let first = sinks.map(|vertex| level.ranks[*vertex] + 1).min().unwrap_or(last);
+    for (upper, rank) in props.chain((first..last).map(|rank| (format!("s{rank}"), rank + 1))) {
+        graph.set_node(format!("s{rank}"), Some(NodeLabel::default()));
+        graph.set_edge(upper, format!("s{rank}"), Some(EdgeLabel::default()), None);
     }
 }

@@ -27,7 +27,7 @@ use crate::geometry::{Point, Rect, point};
 use crate::text::Paragraph;
 use crate::{Scene, TextStyle};
 
-/// Of nodes and edges together.
+/// Of nodes and edges together, and of the ranks that all edges pass.
 const LARGEST: usize = 20_000;
 
 /// One end of an edge: its number, and 0 for its tail or 1 for its head.
@@ -61,14 +61,9 @@ struct Content {
 }
 
 pub(crate) fn lay_out(mut figure: Figure) -> Result<Scene, Diagnostic> {
-    let count = figure.nodes.len() + figure.edges.len();
-    if count > LARGEST {
-        let error = Diagnostic::error(format!(
-            "{count} shapes and links are past the limit of {LARGEST} for a picture"
-        ));
-        return Err(error.with_hint("DOT and Mermaid have no limit"));
-    }
+    check_size(figure.nodes.len() + figure.edges.len(), "shapes and links")?;
     let plan = Plan::within_budget(&mut figure);
+    check_size(plan.lengths().sum(), "stretches of line")?;
     let labels: Vec<Paragraph> = figure
         .edges
         .iter()
@@ -85,6 +80,13 @@ pub(crate) fn lay_out(mut figure: Figure) -> Result<Scene, Diagnostic> {
         blocks[node] = frame::around(board, node, content);
     }
     Ok(assemble::scene(Board { figure: &figure, plan: &plan, labels: &labels, blocks: &blocks }))
+}
+
+fn check_size(count: usize, what: &str) -> Result<(), Diagnostic> {
+    let error = || {
+        Diagnostic::error(format!("{count} {what} are past the limit of {LARGEST} for a picture"))
+    };
+    if count > LARGEST { Err(error().with_hint("DOT and Mermaid have no limit")) } else { Ok(()) }
 }
 
 /// What is known so far.

@@ -2,14 +2,12 @@
 
 use super::level::{self, Arc, Level, Vertex};
 use super::{BOTTOM, TOP, Tip};
-use crate::figure::{End, Figure, Subject};
-use crate::{Origin, ShapeKind};
+use crate::ShapeKind;
+use crate::figure::{Edge, End, Figure, Subject};
 
-/// How many ranks all edges together may pass by. dagre's time grows with that, and beyond it a
-/// picture is mostly lines.
-const BUDGET: i32 = 1200;
-/// An edge that passes no more is always drawn.
-const SHORT: i32 = 2;
+/// How many ranks all edges together may go down, besides one or two for each node. dagre's time grows
+/// faster than that, and beyond it a picture is mostly lines.
+const BUDGET: usize = 600;
 
 #[derive(Debug, Default)]
 pub(super) struct Plan {
@@ -34,37 +32,36 @@ pub(super) struct Plan {
 type Home = (usize, [Option<usize>; 2]);
 
 impl Plan {
-    /// While there is too much to draw, the longest edges are cut short, and end at a connector.
+    /// While there is too much to draw, the longest edges are written in their sources instead.
     pub(super) fn within_budget(figure: &mut Figure) -> Self {
+        let budget = BUDGET + figure.nodes.len() + figure.nodes.len().min(BUDGET);
         loop {
             let plan = Self::new(figure);
-            let detour = |arcs: &Vec<(usize, usize)>| -> i32 {
-                arcs.iter()
-                    .map(|(node, arc)| plan.levels[*node].span(plan.levels[*node].arcs[*arc]))
-                    .sum::<i32>()
-                    - 1
-            };
-            let is_cut = |edge: usize| {
-                figure.nodes[figure.edges[edge].ends[1].node].kind == ShapeKind::Connector
-            };
-            let mut long: Vec<(i32, usize)> = plan
-                .arcs
-                .iter()
-                .map(detour)
-                .zip(0..)
-                .filter(|(detour, edge)| *detour > SHORT && !is_cut(*edge))
-                .collect();
-            long.sort_unstable();
-            let mut total: i32 = long.iter().map(|(detour, _)| detour).sum();
-            if total <= BUDGET {
+            let mut lengths: Vec<(usize, usize)> =
+                plan.lengths().zip(0..).filter(|(_, edge)| can_be_written(figure, *edge)).collect();
+            lengths.sort_unstable();
+            let mut total: usize = lengths.iter().map(|(length, _)| length).sum();
+            if total <= budget {
                 return plan;
             }
             // With a margin, since the ranks will change.
-            while let Some((detour, edge)) = long.pop_if(|_| total > BUDGET * 3 / 4) {
-                total -= detour;
-                cut(figure, edge);
+            let mut is_written = vec![false; figure.edges.len()];
+            while let Some((length, edge)) = lengths.pop_if(|_| total > budget * 7 / 8) {
+                (total, is_written[edge]) = (total - length, true);
+            }
+            for (edge, is_written) in std::mem::take(&mut figure.edges).into_iter().zip(is_written)
+            {
+                if is_written { write(figure, edge) } else { figure.edges.push(edge) }
             }
         }
+    }
+
+    /// For each edge, how many ranks it goes down or up.
+    pub(super) fn lengths(&self) -> impl Iterator<Item = usize> {
+        let span = |&(node, arc): &(usize, usize)| {
+            self.levels[node].span(self.levels[node].arcs[arc]) as usize
+        };
+        self.arcs.iter().map(move |arcs| arcs.iter().map(span).sum())
     }
 
     fn new(figure: &Figure) -> Self {
@@ -210,18 +207,25 @@ fn home(figure: &Figure, ends: [usize; 2]) -> Home {
     (home, ends.map(|end| figure.lineage(end).take_while(|node| *node != home).last()))
 }
 
-fn cut(figure: &mut Figure, edge: usize) {
-    let [tail, head] = figure.edges[edge].ends;
-    let target = &figure.nodes[head.node];
-    let name = head.pin.map_or(target.origin.name.clone(), |pin| {
-        format!("{}.{}", target.origin.name, target.pins[pin].name)
-    });
-    let origin = Origin { name: name.clone(), part: None, ..target.origin.clone() };
-    let node = figure.add(
-        figure.with_room(figure.nodes[tail.node].parent),
-        ShapeKind::Connector,
-        &name,
-        origin,
-    );
-    figure.edges[edge].ends[1] = End { node, pin: None };
+/// Marks have no room for text, and no name to be known by.
+fn can_be_written(figure: &Figure, edge: usize) -> bool {
+    use ShapeKind::{Bar, Block, Chart, Composite, Port, Region, State};
+    let [tail, head] = figure.edges[edge].ends.map(|end| figure.nodes[end.node].kind);
+    matches!(tail, State | Composite | Region | Block | Chart | Port) && head != Bar
+}
+
+fn write(figure: &mut Figure, Edge { ends: [tail, head], label, origin }: Edge) {
+    let pin = |end: End| end.pin.map(|pin| figure.nodes[end.node].pins[pin].name.clone());
+    let target = [figure.nodes[head.node].origin.name.clone()]
+        .into_iter()
+        .chain(pin(head))
+        .collect::<Vec<String>>()
+        .join(".");
+    let parts = pin(tail).into_iter().chain([format!("→ {target}")]);
+    let parts = if label.is_empty() {
+        parts.collect()
+    } else {
+        [format!("→ {target}:")].into_iter().chain(label).collect()
+    };
+    figure.nodes[tail.node].notes.push((parts, origin));
 }

@@ -178,7 +178,16 @@ impl<'a> Router<'a> {
                     || (band == upper + 1 && meetings[TOP].is_none())
                     || (band + 1 == lower && meetings[BOTTOM].is_none())
             };
-            let between = (upper + 1..).zip(passes.iter().copied()).filter(is_needed);
+            // On its way to a turn, it need not first swerve.
+            let turns = self.level.arcs[number]
+                .ends
+                .iter()
+                .any(|vertex| self.level.vertices[*vertex] == Vertex::Turn);
+            let direct = meetings[TOP]
+                .or(meetings[BOTTOM])
+                .filter(|_| turns && passes.len() == 1 && self.heights[upper + 1] == 0.0);
+            let between =
+                (upper + 1..).zip(passes.iter().map(|x| direct.unwrap_or(*x))).filter(is_needed);
             let stops = meetings[TOP]
                 .map(|x| (upper, x))
                 .into_iter()

@@ -136,14 +136,23 @@ fn random_charts_are_tidy() {
 }
 
 #[test]
-fn a_dense_chart_has_its_longest_arrows_cut_short_and_loses_none() {
-    let states: String = (0..250).map(|n| format!("<state id='s{n}'><transition target='s{}'/><transition event='e' target='s{}'/></state>", (n + 1) % 250, (n * n * 7 + 3) % 250)).collect();
+fn large_random_charts_are_tidy() {
+    for seed in 0..12 {
+        let chart = random::flat_chart(seed, 70, 1.6);
+        check(Diagram::of_chart(&chart), &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn a_dense_chart_has_its_longest_arrows_written_out_and_loses_none() {
+    let states: String = (0..80).map(|n| format!("<state id='s{n}'><transition target='s{}'/><transition event='e' target='s{}'/></state>", (n + 1) % 80, n % 2)).collect();
     let scene = check(
         Diagram::of_chart(&Chart::parse(&format!("<scxml>{states}</scxml>")).unwrap()),
         "dense",
     );
-    assert!(scene.shapes.iter().any(|shape| shape.kind == ShapeKind::Connector));
-    assert_eq!(scene.links.len(), 501);
+    let written = scene.labels.iter().filter(|label| label.text.starts_with("→ s")).count();
+    assert!(written > 0 && written < 80);
+    assert_eq!(scene.links.len() + written, 161);
 }
 
 #[test]

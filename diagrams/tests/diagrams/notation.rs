@@ -104,3 +104,16 @@ fn the_network_s_couplings_are_those_that_its_messages_take() {
         .collect();
     assert_eq!(messages.try_iter().collect::<HashSet<_>>(), drawn);
 }
+
+#[test]
+fn the_tree_has_each_state_with_its_transitions() {
+    let tree = Diagram::of_chart(&Chart::parse(ALL).unwrap()).tree();
+    let rows: Vec<String> = tree
+        .iter()
+        .map(|branch| " ".repeat(branch.depth) + branch.title.split(':').next().unwrap())
+        .collect();
+    assert_eq!(
+        rows,
+        ["a", " → x y", " (stays)", "p", " left", "  x", "   y → end", " right", "  y", "end"]
+    );
+}

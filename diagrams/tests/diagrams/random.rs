@@ -11,10 +11,17 @@ struct Draft {
 
 /// With about so many transitions for each state.
 pub(crate) fn chart(seed: u64, count: usize, density: f64) -> Chart {
+    nested_chart(seed, count, density, Rng::with_seed(seed).usize(1..=count))
+}
+
+pub(crate) fn flat_chart(seed: u64, count: usize, density: f64) -> Chart {
+    nested_chart(seed, count, density, 1 + seed as usize % 3)
+}
+
+/// Only the first `nesting` states may have children.
+fn nested_chart(seed: u64, count: usize, density: f64, nesting: usize) -> Chart {
     let mut random = Rng::with_seed(seed);
     let mut states = vec![Draft { tag: "scxml", parent: 0, body: String::new() }];
-    // The fewer states may have children, the flatter it is.
-    let nesting = random.usize(1..=count);
     for number in 1..=count {
         let open: Vec<usize> = (0..number.min(nesting))
             .filter(|other| !["final", "history"].contains(&states[*other].tag))

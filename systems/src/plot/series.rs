@@ -70,6 +70,11 @@ impl Series {
         self.push(sample.time.as_secs_f64(), reading, f64::NEG_INFINITY);
     }
 
+    /// The time of its first reading, in seconds.
+    pub fn start(&self) -> Option<f64> {
+        self.0.first().map(|(time, _)| *time)
+    }
+
     /// Of what is before `from`, only the last reading is kept.
     pub(super) fn push(&mut self, time: f64, reading: Reading, from: f64) {
         match self.0.last() {

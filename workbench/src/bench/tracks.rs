@@ -1,0 +1,135 @@
+//! What the plot shows: the paths that are followed, or a saved trace.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex};
+
+use harelay::systems::{Lane, Plot, Run, Series, Tracer, time_ticks};
+use harelay::{Diagnostic, Time};
+use indexmap::IndexMap;
+
+use crate::worker::lock;
+
+/// The samples that are kept of each path.
+const CAPACITY: usize = 20_000;
+/// How many seconds up to the end are shown, in turn.
+const RANGES: [(f64, &str); 4] = [
+    (f64::INFINITY, "All the time"),
+    (60.0, "Last minute"),
+    (10.0, "Last 10 s"),
+    (1.0, "Last second"),
+];
+
+#[derive(Default)]
+pub(super) struct Tracks {
+    live: Arc<Mutex<IndexMap<String, Series>>>,
+    saved: Option<Saved>,
+    width: f64,
+    range: usize,
+}
+
+struct Saved {
+    name: String,
+    series: Vec<(String, Series)>,
+    range: (f64, f64),
+    graph: Option<Arc<Graph>>,
+}
+
+/// A plot in pixels.
+#[derive(Debug, Default)]
+pub(crate) struct Graph {
+    /// Each with its name, and whether it is of text.
+    pub(crate) lanes: Vec<(String, bool, Lane)>,
+    pub(crate) times: Vec<(f64, String)>,
+    pub(crate) range: &'static str,
+    /// The name of the saved trace, if it is one.
+    pub(crate) trace: String,
+}
+
+impl Tracks {
+    pub(super) fn paths(&self) -> Vec<String> {
+        lock(&self.live).keys().cloned().collect()
+    }
+
+    /// It says whether the path is followed now.
+    pub(super) fn toggle(&mut self, path: String, run: &mut Run) -> Result<bool, Diagnostic> {
+        self.close();
+        let is_new = lock(&self.live).shift_remove(&path).is_none();
+        let tried = if is_new { run.trace(Tracer::new().track(&path)) } else { Ok(()) };
+        lock(&self.live).extend((is_new && tried.is_ok()).then(|| (path, Series::default())));
+        self.follow(run);
+        tried.map(|()| is_new)
+    }
+
+    /// Follows a new run. Paths that its model lacks are dropped.
+    pub(super) fn attach(&mut self, run: &mut Run) {
+        let paths =
+            self.paths().into_iter().filter(|path| run.trace(Tracer::new().track(path)).is_ok());
+        // The run before may still give a last sample, so it keeps its own.
+        self.live = Arc::new(Mutex::new(paths.map(|path| (path, Series::default())).collect()));
+        self.follow(run);
+    }
+
+    pub(super) fn open(&mut self, path: &Path) -> Result<(), Diagnostic> {
+        let (series, range) = Plot::new().series(path)?;
+        self.saved = Some(Saved { name: path.display().to_string(), series, range, graph: None });
+        Ok(())
+    }
+
+    pub(super) fn close(&mut self) {
+        self.saved = None;
+    }
+
+    pub(super) fn set_width(&mut self, width: f64) {
+        self.width = width;
+        self.saved.iter_mut().for_each(|saved| saved.graph = None);
+    }
+
+    pub(super) fn next_range(&mut self) {
+        self.range = (self.range + 1) % RANGES.len();
+        self.set_width(self.width);
+    }
+
+    pub(super) fn graph(&mut self, now: Time) -> Arc<Graph> {
+        let ((seconds, range), width) = (RANGES[self.range], self.width);
+        let draw = |series: &mut dyn Iterator<Item = (&String, &Series)>,
+                    (start, end): (f64, f64),
+                    trace: &str| {
+            let start = start.max(end - seconds);
+            let shown = (start, if end > start { end } else { start + 1.0 });
+            let lanes = series
+                .map(|(name, series)| (name.clone(), series.is_text(), series.lane(shown, width)));
+            Arc::new(Graph {
+                lanes: lanes.collect(),
+                times: time_ticks(shown, width),
+                range,
+                trace: trace.to_owned(),
+            })
+        };
+        match &mut self.saved {
+            Some(Saved { name, series, range, graph }) => {
+                Arc::clone(graph.get_or_insert_with(|| {
+                    draw(&mut series.iter().map(|(name, series)| (name, series)), *range, name)
+                }))
+            }
+            None => {
+                let live = lock(&self.live);
+                let start = live.values().filter_map(Series::start).reduce(f64::min).unwrap_or(0.0);
+                draw(&mut live.iter(), (start, now.as_secs_f64()), "")
+            }
+        }
+    }
+
+    fn follow(&self, run: &mut Run) {
+        let (paths, live) = (self.paths(), Arc::clone(&self.live));
+        let tracer = paths.iter().fold(Tracer::new(), |tracer, path| tracer.track(path)).on_sample(
+            move |sample| {
+                lock(&live)
+                    .get_mut(sample.path)
+                    .into_iter()
+                    .for_each(|series| series.note(sample, CAPACITY));
+            },
+        );
+        // Each path has been tried, and no file is written, so neither can fail.
+        let _ = if paths.is_empty() { run.finish_trace() } else { run.trace(tracer) };
+    }
+}

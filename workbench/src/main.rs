@@ -1,0 +1,68 @@
+//! The `harelay-workbench` command.
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Instant;
+
+use clap::Parser;
+use harelay::Loader;
+use harelay::systems::SystemLoader;
+use harelay_workbench::Workbench;
+use slint::ComponentHandle;
+
+/// Watch, step and debug a statechart or a system. It is loaded anew whenever its file changes
+#[derive(Debug, Parser)]
+#[command(name = "harelay-workbench", version)]
+struct Arguments {
+    /// The chart or the system
+    #[arg(value_parser = file)]
+    model: PathBuf,
+
+    /// An event script to step through
+    #[arg(long, value_name = "FILE", value_parser = file)]
+    script: Option<PathBuf>,
+
+    /// Give a parameter of the system another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    set: Vec<(String, String)>,
+
+    /// The seed of all that is random [default: 0]
+    #[arg(long)]
+    seed: Option<u64>,
+
+    /// Let the model read files in this folder and below it, besides those in its own
+    #[arg(long, value_name = "DIR")]
+    allow_read: Vec<PathBuf>,
+}
+
+fn main() -> ExitCode {
+    let outcome = run(Arguments::parse()).map_err(|error| eprintln!("error: {error}"));
+    outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+fn run(
+    Arguments { model, script, set, seed, allow_read }: Arguments,
+) -> Result<(), Box<dyn Error>> {
+    let charts = allow_read
+        .into_iter()
+        .fold(seed.into_iter().fold(Loader::new(), Loader::seed), Loader::allow_read);
+    let loader =
+        set.iter().fold(SystemLoader::new(charts), |loader, (name, value)| loader.set(name, value));
+    let start = Instant::now();
+    let workbench = Workbench::open(model, loader, Arc::new(move || start.elapsed()))?;
+    script.into_iter().for_each(|script| workbench.load_script(script));
+    ctrlc::set_handler(|| _ = slint::quit_event_loop())?;
+    Ok(workbench.window.run()?)
+}
+
+fn file(text: &str) -> Result<PathBuf, &'static str> {
+    Some(PathBuf::from(text)).filter(|path| path.is_file()).ok_or("there is no such file")
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(name, value)| (name.to_owned(), value.to_owned()))
+        .ok_or("write NAME=VALUE")
+}

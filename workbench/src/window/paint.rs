@@ -1,0 +1,286 @@
+//! A scene in the pixels of the canvas, with what is active, what was taken, and the breakpoints.
+
+use std::fmt::Write;
+
+use harelay::diagrams::{Label, Link, Origin, Point, Rect, Scene, Shape, ShapeKind};
+
+use super::camera::Camera;
+use super::{colour, updated};
+use crate::bench::View;
+use crate::ui::{Arrows, Box, Diagram, Words};
+
+/// The fills of an active atomic state and of one around it, and their outline.
+const LIT: [u32; 3] = [0xb5ebc1, 0xecf9ef, 0x1b7f3b];
+const TAKEN: u32 = 0xe65100;
+const CHOSEN: u32 = 0x1565c0;
+const BREAKPOINT: u32 = 0xc62828;
+/// In pixels. Smaller text is left out.
+const SMALLEST_TEXT: f64 = 2.5;
+/// The renderer has 16 bits for a coordinate, so nothing reaches further out of the canvas.
+const BORDERLAND: f64 = 200.0;
+
+struct Painter<'a> {
+    scene: &'a Scene,
+    view: &'a View,
+    camera: &'a Camera,
+}
+
+/// The plain lines are many, and are worked out only if the picture `has_moved`.
+pub(super) fn show(
+    diagram: &Diagram<'_>,
+    scene: Option<&Scene>,
+    view: &View,
+    camera: &Camera,
+    has_moved: bool,
+) {
+    let painter = scene.map(|scene| Painter { scene, view, camera });
+    if has_moved {
+        diagram.set_plain(painter.as_ref().map(Painter::plain_arrows).unwrap_or_default());
+        diagram.set_line_width((1.2 * camera.scale).max(0.7) as f32);
+    }
+    let (badges, badge_words) = painter.as_ref().map(Painter::badges).unwrap_or_default();
+    let boxes = painter
+        .iter()
+        .flat_map(|painter| painter.scene.shapes.iter().filter_map(|shape| painter.shape(shape)));
+    let words = painter
+        .iter()
+        .flat_map(|painter| painter.scene.labels.iter().filter_map(|label| painter.label(label)));
+    diagram.set_boxes(updated(diagram.get_boxes(), boxes.collect()));
+    diagram.set_words(updated(diagram.get_words(), words.collect()));
+    diagram.set_marked(
+        painter.as_ref().map(|painter| painter.arrows(painter.marked())).unwrap_or_default(),
+    );
+    diagram.set_badges(updated(diagram.get_badges(), badges));
+    diagram.set_badge_words(updated(diagram.get_badge_words(), badge_words));
+    diagram.set_active_states(view.atomic.join(" ").into());
+}
+
+impl Painter<'_> {
+    fn is_taken(&self, origin: &Origin) -> bool {
+        origin.part.is_some_and(|part| self.view.taken.contains(&part))
+    }
+
+    /// The transitions that were last taken, or the coupling that the message in focus is on.
+    fn marked(&self) -> impl Iterator<Item = &Link> {
+        self.scene.links.iter().filter(|link| match &self.view.message {
+            Some((message, ..)) => {
+                link.ends.map(|end| &self.scene.shapes[end].origin.name)
+                    == [&message.from, &message.to]
+            }
+            None => self.is_taken(&link.origin),
+        })
+    }
+
+    fn shape(&self, shape: &Shape) -> Option<Box> {
+        let (look, Origin { name, part, .. }, scale) =
+            (shape.look(), &shape.origin, self.camera.scale);
+        let is_lit = part.is_some() && self.view.active.contains(name);
+        let (fill, stroke, border) = match shape.kind {
+            ShapeKind::State | ShapeKind::Terminal | ShapeKind::Relay if is_lit => {
+                (Some(LIT[0]), Some(LIT[2]), 2.0)
+            }
+            ShapeKind::Composite if is_lit => (Some(LIT[1]), Some(LIT[2]), 2.0),
+            ShapeKind::Region if is_lit && self.view.atomic.contains(name) => {
+                (Some(LIT[0]), None, 0.0)
+            }
+            ShapeKind::Block | ShapeKind::Chart | ShapeKind::Coupled
+                if *name == self.view.chosen =>
+            {
+                (look.fill, Some(CHOSEN), 3.0)
+            }
+            _ => (look.fill, look.stroke, 1.2),
+        };
+        let inset = if shape.kind == ShapeKind::Region { -3.0 } else { 0.0 };
+        Some(painted(
+            self.clipped(self.camera.rect(shape.bounds.grown(inset))?),
+            look.radius * scale,
+            (fill, stroke),
+            (border * scale).round().max(1.0),
+        ))
+    }
+
+    fn label(
+        &self,
+        Label { text, bounds, is_centred, style, origin, .. }: &Label,
+    ) -> Option<Words> {
+        let (seen, size) = (
+            self.camera.rect(*bounds)?,
+            Some(style.size * self.camera.scale).filter(|size| *size >= SMALLEST_TEXT)?,
+        );
+        // Room to spare, since a glyph that does not fit would be dropped.
+        let (x, width) = (seen.corner.x - if *is_centred { 10.0 } else { 0.0 }, seen.size.x + 20.0);
+        let ink = if self.is_taken(origin) { TAKEN } else { style.colour };
+        Some(Words {
+            x: x as f32,
+            y: seen.corner.y as f32,
+            width: width as f32,
+            size: size as f32,
+            text: text.into(),
+            color: colour(ink),
+            is_bold: style.is_bold,
+            is_centred: *is_centred,
+        })
+    }
+
+    fn plain_arrows(&self) -> Arrows {
+        let (mut arrows, mut dashes) = (self.arrows(self.scene.links.iter()), String::new());
+        let period = (12.0 * self.camera.scale).max(6.0);
+        for [from, to] in self
+            .scene
+            .dividers
+            .iter()
+            .map(|ends| ends.map(|end| self.near(self.camera.on_canvas(end))))
+        {
+            let length = (to.x - from.x).hypot(to.y - from.y);
+            let at = |distance: f64| {
+                from + Point {
+                    x: (to.x - from.x) * distance / length,
+                    y: (to.y - from.y) * distance / length,
+                }
+            };
+            for start in (0..(length / period).ceil() as u32).map(|dash| f64::from(dash) * period) {
+                trace(&mut dashes, [at(start), at((start + 0.6 * period).min(length))]);
+            }
+        }
+        arrows.lines += &dashes;
+        arrows
+    }
+
+    fn arrows<'l>(&self, links: impl Iterator<Item = &'l Link>) -> Arrows {
+        let (mut lines, mut heads, window) =
+            (String::new(), String::new(), self.camera.window().grown(10.0));
+        for link in links {
+            let mut points: Vec<Point> =
+                link.outline().map(|at| self.camera.on_canvas(at)).collect();
+            points.dedup_by(|next, kept| (next.x - kept.x).abs() + (next.y - kept.y).abs() < 1.0);
+            let is_seen = |a: &Point, b: &Point| {
+                Rect {
+                    corner: Point { x: a.x.min(b.x), y: a.y.min(b.y) },
+                    size: Point { x: (a.x - b.x).abs(), y: (a.y - b.y).abs() },
+                }
+                .overlaps(window)
+            };
+            points
+                .chunk_by(is_seen)
+                .filter(|run| run.len() > 1)
+                .for_each(|run| trace(&mut lines, run.iter().map(|at| self.near(*at))));
+            let head = link.head().map(|at| self.camera.on_canvas(at));
+            if window.contains(head[0]) {
+                trace(&mut heads, head);
+                heads += "Z";
+            }
+        }
+        Arrows { lines: lines.into(), heads: heads.into() }
+    }
+
+    /// A red dot for each breakpoint, and the name of the message in focus.
+    fn badges(&self) -> (Vec<Box>, Vec<Words>) {
+        let stops =
+            |origin: &Origin| origin.part.is_some() && self.view.stops.contains(&origin.name);
+        let on_shapes = self
+            .scene
+            .shapes
+            .iter()
+            .filter(|shape| stops(&shape.origin))
+            .map(|shape| shape.bounds.corner + Point { x: 3.0, y: 3.0 });
+        let on_links = self.scene.links.iter().filter(|link| stops(&link.origin)).map(middle);
+        let is_only_text = |origin: &Origin| {
+            !self.scene.links.iter().any(|link| link.origin == *origin)
+                && !self.scene.shapes.iter().any(|shape| shape.origin == *origin)
+        };
+        let on_text = self
+            .scene
+            .labels
+            .iter()
+            .filter(|label| stops(&label.origin) && is_only_text(&label.origin))
+            .map(|label| label.bounds.corner + Point { x: -6.0, y: 7.0 });
+        let around = |at: Point, width: f64, height: f64| {
+            let centre = Some(self.camera.on_canvas(at))
+                .filter(|centre| self.camera.window().contains(*centre))?;
+            Some(Rect {
+                corner: centre + Point { x: -width / 2.0, y: -height / 2.0 },
+                size: Point { x: width, y: height },
+            })
+        };
+        let dots = on_shapes.chain(on_links).chain(on_text).filter_map(|at| around(at, 12.0, 12.0));
+        let mut badges: Vec<Box> =
+            dots.map(|dot| painted(dot, 6.0, (Some(BREAKPOINT), Some(0xffffff)), 1.0)).collect();
+        let message = self.view.message.as_ref().zip(self.marked().next());
+        let words = message.and_then(|((message, ..), link)| {
+            let badge = painted(
+                around(middle(link), 18.0 + 8.0 * message.name.chars().count() as f64, 22.0)?,
+                11.0,
+                (Some(TAKEN), None),
+                0.0,
+            );
+            let words = Words {
+                x: badge.x,
+                y: badge.y + 3.0,
+                width: badge.width,
+                size: 13.0,
+                text: message.name.into(),
+                color: colour(0xffffff),
+                is_bold: true,
+                is_centred: true,
+            };
+            badges.push(badge);
+            Some(words)
+        });
+        (badges, words.into_iter().collect())
+    }
+
+    fn near(&self, Point { x, y }: Point) -> Point {
+        Point {
+            x: x.clamp(-BORDERLAND, self.camera.canvas.x + BORDERLAND),
+            y: y.clamp(-BORDERLAND, self.camera.canvas.y + BORDERLAND),
+        }
+    }
+
+    fn clipped(&self, rect: Rect) -> Rect {
+        let [corner, end] = [rect.corner, rect.end()].map(|at| self.near(at));
+        Rect { corner, size: Point { x: end.x - corner.x, y: end.y - corner.y } }
+    }
+}
+
+/// Halfway along its length.
+fn middle(link: &Link) -> Point {
+    let steps = || {
+        link.outline()
+            .zip(link.outline().skip(1))
+            .map(|(from, to)| (to, (to.x - from.x).hypot(to.y - from.y)))
+    };
+    let mut left = steps().map(|(_, length)| length).sum::<f64>() / 2.0;
+    let is_past = |(_, length): &(Point, f64)| {
+        left -= length;
+        left <= 0.0
+    };
+    steps().find(is_past).map_or(link.points[0], |(at, _)| at)
+}
+
+fn painted(
+    Rect { corner, size }: Rect,
+    radius: f64,
+    (fill, stroke): (Option<u32>, Option<u32>),
+    border: f64,
+) -> Box {
+    let [fill, stroke] = [fill, stroke].map(|paint| paint.map(colour).unwrap_or_default());
+    let border = if stroke.alpha() == 0 { 0.0 } else { border as f32 };
+    Box {
+        x: corner.x as f32,
+        y: corner.y as f32,
+        width: size.x as f32,
+        height: size.y as f32,
+        radius: radius as f32,
+        fill,
+        stroke,
+        border,
+    }
+}
+
+/// Adds a line through points to the commands of a path.
+pub(super) fn trace(commands: &mut String, points: impl IntoIterator<Item = Point>) {
+    for (nth, Point { x, y }) in points.into_iter().enumerate() {
+        write!(commands, "{}{x:.1} {y:.1}", if nth == 0 { 'M' } else { 'L' })
+            .expect("a string takes all that is written");
+    }
+}

@@ -1,0 +1,56 @@
+//! A graph in the terms of the window's plot.
+
+use harelay::diagrams::Point;
+use harelay::systems::{Lane as Seen, Palette};
+use slint::{ComponentHandle, Model, ModelRc};
+
+use super::paint::trace;
+use super::{colour, updated};
+use crate::bench::Graph;
+use crate::ui::{Lane, Plot, Span, Tick, WorkbenchWindow};
+
+/// Above a curve, within its lane.
+const MARGIN: f64 = 7.0;
+
+pub(super) fn show(window: &WorkbenchWindow, graph: &Graph) {
+    let (plot, mut palette) = (window.global::<Plot<'_>>(), Palette::default());
+    let (height, before) = (f64::from(plot.get_curve_height()), plot.get_lanes());
+    let lanes = graph.lanes.iter().enumerate().map(
+        |(number, (name, is_text, Seen { states, curve, ticks: heights, .. }))| {
+            let (old, mut commands) = (before.row_data(number).unwrap_or_default(), String::new());
+            for piece in curve {
+                trace(
+                    &mut commands,
+                    piece
+                        .iter()
+                        .map(|(x, share)| Point { x: *x, y: MARGIN + height * (1.0 - share) }),
+                );
+            }
+            let spans = states.iter().map(|stretch| Span {
+                left: stretch.pixels.0 as f32,
+                width: (stretch.pixels.1 - stretch.pixels.0) as f32,
+                text: stretch.text.as_deref().unwrap_or_default().into(),
+                fill: colour(palette.fill(stretch)),
+            });
+            Lane {
+                name: name.into(),
+                is_text: *is_text,
+                spans: updated(old.spans, spans.collect()),
+                curve: commands.into(),
+                ticks: ticks(old.ticks, heights),
+            }
+        },
+    );
+    let lanes: Vec<Lane> = lanes.collect();
+    plot.set_lanes(updated(before, lanes));
+    plot.set_times(ticks(plot.get_times(), &graph.times));
+    plot.set_range(graph.range.into());
+    plot.set_trace((&graph.trace).into());
+}
+
+fn ticks(model: ModelRc<Tick>, ticks: &[(f64, String)]) -> ModelRc<Tick> {
+    updated(
+        model,
+        ticks.iter().map(|(at, text)| Tick { at: *at as f32, text: text.into() }).collect(),
+    )
+}

@@ -1,0 +1,97 @@
+//! What is under the pointer, and what a click on it does.
+
+use harelay::diagrams::{Origin, Point, Scene, ShapeKind};
+
+use crate::bench::Command;
+
+/// In pixels of the canvas, how near counts as on a line or a port.
+const REACH: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Target<'a> {
+    /// `None` for a link.
+    pub(super) kind: Option<ShapeKind>,
+    pub(super) origin: &'a Origin,
+}
+
+impl<'a> Target<'a> {
+    /// A port goes before a link or its label, and that before the innermost box.
+    pub(super) fn at(scene: &'a Scene, at: Point, scale: f64) -> Option<Self> {
+        let reach = REACH / scale;
+        let shape = |wanted: &dyn Fn(&harelay::diagrams::Shape) -> bool| {
+            scene
+                .shapes
+                .iter()
+                .rev()
+                .find(|shape| wanted(shape))
+                .map(|shape| Self { kind: Some(shape.kind), origin: &shape.origin })
+        };
+        let label =
+            scene.labels.iter().find(|label| label.bounds.contains(at)).map(|label| &label.origin);
+        let link = || {
+            let is_near = |link: &&harelay::diagrams::Link| {
+                link.outline().zip(link.outline().skip(1)).any(|ends| distance(at, ends) < reach)
+            };
+            scene.links.iter().find(is_near).map(|link| &link.origin)
+        };
+        shape(&|shape| shape.kind == ShapeKind::Port && shape.bounds.grown(reach).contains(at))
+            .or_else(|| {
+                shape(&|shape| Some(&shape.origin) == label && shape.kind != ShapeKind::Bar)
+            })
+            .or_else(|| label.or_else(link).map(|origin| Self { kind: None, origin }))
+            .or_else(|| {
+                shape(&|shape| {
+                    shape.bounds.contains(at)
+                        && !matches!(shape.kind, ShapeKind::FinalRing | ShapeKind::FinalDot)
+                })
+            })
+            .filter(|target| target.kind != Some(ShapeKind::Frame))
+    }
+
+    /// `chart` is the path of the one that is shown.
+    pub(super) fn command(self, chart: &str, is_for_a_breakpoint: bool) -> Option<Command> {
+        let name = self.origin.name.clone();
+        Some(match (self.kind, self.origin.part) {
+            (Some(ShapeKind::History), _) => return None,
+            (None | Some(ShapeKind::Bar), Some(_)) => Command::Breakpoint(name),
+            (_, Some(_)) if is_for_a_breakpoint => Command::Breakpoint(name),
+            (_, Some(_)) => Command::Track(format!(
+                "{chart}{}active.{name}",
+                if chart.is_empty() { "" } else { "." }
+            )),
+            (Some(ShapeKind::Port), None) => Command::Track(name),
+            (Some(ShapeKind::Block | ShapeKind::Chart | ShapeKind::Coupled), None) => {
+                Command::Choose(name)
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn describe(self) -> String {
+        let hint = match self.command("", false) {
+            Some(Command::Breakpoint(_)) => "click for a breakpoint",
+            Some(Command::Track(_)) if self.origin.part.is_some() => {
+                "click to plot it, right-click for a breakpoint"
+            }
+            Some(Command::Track(_)) => "click to plot it",
+            Some(_) if self.kind == Some(ShapeKind::Chart) => "click for its states",
+            Some(_) => "click for its data",
+            None => "",
+        };
+        let name: String = self.origin.name.chars().take(90).collect();
+        [name, self.origin.place.to_string(), hint.to_owned()]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<String>>()
+            .join("   ·   ")
+    }
+}
+
+/// From a point to a stretch of line.
+fn distance(at: Point, (from, to): (Point, Point)) -> f64 {
+    let (along, toward) = ((to.x - from.x, to.y - from.y), (at.x - from.x, at.y - from.y));
+    let share = ((along.0 * toward.0 + along.1 * toward.1)
+        / (along.0 * along.0 + along.1 * along.1).max(1e-9))
+    .clamp(0.0, 1.0);
+    (toward.0 - share * along.0).hypot(toward.1 - share * along.1)
+}

@@ -1,0 +1,6 @@
+//! The real window, without a screen, on a clock that the tests turn.
+
+mod canvas;
+mod controls;
+mod files;
+mod harness;
