@@ -112,10 +112,12 @@ pub struct Link {
 pub struct Label {
     /// It has no control characters.
     pub text: String,
-    /// Room enough for it in the widest of the common sans-serif fonts.
+    /// The room that it has.
     pub bounds: Rect,
     /// Whether it stands in the middle of that, and not at the left.
     pub is_centred: bool,
+    /// If it is the whole name of a shape, the number of that.
+    pub title_of: Option<usize>,
     /// Its font.
     pub style: TextStyle,
     /// What it stands for.
@@ -139,6 +141,11 @@ impl TextStyle {
     pub(crate) const MARK: Self = Self { size: 11.0, is_bold: true, colour: 0x1c2733 };
     pub(crate) const NOTE: Self = Self { size: 11.0, is_bold: false, colour: 0x55626f };
     pub(crate) const LINK: Self = Self { size: 11.0, is_bold: false, colour: 0x1c2733 };
+
+    /// Room enough for a line in the widest of the common sans-serif fonts.
+    pub fn width_of(self, text: &str) -> f64 {
+        crate::text::size(text, self).x
+    }
 }
 
 impl Scene {

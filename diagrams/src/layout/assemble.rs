@@ -82,6 +82,9 @@ impl Scene {
             let room = bounds.end().x - block.heading_at.x - label.bounds.corner.x;
             (label.is_centred, label.bounds.size.x) = (true, label.bounds.size.x.max(room));
         }
+        if let Some(title) = self.labels.get_mut(first).filter(|title| title.text == node.title) {
+            title.title_of = Some(number);
+        }
         if node.is_final {
             let ring = Rect {
                 corner: bounds.corner + PADDING,
@@ -128,6 +131,7 @@ impl Scene {
                 text,
                 bounds,
                 is_centred: false,
+                title_of: None,
                 style: TextStyle::LINK,
                 origin,
             });
@@ -144,6 +148,7 @@ impl Scene {
                 text: line.text.clone(),
                 bounds,
                 is_centred: false,
+                title_of: None,
                 style: line.style,
                 origin: line.origin.clone(),
             });

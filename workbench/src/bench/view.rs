@@ -15,6 +15,8 @@ use crate::worker::lock;
 
 /// Of values, and of events.
 const MOST_ROWS: usize = 200;
+/// In characters.
+const PATH_LENGTH: usize = 18;
 
 #[derive(Default)]
 pub(crate) struct View {
@@ -127,13 +129,12 @@ fn data(run: &mut Run, component: &str, tracked: &[String]) -> Vec<DataRow> {
         .filter(|_| run.system().is_none());
     let ports: Vec<(String, Value)> = ports.collect();
     let row = |(path, value): (String, Value)| DataRow {
-        text: path
-            .strip_prefix(component)
-            .and_then(|rest| rest.strip_prefix('.'))
-            .unwrap_or(&path)
-            .into(),
+        text: tail(
+            path.strip_prefix(component).and_then(|rest| rest.strip_prefix('.')).unwrap_or(&path),
+        )
+        .into(),
         value: match value {
-            Value::String(text) => text,
+            Value::String(text) if !text.is_empty() => text,
             Value::Number(number) if number.is_f64() => {
                 rounded(number.as_f64().unwrap_or_default())
             }
@@ -148,6 +149,14 @@ fn data(run: &mut Run, component: &str, tracked: &[String]) -> Vec<DataRow> {
         path: path.into(),
     };
     run.values(component, MOST_ROWS).into_iter().chain(ports).map(row).collect()
+}
+
+/// The end of a long path tells it from its neighbours.
+fn tail(path: &str) -> String {
+    match path.char_indices().nth_back(PATH_LENGTH) {
+        Some((at, cut)) => format!("…{}", &path[at + cut.len_utf8()..]),
+        None => path.to_owned(),
+    }
 }
 
 /// To five digits.

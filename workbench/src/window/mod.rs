@@ -17,7 +17,7 @@ use slint::{ComponentHandle, Model, ModelRc, VecModel};
 use self::camera::Camera;
 use self::pointer::Target;
 use crate::bench::{Command, View};
-use crate::ui::{Controls, Diagram, Lists, Plot, TreeRow, WorkbenchWindow};
+use crate::ui::{Controls, Diagram, Lists, Plot, Pointer, TreeRow, WorkbenchWindow};
 use crate::worker::Link;
 
 /// What the window has besides its properties.
@@ -64,7 +64,7 @@ pub(crate) fn connect(window: &WorkbenchWindow, model: &Path, link: Link) {
     diagram.on_pointed(on_screen!(|screen, window, x, y| screen.point(window, at(x, y))));
     diagram.on_clicked(on_screen!(|screen, window, x, y, is_right| {
         screen.act(screen.target(at(x, y)), is_right);
-        window.global::<Controls<'_>>().set_pointed_at("".into());
+        window.global::<Pointer<'_>>().set_subject("".into());
     }));
     lists.on_branch_clicked(on_screen!(|screen, _, row| screen.act(screen.branch(row), false)));
     lists.on_breakpoint_clicked(on_screen!(|screen, _, row| screen.act(screen.branch(row), true)));
@@ -214,8 +214,8 @@ impl Screen {
             target.is_some_and(|target| target.command(&self.view.chart, false).is_some()),
         );
         window
-            .global::<Controls<'_>>()
-            .set_pointed_at(target.map(Target::describe).unwrap_or_default().into());
+            .global::<Pointer<'_>>()
+            .set_subject(target.map(Target::describe).unwrap_or_default().into());
     }
 
     fn act(&self, target: Option<Target<'_>>, is_for_a_breakpoint: bool) {

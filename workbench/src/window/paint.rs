@@ -14,8 +14,11 @@ const LIT: [u32; 3] = [0xb5ebc1, 0xecf9ef, 0x1b7f3b];
 const TAKEN: u32 = 0xe65100;
 const CHOSEN: u32 = 0x1565c0;
 const BREAKPOINT: u32 = 0xc62828;
-/// In pixels. Smaller text is left out.
-const SMALLEST_TEXT: f64 = 2.5;
+/// In pixels. Smaller text is left out, and names then grow into the room that this leaves.
+pub(super) const SMALLEST_TEXT: f64 = 5.0;
+const GROWN_NAME: f64 = 10.0;
+/// That of all but names, at a zoom of one.
+const NOTE_SIZE: f64 = 11.0;
 /// The renderer has 16 bits for a coordinate, so nothing reaches further out of the canvas.
 const BORDERLAND: f64 = 200.0;
 
@@ -101,24 +104,43 @@ impl Painter<'_> {
 
     fn label(
         &self,
-        Label { text, bounds, is_centred, style, origin, .. }: &Label,
+        Label { text, bounds, is_centred, style, origin, title_of, .. }: &Label,
     ) -> Option<Words> {
-        let (seen, size) = (
-            self.camera.rect(*bounds)?,
-            Some(style.size * self.camera.scale).filter(|size| *size >= SMALLEST_TEXT)?,
-        );
+        let (mut seen, mut size) = (self.camera.rect(*bounds)?, style.size * self.camera.scale);
+        let can_grow = |shape: &&Shape| {
+            *is_centred
+                || matches!(
+                    shape.kind,
+                    ShapeKind::Composite | ShapeKind::Region | ShapeKind::Coupled
+                )
+        };
+        let owner = title_of.map(|shape| &self.scene.shapes[shape]).filter(can_grow);
+        if let Some(shape) = owner.filter(|_| self.camera.scale * NOTE_SIZE < SMALLEST_TEXT) {
+            let room = self.camera.rect(shape.bounds)?;
+            let grown = (style.size * room.size.x / style.width_of(text))
+                .min(GROWN_NAME)
+                .min(if *is_centred { room.size.y } else { 2.2 * size })
+                .max(size);
+            if *is_centred {
+                seen.corner =
+                    Point { x: room.corner.x, y: room.corner.y + room.size.y / 2.0 - 0.62 * grown };
+            }
+            (seen.size.x, size) = (room.size.x, grown);
+        }
         // Room to spare, since a glyph that does not fit would be dropped.
         let (x, width) = (seen.corner.x - if *is_centred { 10.0 } else { 0.0 }, seen.size.x + 20.0);
         let ink = if self.is_taken(origin) { TAKEN } else { style.colour };
-        Some(Words {
-            x: x as f32,
-            y: seen.corner.y as f32,
-            width: width as f32,
-            size: size as f32,
-            text: text.into(),
-            color: colour(ink),
-            is_bold: style.is_bold,
-            is_centred: *is_centred,
+        (size >= if title_of.is_some() { SMALLEST_TEXT / 2.0 } else { SMALLEST_TEXT }).then(|| {
+            Words {
+                x: x as f32,
+                y: seen.corner.y as f32,
+                width: width as f32,
+                size: size as f32,
+                text: text.into(),
+                color: colour(ink),
+                is_bold: style.is_bold,
+                is_centred: *is_centred,
+            }
         })
     }
 

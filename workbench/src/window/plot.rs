@@ -9,21 +9,24 @@ use super::{colour, updated};
 use crate::bench::Graph;
 use crate::ui::{Lane, Plot, Span, Tick, WorkbenchWindow};
 
-/// Above a curve, within its lane.
+/// Above and below a curve, within its lane.
 const MARGIN: f64 = 7.0;
+const CURVE_HEIGHT: f64 = 44.0;
+const TEXT_LANE: f64 = 28.0;
 
 pub(super) fn show(window: &WorkbenchWindow, graph: &Graph) {
     let (plot, mut palette) = (window.global::<Plot<'_>>(), Palette::default());
-    let (height, before) = (f64::from(plot.get_curve_height()), plot.get_lanes());
+    let before = plot.get_lanes();
     let lanes = graph.lanes.iter().enumerate().map(
         |(number, (name, is_text, Seen { states, curve, ticks: heights, .. }))| {
             let (old, mut commands) = (before.row_data(number).unwrap_or_default(), String::new());
             for piece in curve {
                 trace(
                     &mut commands,
-                    piece
-                        .iter()
-                        .map(|(x, share)| Point { x: *x, y: MARGIN + height * (1.0 - share) }),
+                    piece.iter().map(|(x, share)| Point {
+                        x: *x,
+                        y: MARGIN + CURVE_HEIGHT * (1.0 - share),
+                    }),
                 );
             }
             let spans = states.iter().map(|stretch| Span {
@@ -35,6 +38,7 @@ pub(super) fn show(window: &WorkbenchWindow, graph: &Graph) {
             Lane {
                 name: name.into(),
                 is_text: *is_text,
+                height: if *is_text { TEXT_LANE } else { CURVE_HEIGHT + 2.0 * MARGIN } as f32,
                 spans: updated(old.spans, spans.collect()),
                 curve: commands.into(),
                 ticks: ticks(old.ticks, heights),
@@ -42,6 +46,7 @@ pub(super) fn show(window: &WorkbenchWindow, graph: &Graph) {
         },
     );
     let lanes: Vec<Lane> = lanes.collect();
+    plot.set_lanes_height(lanes.iter().map(|lane| lane.height).sum());
     plot.set_lanes(updated(before, lanes));
     plot.set_times(ticks(plot.get_times(), &graph.times));
     plot.set_range(graph.range.into());

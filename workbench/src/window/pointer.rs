@@ -1,7 +1,8 @@
 //! What is under the pointer, and what a click on it does.
 
-use harelay::diagrams::{Origin, Point, Scene, ShapeKind};
+use harelay::diagrams::{Link, Origin, Point, Scene, Shape, ShapeKind};
 
+use super::paint::SMALLEST_TEXT;
 use crate::bench::Command;
 
 /// In pixels of the canvas, how near counts as on a line or a port.
@@ -17,8 +18,8 @@ pub(super) struct Target<'a> {
 impl<'a> Target<'a> {
     /// A port goes before a link or its label, and that before the innermost box.
     pub(super) fn at(scene: &'a Scene, at: Point, scale: f64) -> Option<Self> {
-        let reach = REACH / scale;
-        let shape = |wanted: &dyn Fn(&harelay::diagrams::Shape) -> bool| {
+        let reach = REACH / scale.max(0.5);
+        let shape = |wanted: &dyn Fn(&Shape) -> bool| {
             scene
                 .shapes
                 .iter()
@@ -26,26 +27,29 @@ impl<'a> Target<'a> {
                 .find(|shape| wanted(shape))
                 .map(|shape| Self { kind: Some(shape.kind), origin: &shape.origin })
         };
-        let label =
-            scene.labels.iter().find(|label| label.bounds.contains(at)).map(|label| &label.origin);
+        let label = scene
+            .labels
+            .iter()
+            .find(|label| label.bounds.contains(at) && label.style.size * scale >= SMALLEST_TEXT)
+            .map(|label| &label.origin);
         let link = || {
-            let is_near = |link: &&harelay::diagrams::Link| {
+            let is_near = |link: &&Link| {
                 link.outline().zip(link.outline().skip(1)).any(|ends| distance(at, ends) < reach)
             };
             scene.links.iter().find(is_near).map(|link| &link.origin)
         };
-        shape(&|shape| shape.kind == ShapeKind::Port && shape.bounds.grown(reach).contains(at))
-            .or_else(|| {
-                shape(&|shape| Some(&shape.origin) == label && shape.kind != ShapeKind::Bar)
+        shape(&|shape| {
+            shape.kind == ShapeKind::Port && shape.bounds.grown(reach.min(REACH)).contains(at)
+        })
+        .or_else(|| shape(&|shape| Some(&shape.origin) == label && shape.kind != ShapeKind::Bar))
+        .or_else(|| label.or_else(link).map(|origin| Self { kind: None, origin }))
+        .or_else(|| {
+            shape(&|shape| {
+                shape.bounds.contains(at)
+                    && !matches!(shape.kind, ShapeKind::FinalRing | ShapeKind::FinalDot)
             })
-            .or_else(|| label.or_else(link).map(|origin| Self { kind: None, origin }))
-            .or_else(|| {
-                shape(&|shape| {
-                    shape.bounds.contains(at)
-                        && !matches!(shape.kind, ShapeKind::FinalRing | ShapeKind::FinalDot)
-                })
-            })
-            .filter(|target| target.kind != Some(ShapeKind::Frame))
+        })
+        .filter(|target| target.kind != Some(ShapeKind::Frame))
     }
 
     /// `chart` is the path of the one that is shown.

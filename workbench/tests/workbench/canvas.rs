@@ -78,6 +78,8 @@ fn a_system_s_port_is_plotted_with_its_past_and_its_chart_can_be_opened() {
     user.click("Run");
     user.wait(5.0);
     user.click("Value of tank1.level.out");
+    let position = user.place_of("controller");
+    user.dispatch([WindowEvent::PointerScrolled { position, delta_x: 0.0, delta_y: 400.0 }]);
     user.click_on("full1", Left);
     let lanes = user.workbench.window.global::<Plot<'_>>().get_lanes();
     assert_eq!(
