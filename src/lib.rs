@@ -108,6 +108,9 @@
 //! - A subscriber cannot hold the chart up, and is told how much it has missed.
 //! - The same chart, inputs and seed give the same run on every clock.
 //!
+//! What this documentation shows stays in every later release. Hidden items are for Harelay's own
+//! crates, and may change.
+//!
 //! # Features
 //!
 //! All are on by default: `ecmascript` (that data model; it needs a C compiler), `tokio`, `http`,

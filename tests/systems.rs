@@ -194,3 +194,12 @@ fn an_mm1_queue_agrees_with_theory() {
         }
     }
 }
+
+/// What users have stored must go on working, random draws and all.
+#[test]
+fn a_system_a_recording_and_a_trace_of_format_1_still_open() {
+    harelay::script::run("tests/fixtures/plant-1.events").unwrap();
+    let trace = harelay::systems::Plot::new().series("tests/fixtures/plant-1.trace.xml").unwrap();
+    let paths: Vec<&str> = trace.series.iter().map(|(path, _)| path.as_str()).collect();
+    assert_eq!((paths, trace.range), (vec!["stage[0].work.phase", "x.out"], (0.0, 20.0)));
+}

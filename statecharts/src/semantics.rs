@@ -74,6 +74,7 @@ impl Overrides {
     }
 
     /// Sets `priority`, `regions`, `action` or `seed` from its text, as on the command line.
+    #[doc(hidden)]
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Diagnostic> {
         match choose(
             name,
@@ -93,6 +94,7 @@ impl Overrides {
     }
 
     /// The names and values that are set, as [`set`](Self::set) takes them.
+    #[doc(hidden)]
     pub fn settings(&self) -> Vec<(String, String)> {
         let Ok(serde_json::Value::Object(fields)) = serde_json::to_value(self) else {
             return Vec::new();

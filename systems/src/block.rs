@@ -80,9 +80,14 @@ pub trait Block: Send {
         Vec::new()
     }
 
-    /// Whether its inputs, and whether its outputs, are signals. VCD declares them as numbers then.
-    fn has_signals(&self) -> (bool, bool) {
-        (false, false)
+    /// Whether its inputs, other than one called `reset`, are signals. Then each needs one coupling.
+    fn takes_signals(&self) -> bool {
+        false
+    }
+
+    /// Whether its outputs are signals. VCD declares them as numbers then.
+    fn gives_signals(&self) -> bool {
+        false
     }
 
     /// Whether its variables and signals are results, which `harelay run` reports at the end.

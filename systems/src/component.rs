@@ -86,7 +86,11 @@ impl Component {
 
     /// For its inputs, and for its outputs.
     pub(crate) fn has_signals(&self) -> (bool, bool) {
-        if let Body::Block(block) = &self.body { block.has_signals() } else { (false, false) }
+        if let Body::Block(block) = &self.body {
+            (block.takes_signals(), block.gives_signals())
+        } else {
+            (false, false)
+        }
     }
 
     pub(crate) fn variables(&mut self, states: &[String]) -> Vec<(String, Value)> {

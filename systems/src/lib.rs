@@ -39,7 +39,7 @@ mod trace;
 
 pub use block::{Block, Outcome};
 pub use message::{Message, Signal};
-pub use plot::{Lane, Palette, Plot, Series, Stretch, time_ticks};
+pub use plot::{Lane, Palette, Plot, Series, Stretch, TraceSeries, time_ticks};
 pub use read::{Model, Settings, SystemLoader};
 pub use run::Run;
 pub use system::{Size, System};

@@ -96,6 +96,7 @@ impl Call {
     }
 
     /// Passes on a panic that was caught in the service. It stops the chart with a fault.
+    #[doc(hidden)]
     pub fn report_panic(&self, panic: &(dyn std::any::Any + Send)) {
         self.reply(Reply::Panicked(super::panic_message(panic).to_owned()));
     }

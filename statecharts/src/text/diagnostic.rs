@@ -83,6 +83,7 @@ impl Diagnostic {
 
     /// Points where another diagnostic does.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn at_place_of(mut self, other: &Self) -> Self {
         let Details { place, excerpt, underline, .. } = (*other.0).clone();
         *self.0 = Details { place, excerpt, underline, ..*self.0 };

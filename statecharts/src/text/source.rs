@@ -41,6 +41,7 @@ impl Source {
 
     /// Decodes bytes as UTF-8, UTF-16, or whatever an XML declaration at their start names.
     /// What is none of these is read as Windows-1252, with a [`warning`](Self::warning).
+    #[doc(hidden)]
     pub fn decode(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self, Diagnostic> {
         match decode(bytes.into()) {
             Ok(Decoded { text, guessed_at }) => {
@@ -55,6 +56,7 @@ impl Source {
     }
 
     /// Reads and [decodes](Self::decode) a file of at most `size_limit` bytes.
+    #[doc(hidden)]
     pub fn read(path: &Path, size_limit: usize) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
         let refuse = |reason: String| Diagnostic::error(reason).at(&Self::new(&name, ""), 0..0);
@@ -77,6 +79,7 @@ impl Source {
 
     /// Numbers the lines from `line`, for a text that is part of a stream.
     #[doc(hidden)]
+    #[doc(hidden)]
     pub fn starting_at_line(self, line: usize) -> Self {
         Self { first_line: line, ..self }
     }
@@ -92,6 +95,7 @@ impl Source {
     }
 
     /// That the encoding had to be guessed, if so.
+    #[doc(hidden)]
     pub fn warning(&self) -> Option<Diagnostic> {
         let warning = Diagnostic::warning("this is not UTF-8, so the file is read as Windows-1252");
         self.guessed_at.map(|at| warning.at(self, at..at).with_hint("save the file as UTF-8"))

@@ -94,8 +94,8 @@ impl Block for Threshold {
         Ok(())
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (true, false)
+    fn takes_signals(&self) -> bool {
+        true
     }
 }
 
@@ -157,7 +157,11 @@ impl Block for Quantizer {
         Ok(())
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (true, true)
+    fn takes_signals(&self) -> bool {
+        true
+    }
+
+    fn gives_signals(&self) -> bool {
+        true
     }
 }

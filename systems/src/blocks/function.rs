@@ -197,7 +197,11 @@ impl Block for Function {
         self.external(now, bag)
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (true, true)
+    fn takes_signals(&self) -> bool {
+        true
+    }
+
+    fn gives_signals(&self) -> bool {
+        true
     }
 }

@@ -45,8 +45,12 @@ impl Block for Step {
         Ok(())
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (true, true)
+    fn takes_signals(&self) -> bool {
+        true
+    }
+
+    fn gives_signals(&self) -> bool {
+        true
     }
 }
 
@@ -93,7 +97,7 @@ impl Block for Hold {
         if self.value.is_finite() { Ok(()) } else { Err(format!("its value is {}", self.value)) }
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (false, true)
+    fn gives_signals(&self) -> bool {
+        true
     }
 }

@@ -124,7 +124,11 @@ impl Block for Integrator {
         true
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (true, true)
+    fn takes_signals(&self) -> bool {
+        true
+    }
+
+    fn gives_signals(&self) -> bool {
+        true
     }
 }

@@ -58,7 +58,7 @@ impl Block for Sampler {
         Ok(())
     }
 
-    fn has_signals(&self) -> (bool, bool) {
-        (true, false)
+    fn takes_signals(&self) -> bool {
+        true
     }
 }

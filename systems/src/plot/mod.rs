@@ -37,6 +37,16 @@ pub struct Plot {
     to: Option<Time>,
 }
 
+/// What a [`Plot`] would draw of a trace.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TraceSeries {
+    /// Each with its path.
+    pub series: Vec<(String, Series)>,
+    /// In seconds.
+    pub range: (f64, f64),
+}
+
 /// By the models' names.
 type Courses = IndexMap<String, Course>;
 
@@ -88,17 +98,13 @@ impl Plot {
         self.with_rows(trace.as_ref(), draw::picture)
     }
 
-    /// Reads a trace for a picture of your own: each lane's name and series, and the range in seconds.
-    #[allow(clippy::type_complexity)]
-    pub fn series(
-        &self,
-        trace: impl AsRef<Path>,
-    ) -> Result<(Vec<(String, Series)>, (f64, f64)), Diagnostic> {
+    /// Reads a trace for a picture of your own.
+    pub fn series(&self, trace: impl AsRef<Path>) -> Result<TraceSeries, Diagnostic> {
         self.with_rows(trace.as_ref(), |_, rows, range| {
             let named = |row: &Row<'_>| {
                 Some((format!("{}.{}", row.title, row.subtitle), row.series?.clone()))
             };
-            (rows.iter().filter_map(named).collect(), range)
+            TraceSeries { series: rows.iter().filter_map(named).collect(), range }
         })
     }
 

@@ -136,3 +136,21 @@ fn a_full_disk_is_an_error() {
             .contains("cannot write `/dev/full`")
     );
 }
+
+#[test]
+fn whether_a_state_is_active_is_tracked_only_when_asked_for() {
+    let chart = r#"<scxml xmlns:h="urn:harelay:scxml:1"><state id="p"><state id="a"><transition h:after="1s" target="b"/></state></state><state id="b"/></scxml>"#;
+    let folder = Folder::new()
+        .with("c.scxml", chart)
+        .with("s.xml", "<system><chart name='c' src='c.scxml'/></system>");
+    let system = folder.load("s.xml").unwrap();
+    drop(folder);
+    let values = |path: &str| {
+        samples(&mut system.restart().unwrap(), path, 2.0)
+            .iter()
+            .map(|(_, value)| value.to_string())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(values("c.active.p"), ["false", "true", "false"]);
+    assert_eq!(values("c"), ["\"a\"", "\"b\""]);
+}

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use harelay::systems::{Lane, Plot, Run, Series, Tracer, time_ticks};
+use harelay::systems::{Lane, Plot, Run, Series, TraceSeries, Tracer, time_ticks};
 use harelay::{Diagnostic, Time};
 use indexmap::IndexMap;
 
@@ -70,7 +70,7 @@ impl Tracks {
     }
 
     pub(super) fn open(&mut self, path: &Path) -> Result<(), Diagnostic> {
-        let (series, range) = Plot::new().series(path)?;
+        let TraceSeries { series, range, .. } = Plot::new().series(path)?;
         self.saved = Some(Saved { name: path.display().to_string(), series, range, graph: None });
         Ok(())
     }
