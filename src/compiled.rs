@@ -2,7 +2,7 @@
 //!
 //! The module that a [`Compiler`](crate::Compiler) writes depends on nothing.
 //! [`impl_machine!`](crate::impl_machine) connects it to this library, and [`Compiled`] then runs it
-//! wherever an [`Instance`](crate::Instance) runs as a [`Simulation`].
+//! wherever an [`Instance`] runs as a [`Simulation`].
 //!
 //! The program in `examples/compiled` does so:
 //!

@@ -11,6 +11,8 @@ use crate::worker::lock;
 
 /// The samples that are kept of each path.
 const CAPACITY: usize = 20_000;
+/// In pixels.
+const STUB: f64 = 120.0;
 /// How many seconds up to the end are shown, in turn.
 const RANGES: [(f64, &str); 4] = [
     (f64::INFINITY, "All the time"),
@@ -95,15 +97,14 @@ impl Tracks {
                     (start, end): (f64, f64),
                     trace: &str| {
             let start = start.max(end - seconds);
-            let shown = (start, if end > start { end } else { start + 1.0 });
+            // Before any time has passed, a stub shows what each begins with.
+            let (shown, drawn) =
+                if end > start { ((start, end), width) } else { ((start, start + 1e-9), STUB) };
+            let times =
+                if end > start { time_ticks(shown, width) } else { vec![(0.0, start.to_string())] };
             let lanes = series
-                .map(|(name, series)| (name.clone(), series.is_text(), series.lane(shown, width)));
-            Arc::new(Graph {
-                lanes: lanes.collect(),
-                times: time_ticks(shown, width),
-                range,
-                trace: trace.to_owned(),
-            })
+                .map(|(name, series)| (name.clone(), series.is_text(), series.lane(shown, drawn)));
+            Arc::new(Graph { lanes: lanes.collect(), times, range, trace: trace.to_owned() })
         };
         match &mut self.saved {
             Some(Saved { name, series, range, graph }) => {
