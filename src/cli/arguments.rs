@@ -272,7 +272,7 @@ pub(crate) enum DiagramFormat {
 impl ShowOptions {
     pub(crate) fn format(&self) -> DiagramFormat {
         let extension = self.output.as_ref().and_then(|file| file.extension()?.to_str());
-        self.format.unwrap_or(match extension {
+        self.format.unwrap_or(match extension.map(str::to_ascii_lowercase).as_deref() {
             Some("dot" | "gv") => DiagramFormat::Dot,
             Some("mmd" | "mermaid") => DiagramFormat::Mermaid,
             _ => DiagramFormat::Svg,

@@ -19,9 +19,10 @@ pub(super) fn check(path: &Path, used: &[&Path]) -> Result<(), Diagnostic> {
     }
 }
 
-/// Writes what a job has made of the files `used`, to `path` or else to standard output.
+/// Writes what a job has made of the files `used`, to `path`. Without one, or for `-`, it goes to
+/// standard output.
 pub(super) fn write(text: &str, path: Option<&Path>, used: &[&Path]) -> Result<(), Diagnostic> {
-    let Some(path) = path else {
+    let Some(path) = path.filter(|path| *path != Path::new("-")) else {
         return std::io::stdout().write_all(text.as_bytes()).map_err(|error| {
             Diagnostic::error(format!("cannot write to standard output: {error}"))
         });

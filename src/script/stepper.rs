@@ -7,6 +7,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use super::record::{unrecorded, written};
+use super::subject::Subject;
+use super::verify::check_input;
 use super::{Command, Recorder, Script};
 use crate::engine::Simulation;
 use crate::systems::Run;
@@ -23,7 +25,7 @@ use crate::{Diagnostic, Event, LoadError, Output, Time};
 /// let mut first = Stepper::new(Chart::load("demos/charts/crosswalk.scxml")?.instantiate().into());
 /// first.step()?;
 /// first.wait(Time::from_secs(1))?;
-/// first.send("button");
+/// first.send("button")?;
 /// first.step()?;
 ///
 /// let mut second = first.replay(first.run().restart()?)?;
@@ -78,9 +80,15 @@ impl Stepper {
         Ok(Self { script: Some(Arc::new(script)), cues, ..Self::new(run) })
     }
 
-    /// The same inputs, those still to come too, for a run that has not started.
+    /// The same inputs, those still to come too, for a run that has not started. They are checked
+    /// against it.
     pub fn replay(&self, mut run: Run) -> Result<Self, LoadError> {
         self.script.iter().try_for_each(|script| script.prepare(&mut run))?;
+        let inputs = run.only_inputs();
+        self.cues.iter().try_for_each(|(_, cue)| match cue {
+            Cue::Sent(event) => check_input(inputs.as_deref(), event),
+            _ => Ok(()),
+        })?;
         Ok(Self { script: self.script.clone(), cues: self.cues.clone(), ..Self::new(run) })
     }
 
@@ -97,6 +105,16 @@ impl Stepper {
     /// How many steps it has made.
     pub fn steps(&self) -> u64 {
         self.steps
+    }
+
+    /// How many of those steps were inputs.
+    pub fn inputs_played(&self) -> usize {
+        self.played
+    }
+
+    /// Whether the next step is an input. What is due at its time comes before it.
+    pub fn is_input_next(&self) -> bool {
+        self.next_time() != self.run.next_deadline()
     }
 
     /// The model time of the next step; `None` if there is none.
@@ -120,14 +138,19 @@ impl Stepper {
     }
 
     /// Makes an event the next input, at the present time, in place of all that were to come.
-    pub fn send(&mut self, event: impl Into<Event>) {
+    /// One for which a system has no input is refused, and changes nothing.
+    pub fn send(&mut self, event: impl Into<Event>) -> Result<(), Diagnostic> {
+        let event = event.into();
+        check_input(self.run.only_inputs().as_deref(), &event)?;
         self.cues.truncate(self.played);
-        self.cues.push((self.run.now(), Cue::Sent(event.into())));
+        self.cues.push((self.run.now(), Cue::Sent(event)));
+        Ok(())
     }
 
-    /// Lets time pass, if no step comes before. Else it does nothing.
+    /// Lets time pass, if nothing is due until then and no input comes before. Else it does nothing.
     pub fn wait(&mut self, until: Time) -> Result<(), Diagnostic> {
-        let is_free = self.next_time().is_none_or(|next| next > until);
+        let is_free = self.run.next_deadline().is_none_or(|due| due > until)
+            && self.cues.get(self.played).is_none_or(|(time, _)| *time >= until);
         if is_free {
             self.run.advance(until).map_err(|fault| fault.diagnostic().clone())
         } else {
@@ -140,7 +163,7 @@ impl Stepper {
     pub fn step(&mut self) -> Result<Vec<Output<Event>>, Diagnostic> {
         let Some(time) = self.next_time() else { return Ok(Vec::new()) };
         self.steps += 1;
-        let is_input = self.run.next_deadline() != Some(time);
+        let is_input = self.is_input_next();
         let mut done = self.run.advance(time).map_err(|fault| fault.diagnostic().clone());
         if is_input {
             self.played += 1;

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::command::{Command, Expectation, Line, Name};
 use super::subject::{Subject, qualified};
-use crate::{Diagnostic, Source};
+use crate::{Diagnostic, Event, Source};
 
 pub(crate) struct Verifier {
     /// Each name of a state. One that several charts have comes with a name that is clear.
@@ -29,22 +29,12 @@ impl Verifier {
     }
 
     pub(crate) fn verify(&self, line: &Line, source: &Source) -> Result<(), Diagnostic> {
-        match (&line.command, &self.only_inputs) {
-            (
-                Command::Expect(
-                    Expectation::In(names) | Expectation::NotIn(names) | Expectation::States(names),
-                ),
-                _,
+        match &line.command {
+            Command::Expect(
+                Expectation::In(names) | Expectation::NotIn(names) | Expectation::States(names),
             ) => names.iter().try_for_each(|name| self.state(name, source)),
-            (Command::Send(event), Some(inputs))
-                if !inputs.iter().any(|input| input == event.name()) =>
-            {
-                let known = if inputs.is_empty() { "none".to_owned() } else { inputs.join(", ") };
-                Err(Diagnostic::error(format!("the system has no input `{}`", event.name()))
-                    .at(source, line.range.clone())
-                    .with_hint(format!("it has {known}"))
-                    .with_suggestion(event.name(), inputs.iter().map(String::as_str)))
-            }
+            Command::Send(event) => check_input(self.only_inputs.as_deref(), event)
+                .map_err(|error| error.at(source, line.range.clone())),
             _ => Ok(()),
         }
     }
@@ -60,4 +50,16 @@ impl Verifier {
         };
         Err(error.at(source, range.clone()))
     }
+}
+
+/// Whether an event is among the only inputs that a subject takes, if it is limited to some.
+pub(super) fn check_input(only: Option<&[String]>, event: &Event) -> Result<(), Diagnostic> {
+    let Some(inputs) = only.filter(|inputs| !inputs.iter().any(|input| input == event.name()))
+    else {
+        return Ok(());
+    };
+    let known = if inputs.is_empty() { "none".to_owned() } else { inputs.join(", ") };
+    Err(Diagnostic::error(format!("the system has no input `{}`", event.name()))
+        .with_hint(format!("it has {known}"))
+        .with_suggestion(event.name(), inputs.iter().map(String::as_str)))
 }

@@ -7,4 +7,5 @@ mod interruption;
 mod replay;
 mod run;
 mod scripts;
+mod show;
 mod systems;

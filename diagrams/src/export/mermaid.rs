@@ -21,6 +21,8 @@ fn state_diagram(figure: &Figure) -> Vec<String> {
     };
     let mut starts: Vec<Option<&Edge>> = vec![None; figure.nodes.len()];
     figure.edges.iter().filter(is_start).for_each(|edge| starts[edge.ends[0].node] = Some(edge));
+    let mut entering: Vec<usize> = vec![0; figure.nodes.len()];
+    figure.edges.iter().for_each(|edge| entering[edge.ends[1].node] += 1);
     let arrow = |from: &str, edge: &Edge| {
         format!(
             "{from} --> n{}{}{}",
@@ -35,7 +37,7 @@ fn state_diagram(figure: &Figure) -> Vec<String> {
         let siblings = &figure.nodes[node.parent];
         let own: Vec<String> = match (visit, starts[number]) {
             (Visit::Enter(_), Some(start)) => vec![arrow("[*]", start)],
-            (Visit::Enter(_), None) => state(number, node),
+            (Visit::Enter(_), None) => state(number, node, entering[number] > 1),
             (Visit::Leave(_), _) => {
                 let is_divided = siblings.is_tiled && siblings.children.last() != Some(&number);
                 [(!node.children.is_empty(), "}"), (is_divided, "--")]
@@ -62,8 +64,9 @@ fn state_diagram(figure: &Figure) -> Vec<String> {
     out
 }
 
-fn state(number: usize, node: &Node) -> Vec<String> {
+fn state(number: usize, node: &Node, has_several_sources: bool) -> Vec<String> {
     let declaration = match node.kind {
+        ShapeKind::Bar if has_several_sources => format!("state n{number} <<join>>"),
         ShapeKind::Bar => format!("state n{number} <<fork>>"),
         ShapeKind::Initial => format!("state \"●\" as n{number}"),
         _ => format!(

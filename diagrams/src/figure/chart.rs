@@ -72,7 +72,7 @@ fn add_transition(
         + &label.join(" ");
     let origin = Origin { name, place, part: Some(part) };
     if targets.is_empty() {
-        let joined = Some(format!("with {}", names(&sources[1..]))).filter(|_| sources.len() > 1);
+        let joined = Some(format!("with {}:", names(&sources[1..]))).filter(|_| sources.len() > 1);
         let label = if label.is_empty() { vec!["(stays)".to_owned()] } else { label };
         figure.nodes[sources[0]].notes.push((joined.into_iter().chain(label).collect(), origin));
     } else {

@@ -116,14 +116,15 @@ impl Plan {
             [Some(from), Some(to)] if places[from] < places[to] => {
                 (vec![from, to], &[false], [BOTTOM, TOP])
             }
-            [Some(from), Some(to)] if from != to && figure.subject != Subject::System => {
-                (vec![from, to], &[true], [TOP, BOTTOM])
-            }
-            [Some(from), Some(to)] => (
+            [Some(from), Some(to)] if figure.subject == Subject::System => (
                 vec![from, level.add(Vertex::Turn), level.add(Vertex::Turn), to],
                 &[false, true, false],
                 [BOTTOM, TOP],
             ),
+            [Some(from), Some(to)] if from == to => {
+                (vec![from, level.add(Vertex::Turn), to], &[false, true], [BOTTOM, BOTTOM])
+            }
+            [Some(from), Some(to)] => (vec![from, to], &[true], [TOP, BOTTOM]),
             [Some(from), None] => {
                 (vec![from, level.add(Vertex::Gate((edge, 1), BOTTOM))], &[false], [BOTTOM, BOTTOM])
             }

@@ -7,7 +7,7 @@ use crate::geometry::{Point, Rect, point};
 /// Around a history, which lies among the regions.
 const MARGIN: f64 = 10.0;
 
-/// If no edge has to get out, many regions wrap into rows. The regions of a row are of one height.
+/// If no edge has to get out, many or wide regions wrap into rows. The regions of a row are of one height.
 pub(super) fn arrange(board: Board<'_>, node: usize) -> Content {
     let (children, passages) = (&board.figure.nodes[node].children, &board.plan.passages[node]);
     let margin = |child: usize| {
@@ -17,11 +17,8 @@ pub(super) fn arrange(board: Board<'_>, node: usize) -> Content {
         Rect { size: board.blocks[child].size, ..Rect::default() }.grown(margin(child)).size
     };
     let area: f64 = children.iter().map(|child| cell(*child).x * cell(*child).y).sum();
-    let widest = if passages.is_empty() && children.len() > 4 {
-        (1.4 * area.sqrt()).max(900.0)
-    } else {
-        f64::INFINITY
-    };
+    let row = if children.len() > 4 { 900.0 } else { 1400.0 };
+    let widest = if passages.is_empty() { (1.4 * area.sqrt()).max(row) } else { f64::INFINITY };
 
     let (mut content, mut corner) = (Content::default(), Point::default());
     for &child in children {

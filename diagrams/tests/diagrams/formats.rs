@@ -69,3 +69,13 @@ fn regions_and_arrows_to_composite_states_are_in_each_language_s_own_terms() {
             && diagram.dot().contains("style=dashed")
     );
 }
+
+#[test]
+fn mermaid_is_told_a_join_from_a_fork() {
+    let chart = Chart::parse(
+        "<scxml xmlns:h='urn:harelay:scxml:1'><state id='a'><transition event='e' target='x y'/></state>
+        <parallel><state id='x'><transition event='e' h:join='y' target='a'/></state><state id='y'/></parallel></scxml>",
+    );
+    let text = Diagram::of_chart(&chart.unwrap()).mermaid();
+    assert_eq!(["<<fork>>", "<<join>>"].map(|mark| text.matches(mark).count()), [1, 1]);
+}

@@ -193,3 +193,12 @@ fn one_chart_has_one_layout() {
     let diagram = Diagram::of_chart(&random::chart(7, 40, 1.5));
     assert_eq!(diagram.scene(), diagram.scene());
 }
+
+#[test]
+fn an_arrow_between_regions_turns_below_their_state() {
+    let text = "<scxml><parallel id='p'><state><state id='a'/></state><state><state id='b'><transition event='e' target='a'/></state></state></parallel></scxml>";
+    let scene = check(Diagram::of_chart(&Chart::parse(text).unwrap()), "across");
+    let state = scene.shapes.iter().find(|shape| shape.origin.name == "p").unwrap().bounds;
+    let arrow = scene.links.iter().find(|link| link.origin.part.is_some()).unwrap();
+    assert!(arrow.outline().all(|at| at.y > state.corner.y && at.x < state.end().x));
+}

@@ -84,7 +84,7 @@ pub(crate) struct Bench {
     event_data: String,
     /// What the loader has said of the model's files as they are now, and of the last script.
     errors: [String; 2],
-    /// What has last come of a command, or stopped the run.
+    /// What has last come of a command, or stopped the run. Its first line is the gist.
     notice: Result<String, String>,
     writers: Vec<JoinHandle<()>>,
     writing: usize,
@@ -179,7 +179,7 @@ impl Bench {
                     .trim()
                     .parse()
                     .map_err(|_| format!("`{count}` is not a number of steps."))?;
-                self.pace.goal = Goal::Steps(steps.saturating_add(count));
+                self.pace.add_steps(steps, count);
             }
             Command::Reset => {
                 let run = session.stepper.run().restart().map_err(one_line)?;
@@ -192,20 +192,18 @@ impl Bench {
             }
             Command::Send(name) => {
                 let event = event(&name, &self.event_data)?;
+                self.pace.catch_up(session).unwrap_or_else(|halt| self.notice = halt);
+                session.send(event)?;
                 self.is_scripted = false;
-                return self
-                    .pace
-                    .send(session, event)
-                    .or_else(|halt| halt.map(|words| self.notice = Ok(words)));
+                self.pace.take_event(session).unwrap_or_else(|halt| self.notice = halt);
             }
-            Command::Travel(step) => {
-                self.rewind(Goal::Replay { steps: step, time: Time::INFINITY, then_runs: false })?
-            }
+            Command::Travel(step) => self.rewind(Goal::travel(step))?,
             Command::FollowMessage(is_forward) => {
                 self.sheets.show(Page::Network);
                 self.pace.goal = Goal::Rest;
                 if !session.follow_message(&self.sheets.chart, is_forward) {
-                    self.pace.goal = Goal::Steps(steps + 1);
+                    self.pace.add_steps(steps, 1);
+                    self.pace.catch_up(session).unwrap_or_else(|halt| self.notice = halt);
                 }
             }
             Command::Show(page) => self.sheets.show(page),
@@ -218,7 +216,8 @@ impl Bench {
                 let is_new =
                     self.tracks.toggle(path, session.stepper.run_mut()).map_err(one_line)?;
                 if is_new && steps <= MOST_STEPS_FOR_A_TRACK {
-                    self.rewind(self.pace.back_to(steps, now))?;
+                    let goal = self.pace.goal.back_to(&session.stepper);
+                    self.rewind(goal)?;
                 }
             }
             Command::SaveScript(path) => self.write(path, export::script)?,
@@ -236,15 +235,16 @@ impl Bench {
     /// old one stays as it is.
     fn reload(&mut self) {
         let Some(run) = self.load(&self.loaders[1].clone()) else { return };
-        let goal = self.pace.back_to(u64::MAX, self.now());
-        let again = self.session.as_ref().map(|session| session.stepper.replay(run.restart()?));
+        let again = self.session.as_ref().map(|Session { stepper, .. }| {
+            Ok((stepper.replay(run.restart()?)?, self.pace.goal.back_to(stepper).by_any_steps()))
+        });
         if again.is_some() {
             self.notice = Ok("The model has changed, and is loaded anew.".to_owned());
         }
         self.errors[1] =
             again.iter().flat_map(|again| again.as_ref().err()).map(LoadError::to_string).collect();
         match again {
-            Some(Ok(stepper)) => self.begin(stepper, goal),
+            Some(Ok((stepper, goal))) => self.begin(stepper, goal),
             _ => self.begin(Stepper::new(run), Goal::START),
         }
     }

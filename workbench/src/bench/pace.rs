@@ -1,12 +1,20 @@
 //! How far a run is to go, and how fast.
 
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
+use harelay::Time;
 use harelay::engine::Simulation;
-use harelay::{Event, Time};
+use harelay::script::Stepper;
 
 use super::session::{Halt, Session};
 use crate::WallClock;
+
+/// At the highest, model time lasts for five hours of the wall clock.
+const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
+const LAST: Time = Time::from_nanos(u64::MAX - 1);
+/// For work that a command does before the next one is obeyed.
+const MOMENT: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Goal {
@@ -15,12 +23,19 @@ pub(super) enum Goal {
     Follow(Duration, Time),
     /// Until it has made this many.
     Steps(u64),
-    /// Until it has made the steps or reached the time, past all breakpoints.
+    /// Past all breakpoints.
     Replay {
-        steps: u64,
-        time: Time,
+        to: Mark,
         then_runs: bool,
     },
+}
+
+/// A run goes up to the first of these that it meets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Mark {
+    steps: u64,
+    inputs: usize,
+    time: Time,
 }
 
 pub(super) struct Pace {
@@ -31,7 +46,44 @@ pub(super) struct Pace {
 
 impl Goal {
     /// Only what the model does as it starts.
-    pub(super) const START: Self = Self::Replay { steps: 0, time: Time::ZERO, then_runs: false };
+    pub(super) const START: Self =
+        Self::Replay { to: Mark { steps: 1, inputs: 0, time: Time::ZERO }, then_runs: false };
+
+    pub(super) fn travel(steps: u64) -> Self {
+        Self::Replay { to: Mark { steps, ..Mark::NONE }, then_runs: false }
+    }
+
+    /// The goal of getting back to where a run is or is being replayed to, and going on as now.
+    pub(super) fn back_to(self, stepper: &Stepper) -> Self {
+        let (steps, inputs, time) = (stepper.steps(), stepper.inputs_played(), stepper.run().now());
+        match self {
+            Self::Replay { .. } => self,
+            _ => Self::Replay {
+                to: Mark { steps, inputs, time },
+                then_runs: matches!(self, Self::Follow(..)),
+            },
+        }
+    }
+
+    /// The same for a model that has changed, and may take other steps to get there.
+    pub(super) fn by_any_steps(mut self) -> Self {
+        if let Self::Replay { to, .. } = &mut self
+            && to.time != Time::INFINITY
+        {
+            to.steps = u64::MAX;
+        }
+        self
+    }
+}
+
+impl Mark {
+    const NONE: Self = Self { steps: u64::MAX, inputs: usize::MAX, time: Time::INFINITY };
+
+    fn allows_a_step(self, stepper: &Stepper) -> bool {
+        stepper.steps() < self.steps
+            && stepper.next_time().is_some_and(|next| next <= self.time)
+            && (stepper.inputs_played() < self.inputs || !stepper.is_input_next())
+    }
 }
 
 impl Pace {
@@ -39,32 +91,25 @@ impl Pace {
         Self { goal: Goal::Rest, clock, speed: 1.0 }
     }
 
+    pub(super) fn speed(&self) -> f64 {
+        self.speed
+    }
+
     pub(super) fn run(&mut self, now: Time) {
         self.goal = Goal::Follow((self.clock)(), now);
     }
 
-    /// The goal of getting back to here, and going on as now.
-    pub(super) fn back_to(&self, steps: u64, time: Time) -> Goal {
-        match self.goal {
-            Goal::Replay { time: Time::ZERO, .. } => self.goal,
-            Goal::Replay { steps: goal, time, then_runs }
-                if steps < u64::MAX || time != Time::INFINITY =>
-            {
-                Goal::Replay {
-                    steps: if steps == u64::MAX { steps } else { goal },
-                    time,
-                    then_runs,
-                }
-            }
-            goal => Goal::Replay { steps, time, then_runs: matches!(goal, Goal::Follow(..)) },
-        }
+    /// Besides those that it has made, and those that it has still to make.
+    pub(super) fn add_steps(&mut self, made: u64, count: u64) {
+        let planned = if let Goal::Steps(planned) = self.goal { planned } else { made };
+        self.goal = Goal::Steps(planned.saturating_add(count));
     }
 
     pub(super) fn set_speed(&mut self, text: &str, now: Time) -> Result<(), String> {
-        let speed =
-            text.trim().parse().ok().filter(|speed: &f64| *speed > 0.0 && speed.is_finite());
+        let speed = text.trim().parse().ok().filter(|speed: &f64| SPEEDS.contains(speed));
         self.speed = speed.ok_or_else(|| {
-            format!("A speed is a number above zero, so it stays {}.", self.speed)
+            let (low, high) = SPEEDS.into_inner();
+            format!("A speed is a number from {low} to {high}, so it stays {}.", self.speed)
         })?;
         if matches!(self.goal, Goal::Follow(..)) {
             self.run(now);
@@ -72,13 +117,19 @@ impl Pace {
         Ok(())
     }
 
-    /// An event is taken at once, even in a pause.
-    pub(super) fn send(&mut self, session: &mut Session, event: Event) -> Result<(), Halt> {
+    /// Steps that were asked for are made before a command that follows at once.
+    pub(super) fn catch_up(&mut self, session: &mut Session) -> Result<(), Halt> {
+        if matches!(self.goal, Goal::Follow(..) | Goal::Steps(_)) {
+            self.work(session, Instant::now() + MOMENT)?;
+        }
+        Ok(())
+    }
+
+    /// One that was just sent is taken at once, even in a pause.
+    pub(super) fn take_event(&mut self, session: &mut Session) -> Result<(), Halt> {
         if !matches!(self.goal, Goal::Follow(..)) {
             self.goal = Goal::Rest;
         }
-        self.work(session, Instant::now() + Duration::from_millis(10))?;
-        session.send(event);
         while session.stepper.next_input().is_some() {
             session.step(self.goal == Goal::Rest).inspect_err(|_| self.goal = Goal::Rest)?;
         }
@@ -91,26 +142,19 @@ impl Pace {
     }
 
     fn pursue(&mut self, session: &mut Session, deadline: Instant) -> Result<bool, Halt> {
-        let (steps, time) = match self.goal {
+        let mark = match self.goal {
             Goal::Rest => return Ok(false),
             Goal::Follow(wall, model) => {
                 let passed = ((self.clock)() - wall).as_nanos() as f64 * self.speed;
-                (
-                    u64::MAX,
-                    (model + Time::from_nanos(passed as u64)).min(Time::from_nanos(u64::MAX - 1)),
-                )
+                Mark { time: (model + Time::from_nanos(passed as u64)).min(LAST), ..Mark::NONE }
             }
-            Goal::Steps(steps) => (steps, Time::INFINITY),
-            Goal::START => (
-                u64::from(session.stepper.run().next_deadline() == Some(session.now())),
-                session.now(),
-            ),
-            Goal::Replay { steps, time, .. } => (steps, time),
+            Goal::Steps(steps) => Mark { steps, ..Mark::NONE },
+            // A run that was restored does not start at zero.
+            Goal::Replay { to, .. } => Mark { time: to.time.max(session.now()), ..to },
         };
-        let is_replay = matches!(self.goal, Goal::Replay { .. });
-        while session.stepper.steps() < steps
-            && session.stepper.next_time().is_some_and(|next| next <= time)
-        {
+        let (Mark { steps, time, .. }, is_replay) =
+            (mark, matches!(self.goal, Goal::Replay { .. }));
+        while mark.allows_a_step(&session.stepper) {
             let is_last = session.stepper.steps() + 1 == steps;
             match session.step(is_last) {
                 Err(halt) if !is_replay || (halt.is_err() && is_last) => {
@@ -124,10 +168,9 @@ impl Pace {
         session.wait(if time == Time::INFINITY { session.now() } else { time })?;
         match self.goal {
             Goal::Replay { then_runs: true, .. } => self.run(session.now()),
+            _ if time == LAST => return Err(Err("Model time ends after 584 years.".to_owned())),
             Goal::Follow(..) if !session.stepper.run().is_finished() => {}
-            _ if session.stepper.run().is_finished() => {
-                return Err(Ok("The chart has ended.".to_owned()));
-            }
+            _ if session.stepper.run().is_finished() => self.goal = Goal::Rest,
             Goal::Steps(_) if session.stepper.steps() < steps => {
                 return Err(Ok("Nothing is scheduled: it waits for an event.".to_owned()));
             }

@@ -8,7 +8,7 @@ use harelay::script::Stepper;
 use harelay::{Diagnostic, Event, LoadError, PartId, Time};
 
 use super::journal::Journal;
-use super::one_line;
+
 use crate::worker::lock;
 
 /// Why a run has stopped, in words: as it should, or for a fault.
@@ -54,13 +54,14 @@ impl Session {
     }
 
     /// What was still to come is forgotten.
-    pub(super) fn send(&mut self, event: Event) {
-        self.stepper.send(event);
+    pub(super) fn send(&mut self, event: Event) -> Result<(), String> {
+        self.stepper.send(event).map_err(|refusal| refusal.to_string())?;
         lock(&self.journal).forget_after(self.stepper.steps());
+        Ok(())
     }
 
     pub(super) fn wait(&mut self, until: Time) -> Result<(), Halt> {
-        self.stepper.wait(until).map_err(|fault| Err(one_line(fault)))
+        self.stepper.wait(until).map_err(|fault| Err(fault.to_string()))
     }
 
     /// The network's messages are many, so they are noted only for a step that will be looked at.
@@ -68,9 +69,8 @@ impl Session {
         if std::mem::replace(&mut self.hears_protocol, with_protocol) != with_protocol {
             self.stepper.run_mut().visit_charts(|_, chart| chart.report_protocol(with_protocol));
         }
-        let (time, run) = (self.stepper.next_time().unwrap_or(self.now()), self.stepper.run());
-        let input =
-            (run.next_deadline() != Some(time)).then(|| self.stepper.next_input()).flatten();
+        let time = self.stepper.next_time().unwrap_or(self.now());
+        let input = self.stepper.is_input_next().then(|| self.stepper.next_input()).flatten();
         lock(&self.journal).begin(self.stepper.steps() + 1, time, input, with_protocol);
         self.message = 0;
         let outcome: Result<_, Diagnostic> = self.stepper.step();
@@ -85,7 +85,7 @@ impl Session {
             Ok(_) => {}
             Err(error) => {
                 journal.note(time, true, || error.message().to_owned());
-                return Err(Err(one_line(error)));
+                return Err(Err(error.to_string()));
             }
         }
         journal

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use harelay::PartId;
 use harelay::diagrams::Branch;
+use harelay::engine::Simulation;
 use harelay::json::Value;
 use harelay::systems::Run;
 
 use super::pace::Goal;
-use super::{Bench, Graph, Message, Sheet, event};
+use super::{Bench, Graph, Message, Sheet, event, one_line};
 use crate::ui::{DataRow, EventRow, LogRow, Page};
 use crate::worker::lock;
 
@@ -49,11 +50,12 @@ pub(crate) struct View {
 impl Bench {
     pub(crate) fn view(&mut self) -> View {
         let (Ok(notice) | Err(notice)) = self.notice.clone();
+        let in_full = if notice.lines().count() > 1 { &notice } else { "" };
         let mut view = View {
             is_running: self.is_going(),
-            status: notice,
+            status: one_line(&notice),
             is_trouble: self.notice.is_err(),
-            errors: self.errors.concat().trim_end().to_owned(),
+            errors: format!("{in_full}\n{}", self.errors.concat()).trim().to_owned(),
             graph: self.tracks.graph(self.now()),
             ..View::default()
         };
@@ -63,9 +65,11 @@ impl Bench {
         if view.status.is_empty() {
             view.status = match (self.pace.goal, session.stepper.next_input()) {
                 (Goal::Replay { .. }, _) => "Replaying…".to_owned(),
+                _ if run.is_finished() => "The chart has ended.".to_owned(),
                 (_, Some(line)) => format!("The next input is: {line}"),
                 (Goal::Rest, _) => "Paused. F5 runs, and F6 makes a step.".to_owned(),
-                _ => "Running.".to_owned(),
+                (Goal::Steps(_), _) => "Stepping…".to_owned(),
+                _ => format!("Running at speed × {}.", self.pace.speed()),
             };
         }
         (view.sheet, view.tree) = (Some(self.sheets.sheet(run)), self.sheets.tree(run));

@@ -174,9 +174,11 @@ impl Screen {
             is_chosen: origin.part.is_none() && origin.name == view.chosen,
         };
         lists.set_tree(updated(lists.get_tree(), view.tree.iter().map(row).collect()));
-        lists.set_data_scope(
-            if view.chosen.is_empty() { "click to plot" } else { &view.chosen }.into(),
-        );
+        lists.set_data_scope(match &view.message {
+            Some((_, number, count)) if number < count => "as at the end of the step".into(),
+            _ if view.chosen.is_empty() => "click to plot".into(),
+            _ => (&view.chosen).into(),
+        });
         lists.set_data(updated(lists.get_data(), std::mem::take(&mut view.data)));
         lists.set_events(updated(lists.get_events(), std::mem::take(&mut view.events)));
         lists.set_log(updated(lists.get_log(), std::mem::take(&mut view.log)));

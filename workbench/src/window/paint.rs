@@ -119,12 +119,10 @@ impl Painter<'_> {
             let room = self.camera.rect(shape.bounds)?;
             let grown = (style.size * room.size.x / style.width_of(text))
                 .min(GROWN_NAME)
-                .min(if *is_centred { room.size.y } else { 2.2 * size })
+                .min(if *is_centred { room.size.y } else { 2.0 * size })
                 .max(size);
-            if *is_centred {
-                seen.corner =
-                    Point { x: room.corner.x, y: room.corner.y + room.size.y / 2.0 - 0.62 * grown };
-            }
+            let around = if *is_centred { room } else { seen };
+            seen.corner = around.corner + Point { x: 0.0, y: around.size.y / 2.0 - 0.62 * grown };
             (seen.size.x, size) = (room.size.x, grown);
         }
         // Room to spare, since a glyph that does not fit would be dropped.

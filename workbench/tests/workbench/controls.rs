@@ -59,8 +59,10 @@ fn the_events_that_would_be_taken_are_set_apart_by_their_guards_and_the_typed_da
 #[test]
 fn what_is_mistyped_is_named_and_does_nothing() {
     let user = User::with(CROSSWALK);
-    user.fill_in("Speed", "fast");
-    assert!(user.read("Status").contains("stays 1"));
+    for speed in ["fast", "0", "1e308"] {
+        user.fill_in("Speed", speed);
+        assert!(user.read("Status").ends_with("stays 1."));
+    }
     user.fill_in("Number of steps", "-3");
     user.click("Run steps:");
     assert!(user.read("Status").contains("`-3` is not a number of steps"));
@@ -144,6 +146,9 @@ fn a_fault_and_the_end_stop_the_run_and_are_said() {
         (user.read("Status"), user.find("Pause").is_none()),
         ("The chart has ended.".to_owned(), true)
     );
+    user.click("Reset");
+    user.click("Send end");
+    assert_eq!(user.read("Status"), "The chart has ended.");
     user.write("model.scxml", r#"<scxml datamodel="rust"><state><onentry><script>beep</script></onentry></state></scxml>"#);
     user.click("Step");
     assert!(user.read("Status").contains("beep"), "{}", user.read("Status"));
@@ -163,4 +168,21 @@ fn ten_thousand_events_a_second_leave_a_bounded_log_and_plot() {
         slint::ComponentHandle::global::<harelay_workbench::ui::Plot<'_>>(&user.workbench.window)
             .get_lanes();
     assert!(slint::Model::row_count(&slint::Model::row_data(&lanes, 0).unwrap().spans) < 1500);
+}
+
+#[test]
+fn no_step_is_lost_however_fast_the_keys_come() {
+    let user = User::with(CROSSWALK);
+    user.dispatch(vec![WindowEvent::KeyPressed { text: Key::F6.into() }; 30]);
+    assert!(user.read("Clock").ends_with("step 31"), "{}", user.read("Clock"));
+}
+
+#[test]
+fn a_run_stops_where_model_time_ends() {
+    let user = User::with(&document("<state/>"));
+    user.fill_in("Speed", "1e6");
+    user.click("Run");
+    assert_eq!(user.read("Status"), "Running at speed × 1000000.");
+    user.wait(20_000.0);
+    assert!(user.read("Status").contains("584 years") && user.find("Pause").is_none());
 }

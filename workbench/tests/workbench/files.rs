@@ -3,6 +3,8 @@
 use harelay::Time;
 use harelay::engine::Simulation;
 use harelay::systems::{SystemLoader, Tracer};
+use harelay_workbench::ui::Lists;
+use slint::ComponentHandle;
 
 use crate::harness::{CROSSWALK, User, document};
 
@@ -40,6 +42,7 @@ fn a_script_stops_at_an_unmet_expectation_and_one_with_errors_is_not_loaded() {
     user.click("Run");
     user.wait(20.0);
     assert!(user.read("Status").contains("a.events:2:1: error: `expect in red` failed at 9s"));
+    assert!(user.read("Errors").contains("2 | expect in red"));
     user.click("Step");
     user.write("b.events", "\nexpect in gren");
     user.choose_file("Load script…", "b.events");
@@ -129,4 +132,47 @@ fn a_model_that_starts_broken_and_one_in_several_files_are_watched_too() {
     assert_eq!(user.moment(), "first 0.000");
     user.write("part.scxml", &document(r#"<state id="second"/>"#));
     assert_eq!(user.moment(), "second 0.000");
+}
+
+#[test]
+fn a_reload_plays_no_input_that_was_still_to_come() {
+    let user = User::with(CROSSWALK);
+    user.click("Step");
+    user.click("Send police");
+    user.click("Send power");
+    user.click("8.000 state yellow_on");
+    user.write("model.scxml", &format!("{CROSSWALK}\n"));
+    assert_eq!(user.moment(), "yellow_on 8.000");
+
+    // No step of this version falls on the time of the inputs.
+    user.click("8.000 state green");
+    user.write("model.scxml", &CROSSWALK.replace("\"8s\"", "\"7.5s\""));
+    assert_eq!(user.moment(), "green 8.000");
+    user.click("Step");
+    assert_eq!(user.moment(), "yellow_on 8.000");
+}
+
+#[test]
+fn an_event_for_which_a_system_has_no_input_is_no_part_of_the_run() {
+    let user = User::with_the_tanks();
+    let clock = user.read("Clock");
+    user.workbench.window.global::<Lists<'_>>().invoke_event_clicked("stpo".into());
+    user.settle();
+    assert!(user.read("Errors").contains("did you mean `stop`?"));
+    assert_eq!(user.read("Clock"), clock);
+    user.click("Send stop");
+    user.choose_file("Save script…", "run.events");
+    harelay::script::run(user.path("run.events")).unwrap();
+}
+
+#[test]
+fn a_run_starts_anew_if_the_system_has_lost_an_input_that_it_used() {
+    let system = |input: &str| {
+        format!("<system xmlns='urn:harelay:system:1'><input name='{input}'/></system>")
+    };
+    let user = User::with(&system("go"));
+    user.click("Send go");
+    user.write("model.scxml", &system("start"));
+    assert!(user.read("Errors").contains("no input `go`"));
+    assert!(user.log().is_empty());
 }
