@@ -150,9 +150,8 @@ struct Entrant<'a> {
 impl<'a> Entrant<'a> {
     fn new(engine: Engine, workload: &'a str, folder: &'a Path) -> Self {
         let mut entrant = Self { engine, workload, folder, events: 10, best: f64::INFINITY };
-        for _ in 0..2 {
-            entrant.events = ((RUN_NANOSECONDS / entrant.measure()) as u64).max(10);
-        }
+        (0..3).for_each(|_| entrant.take_turn());
+        entrant.best = f64::INFINITY;
         entrant
     }
 
@@ -160,8 +159,10 @@ impl<'a> Entrant<'a> {
         (self.engine, self.workload) == (engine, workload)
     }
 
+    /// Turns grow as it gets faster, or a JIT compiler that began slowly would never be warm.
     fn take_turn(&mut self) {
         self.best = self.best.min(self.measure());
+        self.events = self.events.max((RUN_NANOSECONDS / self.best) as u64);
     }
 
     fn measure(&self) -> f64 {
