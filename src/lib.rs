@@ -122,6 +122,7 @@ pub mod cli;
 pub mod compiled;
 #[cfg(feature = "http")]
 pub mod http;
+mod paths;
 mod runner;
 pub mod script;
 pub mod service;

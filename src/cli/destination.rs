@@ -5,12 +5,12 @@ use std::io::Write;
 use std::path::Path;
 
 use crate::Diagnostic;
+use crate::paths::real;
 
 /// Whether `path` can be written, without harm to the files that are `used` already.
 pub(super) fn check(path: &Path, used: &[&Path]) -> Result<(), Diagnostic> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let own = real(path);
-    if used.iter().any(|other| real(other) == own) {
+    let own = real(path).ok();
+    if used.iter().any(|other| real(other).ok() == own) {
         Err(cannot_write(path, &"the command uses that file for something else"))
     } else if path.is_dir() || !own.is_some_and(|path| path.parent().is_some_and(Path::is_dir)) {
         Err(cannot_write(path, &"it is a folder, or its folder does not exist"))

@@ -14,7 +14,7 @@ use super::{Refusal, Status, complain};
 use crate::engine::Simulation;
 use crate::rt::{End, Stopper, Wake};
 use crate::runner::lock;
-use crate::script::{self, Command, Halt, Player, Script, Subject, Verifier};
+use crate::script::{self, Command, Halt, Player, Script, Subject, Verifier, unrecorded};
 use crate::systems::{Run, System};
 use crate::{Diagnostic, Source, Time};
 
@@ -235,7 +235,6 @@ impl Session<'_> {
         let subject = self.player.executor.simulation_mut();
         let recorded =
             self.player.recorder.take().map_or(Ok(()), |recorder| recorder.finish(subject));
-        let recorded = recorded.map_err(|error| format!("cannot write the recording: {error}"));
         let saved = match (&self.options.save, subject.instance_mut()) {
             (Some(path), Some(chart)) if can_be_saved => chart
                 .snapshot()
@@ -244,6 +243,9 @@ impl Session<'_> {
             (Some(_), _) => Err("no snapshot was written, since the chart has failed".to_owned()),
             (None, _) => Ok(()),
         };
-        subject.finish_trace().and(saved.and(recorded).map_err(Diagnostic::error))
+        subject
+            .finish_trace()
+            .and(saved.map_err(Diagnostic::error))
+            .and(recorded.map_err(unrecorded))
     }
 }

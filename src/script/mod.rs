@@ -30,6 +30,8 @@ pub use self::coverage::Coverage;
 pub(crate) use self::parse::lines;
 pub(crate) use self::player::{Halt, Player};
 pub(crate) use self::record::Recorder;
+#[cfg(feature = "cli")]
+pub(crate) use self::record::unrecorded;
 #[cfg(feature = "systems")]
 pub use self::stepper::Stepper;
 pub(crate) use self::subject::Subject;

@@ -7,6 +7,7 @@ use std::path::Path;
 use serde_json::Value;
 
 use super::subject::{Provenance, Subject};
+use crate::paths::real;
 use crate::{Diagnostic, Event, Time};
 
 /// Whatever it has been told is on the disk when a call returns, so a crash leaves a whole script.
@@ -99,7 +100,6 @@ fn header(
 
 /// The line by which the script at `script` names the model's file.
 fn model_line(model: &Path, script: &Path) -> io::Result<String> {
-    let real = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path));
     if real(script)? == model {
         return Err(io::Error::other("that is the chart's own file"));
     }

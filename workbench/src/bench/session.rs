@@ -8,7 +8,6 @@ use harelay::script::Stepper;
 use harelay::{Diagnostic, Event, LoadError, PartId, Time};
 
 use super::journal::Journal;
-
 use crate::worker::lock;
 
 /// Why a run has stopped, in words: as it should, or for a fault.
