@@ -70,11 +70,13 @@ impl SystemLoader {
     }
 
     /// The same, unless it has been given one.
+    #[doc(hidden)]
     pub fn or_set(self, name: &str, value: &str) -> Self {
         if self.parameters.contains_key(name) { self } else { self.set(name, value) }
     }
 
     /// Fills in the overrides that it has not been given.
+    #[doc(hidden)]
     pub fn or_overrides(self, overrides: Overrides) -> Self {
         Self { charts: self.charts.or_overrides(overrides), ..self }
     }
