@@ -1,14 +1,18 @@
 //! A run of a chart or of a system, for programs that take either.
+//!
+//! This is the one place that tells the two apart. Whatever drives a model drives a [`Run`].
 
 use std::path::PathBuf;
 
-use harelay_engine::{Output, Port, Ports, Simulation, Time};
+use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
 use harelay_statecharts::{Diagnostic, Event, Fault, Instance, LoadError};
+use indexmap::IndexSet;
 use serde_json::Value;
 
 use crate::component::chart_variables;
-use crate::trace::TracedChart;
-use crate::{Model, System, Tracer};
+use crate::read::Model;
+use crate::system::System;
+use crate::trace::{TracedChart, Tracer};
 
 /// An [`Instance`] or a [`System`], which is driven, watched and traced in one way.
 ///
@@ -20,33 +24,45 @@ enum Kind {
     System(Box<System>),
 }
 
-/// What both kinds do under one name.
-macro_rules! either {
-    ($kind:expr, $inner:ident => $call:expr) => {
-        match $kind {
-            Kind::Chart($inner) => $call,
-            Kind::System($inner) => $call,
-        }
-    };
-}
-
 impl Run {
-    /// The chart, if it is one that runs by itself.
+    /// The chart's instance, if this is the run of a chart by itself.
+    #[inline]
     pub fn instance(&self) -> Option<&Instance> {
-        if let Kind::Chart(chart) = &self.0 { Some(&chart.instance) } else { None }
+        match &self.0 {
+            Kind::Chart(chart) => Some(&chart.instance),
+            Kind::System(_) => None,
+        }
     }
 
-    /// The same. What is done to it through this is not traced.
+    /// The chart's instance, mutably. What is done through this reference is not traced.
     pub fn instance_mut(&mut self) -> Option<&mut Instance> {
-        if let Kind::Chart(chart) = &mut self.0 { Some(&mut chart.instance) } else { None }
+        match &mut self.0 {
+            Kind::Chart(chart) => Some(&mut chart.instance),
+            Kind::System(_) => None,
+        }
     }
 
-    /// The system, if it is one.
+    /// Gives the instance back, if this is the run of a chart by itself. Any trace is completed.
+    pub fn into_instance(self) -> Option<Instance> {
+        match self.0 {
+            Kind::Chart(chart) => Some(chart.instance),
+            Kind::System(_) => None,
+        }
+    }
+
+    /// The system, if this is the run of one.
     pub fn system(&self) -> Option<&System> {
-        if let Kind::System(system) = &self.0 { Some(system) } else { None }
+        match &self.0 {
+            Kind::Chart(_) => None,
+            Kind::System(system) => Some(system),
+        }
     }
 
-    /// A new run of the same model, at time zero. It reads no file, and a chart's has no bindings.
+    /// A new run of the same model, at time zero. No file is read, and a chart gets no bindings.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the maker of one of your own blocks refuses what it took the first time.
     pub fn restart(&self) -> Result<Self, LoadError> {
         match &self.0 {
             Kind::Chart(chart) => Ok(chart.instance.chart().instantiate().into()),
@@ -62,10 +78,9 @@ impl Run {
         }
     }
 
-    /// The events that it expects: a system's inputs, and through `in` those of its charts.
+    /// The events that the model expects: a system's inputs, and through `in` those of its charts.
     pub fn inputs(&self) -> Vec<String> {
-        let ports = self.ports();
-        let mut inputs: indexmap::IndexSet<String> = ports.inputs().collect();
+        let mut inputs: IndexSet<String> = self.ports().inputs().collect();
         if inputs.shift_remove("in") {
             for (_, instance) in self.charts() {
                 inputs.extend(instance.chart().inputs().into_iter().map(str::to_owned));
@@ -75,6 +90,11 @@ impl Run {
     }
 
     /// Sends an event now, and runs all that follows in zero time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the model has a fault, or is a system that has no input for the event.
+    #[inline]
     pub fn send(&mut self, event: impl Into<Event>) -> Result<(), Fault> {
         match &mut self.0 {
             Kind::Chart(chart) => chart.inject(Instance::PORT, event.into()),
@@ -82,13 +102,15 @@ impl Run {
         }
     }
 
-    /// Its charts, each with its path. That of a chart by itself is empty.
+    /// The model's charts, each with its path. The path of a chart by itself is empty.
     pub fn charts(&self) -> impl Iterator<Item = (&str, &Instance)> {
         let alone = self.instance().map(|instance| ("", instance));
-        alone.into_iter().chain(self.system().into_iter().flat_map(System::charts))
+        let within = self.system().map(System::charts);
+        alone.into_iter().chain(within.into_iter().flatten())
     }
 
-    /// Lets `visit` listen to each chart. It must not send it events, nor advance it.
+    /// Calls `visit` with each chart and its path, as to add a listener. `visit` must not send the
+    /// chart events, nor advance it.
     pub fn visit_charts(&mut self, mut visit: impl FnMut(&str, &mut Instance)) {
         match &mut self.0 {
             Kind::Chart(chart) => visit("", &mut chart.instance),
@@ -108,6 +130,10 @@ impl Run {
     }
 
     /// Whether an expression is true: one of a chart's data model, or one over a system's values.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the expression cannot be read or evaluated.
     pub fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
         match &mut self.0 {
             Kind::Chart(chart) => chart.instance.holds(expression),
@@ -121,18 +147,40 @@ impl Run {
     }
 
     /// Has all that happens from now on traced, in place of any earlier tracer.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a tracked path matches nothing, or a file cannot be written.
     pub fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
-        either!(&mut self.0, run => run.trace(tracer))
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.trace(tracer),
+            Kind::System(system) => system.trace(tracer),
+        }
     }
 
     /// Writes what the tracer has buffered.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a file cannot be written.
+    #[inline]
     pub fn flush_trace(&mut self) -> Result<(), Diagnostic> {
-        either!(&mut self.0, run => run.flush_trace())
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.flush_trace(),
+            Kind::System(system) => system.flush_trace(),
+        }
     }
 
     /// Completes the tracer's files. Dropping the run does that too, but can report no error.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a file cannot be written.
     pub fn finish_trace(&mut self) -> Result<(), Diagnostic> {
-        either!(&mut self.0, run => run.finish_trace())
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.finish_trace(),
+            Kind::System(system) => system.finish_trace(),
+        }
     }
 }
 
@@ -141,31 +189,64 @@ impl Simulation for Run {
     type Error = Fault;
 
     fn ports(&self) -> Ports {
-        either!(&self.0, run => run.ports())
+        match &self.0 {
+            Kind::Chart(chart) => chart.instance.ports(),
+            Kind::System(system) => system.ports(),
+        }
     }
 
+    #[inline]
     fn now(&self) -> Time {
-        either!(&self.0, run => run.now())
+        match &self.0 {
+            Kind::Chart(chart) => chart.instance.now(),
+            Kind::System(system) => system.now(),
+        }
     }
 
+    #[inline]
     fn next_deadline(&self) -> Option<Time> {
-        either!(&self.0, run => run.next_deadline())
+        match &self.0 {
+            Kind::Chart(chart) => chart.instance.next_deadline(),
+            Kind::System(system) => system.next_deadline(),
+        }
     }
 
+    #[inline]
     fn advance(&mut self, time: Time) -> Result<(), Fault> {
-        either!(&mut self.0, run => run.advance(time))
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.advance(time),
+            Kind::System(system) => system.advance(time),
+        }
     }
 
     fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
-        either!(&mut self.0, run => run.inject(port, event))
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.inject(port, event),
+            Kind::System(system) => system.inject(port, event),
+        }
     }
 
+    #[inline]
     fn poll_output(&mut self) -> Option<Output<Event>> {
-        either!(&mut self.0, run => run.poll_output())
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.poll_output(),
+            Kind::System(system) => system.poll_output(),
+        }
     }
 
+    #[inline]
     fn is_finished(&self) -> bool {
-        either!(&self.0, run => run.is_finished())
+        match &self.0 {
+            Kind::Chart(chart) => chart.instance.is_finished(),
+            Kind::System(system) => system.is_finished(),
+        }
+    }
+
+    fn set_zero_time(&mut self, reading: ZeroTime) {
+        match &mut self.0 {
+            Kind::Chart(chart) => chart.set_zero_time(reading),
+            Kind::System(system) => system.set_zero_time(reading),
+        }
     }
 }
 

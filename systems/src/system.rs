@@ -26,6 +26,7 @@ pub struct System {
     description: Description,
     ports: Ports,
     ids: HashMap<Arc<str>, ModelId>,
+    has_taken_input: bool,
 }
 
 /// How much there is in a system, with every copy of every template.
@@ -87,7 +88,7 @@ impl System {
         let simulator =
             ParallelSimulator::with_observer(network, Watcher { signals, ..Watcher::default() })
                 .with_step_limit(description.step_limit);
-        Self { ports: simulator.ports(), simulator, description, ids }
+        Self { ports: simulator.ports(), simulator, description, ids, has_taken_input: false }
     }
 
     /// The file that it was loaded from, with links resolved.
@@ -148,6 +149,11 @@ impl System {
         let port = self.ports.input(event.name()).or(self.ports.input("in"));
         let unknown = || Diagnostic::error(format!("the system has no input `{}`", event.name()));
         self.inject(port.ok_or_else(unknown)?, event)
+    }
+
+    /// Whether an event has been sent to the system, so that loading it again gives another run.
+    pub fn has_taken_input(&self) -> bool {
+        self.has_taken_input
     }
 
     /// Its charts, each with its path.
@@ -370,6 +376,7 @@ impl Simulation for System {
     fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
         let (now, message) = (self.now(), Message::Event(event));
         self.advance(now)?;
+        self.has_taken_input = true;
         self.simulator
             .parts_mut()
             .0

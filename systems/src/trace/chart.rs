@@ -2,27 +2,39 @@
 
 use std::collections::VecDeque;
 
-use harelay_engine::{Output, Port, Ports, Simulation, Time};
+use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
 use harelay_statecharts::{Diagnostic, Event, Fault, Instance};
 
 use super::{Change, Outline, Trace, Tracer};
-use crate::Message;
 use crate::component::{ChartPorts, chart_variables};
+use crate::message::Message;
 
+/// An instance, with the trace that follows it.
 pub(crate) struct TracedChart {
     pub(crate) instance: Instance,
-    trace: Option<(Trace, ChartPorts)>,
-    /// Those that the trace has had.
+    trace: Option<ChartTrace>,
+    /// The outputs that were taken from the instance for the trace, and not yet by the host.
     outputs: VecDeque<Output<Event>>,
+    zero_time: ZeroTime,
+}
+
+/// The trace of one chart. Dropping it completes its files.
+struct ChartTrace {
+    /// `None` once the files are complete.
+    open: Option<Trace>,
+    ports: ChartPorts,
+    /// The model time that the chart has reached.
+    now: Time,
 }
 
 impl TracedChart {
     pub(crate) fn new(instance: Instance) -> Self {
-        Self { instance, trace: None, outputs: VecDeque::new() }
+        Self { instance, trace: None, outputs: VecDeque::new(), zero_time: ZeroTime::default() }
     }
+
     pub(crate) fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
         self.finish_trace()?;
-        let chart = self.instance.chart();
+        let (chart, now) = (self.instance.chart(), self.instance.now());
         let ports = ChartPorts::new(&chart);
         let outline = Outline {
             path: String::new(),
@@ -37,88 +49,111 @@ impl TracedChart {
             .or(chart.path().and_then(|path| path.file_stem()?.to_str()))
             .unwrap_or("chart");
         let mut trace = Trace::new(tracer, (name, &Ports::default()), vec![outline], Vec::new())?;
-        trace.begin(0, self.now(), |states| chart_variables(&mut self.instance, states))?;
-        self.trace = Some((trace, ports));
+        trace.begin(0, now, |states| chart_variables(&mut self.instance, states))?;
+        self.trace = Some(ChartTrace { open: Some(trace), ports, now });
         Ok(())
     }
 
     pub(crate) fn flush_trace(&mut self) -> Result<(), Diagnostic> {
-        self.trace.as_mut().map_or(Ok(()), |(trace, _)| trace.flush())
+        match &mut self.trace {
+            Some(ChartTrace { open: Some(trace), .. }) => trace.flush(),
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn finish_trace(&mut self) -> Result<(), Diagnostic> {
-        self.trace.take().map_or(Ok(()), |(trace, _)| trace.finish(self.instance.now()))
+        let Some(mut trace) = self.trace.take() else { return Ok(()) };
+        trace.now = self.instance.now();
+        trace.finish()
+    }
+
+    pub(crate) fn set_zero_time(&mut self, reading: ZeroTime) {
+        self.zero_time = reading;
+        self.instance.set_zero_time(reading);
+    }
+
+    #[inline]
+    pub(crate) fn advance(&mut self, time: Time) -> Result<(), Fault> {
+        if self.trace.is_some() { self.advance_traced(time) } else { self.instance.advance(time) }
+    }
+
+    #[inline]
+    pub(crate) fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
+        if self.trace.is_none() {
+            return self.instance.inject(port, event);
+        }
+        self.advance_traced(self.instance.now())?;
+        let step = self.instance.inject(port, event.clone());
+        self.note(&[(Instance::PORT, event.into())])?;
+        step
+    }
+
+    #[inline]
+    pub(crate) fn poll_output(&mut self) -> Option<Output<Event>> {
+        self.outputs.pop_front().or_else(|| self.instance.poll_output())
+    }
+
+    /// Goes from deadline to deadline, so that the trace has each.
+    fn advance_traced(&mut self, time: Time) -> Result<(), Fault> {
+        let time = time.max(self.instance.now());
+        let is_exact = self.zero_time == ZeroTime::Instantaneous || time == Time::INFINITY;
+        while let Some(deadline) = self.instance.next_deadline()
+            && deadline <= time
+        {
+            let step = self.instance.advance(if is_exact { deadline } else { time });
+            self.note(&[])?;
+            step?;
+            if !is_exact {
+                return Ok(());
+            }
+        }
+        let idle = self.instance.advance(time);
+        if let Some(trace) = &mut self.trace {
+            trace.now = self.instance.now();
+        }
+        idle
     }
 
     /// Traces what the chart has just done with `bag`, or without any at a deadline.
-    fn note(&mut self, step: Result<(), Fault>, bag: &[(Port, Message)]) -> Result<(), Fault> {
-        let Some((trace, ports)) = &mut self.trace else { return step };
+    fn note(&mut self, bag: &[(Port, Message)]) -> Result<(), Diagnostic> {
+        let Some(ChartTrace { open: Some(trace), ports, now }) = &mut self.trace else {
+            return Ok(());
+        };
         let (time, earlier) = (self.instance.now(), self.outputs.len());
-        self.outputs.extend(std::iter::from_fn(|| self.instance.poll_output()));
+        *now = time;
+        while let Some(output) = self.instance.poll_output() {
+            self.outputs.push_back(output);
+        }
         if !bag.is_empty() {
             trace.change(0, Change { time, was_due: false, bag }, |states| {
                 chart_variables(&mut self.instance, states)
             })?;
         }
         for Output { message, .. } in self.outputs.range(earlier..) {
-            ports.exits(message).for_each(|port| trace.sent(0, port, &message.clone().into()));
+            for port in ports.exits(message) {
+                trace.sent(0, port, &message.clone().into());
+            }
         }
         if bag.is_empty() || self.outputs.len() > earlier {
             trace.change(0, Change { time, was_due: true, bag: &[] }, |states| {
                 chart_variables(&mut self.instance, states)
             })?;
         }
-        step
+        Ok(())
     }
 }
 
-impl Simulation for TracedChart {
-    type Message = Event;
-    type Error = Fault;
-
-    fn ports(&self) -> Ports {
-        self.instance.ports()
-    }
-
-    fn now(&self) -> Time {
-        self.instance.now()
-    }
-
-    fn next_deadline(&self) -> Option<Time> {
-        self.instance.next_deadline()
-    }
-
-    fn advance(&mut self, time: Time) -> Result<(), Fault> {
-        while let Some(deadline) = self
-            .next_deadline()
-            .filter(|deadline| self.trace.is_some() && *deadline <= time.max(self.now()))
-        {
-            let step = self.instance.advance(deadline);
-            self.note(step, &[])?;
+impl ChartTrace {
+    fn finish(&mut self) -> Result<(), Diagnostic> {
+        match self.open.take() {
+            Some(trace) => trace.finish(self.now),
+            None => Ok(()),
         }
-        self.instance.advance(time)
-    }
-
-    fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
-        if self.trace.is_none() {
-            return self.instance.inject(port, event);
-        }
-        self.advance(self.now())?;
-        let step = self.instance.inject(port, event.clone());
-        self.note(step, &[(Instance::PORT, event.into())])
-    }
-
-    fn poll_output(&mut self) -> Option<Output<Event>> {
-        self.outputs.pop_front().or_else(|| self.instance.poll_output())
-    }
-
-    fn is_finished(&self) -> bool {
-        self.instance.is_finished()
     }
 }
 
-impl Drop for TracedChart {
+impl Drop for ChartTrace {
     fn drop(&mut self) {
-        let _ = self.finish_trace();
+        let _ = self.finish();
     }
 }
