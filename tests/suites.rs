@@ -15,6 +15,8 @@ use serde_json::Value;
 
 type Verdict = Result<(), Box<dyn Error>>;
 
+const INCOMPLETE: &str = "this copy of the suite has another number of cases than it should";
+
 fn suite(name: &str) -> PathBuf {
     Path::new(&std::env::var_os("HARELAY_SUITES").expect("HARELAY_SUITES is not set")).join(name)
 }
@@ -42,7 +44,8 @@ fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     found
 }
 
-fn assert_all_pass(name: &str, verdicts: impl Iterator<Item = (String, Verdict)>) {
+/// Returns how many cases there are.
+fn assert_all_pass(name: &str, verdicts: impl Iterator<Item = (String, Verdict)>) -> usize {
     let (mut passed, mut failed) = (0, 0);
     for (case, verdict) in verdicts {
         match verdict {
@@ -55,6 +58,7 @@ fn assert_all_pass(name: &str, verdicts: impl Iterator<Item = (String, Verdict)>
     }
     println!("{name}: {passed} passed, {failed} failed");
     assert!(passed > 0 && failed == 0);
+    passed
 }
 
 fn verdict(instance: &Instance) -> Verdict {
@@ -72,7 +76,8 @@ fn ends_in_pass_with_http(path: &Path) -> Verdict {
     verdict(&Runner::new(Chart::load(path)?.instantiate()).http(Http::bind("127.0.0.1:0")?)?.run()?)
 }
 
-fn w3c(conformance: &str) {
+/// Returns how many tests there are.
+fn w3c(conformance: &str) -> usize {
     let folder = suite("w3c");
     let mut rows = table(&folder.join("manifest.tsv"));
     rows.retain(|row| row[2] == conformance && row[3] == "false");
@@ -80,19 +85,19 @@ fn w3c(conformance: &str) {
         let run = if row[5] == "http" { ends_in_pass_with_http } else { ends_in_pass };
         (row[0].clone(), row[1].split(',').try_for_each(|file| run(&folder.join(file))))
     });
-    assert_all_pass(&format!("w3c-{conformance}"), verdicts);
+    assert_all_pass(&format!("w3c-{conformance}"), verdicts)
 }
 
 #[test]
 #[ignore = "needs HARELAY_SUITES"]
 fn the_mandatory_automatic_w3c_tests_pass() {
-    w3c("mandatory");
+    assert_eq!(w3c("mandatory"), 158, "{INCOMPLETE}");
 }
 
 #[test]
 #[ignore = "needs HARELAY_SUITES"]
 fn the_optional_automatic_w3c_tests_pass() {
-    w3c("optional");
+    assert_eq!(w3c("optional"), 33, "{INCOMPLETE}");
 }
 
 /// Charts for faults that users have reported against other engines.
@@ -141,7 +146,7 @@ fn the_scion_cases_pass() {
         let is_legacy = exceptions.iter().any(|row| row[0] == case && row[1] == "legacySemantics");
         (case, follows(&chart, if is_legacy { &json["legacySemantics"] } else { &json }))
     });
-    assert_all_pass("scion", verdicts);
+    assert_eq!(assert_all_pass("scion", verdicts), 84, "{INCOMPLETE}");
 }
 
 /// They lie beside the suites.
