@@ -18,9 +18,6 @@ jobs:
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v4
-        with:
-          # The public API is compared with that of an earlier commit.
-          fetch-depth: 0
       - name: Install the oldest Rust that is supported
         run: |
           rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt
