@@ -25,17 +25,17 @@ impl Time {
     /// Never: the time advance of a passive model.
     pub const INFINITY: Self = Self(u64::MAX);
 
-    /// That many nanoseconds.
+    /// A time of `nanos` nanoseconds.
     pub const fn from_nanos(nanos: u64) -> Self {
         Self(nanos)
     }
 
-    /// That many milliseconds.
+    /// A time of `millis` milliseconds.
     pub const fn from_millis(millis: u64) -> Self {
         Self(millis.saturating_mul(1_000_000))
     }
 
-    /// That many seconds.
+    /// A time of `secs` seconds.
     pub const fn from_secs(secs: u64) -> Self {
         Self(secs.saturating_mul(SECOND))
     }
@@ -115,8 +115,8 @@ pub struct ParseTimeError {
 impl FromStr for Time {
     type Err = ParseTimeError;
 
-    /// Reads a decimal number and one of the units `ns`, `us`, `ms`, `s`, `min` and `h`, to the
-    /// nearest nanosecond. Zero needs no unit.
+    /// Reads a decimal number and one of the units `ns`, `us`, `ms`, `s`, `m` or `min`, `h` and
+    /// `d`, to the nearest nanosecond. Zero needs no unit.
     fn from_str(text: &str) -> Result<Self, ParseTimeError> {
         let refuse = |reason: &'static str| ParseTimeError { text: text.to_owned(), reason };
         let trimmed = text.trim();
@@ -131,10 +131,15 @@ impl FromStr for Time {
             "us" | "µs" | "μs" => 1_000,
             "ms" => 1_000_000,
             "s" => SECOND,
-            "min" => 60 * SECOND,
+            "m" | "min" => 60 * SECOND,
             "h" => 3600 * SECOND,
+            "d" => 24 * 3600 * SECOND,
             "" if number.bytes().all(|digit| matches!(digit, b'0' | b'.')) => 0,
-            _ => return Err(refuse("write one number and one of the units ns, us, ms, s, min, h")),
+            _ => {
+                return Err(refuse(
+                    "write one number and one of the units ns, us, ms, s, min, h, d",
+                ));
+            }
         };
         // Later digits are far below a nanosecond, whatever the unit.
         let fraction = &fraction[..fraction.len().min(18)];

@@ -117,7 +117,10 @@ impl Printer {
         let count = self.told.entry(error.place().cloned()).or_default();
         *count = count.saturating_add(1);
         let warning = || {
-            Diagnostic::warning(format!("unhandled {name}: {}", error.message())).at_place_of(error)
+            harelay_source::at_place_of(
+                Diagnostic::warning(format!("unhandled {name}: {}", error.message())),
+                error,
+            )
         };
         let warning = match *count {
             ..MOST_REPEATS => warning(),

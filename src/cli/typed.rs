@@ -47,7 +47,8 @@ fn read(input: &mut impl BufRead, size_limit: usize, sender: &Sender<Typed>) -> 
                 "line {number} is past the size limit of {size_limit} bytes"
             )));
         }
-        let line = Source::decode(NAME, &*bytes).map(|source| source.starting_at_line(number));
+        let line = Source::decode(NAME, &*bytes)
+            .map(|source| harelay_source::starting_at_line(source, number));
         if length == 0 || sender.send(Typed::Text(line)).is_err() {
             break;
         }

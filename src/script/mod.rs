@@ -93,7 +93,7 @@ impl Script {
     }
 
     pub(crate) fn read(path: &Path, size_limit: usize) -> Result<Self, LoadError> {
-        Self::new(path.to_owned(), Source::read(path, size_limit)?)
+        Self::new(path.to_owned(), harelay_source::read(&harelay_source::Disk, path, size_limit)?)
     }
 
     fn new(path: PathBuf, source: Source) -> Result<Self, LoadError> {

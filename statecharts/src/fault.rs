@@ -15,7 +15,8 @@ pub struct Fault(Arc<(Diagnostic, Option<String>)>);
 impl Fault {
     pub(crate) fn new(mut diagnostic: Diagnostic, state: Option<&str>) -> Self {
         if let Some(state) = state {
-            diagnostic.prepend(&format!("in the state `{state}`: "));
+            diagnostic =
+                harelay_source::with_context(diagnostic, &format!("in the state `{state}`"));
         }
         Self(Arc::new((diagnostic, state.map(str::to_owned))))
     }

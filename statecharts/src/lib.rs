@@ -46,6 +46,7 @@ mod semantics;
 mod snapshot;
 mod sync;
 mod text;
+pub mod tools;
 
 pub use compile::{Capacity, Compiler};
 pub use data::Step;

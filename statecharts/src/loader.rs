@@ -192,7 +192,10 @@ impl Loader {
     /// Loads an SCXML file.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Chart, LoadError> {
         let path = path.as_ref();
-        self.build(Source::read(path, self.limits.file_size)?, Files::new(self, Some(path)))
+        self.build(
+            harelay_source::read(&harelay_source::Disk, path, self.limits.file_size)?,
+            Files::new(self, Some(path)),
+        )
     }
 
     /// Reads SCXML text. It has no folder, so it reads only files that are [allowed](Self::allow_read).

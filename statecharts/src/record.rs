@@ -9,7 +9,6 @@ use serde_json::Value;
 use smol_str::SmolStr;
 
 use crate::sync::lock;
-use crate::text::write_printable;
 use crate::{Diagnostic, PartId};
 
 /// One thing that happened; see [`Instance::listen`](crate::Instance::listen).
@@ -176,6 +175,10 @@ impl fmt::Display for Record<'_> {
         self.invoke.map_or(Ok(()), |id| write_printable(f, &format!("[{id}] ")))?;
         write_printable(f, &detail)
     }
+}
+
+fn write_printable(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    write!(f, "{}", harelay_source::Printable(text))
 }
 
 fn as_seconds<S: Serializer>(time: &Time, serializer: S) -> Result<S::Ok, S::Error> {

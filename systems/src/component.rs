@@ -117,7 +117,10 @@ impl Component {
                 cause
                     .hint()
                     .into_iter()
-                    .fold(error(cause.message()).at_place_of(cause), Diagnostic::with_hint)
+                    .fold(
+                        harelay_source::at_place_of(error(cause.message()), cause),
+                        Diagnostic::with_hint,
+                    )
                     .into()
             }),
         }

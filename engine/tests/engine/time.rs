@@ -25,7 +25,8 @@ fn durations_are_read_exactly() {
 fn what_is_not_a_duration_is_refused_with_the_reason() {
     for (text, reason) in [
         ("5", "units"),
-        ("5m", "units"),
+        ("5w", "units"),
+        ("213504d", "584 years"),
         ("1e3s", "units"),
         ("", "a number and a unit"),
         ("-1s", "a number and a unit"),
@@ -37,6 +38,12 @@ fn what_is_not_a_duration_is_refused_with_the_reason() {
         let message = text.parse::<Time>().unwrap_err().to_string();
         assert!(message.contains(reason), "{message}");
     }
+}
+
+#[test]
+fn minutes_and_days_are_units_as_in_scxml() {
+    assert_eq!("1.5m".parse(), Ok(Time::from_secs(90)));
+    assert_eq!("0.5 d".parse(), Ok(Time::from_secs(12 * 3600)));
 }
 
 #[test]

@@ -101,13 +101,7 @@ pub(crate) struct Datum {
     pub(crate) value: Operand,
 }
 
-/// Reads a delay. Beside the units of [`Time`], SCXML's schema has `m` and `d`.
+/// Reads a delay.
 pub(crate) fn parse_delay(text: &str) -> Result<Time, ParseTimeError> {
-    text.parse().or_else(|error| {
-        let in_unit = |unit: char, same_as: &str| {
-            format!("{}{same_as}", text.trim().strip_suffix(unit)?).parse::<Time>().ok()
-        };
-        let days = || in_unit('d', "h")?.as_nanos().checked_mul(24).map(Time::from_nanos);
-        in_unit('m', "min").or_else(days).ok_or(error)
-    })
+    text.parse()
 }

@@ -133,8 +133,10 @@ impl Compiler {
         let chart = Chart::load(path).map_err(|error| {
             let explain =
                 |found: &Diagnostic| match found.message().contains("`ecmascript` feature") {
-                    true => Diagnostic::error("this cannot be compiled: it needs ECMAScript")
-                        .at_place_of(found),
+                    true => harelay_source::at_place_of(
+                        Diagnostic::error("this cannot be compiled: it needs ECMAScript"),
+                        found,
+                    ),
                     false => found.clone(),
                 };
             error.diagnostics().iter().map(explain).collect::<Vec<Diagnostic>>()
@@ -143,7 +145,7 @@ impl Compiler {
             println!("cargo::rerun-if-changed={file}");
         }
         for warning in chart.warnings() {
-            println!("cargo::warning={}", warning.summary().escape_debug());
+            println!("cargo::warning={}", harelay_source::summary(warning).escape_debug());
         }
         let file = folder.join(path.file_name().unwrap_or_default()).with_extension("rs");
         std::fs::write(&file, self.compile(&chart)?).map_err(|error| {

@@ -367,6 +367,9 @@ fn load(invoke: &Invoke, source: &str) -> Result<Option<Arc<Blueprint>>, String>
     };
     loaded.map(Some).map_err(|error| {
         let first = error.diagnostics().iter().find(|found| found.severity() == Severity::Error);
-        format!("cannot invoke the chart: {}", first.map(Diagnostic::summary).unwrap_or_default())
+        format!(
+            "cannot invoke the chart: {}",
+            first.map(harelay_source::summary).unwrap_or_default()
+        )
     })
 }

@@ -35,7 +35,7 @@ impl Instance {
         self.advance(self.now()).map_err(|fault| {
             SnapshotError::new(format!(
                 "a chart that has failed cannot be saved: {}",
-                fault.diagnostic().summary()
+                harelay_source::summary(fault.diagnostic())
             ))
         })?;
         let mut sessions = vec![self.top.save(SessionId::TOP)?];

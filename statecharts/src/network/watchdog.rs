@@ -72,7 +72,10 @@ impl Watchdog {
             names.join(", ")
         ));
         if let Some(cause) = data.event().and_then(|envelope| envelope.error()) {
-            error = error.with_hint(format!("it keeps raising this error: {}", cause.summary()));
+            error = error.with_hint(format!(
+                "it keeps raising this error: {}",
+                harelay_source::summary(cause)
+            ));
         }
         let first_state = data.scope.atomic_states(&chart.tree).next().unwrap_or(StateId::ROOT);
         let span = winners.first().map_or(chart[first_state].span, |winner| chart[*winner].span);

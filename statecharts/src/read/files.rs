@@ -64,7 +64,8 @@ impl Files {
 
     /// Counts a document, with what its entities add.
     pub(super) fn charge_document(&mut self, source: &Source) -> Result<(), Diagnostic> {
-        let size = source.text().len().saturating_add(super::entities::expansion(source.text()));
+        let size =
+            source.text().len().saturating_add(harelay_source::xml::expansion(source.text()));
         self.charge(size).map_err(|error| error.at(source, 0..0))
     }
 
@@ -75,8 +76,9 @@ impl Files {
     /// Reads the file that a `src` or an `href` names.
     pub(crate) fn read(&self, reference: &str) -> Result<(PathBuf, Source), Refusal> {
         let path = self.locate(reference)?;
-        let source = Source::read(&path, self.size_limit)
-            .map_err(|error| Refusal::Forbidden(Diagnostic::error(error.summary())))?;
+        let source = harelay_source::read(&harelay_source::Disk, &path, self.size_limit).map_err(
+            |error| Refusal::Forbidden(Diagnostic::error(harelay_source::summary(&error))),
+        )?;
         Ok((path, source))
     }
 

@@ -5,7 +5,6 @@
 mod actions;
 mod documents;
 mod element;
-mod entities;
 mod files;
 mod invoke;
 mod states;

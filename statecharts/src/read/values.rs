@@ -5,7 +5,7 @@ use std::sync::Arc;
 use roxmltree::{Document, ParsingOptions};
 
 use super::files::Refusal;
-use super::{Attribute, Element, Reader, entities};
+use super::{Attribute, Element, Reader};
 use crate::chart::{Datum, Operand, Payload, Role, StateId};
 use crate::data::xml;
 use crate::event::Data;
@@ -137,7 +137,7 @@ impl Reader<'_> {
         let may_be_xml = text.trim_start().starts_with('<')
             && self
                 .files
-                .charge(entities::expansion(text))
+                .charge(harelay_source::xml::expansion(text))
                 .map_err(|error| self.report.add(span, error))
                 .is_ok();
         let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use roxmltree::{Document, Error, Node, ParsingOptions};
+use roxmltree::Node;
 
 use super::{Attribute, Element, Reader};
 use crate::text::Span;
@@ -159,45 +159,7 @@ pub(super) fn parse<T>(
     source: &Source,
     read: impl FnOnce(Node<'_, '_>) -> T,
 ) -> Result<T, Diagnostic> {
-    // Blank lines before the XML declaration are a common slip. It is made an ordinary
-    // processing instruction of the same length, so that every offset still holds.
-    let text = source.text();
-    let blank = text.len() - text.trim_start().len();
-    let patched: String;
-    let text = match text[blank..].strip_prefix("<?xml") {
-        Some(rest) if blank > 0 => {
-            patched = format!("{}<?nil{rest}", &text[..blank]);
-            &patched
-        }
-        _ => text,
-    };
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    let document =
-        Document::parse_with_options(text, options).map_err(|error| malformed(source, &error))?;
-    Ok(read(document.root_element()))
-}
-
-fn malformed(source: &Source, error: &Error) -> Diagnostic {
-    let position = error.pos();
-    let offset = match error {
-        Error::UnclosedRootNode | Error::UnexpectedEndOfStream => source.text().trim_end().len(),
-        _ => source.offset(position.row as usize, position.col as usize),
-    };
-    let reason = error.to_string().replace(&format!(" at {position}"), "");
-    let diagnostic =
-        Diagnostic::error(format!("malformed XML: {reason}")).at(source, offset..offset);
-    match error {
-        Error::InvalidAttributeValue(_) | Error::InvalidChar(_, b'<', _) => {
-            diagnostic.with_hint("in XML, write `<` as `&lt;`")
-        }
-        Error::MalformedEntityReference(_) => diagnostic.with_hint("in XML, write `&` as `&amp;`"),
-        Error::UnknownEntityReference(..) if source.text().contains("<!ENTITY") => {
-            diagnostic.with_hint("external entities are not read; use `<xi:include>`")
-        }
-        Error::UnknownNamespace(prefix, _) if prefix == "h" => {
-            let namespace = super::vocabulary::EXTENSION_NAMESPACE;
-            diagnostic.with_hint(format!("add xmlns:h=\"{namespace}\" to `<scxml>`"))
-        }
-        _ => diagnostic,
-    }
+    let hint = format!("add xmlns:h=\"{}\" to `<scxml>`", super::vocabulary::EXTENSION_NAMESPACE);
+    let hints = [harelay_source::xml::PrefixHint { prefix: "h", hint: &hint }];
+    harelay_source::xml::parse(source, Default::default(), &hints, |root| read(root.node))
 }

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use self::format::damage;
-use crate::{Overrides, Source};
+use crate::Overrides;
 
 /// Deeper JSON could not be read back.
 const MOST_DEPTH: usize = 120;
@@ -51,7 +51,7 @@ impl Snapshot {
     /// Reads a file.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, SnapshotError> {
         let path = path.as_ref();
-        let source = Source::read(path, u32::MAX as usize)
+        let source = harelay_source::read(&harelay_source::Disk, path, u32::MAX as usize)
             .map_err(|error| SnapshotError(error.to_string()))?;
         source
             .text()

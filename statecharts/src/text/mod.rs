@@ -1,11 +1,6 @@
-//! Users' files as text: decoding them, naming places in them, and saying what is wrong there.
+//! Naming places in a chart's files, and saying what is wrong there.
 
-mod decode;
-mod diagnostic;
 mod report;
-mod source;
 
-pub(crate) use diagnostic::write_printable;
-pub use diagnostic::{Diagnostic, LoadError, Place, Severity};
+pub use harelay_source::{Diagnostic, LoadError, Place, Severity, Source};
 pub(crate) use report::{Report, Sources, Span};
-pub use source::Source;

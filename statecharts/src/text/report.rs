@@ -54,7 +54,7 @@ impl Sources {
     }
 
     pub(crate) fn describe(&self, span: Span) -> Place {
-        self.get(span.source).locate(span.start as usize).0
+        self.place(Diagnostic::error(""), span).place().cloned().expect("it has been placed")
     }
 
     /// The text of the line that is `count` lines below the start of `span`.

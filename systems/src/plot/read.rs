@@ -81,8 +81,10 @@ fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
 /// Points at the end of the last of `lines`.
 fn place(error: Diagnostic, name: &str, lines: impl Iterator<Item = Vec<u8>>) -> Diagnostic {
     let (number, line) = lines.enumerate().last().unwrap_or_default();
-    let source =
-        Source::new(name, String::from_utf8_lossy(&line).trim_end()).starting_at_line(number + 1);
+    let source = harelay_source::starting_at_line(
+        Source::new(name, String::from_utf8_lossy(&line).trim_end()),
+        number + 1,
+    );
     error.at(&source, source.text().len()..source.text().len())
 }
 

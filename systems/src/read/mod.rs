@@ -129,7 +129,11 @@ impl SystemLoader {
     }
 
     fn read(&self, path: &Path) -> Result<Source, Diagnostic> {
-        Source::read(path, Documents::settings(&self.charts).0.file_size)
+        harelay_source::read(
+            &harelay_source::Disk,
+            path,
+            Documents::settings(&self.charts).0.file_size,
+        )
     }
 }
 

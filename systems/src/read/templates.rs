@@ -165,7 +165,10 @@ impl Builder<'_> {
     ) -> Result<Arc<File>, Diagnostic> {
         let (path, real) = self.locate(from, source, scope)?;
         if !self.shelf.files.contains_key(&real) {
-            let file = self.parse(Source::read(&path, self.limits.file_size)?, Some(path))?;
+            let file = self.parse(
+                harelay_source::read(&harelay_source::Disk, &path, self.limits.file_size)?,
+                Some(path),
+            )?;
             self.shelf.files.insert(real.clone(), file);
         }
         Ok(Arc::clone(&self.shelf.files[&real]))

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 const DEPTH: usize = 10;
 
 /// An upper bound on the bytes that references to internal entities add to `text`.
-pub(super) fn expansion(text: &str) -> usize {
+pub fn expansion(text: &str) -> usize {
     let entities: Vec<(&str, &str)> = declarations(text).collect();
     if entities.is_empty() {
         return 0;

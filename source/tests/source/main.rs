@@ -1,0 +1,6 @@
+//! Tests of decoding, diagnostics, file systems and XML.
+
+mod diagnostics;
+mod files;
+mod spans;
+mod xml;
