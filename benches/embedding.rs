@@ -19,7 +19,7 @@ fn echo() -> Running {
     Runner::new(Chart::parse(echo).unwrap().instantiate()).spawn()
 }
 
-/// From `send` on this thread, through the chart's, and back to this one.
+/// Times an event from `send` on this thread, through the chart's, and back to this one.
 fn round_trip() -> f64 {
     let running = echo();
     let mut outputs = running.outputs();
@@ -32,7 +32,9 @@ fn round_trip() -> f64 {
     median_micros((0..2000).map(round).collect())
 }
 
-/// From `send` on this thread to the output on a third one. A `gap` lets both others fall asleep.
+/// Times an event from `send` on this thread to the output on a third one.
+///
+/// A `gap` between events lets the other two threads fall asleep.
 fn latency(gap: Duration) -> f64 {
     let running = echo();
     let (arrived, arrivals) = mpsc::channel::<Instant>();
@@ -46,13 +48,21 @@ fn latency(gap: Duration) -> f64 {
     median_micros((0..2000).map(round).collect())
 }
 
-/// The peer: the same two hops, by crossbeam channels and a thread that only passes a word on.
+/// Times the two hops of [`latency`] over bare crossbeam channels, with no chart between them.
 fn bare_latency(gap: Duration) -> f64 {
     let ((ping, pings), (pong, pongs)) =
         (crossbeam_channel::bounded::<()>(1), crossbeam_channel::bounded::<()>(1));
     let (arrived, arrivals) = mpsc::channel::<Instant>();
-    std::thread::spawn(move || pings.iter().try_for_each(|()| pong.send(())));
-    std::thread::spawn(move || pongs.iter().try_for_each(|()| arrived.send(Instant::now())));
+    std::thread::spawn(move || {
+        for () in pings {
+            pong.send(()).unwrap();
+        }
+    });
+    std::thread::spawn(move || {
+        for () in pongs {
+            arrived.send(Instant::now()).unwrap();
+        }
+    });
     let round = |_| {
         std::thread::sleep(gap);
         let start = Instant::now();
@@ -62,7 +72,7 @@ fn bare_latency(gap: Duration) -> f64 {
     median_micros((0..2000).map(round).collect())
 }
 
-/// Of 300 ticks of 10 ms, timed here from before the runner starts.
+/// Returns the median lateness of 300 ticks of 10 ms, timed from before the runner starts.
 fn lateness(clock: Clock) -> f64 {
     let mut instance = Chart::parse(include_str!("workloads/timer.scxml")).unwrap().instantiate();
     instance.advance(Time::ZERO).unwrap();
@@ -84,12 +94,14 @@ fn lateness(clock: Clock) -> f64 {
     median_micros(ticks.try_iter().map(late).collect())
 }
 
-/// The instance itself and all that it holds on the heap, once it has been through every state.
+/// Returns the size of an instance with all that it holds, once it has been through every state.
 fn bytes_per_instance() -> i64 {
     let chart = Chart::parse(include_str!("workloads/history.scxml")).unwrap();
     let warmed = || {
         let mut instance = Box::new(chart.instantiate());
-        (0..20).try_for_each(|_| instance.send(Event::new("t"))).unwrap();
+        for _ in 0..20 {
+            instance.send(Event::new("t")).unwrap();
+        }
         instance
     };
     let mut kept = warmed();
@@ -113,7 +125,7 @@ fn main() {
     {
         let (ours, bare) = (latency(gap), bare_latency(gap));
         println!("send to output, {name}\t{ours:.1}\tµs");
-        println!("the same, over bare channels\t{:.2}\ttimes", ours / bare);
+        println!("over bare channels, {name}\t{:.2}\ttimes", ours / bare);
     }
     println!("median lateness, sleeping\t{:.1}\tµs", lateness(Clock::real()));
     println!("median lateness, precise\t{:.1}\tµs", lateness(Clock::real().precise()));

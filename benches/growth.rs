@@ -11,25 +11,38 @@ use harelay::{Chart, Instance, Time};
 
 const ROUNDS: usize = 15;
 
-/// What there is more of, the workload's shape and its smaller size, and the work to do on it.
-type Case = (&'static str, &'static str, u64, fn(&mut Instance, u64));
+struct Case {
+    /// What the large chart has ten times as many of.
+    name: &'static str,
+    /// The workload, without its size.
+    shape: &'static str,
+    /// The size of the small chart.
+    size: u64,
+    /// The work to do on an instance of a given size.
+    work: fn(&mut Instance, u64),
+}
 
 const CASES: [Case; 5] = [
-    ("states", "ring", 1000, |instance, size| send(instance, 10 * size)),
-    ("regions", "wide", 80, |instance, _| send(instance, 100)),
-    ("depth", "deep", 80, |instance, _| send(instance, 200)),
-    ("timers", "clocks", 200, |instance, _| wait(instance, 20)),
-    ("delayed-events", "delays", 1000, |instance, _| {
-        for _ in 0..5 {
-            send(instance, 1);
-            wait(instance, 1);
-            assert_eq!(instance.next_deadline(), None);
-        }
-    }),
+    Case { name: "states", shape: "ring", size: 1000, work: |ring, size| send(ring, 10 * size) },
+    Case { name: "regions", shape: "wide", size: 80, work: |wide, _| send(wide, 100) },
+    Case { name: "depth", shape: "deep", size: 80, work: |deep, _| send(deep, 200) },
+    Case { name: "timers", shape: "clocks", size: 200, work: |clocks, _| wait(clocks, 20) },
+    Case { name: "delayed-events", shape: "delays", size: 1000, work: |delays, _| drain(delays) },
 ];
 
 fn send(instance: &mut Instance, events: u64) {
-    (0..events).for_each(|_| instance.send(black_box("t")).unwrap());
+    for _ in 0..events {
+        instance.send(black_box("t")).unwrap();
+    }
+}
+
+/// Five times over, has the chart send its delayed events and waits until all have come.
+fn drain(instance: &mut Instance) {
+    for _ in 0..5 {
+        send(instance, 1);
+        wait(instance, 1);
+        assert_eq!(instance.next_deadline(), None);
+    }
 }
 
 fn wait(instance: &mut Instance, seconds: u64) {
@@ -42,12 +55,12 @@ fn nanoseconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_nanos() as f64
 }
 
-/// The most that is on the heap at once.
+/// Returns the most bytes that the work has on the heap at once.
 fn bytes(work: impl FnOnce()) -> f64 {
     allocation_counter::measure(work).bytes_max as f64
 }
 
-/// The two sizes take turns, and each is given its best round.
+/// Prints the cost of a size and of ten times that size. They take turns, and each is given its best.
 fn compare(name: &str, size: u64, mut cost: impl FnMut(u64) -> f64) {
     let mut best = [f64::INFINITY; 2];
     for _ in 0..ROUNDS {
@@ -56,7 +69,7 @@ fn compare(name: &str, size: u64, mut cost: impl FnMut(u64) -> f64) {
     println!("growth/{name}\ttenfold\t{:.0}\t{:.0}\t{:.2}", best[0], best[1], best[1] / best[0]);
 }
 
-/// In a new process, since otherwise only the small chart would find used memory to load into.
+/// Times loading in a new process, since here only the small chart would find used memory to load into.
 fn load_apart(workload: &str) -> f64 {
     let child =
         Command::new(std::env::current_exe().unwrap()).args(["--load", workload]).output().unwrap();
@@ -71,7 +84,7 @@ fn main() {
             nanoseconds(|| std::mem::forget(Chart::parse(&text).unwrap().instantiate()))
         );
     }
-    for (name, shape, size, work) in CASES {
+    for Case { name, shape, size, work } in CASES {
         let texts = [size, 10 * size].map(|size| workloads::scxml(&format!("{shape}{size}")));
         let load = |of: u64| Chart::parse(&texts[usize::from(of > size)]).unwrap().instantiate();
         let mut instances = [load(size), load(10 * size)];
@@ -84,8 +97,11 @@ fn main() {
 
     let chart = Chart::parse(&workloads::scxml("history")).unwrap();
     let crowd = |size: u64| (0..size).map(|_| chart.instantiate()).collect::<Vec<Instance>>();
-    let run =
-        |instances: &mut [Instance]| instances.iter_mut().for_each(|instance| send(instance, 10));
+    let run = |instances: &mut [Instance]| {
+        for instance in instances {
+            send(instance, 10);
+        }
+    };
     compare("instances-run", 1000, |size| {
         let mut instances = crowd(size);
         nanoseconds(|| run(&mut instances))

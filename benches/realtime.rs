@@ -11,12 +11,18 @@ use harelay::{Chart, RecordKind, Time};
 const TICKS: usize = 300;
 const PERIOD: Duration = Duration::from_millis(10);
 
+struct Timing {
+    /// When the run began, by the wall clock.
+    start: Instant,
+    processor_time: Duration,
+}
+
 /// Runs a workload for a while, with an open input channel on which nothing comes.
 fn run(
     scxml: &str,
     span: Duration,
     listener: impl FnMut(&harelay::Record<'_>) + Send + 'static,
-) -> (Instant, Duration) {
+) -> Timing {
     let mut instance = Chart::parse(scxml).unwrap().instantiate();
     instance.listen(listener);
     let mut executor = Executor::new(instance, Clock::real());
@@ -24,7 +30,7 @@ fn run(
     let (output, _outputs) = crossbeam_channel::unbounded();
     let (processor, start) = (ProcessTime::now(), Instant::now());
     executor.run(&inputs, &output, Time::from(span)).unwrap();
-    (start, processor.elapsed())
+    Timing { start, processor_time: processor.elapsed() }
 }
 
 fn median(mut values: Vec<f64>) -> f64 {
@@ -35,7 +41,7 @@ fn median(mut values: Vec<f64>) -> f64 {
 fn main() {
     // The ticks are timed here, by a clock that the executor knows nothing of.
     let (tick, ticks) = mpsc::channel::<Instant>();
-    let (start, _) =
+    let Timing { start, .. } =
         run(include_str!("workloads/timer.scxml"), PERIOD * TICKS as u32, move |record| {
             if let RecordKind::Event { .. } = record.kind {
                 tick.send(Instant::now()).unwrap();
@@ -53,7 +59,7 @@ fn main() {
     println!("median lateness\t{:.3}\tms", median(lateness));
 
     for seconds in [1, 5] {
-        let (_, used) =
+        let Timing { processor_time: used, .. } =
             run(include_str!("workloads/toggle.scxml"), Duration::from_secs(seconds), |_| {});
         println!("processor time, idle for {seconds} s\t{:.3}\tms", used.as_secs_f64() * 1e3);
     }

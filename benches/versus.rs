@@ -26,35 +26,68 @@ enum Engine {
     Compiled,
     QtCompiled,
     Statig,
-    /// These two time the loading of the chart, up to its first stable states, and not events.
+    /// Harelay, timed from the file to its first stable states.
     HarelayLoading,
+    /// Qt, timed from the file to its first stable states.
     QtLoading,
 }
 
-/// The rows of a workload: their prefix, our engine, and the peer with its name.
-fn rows(workload: &str) -> Vec<(&'static str, Engine, Engine, &'static str)> {
-    let is_standard = workloads::NAMES.contains(&workload);
-    [
-        (is_standard, ("", Engine::Harelay, Engine::Qt, "qt")),
-        (is_standard, ("", Engine::Harelay, Engine::XState, "xstate")),
-        (
-            is_standard && !["counter", "ring10000"].contains(&workload),
-            ("compiled/", Engine::Compiled, Engine::QtCompiled, "qt-compiled"),
-        ),
-        (
-            ["toggle", "deep8", "busy8"].contains(&workload),
-            ("compiled/", Engine::Compiled, Engine::Statig, "statig"),
-        ),
-        // Qt cannot build this one.
-        (workload == "ring10000", ("compiled/", Engine::Compiled, Engine::Qt, "qt")),
-        (workload == "ring10000", ("load/", Engine::HarelayLoading, Engine::QtLoading, "qt")),
-    ]
-    .into_iter()
-    .filter_map(|(applies, row)| applies.then_some(row))
-    .collect()
+/// A comparison of two engines on one workload.
+struct Row {
+    /// What stands before the workload's name.
+    prefix: &'static str,
+    ours: Engine,
+    peer: Engine,
 }
 
-/// What an engine did. It is sent `events` events to warm up, then one more than that, timed.
+impl Engine {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Harelay | Self::HarelayLoading => "harelay",
+            Self::Compiled => "compiled",
+            Self::Qt | Self::QtLoading => "qt",
+            Self::QtCompiled => "qt-compiled",
+            Self::XState => "xstate",
+            Self::Statig => "statig",
+        }
+    }
+}
+
+fn rows(workload: &str) -> Vec<Row> {
+    let compiled = |peer: Engine| Row { prefix: "compiled/", ours: Engine::Compiled, peer };
+    let mut rows: Vec<Row> = Vec::new();
+    if workloads::NAMES.contains(&workload) {
+        for peer in [Engine::Qt, Engine::XState] {
+            rows.push(Row { prefix: "", ours: Engine::Harelay, peer });
+        }
+    }
+    // Generated code skips states that have nothing to do, so deep8 and deep80 would measure only that.
+    match workload {
+        "toggle" => rows.extend([compiled(Engine::Statig), compiled(Engine::QtCompiled)]),
+        "busy8" => rows.push(compiled(Engine::Statig)),
+        "wide8" | "wide80" | "history" | "ring1000" => rows.push(compiled(Engine::QtCompiled)),
+        "ring10000" => {
+            // Qt cannot compile this chart.
+            rows.push(compiled(Engine::Qt));
+            rows.push(Row {
+                prefix: "load/",
+                ours: Engine::HarelayLoading,
+                peer: Engine::QtLoading,
+            });
+        }
+        _ => {}
+    }
+    rows
+}
+
+/// A turn of an engine, which is sent some events to warm up and then one more than that, timed.
+struct Turn {
+    /// The processor time for each timed event, or for the loading.
+    nanoseconds: f64,
+    work: Work,
+}
+
+/// What an engine did in a turn.
 #[derive(Debug, PartialEq)]
 struct Work {
     /// How many events of the warm-up changed the active states.
@@ -65,7 +98,7 @@ struct Work {
     counter: Option<u64>,
 }
 
-/// What the workload's definition says must come out.
+/// Returns the work that the workload's definition calls for.
 fn expected(engine: Engine, name: &str, events: u64) -> Work {
     if matches!(engine, Engine::HarelayLoading | Engine::QtLoading) {
         return Work { moves: 0, states: vec!["s0".into()], counter: None };
@@ -90,7 +123,7 @@ fn expected(engine: Engine, name: &str, events: u64) -> Work {
     Work { moves: if is_compiled { events.min(WATCHED) } else { events }, states, counter }
 }
 
-fn harelay(chart: &Path, events: u64) -> (f64, Work) {
+fn harelay(chart: &Path, events: u64) -> Turn {
     let mut instance = Chart::load(chart).unwrap().instantiate();
     instance.advance(Time::ZERO).unwrap();
     let mut moves: u64 = 0;
@@ -103,20 +136,17 @@ fn harelay(chart: &Path, events: u64) -> (f64, Work) {
     for _ in 0..=events {
         instance.send(Event::new(black_box("t"))).unwrap();
     }
-    let each = start.elapsed().as_nanos() as f64 / (events + 1) as f64;
+    let nanoseconds = start.elapsed().as_nanos() as f64 / (events + 1) as f64;
     let total = 2 * events + 1;
-    let counter = (instance.holds(&format!("n === {total}")) == Ok(true)).then_some(total);
-    (
-        each,
-        Work {
-            moves,
-            states: instance.active_states().into_iter().map(str::to_owned).collect(),
-            counter,
-        },
-    )
+    let has_counted = instance.holds(&format!("n === {total}")) == Ok(true);
+    let counter = if has_counted { Some(total) } else { None };
+    let states = instance.active_states().into_iter().map(str::to_owned).collect();
+    Turn { nanoseconds, work: Work { moves, states, counter } }
 }
 
-/// It runs in a process of its own, as Qt's loading does, since new memory is slower than used memory.
+/// Times the loading of a chart, and prints a line as the peers do.
+///
+/// New memory is slower than used memory, so this runs in a process of its own, as Qt's loading does.
 fn load(chart: &Path) {
     let start = ProcessTime::now();
     let mut instance = Chart::load(chart).unwrap().instantiate();
@@ -125,19 +155,18 @@ fn load(chart: &Path) {
     println!("{took}\t0\t{}\t", instance.active_states().join(" "));
 }
 
-fn peer(command: &mut Command, events: u64) -> (f64, Work) {
+/// Runs a program that takes one turn, and reads the line that it prints.
+fn peer(command: &mut Command, events: u64) -> Turn {
     let output = command.arg(events.to_string()).output().unwrap();
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
     let line = String::from_utf8(output.stdout).unwrap();
     let fields: Vec<&str> = line.trim_end_matches('\n').split('\t').collect();
     let states = fields[2].split(' ').map(str::to_owned).collect();
-    (
-        fields[0].parse().unwrap(),
-        Work { moves: fields[1].parse().unwrap(), states, counter: fields[3].parse().ok() },
-    )
+    let work = Work { moves: fields[1].parse().unwrap(), states, counter: fields[3].parse().ok() };
+    Turn { nanoseconds: fields[0].parse().unwrap(), work }
 }
 
-/// One engine on one workload.
+/// An engine on one workload.
 struct Entrant<'a> {
     engine: Engine,
     workload: &'a str,
@@ -150,7 +179,9 @@ struct Entrant<'a> {
 impl<'a> Entrant<'a> {
     fn new(engine: Engine, workload: &'a str, folder: &'a Path) -> Self {
         let mut entrant = Self { engine, workload, folder, events: 10, best: f64::INFINITY };
-        (0..3).for_each(|_| entrant.take_turn());
+        for _ in 0..3 {
+            entrant.take_turn();
+        }
         entrant.best = f64::INFINITY;
         entrant
     }
@@ -159,7 +190,8 @@ impl<'a> Entrant<'a> {
         (self.engine, self.workload) == (engine, workload)
     }
 
-    /// Turns grow as it gets faster, or a JIT compiler that began slowly would never be warm.
+    /// Takes a turn. Turns grow as the engine gets faster, or a JIT compiler that began slowly would
+    /// never be warm.
     fn take_turn(&mut self) {
         self.best = self.best.min(self.measure());
         self.events = self.events.max((RUN_NANOSECONDS / self.best) as u64);
@@ -168,7 +200,7 @@ impl<'a> Entrant<'a> {
     fn measure(&self) -> f64 {
         let Self { engine, workload, folder, events, .. } = *self;
         let chart = folder.join(format!("{workload}.scxml"));
-        let (each, mut work) = match engine {
+        let Turn { nanoseconds, mut work } = match engine {
             Engine::Harelay => harelay(&chart, events),
             Engine::Qt => peer(Command::new(folder.join("qt")).arg(&chart), events),
             Engine::Compiled => {
@@ -192,7 +224,7 @@ impl<'a> Entrant<'a> {
             expected(engine, workload, events),
             "{engine:?} did not do the work of {workload}"
         );
-        each
+        nanoseconds
     }
 }
 
@@ -218,7 +250,7 @@ fn main() {
     let mut entrants: Vec<Entrant<'_>> = Vec::new();
     for name in &names {
         assert!(!rows(name).is_empty(), "unknown workload `{name}`");
-        for engine in rows(name).into_iter().flat_map(|(_, ours, theirs, _)| [ours, theirs]) {
+        for engine in rows(name).into_iter().flat_map(|row| [row.ours, row.peer]) {
             if !entrants.iter().any(|entrant| entrant.is(engine, name)) {
                 entrants.push(Entrant::new(engine, name, &folder));
             }
@@ -227,14 +259,16 @@ fn main() {
     // A shared machine is slow for seconds at a time, so each entrant's turns are spread widely.
     for round in 1..=ROUNDS {
         eprintln!("round {round} of {ROUNDS}");
-        entrants.iter_mut().for_each(Entrant::take_turn);
+        for entrant in &mut entrants {
+            entrant.take_turn();
+        }
     }
     eprintln!("workload\tpeer\tour ns\tpeer's ns\tratio");
     for name in &names {
         let best =
             |engine: Engine| entrants.iter().find(|entrant| entrant.is(engine, name)).unwrap().best;
-        for (prefix, ours, theirs, peer) in rows(name) {
-            let (ours, theirs) = (best(ours), best(theirs));
+        for Row { prefix, ours, peer } in rows(name) {
+            let (ours, theirs, peer) = (best(ours), best(peer), peer.name());
             println!("{prefix}{name}\t{peer}\t{ours:.2}\t{theirs:.2}\t{:.2}", theirs / ours);
         }
     }

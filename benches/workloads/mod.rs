@@ -2,15 +2,17 @@
 
 #![allow(dead_code, reason = "each benchmark uses a part of it")]
 
+/// The workloads that every interpreter runs.
 pub(crate) const NAMES: [&str; 9] =
     ["toggle", "deep8", "deep80", "wide8", "wide80", "history", "ring1000", "ring10000", "counter"];
 
-/// A name such as `deep80`, as its shape and its size.
+/// Splits a name such as `deep80` into its shape and its size.
 pub(crate) fn shape(name: &str) -> (&str, u64) {
     let shape = name.trim_end_matches(|c: char| c.is_ascii_digit());
     (shape, name[shape.len()..].parse().unwrap_or(0))
 }
 
+/// Returns the text of a workload. A shape that has no file of that size is generated.
 pub(crate) fn scxml(name: &str) -> String {
     match name {
         "toggle" => include_str!("toggle.scxml").to_owned(),

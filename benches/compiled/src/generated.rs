@@ -3,9 +3,9 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use crate::{Subject, measure};
+use crate::timing::{Contestant, measure};
 
-/// The host of every chart. It counts the actions.
+/// The host of every chart, which counts the actions.
 #[derive(Default)]
 pub(crate) struct Tally(u64);
 
@@ -30,17 +30,18 @@ macro_rules! workloads {
 }
 
 workloads! {
-    toggle {} deep8 {} deep80 {} wide8 {} wide80 {} history {} ring1000 {} ring10000 {}
+    toggle {} wide8 {} wide80 {} history {} ring1000 {} ring10000 {}
     clocks40 {} clocks400 {} delays100 {} delays1000 {}
     busy8 { fn count(&mut self, _: &mut Run) { self.0 = std::hint::black_box(self.0 + 1) } }
     busy800 { fn count(&mut self, _: &mut Run) { self.0 = std::hint::black_box(self.0 + 1) } }
     busy80 { fn count(&mut self, _: &mut Run) { self.0 = std::hint::black_box(self.0 + 1) } }
 }
 
-macro_rules! subjects {
+macro_rules! contestants {
     ($($name:ident)*) => {
         $(
-            impl Subject for $name::Machine<Tally> {
+            impl Contestant for $name::Machine<Tally> {
+                // A call would take as long as an event of `toggle` does.
                 #[inline(always)]
                 fn send(&mut self) {
                     self.send(black_box($name::Event::T)).unwrap();
@@ -51,7 +52,7 @@ macro_rules! subjects {
                 }
 
                 fn count(&self) -> Option<u64> {
-                    Some(self.host().0).filter(|count| *count > 0)
+                    if self.host().0 > 0 { Some(self.host().0) } else { None }
                 }
             }
         )*
@@ -65,4 +66,4 @@ macro_rules! subjects {
     };
 }
 
-subjects! { toggle deep8 deep80 wide8 wide80 history ring1000 ring10000 busy8 busy80 busy800 }
+contestants! { toggle wide8 wide80 history ring1000 ring10000 busy8 busy80 busy800 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::generated::*;
-use crate::{nanoseconds, send_many};
+use crate::timing::{nanoseconds, send_many};
 
 const ROUNDS: usize = 15;
 
@@ -11,7 +11,7 @@ fn report(name: &str, [small, large]: [f64; 2]) {
     println!("growth/compiled-{name}\ttenfold\t{small:.0}\t{large:.0}\t{:.2}", large / small);
 }
 
-/// Does the same work on two charts in turns. `$size` is 1 for the small one, and else 10.
+/// Does the same work on two charts in turns. `$size` is 1 for the small chart, and 10 for the large.
 macro_rules! compare {
     ($name:literal, $($chart:ident $factor:literal),+, |$machine:ident, $size:ident, $event:ident| $work:expr) => {{
         let mut best = [f64::INFINITY; 2];

@@ -1,13 +1,13 @@
-//! Three of the workloads, written with statig's macros.
+//! Two of the workloads, written with statig's macros.
 
 use std::hint::black_box;
 
 use statig::blocking::InitializedStateMachine;
 use statig::prelude::*;
 
-use crate::{Subject, measure};
+use crate::timing::{Contestant, measure};
 
-/// The same variants as in generated code.
+/// An event, with the variants that generated code has.
 #[derive(Clone, Copy)]
 pub enum Event {
     T,
@@ -35,67 +35,63 @@ mod toggle {
     }
 }
 
-/// Two chains of eight nested states. Each state has these further attributes.
+/// Writes two chains of eight nested states, from the states between their ends, each with its parent.
 macro_rules! chains {
-    ($module:ident, $($actions:tt)*) => {
-        chains!(@ $module, [$($actions)*], a7 "a6", a6 "a5", a5 "a4", a4 "a3", a3 "a2", a2 "a1", b7 "b6", b6 "b5", b5 "b4", b4 "b3", b3 "b2", b2 "b1");
-    };
-    (@ $module:ident, $actions:tt, $($state:ident $parent:tt),*) => {
-        chains!(@@ $module, $actions, $($state $parent $actions)*);
-    };
-    (@@ $module:ident, [$($actions:tt)*], $($state:ident $parent:tt [$($own:tt)*])*) => {
-        mod $module {
-            use super::*;
+    ($($state:ident $parent:tt),*) => {
+        #[state_machine(initial = "State::a8()", state(derive(Debug)))]
+        impl Chart {
+            #[state(superstate = "a7", entry_action = "count", exit_action = "count")]
+            fn a8(event: &Event) -> Outcome<State> {
+                if let Event::T = event { Transition(State::b8()) } else { Super }
+            }
 
-            #[derive(Default)]
-            pub struct Chart(pub u64);
+            #[state(superstate = "b7", entry_action = "count", exit_action = "count")]
+            fn b8(event: &Event) -> Outcome<State> {
+                if let Event::T = event { Transition(State::a8()) } else { Super }
+            }
 
-            #[state_machine(initial = "State::a8()", state(derive(Debug)))]
-            impl Chart {
-                #[state(superstate = "a7", $($actions)*)]
-                fn a8(event: &Event) -> Outcome<State> {
-                    if let Event::T = event { Transition(State::b8()) } else { Super }
-                }
-
-                #[state(superstate = "b7", $($actions)*)]
-                fn b8(event: &Event) -> Outcome<State> {
-                    if let Event::T = event { Transition(State::a8()) } else { Super }
-                }
-
-                $(
-                    #[superstate(superstate = $parent, $($own)*)]
-                    fn $state() -> Outcome<State> {
-                        Super
-                    }
-                )*
-
-                #[superstate($($actions)*)]
-                fn a1() -> Outcome<State> {
+            $(
+                #[superstate(superstate = $parent, entry_action = "count", exit_action = "count")]
+                fn $state() -> Outcome<State> {
                     Super
                 }
+            )*
 
-                #[superstate($($actions)*)]
-                fn b1() -> Outcome<State> {
-                    Super
-                }
+            #[superstate(entry_action = "count", exit_action = "count")]
+            fn a1() -> Outcome<State> {
+                Super
+            }
 
-                #[action]
-                #[allow(dead_code)]
-                fn count(&mut self) {
-                    self.0 = black_box(self.0 + 1);
-                }
+            #[superstate(entry_action = "count", exit_action = "count")]
+            fn b1() -> Outcome<State> {
+                Super
+            }
+
+            #[action]
+            fn count(&mut self) {
+                self.0 = black_box(self.0 + 1);
             }
         }
     };
 }
 
-chains!(deep8,);
-chains!(busy8, entry_action = "count", exit_action = "count");
+mod busy8 {
+    use super::*;
 
-macro_rules! subjects {
+    #[derive(Default)]
+    pub struct Chart(pub u64);
+
+    chains! {
+        a7 "a6", a6 "a5", a5 "a4", a4 "a3", a3 "a2", a2 "a1",
+        b7 "b6", b6 "b5", b5 "b4", b4 "b3", b3 "b2", b2 "b1"
+    }
+}
+
+macro_rules! contestants {
     ($($name:ident)*) => {
         $(
-            impl Subject for InitializedStateMachine<$name::Chart> {
+            impl Contestant for InitializedStateMachine<$name::Chart> {
+                // A call would take as long as an event of `toggle` does.
                 #[inline(always)]
                 fn send(&mut self) {
                     self.handle(&black_box(Event::T));
@@ -106,7 +102,7 @@ macro_rules! subjects {
                 }
 
                 fn count(&self) -> Option<u64> {
-                    Some(self.0).filter(|count| *count > 0)
+                    if self.0 > 0 { Some(self.0) } else { None }
                 }
             }
         )*
@@ -120,4 +116,4 @@ macro_rules! subjects {
     };
 }
 
-subjects! { toggle deep8 busy8 }
+contestants! { toggle busy8 }

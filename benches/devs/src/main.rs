@@ -1,35 +1,36 @@
-//! The rows of `benches/compare` for Parallel DEVS. Arguments keep it to the rows that begin so.
+//! The rows of `benches/compare` for Parallel DEVS. With arguments, it runs only the benchmarks that
+//! have a row whose name begins with one of them.
 
+mod benchmark;
 mod devstone;
 mod ring;
 mod threads;
 
-use cpu_time::ProcessTime;
+use crate::benchmark::{Benchmark, Times};
 
 const ROUNDS: usize = 7;
 
-/// A row's name, what it is compared with, and one turn of each side, in nanoseconds.
-struct Row(String, &'static str, Box<dyn Fn() -> [f64; 2]>);
-
-fn nanoseconds(work: impl FnOnce()) -> f64 {
-    let start = ProcessTime::now();
-    work();
-    start.elapsed().as_nanos() as f64
-}
-
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).collect();
-    let rows = devstone::rows().into_iter().chain(ring::rows()).chain([threads::row()]);
-    let rows =
-        rows.filter(|row| wanted.is_empty() || wanted.iter().any(|name| row.0.starts_with(name)));
-    let mut rows: Vec<(Row, [f64; 2])> = rows.map(|row| (row, [f64::INFINITY; 2])).collect();
+    let mut benchmarks: Vec<Benchmark> = devstone::benchmarks();
+    benchmarks.extend(ring::benchmarks());
+    benchmarks.push(threads::benchmark());
+    if !wanted.is_empty() {
+        let is_wanted = |row: &String| wanted.iter().any(|start| row.starts_with(start));
+        benchmarks.retain(|benchmark| benchmark.rows.iter().any(is_wanted));
+    }
+
+    let mut turns: Vec<Vec<Vec<Times>>> = vec![Vec::new(); benchmarks.len()];
     for _ in 0..ROUNDS {
-        for (Row(.., turn), best) in &mut rows {
-            let times = turn();
-            *best = [best[0].min(times[0]), best[1].min(times[1])];
+        for (benchmark, turns) in benchmarks.iter().zip(&mut turns) {
+            turns.push((benchmark.turn)());
         }
     }
-    for (Row(name, peer, _), [first, second]) in rows {
-        println!("{name}\t{peer}\t{first:.2}\t{second:.2}\t{:.2}", second / first);
+    for (benchmark, turns) in benchmarks.iter().zip(&turns) {
+        for (index, row) in benchmark.rows.iter().enumerate() {
+            let ours = turns.iter().map(|turn| turn[index].ours).fold(f64::INFINITY, f64::min);
+            let peer = turns.iter().map(|turn| turn[index].peer).fold(f64::INFINITY, f64::min);
+            println!("{row}\t{}\t{ours:.2}\t{peer:.2}\t{:.2}", benchmark.peer, peer / ours);
+        }
     }
 }

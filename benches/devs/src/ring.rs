@@ -1,15 +1,19 @@
 //! One token that goes round a ring, in nanoseconds for each hop.
 
+use cpu_time::ProcessTime;
 use harelay_engine::{
-    Coupled, Outputs, ParallelAtomic, ParallelSimulator, Port, Ports, Simulation, Time,
+    ComponentId, Coupled, Outputs, ParallelAtomic, ParallelSimulator, Port, Ports, Simulation, Time,
 };
 
-use crate::{Row, nanoseconds};
+use crate::benchmark::{Benchmark, Times, nanoseconds_since};
 
 const HOPS: u64 = 2_000_000;
 
-/// It holds the token for a second, and counts the hop in it.
-struct Station(Option<u64>);
+/// A model that holds the token for a second, and then passes it on.
+struct Station {
+    /// How many hops the token has made, while it is here.
+    token: Option<u64>,
+}
 
 impl ParallelAtomic for Station {
     type Message = u64;
@@ -19,48 +23,49 @@ impl ParallelAtomic for Station {
     }
 
     fn time_advance(&self) -> Time {
-        self.0.map_or(Time::INFINITY, |_| Time::from_secs(1))
+        if self.token.is_some() { Time::from_secs(1) } else { Time::INFINITY }
     }
 
     fn output(&self, outputs: &mut Outputs<'_, u64>) {
-        self.0.into_iter().for_each(|hops| outputs.send(Port(0), hops + 1));
+        if let Some(hops) = self.token {
+            outputs.send(Port(0), hops + 1);
+        }
     }
 
     fn internal(&mut self) {
-        self.0 = None;
+        self.token = None;
     }
 
     fn external(&mut self, _: Time, bag: &[(Port, u64)]) {
-        self.0 = Some(bag[0].1);
+        self.token = Some(bag[0].1);
     }
 }
 
-pub(crate) fn rows() -> Vec<Row> {
-    vec![
-        Row("hop/10000-models".to_owned(), "10-models", Box::new(|| [hop(10_000, 1), hop(10, 1)])),
-        Row("hop/100-levels".to_owned(), "1-level", Box::new(|| [hop(10, 100), hop(10, 1)])),
+pub(crate) fn benchmarks() -> [Benchmark; 2] {
+    let many = || Times { ours: hop(10_000, 1), peer: hop(10, 1) };
+    let nested = || Times { ours: hop(10, 100), peer: hop(10, 1) };
+    [
+        Benchmark::of_one_row("hop/10000-models", "10-models", many),
+        Benchmark::of_one_row("hop/100-levels", "1-level", nested),
     ]
 }
 
-/// Each station lies within `depth` coupled models of its own.
+/// Times a hop in a ring of stations, each of which lies within `depth` coupled models of its own.
 fn hop(stations: usize, depth: usize) -> f64 {
     let mut ring = Coupled::new("ring", Ports::default());
-    let ids: Vec<_> = (0..stations)
-        .map(|number| {
-            ring.add_coupled(wrapped(
-                &number.to_string(),
-                Station((number == 0).then_some(0)),
-                depth,
-            ))
-            .unwrap()
-        })
-        .collect();
+    let mut ids: Vec<ComponentId> = Vec::new();
+    for number in 0..stations {
+        let station = Station { token: if number == 0 { Some(0) } else { None } };
+        ids.push(ring.add_coupled(wrapped(&number.to_string(), station, depth)).unwrap());
+    }
     for (from, to) in ids.iter().zip(ids.iter().cycle().skip(1)) {
         ring.couple((*from, "out"), (*to, "in")).unwrap();
     }
     let mut simulator = ParallelSimulator::new(ring.flatten());
-    let time = nanoseconds(|| simulator.advance(Time::from_secs(HOPS)).unwrap());
-    assert!(simulator.network().models().filter_map(|station| station.0).eq([HOPS]));
+    let start = ProcessTime::now();
+    simulator.advance(Time::from_secs(HOPS)).unwrap();
+    let time = nanoseconds_since(start);
+    assert!(simulator.network().models().filter_map(|station| station.token).eq([HOPS]));
     time / HOPS as f64
 }
 

@@ -6,14 +6,14 @@ use harelay_engine::{
     Coupled, Outputs, ParallelAtomic, ParallelSimulator, Port, Ports, Simulation, Time,
 };
 
-use crate::Row;
+use crate::benchmark::{Benchmark, Times};
 
 const CELLS: usize = 32;
 const STEPS: u64 = 50;
 /// Rounds of a random number generator: about a tenth of a millisecond.
 const WORK: usize = 60_000;
 
-/// Each second it tells its neighbour its state, and stirs in what it is told.
+/// A model that tells its neighbour its state each second, and stirs in what it is told.
 struct Cell(u64);
 
 impl ParallelAtomic for Cell {
@@ -42,17 +42,20 @@ impl ParallelAtomic for Cell {
     }
 }
 
-pub(crate) fn row() -> Row {
-    let turn = || {
-        let [(two, shared), (one, alone)] = [true, false].map(run);
-        assert_eq!(shared, alone);
-        [two, one]
-    };
-    Row("threads/2".to_owned(), "sequential", Box::new(turn))
+struct Outcome {
+    nanoseconds_each: f64,
+    final_states: Vec<u64>,
 }
 
-/// With the states at the end.
-fn run(has_threads: bool) -> (f64, Vec<u64>) {
+pub(crate) fn benchmark() -> Benchmark {
+    Benchmark::of_one_row("threads/2", "sequential", || {
+        let (two, one) = (run(2), run(1));
+        assert_eq!(two.final_states, one.final_states);
+        Times { ours: two.nanoseconds_each, peer: one.nanoseconds_each }
+    })
+}
+
+fn run(threads: usize) -> Outcome {
     let mut ring = Coupled::new("ring", Ports::default());
     let ids: Vec<_> = (0..CELLS)
         .map(|number| ring.add_parallel(&number.to_string(), Cell(number as u64)).unwrap())
@@ -60,10 +63,14 @@ fn run(has_threads: bool) -> (f64, Vec<u64>) {
     for (from, to) in ids.iter().zip(ids.iter().cycle().skip(1)) {
         ring.couple((*from, "out"), (*to, "in")).unwrap();
     }
-    let simulator = ParallelSimulator::new(ring.flatten());
-    let mut simulator = if has_threads { simulator.with_threads(2).unwrap() } else { simulator };
+    let mut simulator = ParallelSimulator::new(ring.flatten());
+    if threads > 1 {
+        simulator = simulator.with_threads(threads).unwrap();
+    }
     let start = Instant::now();
     simulator.advance(Time::from_secs(STEPS)).unwrap();
-    let each = start.elapsed().as_nanos() as f64 / (CELLS as u64 * STEPS) as f64;
-    (each, simulator.network().models().map(|cell| cell.0).collect())
+    Outcome {
+        nanoseconds_each: start.elapsed().as_nanos() as f64 / (CELLS as u64 * STEPS) as f64,
+        final_states: simulator.network().models().map(|cell| cell.0).collect(),
+    }
 }
