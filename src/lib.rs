@@ -119,13 +119,17 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod code;
 pub mod compiled;
+mod driver;
 #[cfg(feature = "http")]
 pub mod http;
 mod paths;
+mod run;
 mod runner;
 pub mod script;
 pub mod service;
+mod sync;
 
 #[cfg(feature = "diagrams")]
 pub use harelay_diagrams as diagrams;

@@ -72,7 +72,9 @@ where
         let abort = task.abort_handle();
         call.on_cancel(move || abort.abort());
         runtime.spawn(async move {
-            if let Some(panic) = task.await.err().and_then(|error| error.try_into_panic().ok()) {
+            if let Err(error) = task.await
+                && let Ok(panic) = error.try_into_panic()
+            {
                 call.report_panic(&*panic);
             }
         });
@@ -80,9 +82,12 @@ where
 }
 
 fn conclude(call: &Call, result: Result<impl Serialize, impl Display>) {
-    match result.map(serde_json::to_value) {
-        Ok(Ok(data)) => call.finish(data),
-        Ok(Err(error)) => call.fail(error),
+    let reply = match result {
+        Ok(reply) => reply,
+        Err(error) => return call.fail(error),
+    };
+    match serde_json::to_value(reply) {
+        Ok(data) => call.finish(data),
         Err(error) => call.fail(error),
     }
 }

@@ -14,35 +14,41 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// A model second takes a second.
+    /// The clock on which a model second takes a second.
     pub fn real() -> Self {
         Self { speed: Some(1.0), source: Instant::now, is_precise: false }
     }
 
-    /// Model time runs `speed` times as fast as the wall clock. `None` unless `speed` is finite
-    /// and above zero.
+    /// A clock on which model time runs `speed` times as fast as the wall clock. `None` unless
+    /// `speed` is finite and above zero.
     pub fn scaled(speed: f64) -> Option<Self> {
-        (speed.is_finite() && speed > 0.0).then_some(Self { speed: Some(speed), ..Self::real() })
+        let is_usable = speed.is_finite() && speed > 0.0;
+        if is_usable { Some(Self { speed: Some(speed), ..Self::real() }) } else { None }
     }
 
-    /// Time jumps from one deadline to the next.
+    /// The clock on which time jumps from one deadline to the next.
     ///
-    /// It stands still while an input channel is open, so that a run does not depend on how fast
+    /// Time stands still while an input channel is open, so that a run does not depend on how fast
     /// the sender is.
     pub fn virtual_time() -> Self {
         Self { speed: None, ..Self::real() }
     }
 
-    /// The same clock, with an executor that spins for the last 0.3 ms before each deadline. It is
+    /// Makes the executor spin for the last 0.3 ms before each deadline. The executor is
     /// then late by some microseconds instead of a hundred or more, at that cost in processor time.
     pub fn precise(self) -> Self {
         Self { is_precise: true, ..self }
     }
 
-    /// The same clock, reading the wall from `source`. It is for a host that does the sleeping itself,
+    /// Makes the clock read the wall from `source`, for a host that does the sleeping itself
     /// around [`Executor::poll`](crate::Executor::poll), as an async runtime does.
     pub fn with_source(self, source: fn() -> Instant) -> Self {
         Self { source, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn is_virtual(&self) -> bool {
+        self.speed.is_none()
     }
 
     pub(crate) fn with_pace_of(self, other: Self) -> Self {
@@ -79,8 +85,10 @@ impl WallClock {
     /// When the clock reaches `time`, rounded up so that nothing is early; `None` for never.
     pub(crate) fn instant_of(&self, time: Time) -> Option<Instant> {
         let nanos = ((time - self.start).as_nanos() as f64 / self.speed).ceil();
-        let reachable = time != Time::INFINITY && nanos < u64::MAX as f64;
-        self.origin.checked_add(Duration::from_nanos(nanos as u64)).filter(|_| reachable)
+        if time == Time::INFINITY || nanos >= u64::MAX as f64 {
+            return None;
+        }
+        self.origin.checked_add(Duration::from_nanos(nanos as u64))
     }
 }
 

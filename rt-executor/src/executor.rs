@@ -1,12 +1,14 @@
-//! The wait–dispatch loop (Borland 5.2.2).
+//! The loop that waits for a deadline or for input, and dispatches whichever comes first.
 
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Select, Sender, TryRecvError, TrySendError};
 use harelay_engine::{Output, Port, Simulation, Time, ZeroTime};
 
-use crate::clock::WallClock;
-use crate::{Clock, Lateness, Stopper};
+use crate::clock::{Clock, WallClock};
+use crate::lateness::Lateness;
+use crate::stopper::Stopper;
 
 /// How long before a deadline a precise executor stops sleeping.
 const SPIN: Duration = Duration::from_micros(300);
@@ -16,6 +18,7 @@ const SPIN: Duration = Duration::from_micros(300);
 pub struct Executor<S> {
     simulation: S,
     clock: Clock,
+    /// `None` while the clock is virtual or paused, or has yet to start.
     wall: Option<WallClock>,
     stopper: Stopper,
     lateness: Lateness,
@@ -43,7 +46,7 @@ pub enum End {
 pub enum Wake<T> {
     /// A deadline came, and the model has done what was due.
     Deadline,
-    /// The channel had this. The model has been brought to the instant at which it was taken.
+    /// The channel had this input. The model has been brought to the instant at which it was taken.
     Input(T),
     /// The channel is empty and has no sender left.
     Closed,
@@ -56,7 +59,7 @@ pub enum Wake<T> {
 pub enum Turn<T> {
     /// What [`Executor::wait`] would come back for.
     Ready(Wake<T>),
-    /// Nothing, until there is input or it is this instant.
+    /// Nothing is to be done until there is input, or until this instant if there is one.
     Sleep(Option<Instant>),
 }
 
@@ -89,7 +92,7 @@ impl<S: Simulation> Executor<S> {
         self.stopper.clone()
     }
 
-    /// How late it has been so far.
+    /// How late the executor has served its deadlines so far.
     pub fn lateness(&self) -> &Lateness {
         &self.lateness
     }
@@ -106,9 +109,14 @@ impl<S: Simulation> Executor<S> {
     }
 
     /// Brings the model to the present, and stops the clock there. Input is still handed over.
+    ///
+    /// # Errors
+    ///
+    /// Passes on the simulation's error.
     pub fn pause(&mut self) -> Result<(), S::Error> {
         self.catch_up(Time::INFINITY)?;
-        (self.is_paused, self.wall) = (true, None);
+        self.is_paused = true;
+        self.wall = None;
         Ok(())
     }
 
@@ -117,9 +125,9 @@ impl<S: Simulation> Executor<S> {
         self.is_paused = false;
     }
 
-    /// Whether its clock is the virtual one.
+    /// Whether the clock is the virtual one.
     pub fn is_virtual(&self) -> bool {
-        self.clock.start(Time::ZERO).is_none()
+        self.clock.is_virtual()
     }
 
     /// Whether the clock is stopped.
@@ -128,23 +136,39 @@ impl<S: Simulation> Executor<S> {
     }
 
     /// Jumps to the next deadline, if there is one, and does what is due then.
+    ///
+    /// # Errors
+    ///
+    /// Passes on the simulation's error.
     pub fn step(&mut self) -> Result<(), S::Error> {
         self.wall = None;
-        self.simulation.next_deadline().map_or(Ok(()), |deadline| self.simulation.advance(deadline))
+        match self.simulation.next_deadline() {
+            Some(deadline) => self.simulation.advance(deadline),
+            None => Ok(()),
+        }
     }
 
     /// Brings the model to the present, and goes on from there at the speed of `clock`.
+    ///
+    /// # Errors
+    ///
+    /// Passes on the simulation's error.
     pub fn set_speed(&mut self, clock: Clock) -> Result<(), S::Error> {
         self.catch_up(Time::INFINITY)?;
-        (self.clock, self.wall) = (self.clock.with_pace_of(clock), None);
+        self.clock = self.clock.with_pace_of(clock);
+        self.wall = None;
         self.set_zero_time(self.zero_time);
         Ok(())
     }
 
     /// Runs the model on this thread, no further than the model time `until`.
     ///
-    /// Once `inputs` is closed it goes on until nothing is scheduled. A full `outputs` holds the
-    /// model up; a closed one discards.
+    /// Once `inputs` is closed, the model goes on until nothing is scheduled. A full `outputs` holds
+    /// the model up; a closed one discards.
+    ///
+    /// # Errors
+    ///
+    /// Passes on the simulation's error, after the outputs that came before it.
     pub fn run(
         &mut self,
         inputs: &Receiver<(Port, S::Message)>,
@@ -153,25 +177,20 @@ impl<S: Simulation> Executor<S> {
     ) -> Result<End, S::Error> {
         let mut inputs = Some(inputs);
         loop {
-            let end = self.wait(inputs, until).and_then(|wake| {
-                match wake {
-                    Wake::Deadline => {}
-                    Wake::Input((port, message)) => self.simulation.inject(port, message)?,
-                    Wake::Closed => inputs = None,
-                    Wake::End(end) => return Ok(Some(end)),
-                }
-                let idle = inputs.is_none() && self.simulation.next_deadline().is_none();
-                Ok((idle && !self.simulation.is_finished()).then_some(End::Idle))
-            });
+            let flow = self.dispatch(&mut inputs, until);
             self.publish(outputs);
-            if let Some(end) = end? {
+            if let ControlFlow::Break(end) = flow? {
                 return Ok(end);
             }
         }
     }
 
     /// Waits for whichever comes first: the model's next deadline, something on `inputs`, or the
-    /// model time `until`. It is one turn of [`run`](Self::run), for hosts with a loop of their own.
+    /// model time `until`. This is one turn of [`run`](Self::run), for hosts with a loop of their own.
+    ///
+    /// # Errors
+    ///
+    /// Passes on the simulation's error.
     pub fn wait<T>(
         &mut self,
         inputs: Option<&Receiver<T>>,
@@ -185,7 +204,11 @@ impl<S: Simulation> Executor<S> {
         }
     }
 
-    /// Like [`wait`](Self::wait), but it leaves the sleeping to its caller.
+    /// Does what [`wait`](Self::wait) would do without sleeping, or else says how long to sleep.
+    ///
+    /// # Errors
+    ///
+    /// Passes on the simulation's error.
     pub fn poll<T>(
         &mut self,
         inputs: Option<&Receiver<T>>,
@@ -195,12 +218,11 @@ impl<S: Simulation> Executor<S> {
         if self.wall.is_none() && !self.is_paused {
             self.wall = self.clock.start(now);
         }
-        if self.stopper.is_stopped() || self.simulation.is_finished() {
-            return Ok(Turn::Ready(Wake::End(if self.stopper.is_stopped() {
-                End::Stopped
-            } else {
-                End::Finished
-            })));
+        if self.stopper.is_stopped() {
+            return Ok(Turn::Ready(Wake::End(End::Stopped)));
+        }
+        if self.simulation.is_finished() {
+            return Ok(Turn::Ready(Wake::End(End::Finished)));
         }
         let is_exact = self.zero_time == ZeroTime::Instantaneous;
         let deadline = self
@@ -217,24 +239,51 @@ impl<S: Simulation> Executor<S> {
         };
         // A backlog of deadlines must not shut input out, but input cannot pass `until`.
         let may_take_input = !arrived || (deadline.is_some() && !is_due_now);
-        let wake = match inputs.filter(|_| may_take_input).map(Receiver::try_recv) {
-            Some(Ok(input)) => self.catch_up(until).map(|()| Wake::Input(input))?,
+        let received = if may_take_input { inputs.map(Receiver::try_recv) } else { None };
+        let wake = match received {
+            Some(Ok(input)) => {
+                self.catch_up(until)?;
+                Wake::Input(input)
+            }
             Some(Err(TryRecvError::Disconnected)) => Wake::Closed,
             _ if arrived && deadline.is_some() => {
-                self.serve(goal, until).map(|()| Wake::Deadline)?
+                self.serve(goal, until)?;
+                Wake::Deadline
             }
-            _ if arrived => self.simulation.advance(until).map(|()| Wake::End(End::Until))?,
+            _ if arrived => {
+                self.simulation.advance(until)?;
+                Wake::End(End::Until)
+            }
             None if goal == Time::INFINITY || self.is_paused => Wake::End(End::Idle),
             _ => return Ok(Turn::Sleep(alarm)),
         };
         Ok(Turn::Ready(wake))
     }
 
+    /// Makes one turn of [`run`](Self::run), which forgets `inputs` once they are closed.
+    fn dispatch(
+        &mut self,
+        inputs: &mut Option<&Receiver<(Port, S::Message)>>,
+        until: Time,
+    ) -> Result<ControlFlow<End>, S::Error> {
+        match self.wait(*inputs, until)? {
+            Wake::Deadline => {}
+            Wake::Input((port, message)) => self.simulation.inject(port, message)?,
+            Wake::Closed => *inputs = None,
+            Wake::End(end) => return Ok(ControlFlow::Break(end)),
+        }
+        let is_idle = inputs.is_none()
+            && self.simulation.next_deadline().is_none()
+            && !self.simulation.is_finished();
+        Ok(if is_idle { ControlFlow::Break(End::Idle) } else { ControlFlow::Continue(()) })
+    }
+
     /// Brings the model to the clock's reading, unless it is stopped on the way.
     fn catch_up(&mut self, until: Time) -> Result<(), S::Error> {
         let Some(present) = self.wall.map(|wall| wall.now().min(until)) else { return Ok(()) };
         while self.zero_time == ZeroTime::Instantaneous
-            && let Some(deadline) = self.simulation.next_deadline().filter(|due| *due <= present)
+            && let Some(deadline) = self.simulation.next_deadline()
+            && deadline <= present
         {
             if self.stopper.is_stopped() {
                 return Ok(());
@@ -244,27 +293,30 @@ impl<S: Simulation> Executor<S> {
         self.simulation.advance(present)
     }
 
+    /// Has the model do what is due at `deadline`, and notes how late that is.
     fn serve(&mut self, deadline: Time, until: Time) -> Result<(), S::Error> {
         if let Some(alarm) = self.wall.and_then(|wall| wall.instant_of(deadline))
             && deadline > self.simulation.now()
         {
             self.lateness.note((self.clock.source)() - alarm);
         }
-        let late = self
-            .wall
-            .filter(|_| self.zero_time == ZeroTime::Elapsing)
-            .map(|wall| wall.now().min(until));
-        self.simulation.advance(late.map_or(deadline, |late| late.max(deadline)))
+        let time = match self.wall {
+            Some(wall) if self.zero_time == ZeroTime::Elapsing => {
+                wall.now().min(until).max(deadline)
+            }
+            _ => deadline,
+        };
+        self.simulation.advance(time)
     }
 
-    /// Sleeps until the alarm, input or a stop. It may come back sooner.
+    /// Sleeps until the alarm, input or a stop, or for less.
     fn sleep<T>(&self, inputs: Option<&Receiver<T>>, mut alarm: Option<Instant>) {
         if self.clock.is_precise
             && let Some(due) = alarm
         {
-            alarm = due.checked_sub(SPIN).filter(|sooner| *sooner > Instant::now());
-            if alarm.is_none() {
-                return std::hint::spin_loop();
+            match due.checked_sub(SPIN) {
+                Some(sooner) if sooner > Instant::now() => alarm = Some(sooner),
+                _ => return std::hint::spin_loop(),
             }
         }
         let mut select = Select::new();

@@ -44,11 +44,13 @@ impl Lateness {
     /// 0.5 gives the median.
     pub fn quantile(&self, fraction: f64) -> Duration {
         let mut seen: u64 = 0;
-        let reached = self.histogram.iter().find(|(_, count)| {
-            seen += **count;
-            seen as f64 >= fraction * self.count as f64
-        });
-        reached.map_or(self.worst, |(nanos, _)| Duration::from_nanos(*nanos))
+        for (nanos, count) in &self.histogram {
+            seen += count;
+            if seen as f64 >= fraction * self.count as f64 {
+                return Duration::from_nanos(*nanos);
+            }
+        }
+        self.worst
     }
 
     /// The greatest lateness.

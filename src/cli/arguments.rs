@@ -2,22 +2,26 @@
 
 use std::path::PathBuf;
 
-use super::values::{capacity, folder, limit, parameter, picture, set_limit, speed, trace, word};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap_complete::Shell;
+
+use super::values::{
+    LimitSetting, capacity, folder, limit, parameter, picture, speed, trace, word,
+};
 use crate::rt::Clock;
 use crate::systems::SystemLoader;
 use crate::{ActionOrder, Capacity, Limits, Loader, Priority, RegionOrder, Time};
-use clap::{Args, Parser, Subcommand, ValueEnum};
 
 /// Runs SCXML statecharts in real time.
 #[derive(Debug, Parser)]
 #[command(name = "harelay", version)]
-pub(crate) struct Arguments {
+pub(super) struct Arguments {
     #[command(subcommand)]
-    pub(crate) job: Job,
+    pub(super) job: Job,
 }
 
 #[derive(Debug, Subcommand)]
-pub(crate) enum Job {
+pub(super) enum Job {
     /// Run a chart or a system, in real time unless told otherwise
     ///
     /// Without --script, it reads event names and script commands from standard input as they are
@@ -38,20 +42,23 @@ pub(crate) enum Job {
 
     /// Turn a chart into a Rust module that needs no std, no allocator and no other crate
     Compile(CompileOptions),
+
+    /// Print the script with which a shell completes harelay's commands and options
+    Completions(CompletionsOptions),
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct RunOptions {
+pub(super) struct RunOptions {
     /// The chart or the system
-    pub(crate) model: PathBuf,
+    pub(super) model: PathBuf,
 
     /// Take input from an event script; the run ends with it, or at --until if given
     #[arg(long, value_name = "FILE")]
-    pub(crate) script: Option<PathBuf>,
+    pub(super) script: Option<PathBuf>,
 
     /// Do not wait: jump from one deadline to the next
     #[arg(long = "virtual", conflicts_with = "speed")]
-    pub(crate) is_virtual: bool,
+    pub(super) is_virtual: bool,
 
     /// Run in real time, scaled: 2 is twice as fast
     #[arg(long, value_name = "FACTOR", value_parser = speed, allow_negative_numbers = true)]
@@ -59,15 +66,15 @@ pub(crate) struct RunOptions {
 
     /// Stop at this model time, after what is due then: 500ms, 2.5s, 1h
     #[arg(long, value_name = "DURATION", allow_hyphen_values = true)]
-    pub(crate) until: Option<Time>,
+    pub(super) until: Option<Time>,
 
     /// How to print what happens
     #[arg(long, value_enum, default_value_t = Format::Text)]
-    pub(crate) format: Format,
+    pub(super) format: Format,
 
     /// Also report each message of the network
     #[arg(long)]
-    pub(crate) protocol: bool,
+    pub(super) protocol: bool,
 
     /// Spin for the last moment before each timer, to be late by only microseconds
     #[arg(long, conflicts_with = "is_virtual")]
@@ -75,92 +82,92 @@ pub(crate) struct RunOptions {
 
     /// Write the inputs and outputs as an event script that replays the run
     #[arg(long, value_name = "FILE")]
-    pub(crate) record: Option<PathBuf>,
+    pub(super) record: Option<PathBuf>,
 
     /// Write a snapshot when the run ends
     #[arg(long, value_name = "FILE")]
-    pub(crate) save: Option<PathBuf>,
+    pub(super) save: Option<PathBuf>,
 
     /// Go on from a snapshot, at its model time
     #[arg(long, value_name = "FILE")]
-    pub(crate) restore: Option<PathBuf>,
+    pub(super) restore: Option<PathBuf>,
 
     /// Follow a port or a variable, such as x.out or 'tank*'; printed unless there is --csv or --trace
     /// [default: all outputs and variables]
     #[arg(long, value_name = "PATH")]
-    pub(crate) track: Vec<String>,
+    pub(super) track: Vec<String>,
 
     /// Write what is tracked as the columns time,path,value
     #[arg(long, value_name = "FILE")]
-    pub(crate) csv: Option<PathBuf>,
+    pub(super) csv: Option<PathBuf>,
 
     /// Write what is tracked to FILE.xml for `harelay plot`, or to FILE.vcd for a waveform viewer
     #[arg(long, value_name = "FILE", value_parser = trace)]
-    pub(crate) trace: Vec<(PathBuf, TraceFormat)>,
+    pub(super) trace: Vec<(PathBuf, TraceFormat)>,
 
     /// Take events as HTTP POST requests at this address, such as 127.0.0.1:8080, and let the chart post
     #[cfg(feature = "http")]
     #[arg(long, value_name = "ADDRESS")]
-    pub(crate) http: Option<String>,
+    pub(super) http: Option<String>,
 
     /// The most bytes that the body of a request may have
     #[cfg(feature = "http")]
     #[arg(long, value_name = "BYTES", default_value_t = crate::http::BODY_LIMIT, requires = "http")]
-    pub(crate) http_body_limit: usize,
+    pub(super) http_body_limit: usize,
 
     #[command(flatten)]
-    pub(crate) loading: ModelOptions,
+    pub(super) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct TestOptions {
+pub(super) struct TestOptions {
     /// Event scripts, or folders to search for *.events
     #[arg(required = true, value_name = "PATH")]
-    pub(crate) paths: Vec<PathBuf>,
+    pub(super) paths: Vec<PathBuf>,
 
     /// List the states and transitions that no script has reached
     #[arg(long)]
-    pub(crate) coverage: bool,
+    pub(super) coverage: bool,
 
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
-    pub(crate) junit: Option<PathBuf>,
+    pub(super) junit: Option<PathBuf>,
 
     #[command(flatten)]
-    pub(crate) loading: ModelOptions,
+    pub(super) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct CheckOptions {
+pub(super) struct CheckOptions {
     /// The charts and systems
     #[arg(required = true, value_name = "MODEL")]
-    pub(crate) models: Vec<PathBuf>,
+    pub(super) models: Vec<PathBuf>,
 
     #[command(flatten)]
-    pub(crate) loading: ModelOptions,
+    pub(super) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct CompileOptions {
+pub(super) struct CompileOptions {
     /// The SCXML file
-    pub(crate) chart: PathBuf,
+    pub(super) chart: PathBuf,
 
     /// Write the module to this file, and not to standard output
     #[arg(short, long, value_name = "FILE.rs")]
-    pub(crate) output: Option<PathBuf>,
+    pub(super) output: Option<PathBuf>,
 
     /// Set how many events, delayed, deferred or outputs can wait [default: 16 or more]
     #[arg(long, value_name = "NAME=COUNT", value_parser = capacity)]
-    pub(crate) capacity: Vec<(Capacity, u32)>,
+    pub(super) capacity: Vec<(Capacity, u32)>,
 
     #[command(flatten)]
-    pub(crate) loading: LoadOptions,
+    pub(super) loading: LoadOptions,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct ShowOptions {
+pub(super) struct ShowOptions {
     /// The chart or the system
-    pub(crate) model: PathBuf,
+    pub(super) model: PathBuf,
 
     /// [default: what the name of the output file says, or else svg]
     #[arg(long, value_enum)]
@@ -168,58 +175,65 @@ pub(crate) struct ShowOptions {
 
     /// Draw a chart's network of relays and terminals, with its couplings
     #[arg(long)]
-    pub(crate) devs: bool,
+    pub(super) devs: bool,
 
     /// Write to this file, and not to standard output
     #[arg(short, long, value_name = "FILE", value_parser = picture)]
-    pub(crate) output: Option<PathBuf>,
+    pub(super) output: Option<PathBuf>,
 
     #[command(flatten)]
-    pub(crate) loading: ModelOptions,
+    pub(super) loading: ModelOptions,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct PlotOptions {
+pub(super) struct PlotOptions {
     /// The XML trace, from `harelay run --trace` or from PythonPDEVS
-    pub(crate) trace: PathBuf,
+    pub(super) trace: PathBuf,
 
     /// Write the picture to this file, and not to standard output
     #[arg(short, long, value_name = "FILE.svg", value_parser = picture)]
-    pub(crate) output: Option<PathBuf>,
+    pub(super) output: Option<PathBuf>,
 
     /// Keep to these models; * is any text
     #[arg(long, value_name = "PATH")]
-    pub(crate) model: Vec<String>,
+    pub(super) model: Vec<String>,
 
     /// Keep to these attributes and ports, such as state or tank1.out
     #[arg(long, value_name = "NAME")]
-    pub(crate) attribute: Vec<String>,
+    pub(super) attribute: Vec<String>,
 
     /// Draw an expression over attributes, such as 'x.out + y.out'
     #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
-    pub(crate) expr: Vec<String>,
+    pub(super) expr: Vec<String>,
 
     /// Start at this model time
     #[arg(long, value_name = "DURATION")]
-    pub(crate) from: Option<Time>,
+    pub(super) from: Option<Time>,
 
     /// End at this model time
     #[arg(long, value_name = "DURATION")]
-    pub(crate) to: Option<Time>,
+    pub(super) to: Option<Time>,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct ModelOptions {
+pub(super) struct CompletionsOptions {
+    /// The shell that is to read the script
+    #[arg(value_enum, ignore_case = true)]
+    pub(super) shell: Shell,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct ModelOptions {
     /// Give a parameter of the system another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<(String, String)>,
 
     #[command(flatten)]
-    pub(crate) charts: LoadOptions,
+    pub(super) charts: LoadOptions,
 }
 
 #[derive(Debug, Args)]
-pub(crate) struct LoadOptions {
+pub(super) struct LoadOptions {
     /// Override h:priority: inner-first or outer-first
     #[arg(long, value_parser = word::<Priority>)]
     priority: Option<Priority>,
@@ -239,14 +253,15 @@ pub(crate) struct LoadOptions {
     /// Change a limit: file-size, nesting, microsteps, queued-events, pending-timers, invoke-depth,
     /// invoked-charts, components, script-time or script-heap
     #[arg(long, value_name = "NAME=VALUE", value_parser = limit)]
-    limit: Vec<String>,
+    limit: Vec<LimitSetting>,
+
     /// Let the model read files in this folder and below it, besides those in its own
     #[arg(long, value_name = "DIR", value_parser = folder)]
     allow_read: Vec<PathBuf>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
+pub(super) enum Format {
     /// A line for each change, for people
     Text,
     /// A JSON object for each record, for programs
@@ -254,13 +269,13 @@ pub(crate) enum Format {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum TraceFormat {
+pub(super) enum TraceFormat {
     Xml,
     Vcd,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
-pub(crate) enum DiagramFormat {
+pub(super) enum DiagramFormat {
     /// A picture that is laid out
     Svg,
     /// For Graphviz
@@ -270,7 +285,7 @@ pub(crate) enum DiagramFormat {
 }
 
 impl ShowOptions {
-    pub(crate) fn format(&self) -> DiagramFormat {
+    pub(super) fn format(&self) -> DiagramFormat {
         let extension = self.output.as_ref().and_then(|file| file.extension()?.to_str());
         self.format.unwrap_or(match extension.map(str::to_ascii_lowercase).as_deref() {
             Some("dot" | "gv") => DiagramFormat::Dot,
@@ -281,18 +296,30 @@ impl ShowOptions {
 }
 
 impl ModelOptions {
-    pub(crate) fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         self.charts.limits()
     }
 
-    pub(crate) fn loader(&self, lints: bool) -> SystemLoader {
-        let loader = SystemLoader::new(self.charts.loader().lints(lints));
-        self.set.iter().fold(loader, |loader, (name, value)| loader.set(name, value))
+    pub(super) fn loader(&self) -> SystemLoader {
+        self.with_parameters(self.charts.loader())
+    }
+
+    /// A loader that also looks for likely mistakes.
+    pub(super) fn linting_loader(&self) -> SystemLoader {
+        self.with_parameters(self.charts.loader().lints(true))
+    }
+
+    fn with_parameters(&self, charts: Loader) -> SystemLoader {
+        let mut loader = SystemLoader::new(charts);
+        for (name, value) in &self.set {
+            loader = loader.set(name, value);
+        }
+        loader
     }
 }
 
 impl RunOptions {
-    pub(crate) fn clock(&self) -> Clock {
+    pub(super) fn clock(&self) -> Clock {
         let clock = if self.is_virtual {
             Clock::virtual_time()
         } else {
@@ -303,20 +330,31 @@ impl RunOptions {
 }
 
 impl LoadOptions {
-    pub(crate) fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         let mut limits = Limits::default();
-        self.limit
-            .iter()
-            .for_each(|setting| set_limit(&mut limits, setting).expect("it was parsed before"));
+        for setting in &self.limit {
+            setting.apply(&mut limits);
+        }
         limits
     }
 
-    pub(crate) fn loader(&self) -> Loader {
+    pub(super) fn loader(&self) -> Loader {
         let mut loader = Loader::new().limits(self.limits());
-        loader = self.seed.into_iter().fold(loader, Loader::seed);
-        loader = self.priority.into_iter().fold(loader, Loader::priority);
-        loader = self.regions.into_iter().fold(loader, Loader::regions);
-        loader = self.action.into_iter().fold(loader, Loader::action);
-        self.allow_read.iter().fold(loader, Loader::allow_read)
+        if let Some(seed) = self.seed {
+            loader = loader.seed(seed);
+        }
+        if let Some(priority) = self.priority {
+            loader = loader.priority(priority);
+        }
+        if let Some(regions) = self.regions {
+            loader = loader.regions(regions);
+        }
+        if let Some(action) = self.action {
+            loader = loader.action(action);
+        }
+        for folder in &self.allow_read {
+            loader = loader.allow_read(folder);
+        }
+        loader
     }
 }

@@ -1,51 +1,51 @@
 //! `harelay check`.
 
+use super::Status;
+use super::arguments::CheckOptions;
+use super::terminal::{report_all, say};
 use crate::systems::Model;
 use crate::{Diagnostic, Severity};
 
-use super::arguments::CheckOptions;
-use super::{Status, complain, say};
-
-pub(crate) fn check(options: &CheckOptions) -> Status {
-    let loader = options.loading.loader(true);
+pub(super) fn check(options: &CheckOptions) -> Status {
+    let loader = options.loading.linting_loader();
     let mut status = Status::Success;
     for path in &options.models {
         let loaded = loader.load_model(path);
-        let diagnostics: &[Diagnostic] = match &loaded {
-            Ok(model) => model.warnings(),
-            Err(error) => error.diagnostics(),
-        };
-        diagnostics.iter().for_each(complain);
-        let count = |severity: Severity| {
-            diagnostics.iter().filter(|found| found.severity() == severity).count()
-        };
-        let mut verdict: Vec<String> = Vec::new();
-        match &loaded {
-            Ok(Model::Chart(chart)) => {
-                verdict.extend(["ok".to_owned(), counted(chart.states().count(), "state")])
-            }
-            Ok(Model::System(system)) => {
-                let size = system.size();
-                verdict.extend([
-                    "ok".to_owned(),
-                    counted(size.components, "component"),
-                    counted(size.ports, "port"),
-                    counted(size.couplings, "coupling"),
-                ]);
-            }
-            Err(_) => {
+        let (mut verdict, diagnostics) = match &loaded {
+            Ok(model) => (format!("ok, {}", size(model)), model.warnings()),
+            Err(error) => {
                 status = Status::BadInput;
-                verdict.push(counted(count(Severity::Error), "error"));
+                let errors = count(error.diagnostics(), Severity::Error);
+                (counted(errors, "error"), error.diagnostics())
             }
+        };
+        report_all(diagnostics);
+        let warnings = count(diagnostics, Severity::Warning);
+        if warnings > 0 {
+            verdict += &format!(", {}", counted(warnings, "warning"));
         }
-        verdict.extend(
-            Some(count(Severity::Warning))
-                .filter(|count| *count > 0)
-                .map(|count| counted(count, "warning")),
-        );
-        say(format_args!("{}: {}", path.display(), verdict.join(", ")));
+        say(format_args!("{}: {verdict}", path.display()));
     }
     status
+}
+
+fn size(model: &Model) -> String {
+    match model {
+        Model::Chart(chart) => counted(chart.states().count(), "state"),
+        Model::System(system) => {
+            let size = system.size();
+            let parts = [
+                counted(size.components, "component"),
+                counted(size.ports, "port"),
+                counted(size.couplings, "coupling"),
+            ];
+            parts.join(", ")
+        }
+    }
+}
+
+fn count(diagnostics: &[Diagnostic], severity: Severity) -> usize {
+    diagnostics.iter().filter(|diagnostic| diagnostic.severity() == severity).count()
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -1,16 +1,17 @@
 //! `harelay compile`.
 
 use super::arguments::CompileOptions;
-use super::{Refusal, complain, destination};
-use crate::Compiler;
+use super::destination;
+use super::terminal::report_all;
+use crate::{Compiler, LoadError};
 
-pub(super) fn compile(options: &CompileOptions) -> Result<(), Refusal> {
+pub(super) fn compile(options: &CompileOptions) -> Result<(), LoadError> {
     let chart = options.loading.loader().load(&options.chart)?;
-    chart.warnings().iter().for_each(complain);
-    let compiler = options
-        .capacity
-        .iter()
-        .fold(Compiler::new(), |compiler, (of, items)| compiler.capacity(*of, *items));
+    report_all(chart.warnings());
+    let mut compiler = Compiler::new();
+    for &(queue, items) in &options.capacity {
+        compiler = compiler.capacity(queue, items);
+    }
     let source = compiler.compile(&chart)?;
     Ok(destination::write(&source, options.output.as_deref(), &[&options.chart])?)
 }

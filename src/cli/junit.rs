@@ -1,64 +1,46 @@
 //! The results of `harelay test`, as the JUnit XML that CI services read.
 
-use std::io::{self, Write};
+use std::fmt;
 
-use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesText, Event};
+use harelay_source::xml::{self, Context};
 
 use super::test::Verdict;
 use crate::script::ScriptError;
 
-pub(super) fn write(verdicts: &[Verdict], out: impl Write) -> io::Result<()> {
-    let count = |tag: &str| {
-        verdicts
-            .iter()
-            .filter(|verdict| verdict.outcome.as_ref().err().map(tag_of) == Some(tag))
-            .count()
-            .to_string()
-    };
-    let (tests, failures, errors) = (verdicts.len().to_string(), count("failure"), count("error"));
-    let totals =
-        [("name", "harelay"), ("tests", &tests), ("failures", &failures), ("errors", &errors)];
-    let mut writer = Writer::new_with_indent(out, b' ', 2);
-    writer.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    writer.create_element("testsuites").with_attributes(totals).write_inner_content(|writer| {
-        let suite = writer.create_element("testsuite").with_attributes(totals);
-        suite
-            .write_inner_content(|writer| {
-                verdicts.iter().try_for_each(|verdict| case(verdict, writer))
-            })
-            .map(drop)
-    })?;
-    writeln!(writer.into_inner())
+/// Displays as a whole document, with a test case for each verdict.
+pub(super) struct Junit<'a>(pub(super) &'a [Verdict]);
+
+impl fmt::Display for Junit<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let count = |tag: &str| {
+            let errors = self.0.iter().filter_map(|verdict| verdict.outcome.as_ref().err());
+            errors.filter(|error| tag_of(error) == tag).count()
+        };
+        let (tests, failures, errors) = (self.0.len(), count("failure"), count("error"));
+        let totals =
+            format!(r#"name="harelay" tests="{tests}" failures="{failures}" errors="{errors}""#);
+        writeln!(f, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+        writeln!(f, "<testsuites {totals}>\n  <testsuite {totals}>")?;
+        for verdict in self.0 {
+            write_case(f, verdict)?;
+        }
+        writeln!(f, "  </testsuite>\n</testsuites>")
+    }
 }
 
-fn case(verdict: &Verdict, writer: &mut Writer<impl Write>) -> io::Result<()> {
-    let (name, time) =
-        (legal(&verdict.path.to_string_lossy()), format!("{:.3}", verdict.took.as_secs_f64()));
-    let case = writer.create_element("testcase").with_attributes([
-        ("name", &*name),
-        ("classname", "harelay"),
-        ("time", &time),
-    ]);
-    let Err(error) = &verdict.outcome else { return case.write_empty().map(drop) };
-    let text = legal(&error.to_string());
-    let problem = |writer: &mut Writer<_>| {
-        let element = writer
-            .create_element(tag_of(error))
-            .with_attribute(("message", text.lines().next().unwrap_or_default()));
-        element.write_text_content(BytesText::new(&text)).map(drop)
-    };
-    case.write_inner_content(problem).map(drop)
+fn write_case(f: &mut fmt::Formatter<'_>, verdict: &Verdict) -> fmt::Result {
+    let name = xml::escape(&verdict.path.to_string_lossy(), Context::ContentOrQuotes);
+    let time = verdict.took.as_secs_f64();
+    write!(f, r#"    <testcase name="{name}" classname="harelay" time="{time:.3}""#)?;
+    let Err(error) = &verdict.outcome else { return writeln!(f, "/>") };
+    let (tag, text) = (tag_of(error), xml::escape(&error.to_string(), Context::ContentOrQuotes));
+    let message = text.lines().next().unwrap_or_default();
+    writeln!(f, ">\n      <{tag} message=\"{message}\">{text}</{tag}>\n    </testcase>")
 }
 
 fn tag_of(error: &ScriptError) -> &'static str {
-    if matches!(error, ScriptError::Failed { .. }) { "failure" } else { "error" }
-}
-
-/// XML cannot hold some characters at all, even escaped.
-fn legal(text: &str) -> String {
-    text.replace(
-        |c: char| (c.is_control() && c != '\n') || matches!(c, '\u{fffe}' | '\u{ffff}'),
-        "\u{fffd}",
-    )
+    match error {
+        ScriptError::Failed { .. } => "failure",
+        ScriptError::Load(_) => "error",
+    }
 }

@@ -1,30 +1,32 @@
 //! The `harelay` command.
+//!
+//! It is a module of the library, and not of the binary, because it uses the driver and the parts of
+//! scripts, which are private.
 
 mod arguments;
 mod check;
 mod compile;
+mod completions;
 mod destination;
 mod junit;
 mod plot;
 mod printer;
 mod progress;
 mod run;
-
 mod setup;
 mod show;
+mod terminal;
 mod test;
 mod typed;
 mod values;
 
-use std::fmt::Display;
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use self::arguments::{Arguments, Job};
 
-/// The exit status.
+/// The exit status. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Success = 0,
@@ -34,33 +36,21 @@ enum Status {
     BadInput = 2,
 }
 
-/// Why a job was not done. It displays as a whole diagnostic.
-type Refusal = Box<dyn std::error::Error>;
-
 /// Runs the command, on the arguments of the process.
 pub fn main() -> ExitCode {
-    let status = match Arguments::parse().job {
-        Job::Run(options) => run::run(&options).map_err(complain).unwrap_or(Status::BadInput),
+    let done = |()| Status::Success;
+    let outcome = match Arguments::parse().job {
+        Job::Run(options) => run::run(&options),
         Job::Test(options) => test::test(&options),
-        Job::Check(options) => check::check(&options),
-        Job::Show(options) => verdict(show::show(&options)),
-        Job::Plot(options) => verdict(plot::plot(&options)),
-        Job::Compile(options) => verdict(compile::compile(&options)),
+        Job::Check(options) => Ok(check::check(&options)),
+        Job::Show(options) => show::show(&options).map(done),
+        Job::Plot(options) => plot::plot(&options).map(done),
+        Job::Compile(options) => compile::compile(&options).map(done),
+        Job::Completions(options) => completions::completions(&options).map(done),
     };
+    let status = outcome.unwrap_or_else(|refusal| {
+        terminal::report_all(refusal.diagnostics());
+        Status::BadInput
+    });
     ExitCode::from(status as u8)
-}
-
-/// The status of a job that runs nothing, so that only its input can be at fault.
-fn verdict(outcome: Result<(), Refusal>) -> Status {
-    outcome.map_err(complain).map_or(Status::BadInput, |()| Status::Success)
-}
-
-/// Writes to standard error. If that is closed too, there is nobody left to tell.
-fn complain(message: impl Display) {
-    let _ = std::io::stderr().write_all(format!("{message}\n").as_bytes());
-}
-
-/// Writes a result to standard output. The status gives the verdict even if nobody reads this.
-fn say(line: impl Display) {
-    let _ = writeln!(std::io::stdout(), "{line}");
 }

@@ -1,15 +1,27 @@
 //! `harelay plot`.
 
 use super::arguments::PlotOptions;
-use super::{Refusal, destination};
+use super::destination;
+use crate::LoadError;
 use crate::systems::Plot;
 
-pub(super) fn plot(options: &PlotOptions) -> Result<(), Refusal> {
-    let mut plot = options.model.iter().fold(Plot::new(), |plot, path| plot.model(path));
-    plot = options.attribute.iter().fold(plot, |plot, name| plot.attribute(name));
-    plot = options.expr.iter().fold(plot, |plot, text| plot.expression(text));
-    plot = options.from.into_iter().fold(plot, Plot::from);
-    plot = options.to.into_iter().fold(plot, Plot::to);
+pub(super) fn plot(options: &PlotOptions) -> Result<(), LoadError> {
+    let mut plot = Plot::new();
+    for path in &options.model {
+        plot = plot.model(path);
+    }
+    for name in &options.attribute {
+        plot = plot.attribute(name);
+    }
+    for text in &options.expr {
+        plot = plot.expression(text);
+    }
+    if let Some(time) = options.from {
+        plot = plot.from(time);
+    }
+    if let Some(time) = options.to {
+        plot = plot.to(time);
+    }
     let picture = plot.draw(&options.trace)?;
     Ok(destination::write(&picture, options.output.as_deref(), &[&options.trace])?)
 }

@@ -2,20 +2,27 @@
 
 use std::collections::HashMap;
 use std::io::{self, Write};
+use std::sync::{Arc, Mutex};
 
+use harelay_source::at_place_of;
 use serde_json::{Value, json};
 
 use super::arguments::{Format, RunOptions};
-use super::complain;
 use super::progress::Progress;
+use super::terminal::report;
+use crate::driver::Listener;
+use crate::engine::Simulation;
 use crate::rt::Stopper;
-use crate::{Diagnostic, Event, Output, Place, Record, RecordKind, Time};
+use crate::run::Run;
+use crate::sync::lock;
+use crate::{Diagnostic, Event, Output, Place, Record, RecordKind, Time, code};
 
+/// How many bytes are gathered before they are written, unless the run is in real time.
 const BUFFER: usize = 64 << 10;
 /// How often one place's error is told at one instant, so that a loop cannot flood the terminal.
 const MOST_REPEATS: u32 = 20;
 
-pub(crate) struct Printer {
+pub(super) struct Printer {
     /// Whole lines, so that the progress bar never lands within one.
     out: Vec<u8>,
     progress: Progress,
@@ -30,8 +37,43 @@ pub(crate) struct Printer {
     told_at: Time,
 }
 
+/// Tells a printer what the driver hears.
+pub(super) struct Reporter {
+    printer: Arc<Mutex<Printer>>,
+    /// A chart by itself reports its outputs among its records, and a system does not.
+    prints_outputs: bool,
+}
+
+impl Reporter {
+    /// Makes a reporter, and has the run's charts tell the printer their records.
+    pub(super) fn attach(
+        run: &mut Run,
+        options: &RunOptions,
+        printer: &Arc<Mutex<Printer>>,
+    ) -> Self {
+        run.visit_charts(|path, chart| {
+            let (path, printer) = (path.to_owned(), Arc::clone(printer));
+            chart.listen(move |record| lock(&printer).record(&record.within(&path)));
+            chart.report_protocol(options.protocol);
+        });
+        Self { printer: Arc::clone(printer), prints_outputs: run.system().is_some() }
+    }
+}
+
+impl Listener for Reporter {
+    fn output(&mut self, output: Output<Event>) {
+        if self.prints_outputs {
+            lock(&self.printer).output(&output);
+        }
+    }
+
+    fn settled(&mut self, run: &Run) {
+        lock(&self.printer).reach(run.now());
+    }
+}
+
 impl Printer {
-    pub(crate) fn new(options: &RunOptions, stopper: Stopper) -> Self {
+    pub(super) fn new(options: &RunOptions, stopper: Stopper) -> Self {
         Self {
             out: Vec::new(),
             progress: Progress::new(options),
@@ -45,14 +87,10 @@ impl Printer {
         }
     }
 
-    pub(crate) fn record(&mut self, record: &Record<'_>) {
+    fn record(&mut self, record: &Record<'_>) {
+        let is_detail = matches!(record.kind, RecordKind::Enter { .. } | RecordKind::Exit { .. });
         match self.format {
-            Format::Text
-                if !self.shows_every_step
-                    && matches!(
-                        record.kind,
-                        RecordKind::Enter { .. } | RecordKind::Exit { .. }
-                    ) => {}
+            Format::Text if is_detail && !self.shows_every_step => {}
             Format::Text => self.write(|out| writeln!(out, "{record}")),
             Format::Jsonl => self.write(|out| {
                 serde_json::to_writer(&mut *out, record)?;
@@ -68,81 +106,78 @@ impl Printer {
         }
     }
 
-    /// One of a system as a whole.
-    pub(crate) fn output(&mut self, Output { time, message, .. }: &Output<Event>) {
+    /// Prints an output of a system as a whole.
+    fn output(&mut self, Output { time, message, .. }: &Output<Event>) {
+        let fields = [("name", json!(message.name())), ("data", json!(message.data()))];
+        self.line(*time, "output", &message.to_string(), fields);
+    }
+
+    /// Prints a `sample` of what is tracked, or a block's `result`.
+    pub(super) fn value(&mut self, time: Time, kind: &str, path: &str, value: &Value) {
+        let plain = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         self.line(
-            *time,
-            "output",
-            &message.to_string(),
-            json!({"name": message.name(), "data": message.data()}),
+            time,
+            kind,
+            &format!("{path} = {plain}"),
+            [("path", json!(path)), ("value", value.clone())],
         );
     }
 
-    /// A `sample` of what is tracked, or a block's `result`.
-    pub(crate) fn value(&mut self, time: Time, kind: &str, path: &str, value: &Value) {
-        let plain = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        self.line(time, kind, &format!("{path} = {plain}"), json!({"path": path, "value": value}));
-    }
-
-    pub(crate) fn end(&mut self, time: Time, reason: &str, states: &[String]) {
+    pub(super) fn end(&mut self, time: Time, reason: &str, states: &[String]) {
         let text = if states.is_empty() {
             reason.to_owned()
         } else {
             format!("{reason}, in {}", states.join(" "))
         };
-        self.line(time, "end", &text, json!({"reason": reason, "states": states}));
+        self.line(time, "end", &text, [("reason", json!(reason)), ("states", json!(states))]);
         self.flush();
     }
 
-    /// The run has got so far.
-    pub(crate) fn turn(&mut self, now: Time) {
+    /// Notes that the run has got to this model time.
+    fn reach(&mut self, now: Time) {
         if self.is_real_time { self.drain() } else { self.progress.reach(now) }
     }
 
     /// Shows all that there is, and leaves the terminal free.
-    pub(crate) fn flush(&mut self) {
+    pub(super) fn flush(&mut self) {
         self.progress.rest();
         self.drain();
     }
 
     /// Why output was lost. A reader that has left, like `head`, has lost nothing that it wanted.
-    pub(crate) fn failure(&self) -> Option<&io::Error> {
+    pub(super) fn failure(&self) -> Option<&io::Error> {
         self.failure.as_ref().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
     }
 
     fn unhandled(&mut self, time: Time, name: &str, error: &Diagnostic) {
-        if std::mem::replace(&mut self.told_at, time) != time {
+        if time != self.told_at {
+            self.told_at = time;
             self.told.clear();
         }
         let count = self.told.entry(error.place().cloned()).or_default();
         *count = count.saturating_add(1);
-        let warning = || {
-            harelay_source::at_place_of(
-                Diagnostic::warning(format!("unhandled {name}: {}", error.message())),
-                error,
-            )
-        };
-        let warning = match *count {
-            ..MOST_REPEATS => warning(),
-            MOST_REPEATS => warning().with_hint("it is not shown again until time has passed"),
-            _ => return,
-        };
+        if *count > MOST_REPEATS {
+            return;
+        }
+        let mut warning =
+            code::UNHANDLED_ERROR.warning(format!("unhandled {name}: {}", error.message()));
+        if *count == MOST_REPEATS {
+            warning = warning.with_hint("it is not shown again until time has passed");
+        }
         self.flush();
-        complain(warning);
+        report(&at_place_of(warning, error));
     }
 
-    fn line(&mut self, time: Time, kind: &str, text: &str, fields: Value) {
+    fn line(&mut self, time: Time, kind: &str, text: &str, fields: [(&str, Value); 2]) {
         let time = time.as_secs_f64();
         if self.format == Format::Text {
             let text = text.replace(char::is_control, " ");
             return self.write(|out| writeln!(out, "{time:>9.3}  {kind:<10}  {text}"));
         }
         let mut record = json!({"t": time, "kind": kind});
-        fields
-            .as_object()
-            .into_iter()
-            .flatten()
-            .for_each(|(name, field)| record[name] = field.clone());
+        for (name, field) in fields {
+            record[name] = field;
+        }
         self.write(|out| writeln!(out, "{record}"));
     }
 

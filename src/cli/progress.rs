@@ -10,12 +10,13 @@ use crate::Time;
 
 /// A shorter run shows nothing.
 const DELAY: Duration = Duration::from_millis(500);
+/// The time between two drawings of the bar.
 const INTERVAL: Duration = Duration::from_millis(100);
 
 pub(super) struct Progress {
     is_wanted: bool,
     until: Option<Time>,
-    /// When it is next drawn; `None` while the run rests.
+    /// When the bar is next drawn; `None` while the run rests.
     due: Option<Instant>,
     bar: Option<ProgressBar>,
 }
@@ -42,7 +43,9 @@ impl Progress {
     /// Takes the bar away, until the run has been busy for long again.
     pub(super) fn rest(&mut self) {
         self.due = None;
-        self.bar.take().iter().for_each(ProgressBar::finish_and_clear);
+        if let Some(bar) = self.bar.take() {
+            bar.finish_and_clear();
+        }
     }
 
     pub(super) fn hide_for<T>(&self, write: impl FnOnce() -> T) -> T {

@@ -6,48 +6,80 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
+use super::Status;
 use super::arguments::RunOptions;
-use super::printer::Printer;
+use super::destination::cannot_print;
+use super::printer::{Printer, Reporter};
 use super::setup::{Ready, set_up};
+use super::terminal::{remark, report};
 use super::typed::{self, Typed};
-use super::{Refusal, Status, complain};
+use crate::driver::Failure;
 use crate::engine::Simulation;
-use crate::rt::{End, Stopper, Wake};
-use crate::runner::lock;
-use crate::script::{self, Command, Halt, Player, Script, Subject, Verifier, unrecorded};
-use crate::systems::{Run, System};
-use crate::{Diagnostic, Source, Time};
+use crate::rt::{End, Executor, Stopper, Wake};
+use crate::run::{self, Inputs, states};
+use crate::script::Script;
+use crate::script::command::{Command, Line};
+use crate::script::parse::{self, Dialect};
+use crate::script::player::{Halt, Player};
+use crate::script::verify::Verifier;
+use crate::sync::lock;
+use crate::{Diagnostic, LoadError, Source, Time, code};
 
 /// Once a chart has ended, how long piped input has to bring its last expectations.
 const LAST_WORDS: Duration = Duration::from_millis(200);
-
 /// For how long lines that keep coming may count as having come at once.
 const BURST: Duration = Duration::from_millis(20);
 /// How long the reading thread may need to hand over a line that it has already.
 const LINE_GAP: Duration = Duration::from_micros(200);
-
+/// How long a run may take to end after a signal.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// How many events the invitation names.
+const MOST_EXAMPLES: usize = 12;
 
-struct Session<'a> {
+/// The command at work.
+struct Operator<'a> {
     options: &'a RunOptions,
-    player: Player<Run>,
+    player: Player<Reporter>,
     printer: Arc<Mutex<Printer>>,
+    /// The worst that has happened without ending the run.
     status: Status,
 }
 
-pub(crate) fn run(options: &RunOptions) -> Result<Status, Refusal> {
-    let (sender, lines) = bounded(64);
-    let Ready { player, printer, script } = set_up(options, sender.clone())?;
-    stop_on_signal(player.executor.stopper());
-    let mut run = Session { options, player, printer, status: Status::Success };
-    let outcome = match &script {
-        Some(script) => run.follow_script(script),
-        None => run.follow_input(sender, &lines),
-    };
-    Ok(run.finish(outcome))
+/// Standard input, as a source of commands.
+struct Console<'a> {
+    lines: &'a Receiver<Typed>,
+    verifier: Verifier,
+    /// A person at a terminal can mend a slip, so there one neither ends nor fails the run.
+    is_terminal: bool,
 }
 
-/// A signal ends the run cleanly, between two instants. One that is stuck within an instant, or
+/// Whether standard input may bring more.
+#[derive(PartialEq, Eq)]
+enum Stream {
+    Open,
+    Ended,
+}
+
+/// What a run with no more commands does when nothing is scheduled.
+#[derive(PartialEq, Eq)]
+enum WhenIdle {
+    End,
+    WaitForUntil,
+}
+
+pub(super) fn run(options: &RunOptions) -> Result<Status, LoadError> {
+    let (sender, lines) = bounded(64);
+    let Ready { player, printer, script } = set_up(options, sender.clone())?;
+    stop_on_signal(player.driver.executor().stopper());
+    let mut operator = Operator { options, player, printer, status: Status::Success };
+    let outcome = match &script {
+        Some(script) => operator.follow_script(script),
+        None => operator.follow_input(sender, &lines),
+    };
+    Ok(operator.finish(outcome))
+}
+
+/// Has a signal end the run cleanly, between two instants. A run that is stuck within an instant, or
 /// on a full pipe, is ended by a second signal, or by `PATIENCE` running out.
 fn stop_on_signal(stopper: Stopper) {
     let handler = ctrlc::set_handler(move || {
@@ -59,70 +91,65 @@ fn stop_on_signal(stopper: Stopper) {
         });
     });
     if let Err(error) = handler {
-        complain(format_args!("warning: Ctrl-C will not end the run cleanly: {error}"));
+        report(&Diagnostic::warning(format!("Ctrl-C will not end the run cleanly: {error}")));
     }
 }
 
-impl Session<'_> {
+impl Operator<'_> {
     fn follow_script(&mut self, Script { source, lines, .. }: &Script) -> Result<(), Halt> {
         self.player.start()?;
-        let mut rest = lines.iter();
-        let played = rest.try_for_each(|line| self.player.play(line, source));
-        if let Err(Halt::End(_)) = played
-            && let Some(unchecked) = rest.find(|line| matches!(line.command, Command::Expect(_)))
-        {
-            let warning =
-                Diagnostic::warning("the run ended before this expectation and any after it");
-            complain(warning.at(source, unchecked.range.clone()));
+        for (number, line) in lines.iter().enumerate() {
+            let played = self.player.play(line, source);
+            if let Err(Halt::End(_)) = played {
+                warn_of_unchecked(&lines[number + 1..], source);
+            }
+            played?;
         }
-        played?;
-        if self.options.until.is_some() { self.run_on(false) } else { Ok(()) }
+        if self.options.until.is_some() { self.run_on(WhenIdle::WaitForUntil) } else { Ok(()) }
     }
 
     fn follow_input(&mut self, sender: Sender<Typed>, lines: &Receiver<Typed>) -> Result<(), Halt> {
         let is_terminal = io::stdin().is_terminal();
-        let is_closed = self.player.subject().only_inputs().is_some_and(|inputs| inputs.is_empty());
-        if is_terminal && (is_closed || self.options.is_virtual && self.options.until.is_some()) {
-            // There is nothing to type, or no time to type it in.
-            return self.run_on(true);
-        }
         if is_terminal {
-            complain(self.invitation());
+            if !self.can_be_typed_to() {
+                return self.run_on(WhenIdle::End);
+            }
+            remark(self.invitation());
         }
-        let verifier = Verifier::new(self.player.subject());
+        let console = Console { lines, verifier: Verifier::new(self.player.run()), is_terminal };
         typed::start(sender, self.options.loading.limits().file_size);
         // What is piped in from the start takes effect at the start.
         let mut next = lines.recv_timeout(if is_terminal { Duration::ZERO } else { BURST }).ok();
         self.player.start()?;
         loop {
-            if !self.obey_burst(&verifier, next.take(), lines, is_terminal)? {
-                return self.run_on(true);
+            if self.obey_burst(&console, next.take())? == Stream::Ended {
+                return self.run_on(WhenIdle::End);
             }
-            self.player.take_from_network()?;
+            self.player.take_posted()?;
             lock(&self.printer).flush();
             match self.player.wait(Some(lines), Time::INFINITY)? {
                 Wake::Input(typed) => next = Some(typed),
-                Wake::End(End::Finished) if !is_terminal => break,
+                Wake::End(End::Finished) if !is_terminal => return self.obey_last_words(&console),
                 Wake::End(end) => return Err(Halt::End(end)),
                 _ => {}
             }
         }
-        let deadline = Instant::now() + LAST_WORDS;
-        while let Some(Typed::Text(text)) =
-            lines.recv_deadline(deadline).ok().filter(|_| Instant::now() < deadline)
-        {
-            self.obey(&verifier, text, false)?;
-        }
-        Ok(())
+    }
+
+    /// Whether there is anything to type, and time to type it in.
+    fn can_be_typed_to(&self) -> bool {
+        let is_closed =
+            matches!(Inputs::of(self.player.run()), Inputs::Only(names) if names.is_empty());
+        let is_instant = self.options.is_virtual && self.options.until.is_some();
+        !is_closed && !is_instant
     }
 
     fn invitation(&self) -> String {
-        let inputs = self.player.subject().inputs();
-        let more = if inputs.len() > 12 { ", …" } else { "" };
-        let examples = if inputs.is_empty() {
-            String::new()
-        } else {
-            format!(" ({}{more})", inputs[..inputs.len().min(12)].join(", "))
+        let inputs = self.player.run().inputs();
+        let examples = match inputs.len() {
+            0 => String::new(),
+            1..=MOST_EXAMPLES => format!(" ({})", inputs.join(", ")),
+            _ => format!(" ({}, …)", inputs[..MOST_EXAMPLES].join(", ")),
         };
         let time = if self.options.is_virtual {
             " Time passes on `wait 1s`, or after Ctrl-D."
@@ -132,46 +159,61 @@ impl Session<'_> {
         format!("Type an event{examples} and press Enter.{time} Ctrl-C ends the run.")
     }
 
-    /// Lines that are there already follow one another as in a script, with no time between them.
-    /// A flood of them holds the clock up only briefly. It says whether more may come.
+    /// Obeys `next` and the lines that are there already, as in a script, with no time between them.
+    /// A flood of lines holds the clock up only briefly.
     fn obey_burst(
         &mut self,
-        verifier: &Verifier,
+        console: &Console<'_>,
         mut next: Option<Typed>,
-        lines: &Receiver<Typed>,
-        is_terminal: bool,
-    ) -> Result<bool, Halt> {
+    ) -> Result<Stream, Halt> {
         let mut since = Instant::now();
         while let Some(typed) = next {
-            let before = self.player.subject().now();
+            let before = self.player.run().now();
             match typed {
-                Typed::Text(text) => self.obey(verifier, text, is_terminal)?,
+                Typed::Text(text) => self.obey(console, &text)?,
+                Typed::Unreadable(error) => return Err(Halt::Refused(error)),
                 Typed::Nudge => break,
-                Typed::End => return Ok(false),
+                Typed::End => return Ok(Stream::Ended),
             }
-            if self.player.subject().now() > before {
+            if self.player.run().now() > before {
                 since = Instant::now();
             }
-            next = (since.elapsed() < BURST).then(|| lines.recv_timeout(LINE_GAP).ok()).flatten();
+            if since.elapsed() >= BURST {
+                break;
+            }
+            next = console.lines.recv_timeout(LINE_GAP).ok();
         }
-        Ok(true)
+        Ok(Stream::Open)
     }
 
-    /// A person at a terminal can mend a slip, so there it neither ends nor fails the run.
-    fn obey(
-        &mut self,
-        verifier: &Verifier,
-        typed: Result<Source, Diagnostic>,
-        is_terminal: bool,
-    ) -> Result<(), Halt> {
-        let source = typed.map_err(Halt::Refused)?;
-        for line in script::lines(&source, true) {
-            let line = line.and_then(|line| verifier.verify(&line, &source).map(|()| line));
-            match line.map_err(Halt::Refused).and_then(|line| self.player.play(&line, &source)) {
-                Err(Halt::Refused(error) | Halt::Unmet(error)) if is_terminal => complain(error),
+    /// Obeys the lines that a pipe brings just after the chart has ended.
+    fn obey_last_words(&mut self, console: &Console<'_>) -> Result<(), Halt> {
+        let deadline = Instant::now() + LAST_WORDS;
+        while let Ok(typed) = console.lines.recv_deadline(deadline)
+            && Instant::now() < deadline
+        {
+            match typed {
+                Typed::Text(text) => self.obey(console, &text)?,
+                Typed::Unreadable(error) => return Err(Halt::Refused(error)),
+                Typed::Nudge | Typed::End => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn obey(&mut self, console: &Console<'_>, source: &Source) -> Result<(), Halt> {
+        for line in parse::lines(source, Dialect::Typed) {
+            let played = line.map_err(Halt::Refused).and_then(|line| {
+                console.verifier.verify(&line, source).map_err(Halt::Refused)?;
+                self.player.play(&line, source)
+            });
+            match played {
+                Err(Halt::Refused(error) | Halt::Unmet(error)) if console.is_terminal => {
+                    report(&error)
+                }
                 Err(Halt::Refused(error)) => {
                     lock(&self.printer).flush();
-                    complain(error);
+                    report(&error);
                     self.status = Status::BadInput;
                 }
                 other => other?,
@@ -180,16 +222,15 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Runs with no more commands. A chart that listens to the network is never idle.
-    fn run_on(&mut self, stops_when_idle: bool) -> Result<(), Halt> {
+    /// Runs with no more commands. A chart that listens to HTTP is never idle.
+    fn run_on(&mut self, when_idle: WhenIdle) -> Result<(), Halt> {
         self.player.close();
         loop {
-            let is_idle = self.player.subject().is_at_rest();
-            if is_idle {
+            if self.player.run().is_at_rest() {
                 lock(&self.printer).flush();
-            }
-            if is_idle && stops_when_idle && self.player.network.is_none() {
-                return Err(Halt::End(End::Idle));
+                if when_idle == WhenIdle::End && self.player.posted.is_none() {
+                    return Err(Halt::End(End::Idle));
+                }
             }
             if let Some(end) = self.player.wait_alone(Time::INFINITY)? {
                 return Err(Halt::End(end));
@@ -199,53 +240,77 @@ impl Session<'_> {
 
     fn finish(mut self, mut outcome: Result<(), Halt>) -> Status {
         // An interrupted run has lasted until now, not just until its last timer.
-        if matches!(outcome, Err(Halt::End(End::Stopped))) {
-            outcome = self.player.stop().and(outcome);
+        if let Err(Halt::End(End::Stopped)) = outcome
+            && let Err(failure) = self.player.driver.drive(Executor::pause)
+        {
+            outcome = Err(failure.into());
         }
-        let can_be_saved = !matches!(outcome, Err(Halt::Fault(_)));
-        let kept = self.keep(can_be_saved);
-        let subject = self.player.subject();
-        let (reason, status, error) = match outcome {
-            Err(Halt::Fault(fault)) => ("fault", Status::Failure, Some(fault.diagnostic().clone())),
-            Err(Halt::Unrecorded(error)) => ("fault", Status::Failure, Some(error)),
-            Err(Halt::Unmet(error)) => ("script", Status::Failure, Some(error)),
-            Err(Halt::Refused(error)) => ("script", Status::BadInput, Some(error)),
-            Err(Halt::End(End::Until)) => ("until", Status::Success, None),
-            Err(Halt::End(End::Stopped)) => ("interrupted", Status::Success, None),
-            Err(Halt::End(_)) => ("idle", Status::Success, None),
-            Ok(()) => ("script", Status::Success, None),
+        let kept = self.keep_files(&outcome);
+        let (reason, mut status) = match &outcome {
+            Err(Halt::Failed(_)) => ("fault", Status::Failure),
+            Err(Halt::Unmet(_)) => ("script", Status::Failure),
+            Err(Halt::Refused(_)) => ("script", Status::BadInput),
+            Err(Halt::End(End::Until)) => ("until", Status::Success),
+            Err(Halt::End(End::Stopped)) => ("interrupted", Status::Success),
+            Err(Halt::End(_)) => ("idle", Status::Success),
+            Ok(()) => ("script", Status::Success),
         };
-        let reason = if subject.is_finished() { "final" } else { reason };
-        let mut printer = lock(&self.printer);
-        for (path, result) in subject.system().map(System::results).unwrap_or_default() {
-            printer.value(subject.now(), "result", path, &result);
+        let printed = self.print_end(reason);
+        if let Err(error) = outcome.or_else(Halt::into_result) {
+            report(&error);
         }
-        printer.end(subject.now(), reason, &subject.active_states());
-        error.into_iter().for_each(complain);
-        let lost = printer.failure().map(|error| {
-            complain(format_args!("error: cannot write to standard output: {error}"));
-            Status::Failure
-        });
-        let kept = kept.map_err(complain).map_or(Status::Failure, |()| Status::Success);
-        status.max(self.status).max(kept).max(lost.unwrap_or(Status::Success))
+        for written in [printed, kept] {
+            if let Err(error) = written {
+                report(&error);
+                status = status.max(Status::Failure);
+            }
+        }
+        status.max(self.status)
     }
 
-    /// Ends the recording and the traces, and writes the snapshot.
-    fn keep(&mut self, can_be_saved: bool) -> Result<(), Diagnostic> {
-        let subject = self.player.executor.simulation_mut();
-        let recorded =
-            self.player.recorder.take().map_or(Ok(()), |recorder| recorder.finish(subject));
-        let saved = match (&self.options.save, subject.instance_mut()) {
-            (Some(path), Some(chart)) if can_be_saved => chart
-                .snapshot()
-                .and_then(|snapshot| snapshot.save(path))
-                .map_err(|error| format!("no snapshot was written: {error}")),
-            (Some(_), _) => Err("no snapshot was written, since the chart has failed".to_owned()),
-            (None, _) => Ok(()),
-        };
-        subject
-            .finish_trace()
-            .and(saved.map_err(Diagnostic::error))
-            .and(recorded.map_err(unrecorded))
+    /// Prints a system's results, and the record of the end. Fails if any output has been lost.
+    fn print_end(&self, reason: &str) -> Result<(), Diagnostic> {
+        let (run, mut printer) = (self.player.run(), lock(&self.printer));
+        if let Some(system) = run.system() {
+            for (path, result) in system.results() {
+                printer.value(run.now(), "result", path, &result);
+            }
+        }
+        let reason = if run.is_finished() { "final" } else { reason };
+        printer.end(run.now(), reason, &states::active(run));
+        match printer.failure() {
+            Some(error) => Err(cannot_print(error)),
+            None => Ok(()),
+        }
+    }
+
+    /// Completes the recording and the traces, and writes the snapshot. Each is tried.
+    fn keep_files(&mut self, outcome: &Result<(), Halt>) -> Result<(), Diagnostic> {
+        let recorded = self.player.driver.finish_recording();
+        let saved = self.save(outcome);
+        self.player.driver.run_mut().finish_trace()?;
+        saved?;
+        Ok(recorded?)
+    }
+
+    fn save(&mut self, outcome: &Result<(), Halt>) -> Result<(), Diagnostic> {
+        let Some(path) = &self.options.save else { return Ok(()) };
+        if let Err(Halt::Failed(Failure::Fault(_))) = outcome {
+            let reason = "no snapshot was written, since the chart has failed";
+            return Err(code::UNUSABLE_SNAPSHOT.error(reason));
+        }
+        let snapshot = run::instance_mut(self.player.driver.run_mut()).snapshot();
+        snapshot.and_then(|snapshot| snapshot.save(path)).map_err(|error| {
+            code::UNUSABLE_SNAPSHOT.error(format!("no snapshot was written: {error}"))
+        })
+    }
+}
+
+/// Warns if there is an expectation among the lines that a run has not reached.
+fn warn_of_unchecked(rest: &[Line], source: &Source) {
+    if let Some(line) = rest.iter().find(|line| matches!(line.command, Command::Expect(_))) {
+        let warning = code::UNCHECKED_EXPECTATION
+            .warning("the run ended before this expectation and any after it");
+        report(&warning.at(source, line.range.clone()));
     }
 }

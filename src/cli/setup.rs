@@ -3,28 +3,39 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use crossbeam_channel::Sender;
+use crossbeam_channel::{Receiver, Sender};
+use harelay_source::Disk;
 
 use super::arguments::{RunOptions, TraceFormat};
 use super::destination::{self, cannot_write};
-use super::printer::Printer;
-
+use super::printer::{Printer, Reporter};
+use super::terminal::{report, report_all};
 use super::typed::Typed;
-use super::{Refusal, complain};
+use crate::driver::Recorder;
 use crate::engine::Simulation;
 use crate::rt::Executor;
-use crate::runner::lock;
-use crate::script::{Player, Recorder, Script, Subject};
-use crate::systems::{Model, Run, Tracer};
-use crate::{Bindings, LoadError, Snapshot, Time};
+use crate::run::{self, Run};
+use crate::script::Script;
+use crate::script::player::Player;
+use crate::sync::lock;
+use crate::systems::{Model, Tracer};
+use crate::{Bindings, Diagnostic, Event, LoadError, Snapshot, SnapshotError, Source, Time, code};
 
+/// A run that has only to be started.
 pub(super) struct Ready {
-    pub(super) player: Player<Run>,
+    pub(super) player: Player<Reporter>,
     pub(super) printer: Arc<Mutex<Printer>>,
     pub(super) script: Option<Script>,
 }
 
-/// A chart that needs Rust bindings is refused.
+/// What the files that the options name have given.
+struct Loaded {
+    run: Run,
+    script: Option<Script>,
+    snapshot: Option<Snapshot>,
+}
+
+/// Makes a run of a model. A chart that needs Rust bindings is refused.
 pub(super) fn start(model: Model) -> Result<Run, LoadError> {
     match model {
         Model::Chart(chart) => chart.instantiate_with(&Bindings::new(), ()).map(Run::from),
@@ -32,124 +43,143 @@ pub(super) fn start(model: Model) -> Result<Run, LoadError> {
     }
 }
 
-fn load(options: &RunOptions) -> Result<(Run, Option<Script>, Option<Snapshot>), Refusal> {
-    let size_limit = options.loading.limits().file_size;
-    let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
-    let snapshot = options.restore.as_ref().map(Snapshot::load).transpose()?;
-    let loader =
-        script.iter().fold(options.loading.loader(false), |loader, script| script.complete(loader));
-    let loader =
-        snapshot.iter().fold(loader, |loader, snapshot| loader.or_overrides(snapshot.overrides()));
-    let model = loader.load_model(&options.model)?;
-    model.warnings().iter().for_each(complain);
-    script.iter().filter_map(|script| script.source.warning()).for_each(complain);
-    Ok((start(model)?, script, snapshot))
-}
-
-/// `nudge` is told whenever an event comes from the network.
-pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready, Refusal> {
-    let (mut subject, script, snapshot) = load(options)?;
-    if options.save.is_some() && subject.system().is_some() {
-        return Err(
-            "error: --save takes a chart, not a system; --record keeps a run of either".into()
-        );
+/// Makes the run ready. `nudge` is told whenever an event is posted over HTTP.
+pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready, LoadError> {
+    let Loaded { mut run, script, snapshot } = load(options)?;
+    if options.save.is_some() && run.system().is_some() {
+        let reason = "--save takes a chart, not a system; --record keeps a run of either";
+        return Err(code::UNFIT_OPTION.error(reason).into());
     }
-    let network = listen(options, &mut subject, nudge)?;
+    let posted = listen(options, &mut run, nudge)?;
     if let (Some(snapshot), Some(path)) = (&snapshot, &options.restore) {
-        subject
-            .restore(snapshot)
-            .map_err(|error| format!("{}:1:1: error: {error}", path.display()))?;
+        run::restore(&mut run, snapshot).map_err(|error| in_file(error, path))?;
     }
-    script.iter().try_for_each(|script| script.prepare(&mut subject))?;
-    let (now, until) = (subject.now(), options.until.unwrap_or(Time::INFINITY));
+    if let Some(script) = &script {
+        script.prepare(&mut run)?;
+    }
+    let (now, until) = (run.now(), options.until.unwrap_or(Time::INFINITY));
     if until < now {
-        return Err(format!("error: --until {until} is before the snapshot's time, {now}").into());
+        let reason = format!("--until {until} is before the snapshot's time, {now}");
+        return Err(code::IMPOSSIBLE_TIME.error(reason).into());
     }
-    check_destinations(options, &subject.files())?;
+    check_destinations(options, &run.files())?;
 
-    let mut player = Player::new(Executor::new(subject, options.clock()), until);
-    let printer = Arc::new(Mutex::new(Printer::new(options, player.executor.stopper())));
-    report(&mut player, options, &printer);
-    let subject = player.executor.simulation_mut();
-    tracer(options, &printer).map_or(Ok(()), |tracer| subject.trace(tracer))?;
-    let recorder = options
-        .record
-        .as_ref()
-        .map(|path| Recorder::create(path, subject).map_err(|error| cannot_write(path, &error)));
-    (player.recorder, player.network) = (recorder.transpose()?, network);
+    let mut executor = Executor::new(run, options.clock());
+    let printer = Arc::new(Mutex::new(Printer::new(options, executor.stopper())));
+    let reporter = Reporter::attach(executor.simulation_mut(), options, &printer);
+    if let Some(tracer) = tracer(options, &printer) {
+        executor.simulation_mut().trace(tracer)?;
+    }
+    let mut player = Player::new(executor, reporter, until);
+    player.posted = posted;
+    if let Some(path) = &options.record {
+        let recorder = Recorder::create(path, player.driver.run_mut());
+        player.driver.record(recorder.map_err(|error| cannot_write(path, error))?);
+    }
     Ok(Ready { player, printer, script })
 }
 
-/// Has the printer told of all that happens.
-fn report(player: &mut Player<Run>, options: &RunOptions, printer: &Arc<Mutex<Printer>>) {
-    player.executor.simulation_mut().visit_charts(|path, chart| {
-        let (path, printer) = (path.to_owned(), Arc::clone(printer));
-        chart.listen(move |record| lock(&printer).record(&record.within(&path)));
-        chart.report_protocol(options.protocol);
-    });
-    let (printer, is_virtual) = (Arc::clone(printer), options.is_virtual);
-    player.onlooker = Some(Box::new(move |subject, outputs| {
-        let mut printer = lock(&printer);
-        // A chart has reported its own.
-        outputs
-            .iter()
-            .filter(|_| subject.system().is_some())
-            .for_each(|output| printer.output(output));
-        printer.turn(subject.now());
-        if is_virtual { Ok(()) } else { subject.flush_trace() }
-    }));
+fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
+    let size_limit = options.loading.limits().file_size;
+    let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
+    let snapshot = options.restore.as_deref().map(read_snapshot).transpose()?;
+    let mut loader = options.loading.loader();
+    if let Some(script) = &script {
+        loader = script.complete(loader);
+    }
+    if let Some(snapshot) = &snapshot {
+        loader = loader.or_overrides(snapshot.overrides());
+    }
+    let model = loader.load_model(&options.model)?;
+    report_all(model.warnings());
+    if let Some(warning) = script.as_ref().and_then(|script| script.source.warning()) {
+        report(&warning);
+    }
+    Ok(Loaded { run: start(model)?, script, snapshot })
 }
 
+/// Reads a snapshot as `Snapshot::load` does, but with a diagnostic for its error, to be coloured.
+fn read_snapshot(path: &Path) -> Result<Snapshot, Diagnostic> {
+    let source = harelay_source::read(&Disk, path, u32::MAX as usize)?;
+    source.text().parse().map_err(|error: SnapshotError| {
+        in_file(code::UNUSABLE_SNAPSHOT.error(error.to_string()), path)
+    })
+}
+
+/// Points a diagnostic at a file as a whole.
+fn in_file(diagnostic: Diagnostic, path: &Path) -> Diagnostic {
+    diagnostic.at(&Source::new(path.display().to_string(), ""), 0..0)
+}
+
+/// The tracer that the options ask for, if any. Without a file to write to, it prints its samples.
 fn tracer(options: &RunOptions, printer: &Arc<Mutex<Printer>>) -> Option<Tracer> {
-    let tracer = options.track.iter().fold(Tracer::new(), |tracer, path| tracer.track(path));
-    if options.csv.is_none() && options.trace.is_empty() {
-        let printer = Arc::clone(printer);
-        let printing = tracer.on_sample(move |sample| {
-            lock(&printer).value(sample.time, "sample", sample.path, sample.value)
-        });
-        return Some(printing).filter(|_| !options.track.is_empty());
+    let has_files = options.csv.is_some() || !options.trace.is_empty();
+    if !has_files && options.track.is_empty() {
+        return None;
     }
-    Some(options.trace.iter().fold(
-        options.csv.iter().fold(tracer, Tracer::csv),
-        |tracer, (file, format)| match format {
+    let mut tracer = Tracer::new();
+    for path in &options.track {
+        tracer = tracer.track(path);
+    }
+    if let Some(file) = &options.csv {
+        tracer = tracer.csv(file);
+    }
+    for (file, format) in &options.trace {
+        tracer = match format {
             TraceFormat::Xml => tracer.xml(file),
             TraceFormat::Vcd => tracer.vcd(file),
-        },
-    ))
+        };
+    }
+    if !has_files {
+        let printer = Arc::clone(printer);
+        tracer = tracer.on_sample(move |sample| {
+            lock(&printer).value(sample.time, "sample", sample.path, sample.value)
+        });
+    }
+    Some(tracer)
 }
 
 /// A run must not find out at its end that it cannot be saved, nor write over what it reads. Only a
 /// snapshot may replace the one that it went on from.
-fn check_destinations(options: &RunOptions, files: &[PathBuf]) -> Result<(), Refusal> {
-    let inputs = files.iter().chain(&options.script);
-    let mut used: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
-    options.save.iter().try_for_each(|path| destination::check(path, &used))?;
-    used.extend(options.save.iter().chain(&options.restore).map(PathBuf::as_path));
-    for path in
-        options.record.iter().chain(&options.csv).chain(options.trace.iter().map(|(path, _)| path))
-    {
+fn check_destinations(options: &RunOptions, files: &[PathBuf]) -> Result<(), Diagnostic> {
+    let mut used: Vec<&Path> = files.iter().map(PathBuf::as_path).collect();
+    if let Some(script) = &options.script {
+        used.push(script);
+    }
+    if let Some(save) = &options.save {
+        destination::check(save, &used)?;
+        used.push(save);
+    }
+    if let Some(restore) = &options.restore {
+        used.push(restore);
+    }
+    let traces = options.trace.iter().map(|(path, _)| path);
+    for path in [&options.record, &options.csv].into_iter().flatten().chain(traces) {
         destination::check(path, &used)?;
         used.push(path);
     }
     Ok(())
 }
 
-type Network = Option<crossbeam_channel::Receiver<crate::Event>>;
-
+/// Starts the HTTP processor if it is asked for, and gives the channel of the events that are posted.
 #[cfg(feature = "http")]
 fn listen(
     options: &RunOptions,
-    subject: &mut Run,
+    run: &mut Run,
     nudge: Sender<Typed>,
-) -> Result<Network, String> {
+) -> Result<Option<Receiver<Event>>, Diagnostic> {
     let Some(address) = &options.http else { return Ok(None) };
-    let instance = subject.instance_mut().ok_or("error: --http takes a chart, not a system")?;
-    let refuse = |error: std::io::Error| format!("error: cannot listen at `{address}`: {error}");
+    let Some(instance) = run.instance_mut() else {
+        return Err(code::UNFIT_OPTION.error("--http takes a chart, not a system"));
+    };
+    let refuse = |error: std::io::Error| {
+        code::UNFIT_OPTION.error(format!("cannot listen at `{address}`: {error}"))
+    };
     let http = crate::http::Http::bind(address.as_str())
         .map_err(refuse)?
         .body_limit(options.http_body_limit);
-    complain(format_args!("listening on {}", http.location()));
-    let (events, network) = crossbeam_channel::bounded(1024);
+    super::terminal::remark(format_args!("listening on {}", http.location()));
+    let (events, posted) = crossbeam_channel::bounded(1024);
     let deliver = move |event| {
         let is_accepted = events.try_send(event).is_ok();
         // If this is full, the run has lines to wake it.
@@ -157,10 +187,14 @@ fn listen(
         is_accepted
     };
     instance.add_processor(http.start(deliver).map_err(refuse)?);
-    Ok(Some(network))
+    Ok(Some(posted))
 }
 
 #[cfg(not(feature = "http"))]
-fn listen(_: &RunOptions, _: &mut Run, _: Sender<Typed>) -> Result<Network, String> {
+fn listen(
+    _: &RunOptions,
+    _: &mut Run,
+    _: Sender<Typed>,
+) -> Result<Option<Receiver<Event>>, Diagnostic> {
     Ok(None)
 }

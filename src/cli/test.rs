@@ -4,13 +4,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use harelay_source::code::UNREADABLE_FILE;
 use walkdir::WalkDir;
 
+use super::Status;
 use super::arguments::TestOptions;
+use super::destination::cannot_write;
+use super::junit::Junit;
 use super::setup::start;
-use super::{Status, complain, junit, say};
+use super::terminal::{remark, report, report_all, say};
+use crate::LoadError;
+use crate::script::error::LastSteps;
 use crate::script::{Coverage, Script, ScriptError};
-use crate::{Diagnostic, LoadError};
 
 /// How one script has fared.
 pub(super) struct Verdict {
@@ -22,89 +27,107 @@ pub(super) struct Verdict {
 struct Tester<'a> {
     options: &'a TestOptions,
     coverage: Coverage,
-    /// For each chart's file, the path by which it was first named. Coverage goes by that.
-    charts: HashMap<PathBuf, PathBuf>,
+    /// For each model's file, the path by which it was first named. Coverage goes by that.
+    models: HashMap<PathBuf, PathBuf>,
+    verdicts: Vec<Verdict>,
 }
 
-pub(super) fn test(options: &TestOptions) -> Status {
-    let mut tester = Tester { options, coverage: Coverage::new(), charts: HashMap::new() };
-    let mut verdicts: Vec<Verdict> = Vec::new();
-    for (path, found) in options.paths.iter().flat_map(|path| scripts(path)) {
-        let start = Instant::now();
-        let outcome = found.map_err(ScriptError::Load).and_then(|()| tester.run(&path));
-        say(format_args!(
-            "{}  {}",
-            if outcome.is_ok() { "ok    " } else { "FAILED" },
-            path.display()
-        ));
-        outcome.as_ref().err().into_iter().for_each(complain);
-        verdicts.push(Verdict { path, outcome, took: start.elapsed() });
+pub(super) fn test(options: &TestOptions) -> Result<Status, LoadError> {
+    let mut tester =
+        Tester { options, coverage: Coverage::new(), models: HashMap::new(), verdicts: Vec::new() };
+    for path in &options.paths {
+        if path.is_dir() { tester.test_folder(path) } else { tester.test_script(path) }
     }
+    let Tester { coverage, verdicts, .. } = tester;
     if options.coverage {
-        report(&tester.coverage);
+        show_coverage(&coverage);
     }
     let passed = verdicts.iter().filter(|verdict| verdict.outcome.is_ok()).count();
     say(format_args!("{passed} passed, {} failed", verdicts.len() - passed));
-
-    if let Some(path) = &options.junit
-        && let Err(error) =
-            std::fs::File::create(path).and_then(|file| junit::write(&verdicts, file))
-    {
-        complain(format_args!("error: cannot write `{}`: {error}", path.display()));
-        return Status::BadInput;
+    if let Some(path) = &options.junit {
+        std::fs::write(path, Junit(&verdicts).to_string())
+            .map_err(|error| cannot_write(path, error))?;
     }
     let statuses = verdicts.iter().map(|verdict| match verdict.outcome {
         Ok(()) => Status::Success,
         Err(ScriptError::Failed { .. }) => Status::Failure,
         Err(ScriptError::Load(_)) => Status::BadInput,
     });
-    statuses.max().unwrap_or(Status::BadInput)
-}
-
-/// A file, or the scripts in a folder by name. A folder without any is an error, not a pass.
-fn scripts(path: &Path) -> Vec<(PathBuf, Result<(), LoadError>)> {
-    if !path.is_dir() {
-        return vec![(path.to_owned(), Ok(()))];
-    }
-    let refuse = |reason: String| (path.to_owned(), Err(Diagnostic::error(reason).into()));
-    let is_script = |path: &Path| {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("events"))
-            && !path.is_dir()
-    };
-    let found: Vec<_> = WalkDir::new(path)
-        .sort_by_file_name()
-        .into_iter()
-        .filter_map(|entry| match entry {
-            Ok(entry) => is_script(entry.path()).then(|| (entry.into_path(), Ok(()))),
-            Err(error) => Some(refuse(error.to_string())),
-        })
-        .collect();
-    if found.is_empty() {
-        vec![refuse(format!("there is no *.events file in `{}`", path.display()))]
-    } else {
-        found
-    }
+    Ok(statuses.max().unwrap_or(Status::BadInput))
 }
 
 impl Tester<'_> {
+    /// Tests the scripts in and below a folder, by name. A folder without any is an error, not a pass.
+    fn test_folder(&mut self, folder: &Path) {
+        let earlier = self.verdicts.len();
+        for entry in WalkDir::new(folder).sort_by_file_name() {
+            match entry {
+                Ok(entry) if is_script(entry.path()) => self.test_script(entry.path()),
+                Ok(_) => {}
+                Err(error) => self.refuse(folder, error.to_string()),
+            }
+        }
+        if self.verdicts.len() == earlier {
+            self.refuse(folder, format!("there is no *.events file in `{}`", folder.display()));
+        }
+    }
+
+    fn test_script(&mut self, path: &Path) {
+        let start = Instant::now();
+        let outcome = self.run(path);
+        self.conclude(Verdict { path: path.to_owned(), outcome, took: start.elapsed() });
+    }
+
+    fn refuse(&mut self, folder: &Path, reason: String) {
+        let outcome = Err(ScriptError::Load(UNREADABLE_FILE.error(reason).into()));
+        self.conclude(Verdict { path: folder.to_owned(), outcome, took: Duration::ZERO });
+    }
+
+    fn conclude(&mut self, verdict: Verdict) {
+        let word = if verdict.outcome.is_ok() { "ok" } else { "FAILED" };
+        say(format_args!("{word:6}  {}", verdict.path.display()));
+        match &verdict.outcome {
+            Ok(()) => {}
+            Err(ScriptError::Load(error)) => report_all(error.diagnostics()),
+            Err(ScriptError::Failed { cause, last_steps }) => {
+                report(cause);
+                if !last_steps.is_empty() {
+                    remark(LastSteps(last_steps));
+                }
+            }
+        }
+        self.verdicts.push(verdict);
+    }
+
     fn run(&mut self, path: &Path) -> Result<(), ScriptError> {
         let script = Script::read(path, self.options.loading.limits().file_size)?;
-        script.source.warning().into_iter().for_each(complain);
-        let known = self.charts.len();
-        let model = script.model_by(self.options.loading.loader(false), |model| {
+        if let Some(warning) = script.source.warning() {
+            report(&warning);
+        }
+        let known = self.models.len();
+        let model = script.model_by(self.options.loading.loader(), |model| {
             let real = model.canonicalize().unwrap_or_else(|_| model.clone());
-            self.charts.entry(real).or_insert(model).clone()
+            self.models.entry(real).or_insert(model).clone()
         })?;
-        model.warnings().iter().filter(|_| self.charts.len() > known).for_each(complain);
+        let is_first_use = self.models.len() > known;
+        if is_first_use {
+            report_all(model.warnings());
+        }
         let mut run = start(model)?;
         if self.options.coverage {
             run.visit_charts(|_, chart| self.coverage.watch(chart));
         }
-        script.run_on(run).map(drop)
+        script.run_on(run)?;
+        Ok(())
     }
 }
 
-fn report(coverage: &Coverage) {
+fn is_script(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("events"))
+        && !path.is_dir()
+}
+
+fn show_coverage(coverage: &Coverage) {
     let missed = coverage.missed();
     for part in &missed {
         let (kind, verb) =

@@ -3,27 +3,31 @@
 use std::io::{self, BufRead, Read};
 use std::thread;
 
-use crate::{Diagnostic, Source};
 use crossbeam_channel::Sender;
+use harelay_source::code::UNREADABLE_FILE;
+use harelay_source::starting_at_line;
+
+use crate::{Diagnostic, Source};
 
 const NAME: &str = "<stdin>";
 
-pub(crate) enum Typed {
+pub(super) enum Typed {
     /// A line, or more if the input is UTF-16.
-    Text(Result<Source, Diagnostic>),
-    /// Not from standard input: events have come from the network.
+    Text(Source),
+    /// The input cannot be read or decoded.
+    Unreadable(Diagnostic),
+    /// Not from standard input: events have been posted over HTTP.
     #[cfg_attr(not(feature = "http"), allow(dead_code))]
     Nudge,
     End,
 }
 
-/// No line may be longer than `size_limit` bytes.
-pub(crate) fn start(sender: Sender<Typed>, size_limit: usize) {
+/// Starts to read. No line may be longer than `size_limit` bytes.
+pub(super) fn start(sender: Sender<Typed>, size_limit: usize) {
     thread::spawn(move || {
         if let Err(error) = read(&mut io::stdin().lock(), size_limit, &sender) {
-            let _ = sender.send(Typed::Text(Err(Diagnostic::error(format!(
-                "cannot read standard input: {error}"
-            )))));
+            let error = UNREADABLE_FILE.error(format!("cannot read standard input: {error}"));
+            let _ = sender.send(Typed::Unreadable(error));
         }
         let _ = sender.send(Typed::End);
     });
@@ -47,9 +51,11 @@ fn read(input: &mut impl BufRead, size_limit: usize, sender: &Sender<Typed>) -> 
                 "line {number} is past the size limit of {size_limit} bytes"
             )));
         }
-        let line = Source::decode(NAME, &*bytes)
-            .map(|source| harelay_source::starting_at_line(source, number));
-        if length == 0 || sender.send(Typed::Text(line)).is_err() {
+        let typed = match Source::decode(NAME, &*bytes) {
+            Ok(source) => Typed::Text(starting_at_line(source, number)),
+            Err(error) => Typed::Unreadable(error),
+        };
+        if length == 0 || sender.send(typed).is_err() {
             break;
         }
     }

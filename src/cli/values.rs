@@ -7,41 +7,62 @@ use super::arguments::TraceFormat;
 use crate::rt::Clock;
 use crate::{Capacity, Diagnostic, Limits, Time};
 
+/// One `--limit`.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum LimitSetting {
+    /// A count or a size, with the way to its field.
+    Number(fn(&mut Limits) -> &mut usize, usize),
+    ScriptTime(Time),
+}
+
+impl LimitSetting {
+    pub(super) fn apply(self, limits: &mut Limits) {
+        match self {
+            Self::Number(field, number) => *field(limits) = number,
+            Self::ScriptTime(time) => limits.script_time = time.into(),
+        }
+    }
+}
+
 pub(super) fn word<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Diagnostic| error.hint().unwrap_or(error.message()).to_owned())
 }
 
-pub(super) fn limit(setting: &str) -> Result<String, String> {
-    set_limit(&mut Limits::default(), setting).map(|()| setting.to_owned())
-}
+pub(super) fn limit(setting: &str) -> Result<LimitSetting, String> {
+    use LimitSetting::{Number, ScriptTime};
 
-pub(super) fn set_limit(limits: &mut Limits, setting: &str) -> Result<(), String> {
     let (name, value) =
         setting.split_once('=').ok_or("write NAME=VALUE, such as microsteps=5000")?;
-    let (limit, is_size) = match name {
-        "file-size" => (&mut limits.file_size, true),
-        "script-heap" => (&mut limits.script_heap, true),
-        "components" => (&mut limits.components, false),
-        "nesting" => (&mut limits.nesting, false),
-        "microsteps" => (&mut limits.microsteps, false),
-        "queued-events" => (&mut limits.queued_events, false),
-        "pending-timers" => (&mut limits.pending_timers, false),
-        "invoke-depth" => (&mut limits.invoke_depth, false),
-        "invoked-charts" => (&mut limits.invoked_charts, false),
-        "script-time" => {
-            limits.script_time = value.parse::<Time>().map_err(|error| error.to_string())?.into();
-            return Ok(());
-        }
+    Ok(match name {
+        "file-size" => Number(|limits| &mut limits.file_size, size(value)?),
+        "script-heap" => Number(|limits| &mut limits.script_heap, size(value)?),
+        "components" => Number(|limits| &mut limits.components, count(value)?),
+        "nesting" => Number(|limits| &mut limits.nesting, count(value)?),
+        "microsteps" => Number(|limits| &mut limits.microsteps, count(value)?),
+        "queued-events" => Number(|limits| &mut limits.queued_events, count(value)?),
+        "pending-timers" => Number(|limits| &mut limits.pending_timers, count(value)?),
+        "invoke-depth" => Number(|limits| &mut limits.invoke_depth, count(value)?),
+        "invoked-charts" => Number(|limits| &mut limits.invoked_charts, count(value)?),
+        "script-time" => ScriptTime(value.parse::<Time>().map_err(|error| error.to_string())?),
         _ => return Err(format!("there is no limit `{name}`; --help lists them")),
+    })
+}
+
+fn count(text: &str) -> Result<usize, String> {
+    text.parse().map_err(|_| format!("`{text}` is not a whole number"))
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let (digits, unit): (&str, usize) = match text.strip_suffix("MiB") {
+        Some(digits) => (digits, 1 << 20),
+        None => (text, 1),
     };
-    let in_mib = value.strip_suffix("MiB").filter(|_| is_size);
-    let number =
-        in_mib.unwrap_or(value).parse::<usize>().ok().filter(|number| *number > 0 || !is_size);
-    let unit = if is_size { " of bytes above zero, or one of MiB such as 8MiB" } else { "" };
-    *limit = number
-        .ok_or(format!("`{value}` is not a whole number{unit}"))?
-        .saturating_mul(if in_mib.is_some() { 1 << 20 } else { 1 });
-    Ok(())
+    match digits.parse::<usize>() {
+        Ok(number) if number > 0 => Ok(number.saturating_mul(unit)),
+        _ => Err(format!(
+            "`{text}` is not a whole number of bytes above zero, or one of MiB such as 8MiB"
+        )),
+    }
 }
 
 pub(super) fn capacity(setting: &str) -> Result<(Capacity, u32), String> {
@@ -53,18 +74,17 @@ pub(super) fn capacity(setting: &str) -> Result<(Capacity, u32), String> {
         "outputs" => Capacity::Outputs,
         _ => return Err(format!("there is no capacity `{name}`; --help lists them")),
     };
-    Ok((
-        capacity,
-        count.parse().map_err(|_| format!("`{count}` is not a whole number below 2^32"))?,
-    ))
+    let count = count.parse().map_err(|_| format!("`{count}` is not a whole number below 2^32"))?;
+    Ok((capacity, count))
 }
 
 pub(super) fn parameter(setting: &str) -> Result<(String, String), &'static str> {
-    let pair = setting
-        .split_once('=')
-        .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()));
-    pair.filter(|(name, value)| !name.is_empty() && !value.is_empty())
-        .ok_or("write NAME=VALUE, such as quantum=1e-6")
+    let (name, value) = setting.split_once('=').unwrap_or_default();
+    let (name, value) = (name.trim(), value.trim());
+    if name.is_empty() || value.is_empty() {
+        return Err("write NAME=VALUE, such as quantum=1e-6");
+    }
+    Ok((name.to_owned(), value.to_owned()))
 }
 
 pub(super) fn trace(text: &str) -> Result<(PathBuf, TraceFormat), &'static str> {
@@ -92,5 +112,6 @@ pub(super) fn speed(text: &str) -> Result<Clock, &'static str> {
 }
 
 pub(super) fn folder(text: &str) -> Result<PathBuf, &'static str> {
-    Some(PathBuf::from(text)).filter(|path| path.is_dir()).ok_or("there is no such folder")
+    let path = PathBuf::from(text);
+    if path.is_dir() { Ok(path) } else { Err("there is no such folder") }
 }

@@ -13,21 +13,20 @@ use super::message::Post;
 use super::{Deliver, PATIENCE};
 use crate::Event;
 
-/// It returns when the chart is gone and its last requests are sent, or have had their time.
+/// Sends requests until the chart is gone and its last ones are sent, or have had their time.
 pub(super) async fn send_all(mut posts: mpsc::Receiver<Post>, deliver: Deliver) {
+    // Once the chart is gone, all requests that are left share one deadline.
     let mut last_call: Option<Instant> = None;
     while let Some(post) = posts.recv().await {
         let deadline = last_call.unwrap_or_else(|| Instant::now() + PATIENCE);
-        last_call = posts.is_closed().then_some(deadline);
+        if posts.is_closed() {
+            last_call = Some(deadline);
+        }
         let target = post.uri.to_string();
-        if let Err(error) = timeout_at(deadline, send(post))
-            .await
-            .unwrap_or_else(|_| Err("no answer came in time".into()))
-        {
-            deliver(
-                Event::new("error.communication")
-                    .with_data(json!({"reason": format!("cannot post to {target}: {error}")})),
-            );
+        let sent = timeout_at(deadline, send(post)).await;
+        if let Err(error) = sent.unwrap_or_else(|_| Err("no answer came in time".into())) {
+            let reason = format!("cannot post to {target}: {error}");
+            deliver(Event::new("error.communication").with_data(json!({"reason": reason})));
         }
     }
     // The server is about to go with the runtime, and may still owe the answer to the last event.
@@ -41,9 +40,10 @@ async fn send(post: Post) -> Result<(), Box<dyn Error>> {
     let (mut sender, connection) =
         hyper::client::conn::http1::handshake(TokioIo::new(stream)).await?;
     tokio::spawn(connection);
-    let request = Request::post(post.path()).header("host", authority.as_str());
-    let request =
-        post.headers.iter().fold(request, |request, (name, value)| request.header(name, value));
+    let mut request = Request::post(post.path()).header("host", authority.as_str());
+    for (name, value) in &post.headers {
+        request = request.header(name, value);
+    }
     let status = sender.send_request(request.body(post.body)?).await?.status();
     if status.is_success() { Ok(()) } else { Err(format!("the answer was {status}").into()) }
 }

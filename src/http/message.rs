@@ -12,42 +12,30 @@ const JSON: &str = "application/json";
 
 pub(super) struct Post {
     pub(super) uri: Uri,
-    /// With names in lower case.
+    /// The headers, with their names in lower case.
     pub(super) headers: Vec<(String, String)>,
     pub(super) body: String,
 }
 
 impl Post {
-    /// An object's fields become a form. Any other data is the body, and the name then a header.
+    /// Makes the request for an event. An object's fields become a form. Any other data is the body,
+    /// and the name is then a header.
     pub(super) fn encode(uri: Uri, event: &Event) -> Self {
         let escape = |text: &str| utf8_percent_encode(text, NON_ALPHANUMERIC).to_string();
-        let name = Some(event.name()).filter(|name| !name.is_empty());
-        let (kind, body, name) = match event.data() {
-            Some(Value::String(text)) => (FORM, escape(text), name),
-            Some(other) if !other.is_object() => (JSON, other.to_string(), name),
-            data => {
-                let mut form = form_urlencoded::Serializer::new(String::new());
-                form.extend_pairs(name.map(|name| (EVENT_NAME, name)));
-                for (key, value) in data.and_then(Value::as_object).into_iter().flatten() {
-                    form.append_pair(
-                        key,
-                        &value.as_str().map_or_else(|| value.to_string(), str::to_owned),
-                    );
-                }
-                (FORM, form.finish(), None)
-            }
+        let (kind, body) = match event.data() {
+            None => return Self::form(uri, event.name(), &Map::new()),
+            Some(Value::Object(fields)) => return Self::form(uri, event.name(), fields),
+            Some(Value::String(text)) => (FORM, escape(text)),
+            Some(other) => (JSON, other.to_string()),
         };
-        let name = name.map(|name| (EVENT_NAME.to_owned(), escape(name)));
-        Self {
-            uri,
-            headers: std::iter::once(("content-type".to_owned(), kind.to_owned()))
-                .chain(name)
-                .collect(),
-            body,
+        let mut post = Self::new(uri, kind, body);
+        if !event.name().is_empty() {
+            post.headers.push((EVENT_NAME.to_owned(), escape(event.name())));
         }
+        post
     }
 
-    /// The error says why the request is no event.
+    /// Reads the request as an event, or says why it is none.
     pub(super) fn decode(&self) -> Result<Event, String> {
         let unescape = |text: &str| percent_decode_str(text).decode_utf8_lossy().into_owned();
         let kind = self.header("content-type").unwrap_or(FORM).to_lowercase();
@@ -60,16 +48,9 @@ impl Post {
         let has_fields = is_form && !is_json && self.body.contains('=');
 
         let mut fields: Map<String, Value> = Map::new();
-        let forms =
-            [self.uri.query().unwrap_or_default(), if has_fields { &self.body } else { "" }];
-        for (key, value) in
-            forms.into_iter().flat_map(|form| form_urlencoded::parse(form.as_bytes()))
-        {
-            match fields.get_mut(&*key) {
-                None => _ = fields.insert(key.into_owned(), value.into()),
-                Some(Value::Array(values)) => values.push(value.into()),
-                Some(first) => *first = vec![first.take(), value.into()].into(),
-            }
+        add_fields(&mut fields, self.uri.query().unwrap_or_default());
+        if has_fields {
+            add_fields(&mut fields, &self.body);
         }
         let name = match fields.shift_remove(EVENT_NAME) {
             Some(Value::String(name)) if !name.is_empty() => name,
@@ -79,24 +60,41 @@ impl Post {
             None => self.header(EVENT_NAME).map_or_else(|| "HTTP.POST".to_owned(), unescape),
         };
         let event = Event::new(name).with_raw(self.raw());
-        Ok(match self.body.as_str() {
-            body if has_fields || body.is_empty() => {
-                if fields.is_empty() {
-                    event
-                } else {
-                    event.with_data(fields)
-                }
+        let data: Value = if has_fields || self.body.is_empty() {
+            if fields.is_empty() {
+                return Ok(event);
             }
-            body if is_json => event.with_data(
-                body.parse::<Value>().map_err(|error| format!("the body is not JSON: {error}"))?,
-            ),
-            body if is_form => event.with_data(unescape(&body.replace('+', " "))),
-            body => event.with_data(body),
-        })
+            fields.into()
+        } else if is_json {
+            self.body.parse().map_err(|error| format!("the body is not JSON: {error}"))?
+        } else if is_form {
+            unescape(&self.body.replace('+', " ")).into()
+        } else {
+            self.body.as_str().into()
+        };
+        Ok(event.with_data(data))
     }
 
     pub(super) fn path(&self) -> &str {
         self.uri.path_and_query().map_or("/", |path| path.as_str())
+    }
+
+    fn new(uri: Uri, content_type: &str, body: String) -> Self {
+        Self { uri, headers: vec![("content-type".to_owned(), content_type.to_owned())], body }
+    }
+
+    fn form(uri: Uri, name: &str, fields: &Map<String, Value>) -> Self {
+        let mut form = form_urlencoded::Serializer::new(String::new());
+        if !name.is_empty() {
+            form.append_pair(EVENT_NAME, name);
+        }
+        for (key, value) in fields {
+            match value {
+                Value::String(text) => form.append_pair(key, text),
+                other => form.append_pair(key, &other.to_string()),
+            };
+        }
+        Self::new(uri, FORM, form.finish())
     }
 
     fn header(&self, name: &str) -> Option<&str> {
@@ -107,5 +105,16 @@ impl Post {
         let headers: String =
             self.headers.iter().map(|(name, value)| format!("{name}: {value}\r\n")).collect();
         format!("POST {} HTTP/1.1\r\n{headers}\r\n{}", self.path(), self.body)
+    }
+}
+
+/// Adds the fields of a form. The values of a name that is repeated become an array.
+fn add_fields(fields: &mut Map<String, Value>, form: &str) {
+    for (key, value) in form_urlencoded::parse(form.as_bytes()) {
+        match fields.get_mut(&*key) {
+            None => _ = fields.insert(key.into_owned(), value.into()),
+            Some(Value::Array(values)) => values.push(value.into()),
+            Some(first) => *first = vec![first.take(), value.into()].into(),
+        }
     }
 }

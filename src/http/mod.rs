@@ -39,6 +39,10 @@ pub struct Http {
 
 impl Http {
     /// Listens at an address such as `127.0.0.1:8080`. Port 0 takes any free one.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the address is not one of this machine, or is taken.
     pub fn bind(address: impl ToSocketAddrs) -> io::Result<Self> {
         let listener = TcpListener::bind(address)?;
         listener.set_nonblocking(true)?;
@@ -62,6 +66,10 @@ impl Http {
     /// Starts to serve, on a thread of its own. `deliver` gets each event that comes, and the
     /// `error.communication` of each that could not be sent; it says whether there was room.
     /// The result is for [`Instance::add_processor`](crate::Instance::add_processor).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the server's thread or runtime cannot be started.
     pub fn start(
         self,
         deliver: impl Fn(Event) -> bool + Send + Sync + 'static,
@@ -72,8 +80,8 @@ impl Http {
             let _context = runtime.enter();
             tokio::net::TcpListener::from_std(listener)?
         };
-        let (deliver, (posts, outgoing)): (Deliver, _) =
-            (Arc::new(deliver), mpsc::channel(BACKLOG));
+        let deliver: Deliver = Arc::new(deliver);
+        let (posts, outgoing) = mpsc::channel(BACKLOG);
         runtime.spawn(server::serve(listener, body_limit, Arc::clone(&deliver)));
         let thread = std::thread::Builder::new()
             .spawn(move || runtime.block_on(client::send_all(outgoing, deliver)))?;
@@ -97,16 +105,18 @@ impl EventProcessor for Processor {
     }
 
     fn send(&self, target: &str, event: &Event) -> Result<Option<Event>, String> {
-        let uri = target.parse::<Uri>().ok().filter(|uri| uri.scheme_str() == Some("http"));
-        let post =
-            Post::encode(uri.ok_or_else(|| format!("`{target}` is not an http:// URL"))?, event);
+        let post = match target.parse::<Uri>() {
+            Ok(uri) if uri.scheme_str() == Some("http") => Post::encode(uri, event),
+            _ => return Err(format!("`{target}` is not an http:// URL")),
+        };
         // An event for the chart itself keeps its place among the chart's other events, which it
         // could not if it went round through a socket.
         if target == self.location {
             return post.decode().map(Some);
         }
-        let queued = self.posts.as_ref().is_some_and(|posts| posts.try_send(post).is_ok());
-        if queued {
+        if let Some(posts) = &self.posts
+            && posts.try_send(post).is_ok()
+        {
             Ok(None)
         } else {
             Err(format!("past the limit of {BACKLOG} requests that wait to be sent"))
@@ -118,6 +128,8 @@ impl Drop for Processor {
     /// What a chart has sent with its last step still goes out.
     fn drop(&mut self) {
         self.posts = None;
-        self.thread.take().into_iter().for_each(|thread| _ = thread.join());
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }

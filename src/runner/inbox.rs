@@ -1,64 +1,90 @@
-//! The way in to a running chart: one queue, so that events and controls keep their order. Only
-//! events count toward its capacity, so a chart whose queue is full can still be resumed or stopped.
+//! The way in to a running model: one queue, so that events and controls keep their order. Only
+//! events count toward its capacity, so a model whose queue is full can still be resumed or stopped.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use super::driver::Driver;
-use super::{RunError, SendError, lock};
+use super::dispatcher::Dispatcher;
+use super::error::SendError;
 use crate::Event;
+use crate::driver::Failure;
+use crate::run::Inputs;
+use crate::sync::lock;
 
-pub(super) type Control = Box<dyn FnOnce(&mut Driver) -> Result<(), RunError> + Send>;
+pub(super) type Control = Box<dyn FnOnce(&mut Dispatcher) -> Result<(), Failure> + Send>;
 
-pub(super) enum Command {
+pub(super) enum Request {
     Event(Event),
     Control(Control),
     /// A service has sent something.
-    Look,
+    CollectReplies,
     /// Nothing comes after this.
     Stop,
 }
 
+/// The senders' end of the queue.
 pub(super) struct Inbox {
+    inputs: Inputs,
     gate: Mutex<Gate>,
     has_room: Condvar,
 }
 
+/// The receiving end of the queue. However the run ends, dropping this turns senders away.
+pub(super) struct Intake {
+    pub(super) inbox: Arc<Inbox>,
+    pub(super) requests: Receiver<Request>,
+}
+
 struct Gate {
     /// `None` once nothing more is accepted.
-    commands: Option<Sender<Command>>,
+    requests: Option<Sender<Request>>,
     capacity: usize,
-    /// Events that were accepted and have not been taken by the chart.
+    /// How many events were accepted and have not been taken by the model.
     waiting: usize,
     blocked_threads: usize,
     blocked_tasks: Vec<Waker>,
-    /// That of the chart's own task, while it sleeps.
-    driver: Option<Waker>,
+    /// The waker of the model's own task, while that sleeps.
+    sleeper: Option<Waker>,
 }
 
-impl Gate {
-    fn is_full(&self) -> bool {
-        self.waiting >= self.capacity && self.commands.is_some()
-    }
-}
-
-impl Inbox {
-    pub(super) fn new(capacity: usize) -> (Arc<Self>, Receiver<Command>) {
-        let (sender, receiver) = unbounded();
+impl Intake {
+    pub(super) fn new(inputs: Inputs, capacity: usize) -> Self {
+        let (sender, requests) = unbounded();
         let gate = Gate {
-            commands: Some(sender),
+            requests: Some(sender),
             capacity,
             waiting: 0,
             blocked_threads: 0,
             blocked_tasks: Vec::new(),
-            driver: None,
+            sleeper: None,
         };
-        (Arc::new(Self { gate: Mutex::new(gate), has_room: Condvar::new() }), receiver)
+        let inbox = Inbox { inputs, gate: Mutex::new(gate), has_room: Condvar::new() };
+        Self { inbox: Arc::new(inbox), requests }
     }
 
+    /// Is ready once a request waits.
+    #[cfg(feature = "tokio")]
+    pub(super) fn poll_request(&self, context: &Context<'_>) -> Poll<()> {
+        lock(&self.inbox.gate).sleeper = Some(context.waker().clone());
+        if self.requests.is_empty() { Poll::Pending } else { Poll::Ready(()) }
+    }
+}
+
+impl Drop for Intake {
+    fn drop(&mut self) {
+        self.inbox.close();
+        // Dropping a question tells whoever has asked it that no answer will come.
+        while self.requests.try_recv().is_ok() {}
+    }
+}
+
+impl Inbox {
     pub(super) fn send(&self, event: Event) -> Result<(), SendError> {
+        if !self.inputs.take(&event) {
+            return Err(SendError::NoSuchInput(event));
+        }
         let mut gate = lock(&self.gate);
         gate.blocked_threads += 1;
         gate = self
@@ -70,6 +96,9 @@ impl Inbox {
     }
 
     pub(super) fn try_send(&self, event: Event) -> Result<(), SendError> {
+        if !self.inputs.take(&event) {
+            return Err(SendError::NoSuchInput(event));
+        }
         accept(lock(&self.gate), event)
     }
 
@@ -78,6 +107,9 @@ impl Inbox {
         event: &Event,
         context: &Context<'_>,
     ) -> Poll<Result<(), SendError>> {
+        if !self.inputs.take(event) {
+            return Poll::Ready(Err(SendError::NoSuchInput(event.clone())));
+        }
         let mut gate = lock(&self.gate);
         if !gate.is_full() {
             return Poll::Ready(accept(gate, event.clone()));
@@ -88,35 +120,40 @@ impl Inbox {
         Poll::Pending
     }
 
-    /// A chart that has stopped drops it.
+    /// Queues a control. If the model has stopped, the control is dropped.
     pub(super) fn control(&self, control: Control) {
-        push(lock(&self.gate), Command::Control(control));
+        push(lock(&self.gate), Request::Control(control));
     }
 
     /// Accepts nothing more.
     pub(super) fn close(&self) {
         let mut gate = lock(&self.gate);
-        if let Some(commands) = gate.commands.take() {
-            let _ = commands.send(Command::Stop);
+        if let Some(requests) = gate.requests.take() {
+            let _ = requests.send(Request::Stop);
         }
-        let driver = gate.driver.take();
+        let sleeper = gate.sleeper.take();
         self.unblock(gate);
-        driver.into_iter().for_each(Waker::wake);
+        if let Some(sleeper) = sleeper {
+            sleeper.wake();
+        }
     }
 
-    /// Notes that the chart has taken an event. Senders are woken in batches, once half the queue
-    /// is free, or else at once if the chart `is_stepping` and may take no more for now.
-    pub(super) fn release(&self, is_stepping: bool) {
+    /// Notes that the model has taken an event. Senders are woken in batches, once half the queue
+    /// is free.
+    pub(super) fn release(&self) {
         let mut gate = lock(&self.gate);
         gate.waiting -= 1;
-        if is_stepping || gate.waiting <= gate.capacity / 2 {
+        if gate.waiting <= gate.capacity / 2 {
             self.unblock(gate);
         }
     }
 
-    #[cfg(feature = "tokio")]
-    pub(super) fn wake_driver_by(&self, waker: &Waker) {
-        lock(&self.gate).driver = Some(waker.clone());
+    /// Notes that a paused model has taken an event. It may take no more for now, so senders are
+    /// woken at once.
+    pub(super) fn release_at_once(&self) {
+        let mut gate = lock(&self.gate);
+        gate.waiting -= 1;
+        self.unblock(gate);
     }
 
     fn unblock(&self, mut gate: MutexGuard<'_, Gate>) {
@@ -125,36 +162,47 @@ impl Inbox {
         if threads > 0 {
             self.has_room.notify_all();
         }
-        tasks.into_iter().for_each(Waker::wake);
-    }
-}
-
-impl Wake for Inbox {
-    fn wake(self: Arc<Self>) {
-        push(lock(&self.gate), Command::Look);
-    }
-}
-
-fn accept(mut gate: MutexGuard<'_, Gate>, event: Event) -> Result<(), SendError> {
-    match gate.commands {
-        None => Err(SendError::Closed(event)),
-        Some(_) if gate.is_full() => Err(SendError::Full(event)),
-        Some(_) => {
-            gate.waiting += 1;
-            push(gate, Command::Event(event));
-            Ok(())
+        for task in tasks {
+            task.wake();
         }
     }
 }
 
-fn push(mut gate: MutexGuard<'_, Gate>, command: Command) {
-    let refused = match &gate.commands {
-        Some(commands) => commands.send(command).err().map(|error| error.0),
-        None => Some(command),
+/// A chart's services wake its inbox.
+impl Wake for Inbox {
+    fn wake(self: Arc<Self>) {
+        push(lock(&self.gate), Request::CollectReplies);
+    }
+}
+
+impl Gate {
+    fn is_full(&self) -> bool {
+        self.waiting >= self.capacity && self.requests.is_some()
+    }
+}
+
+fn accept(mut gate: MutexGuard<'_, Gate>, event: Event) -> Result<(), SendError> {
+    if gate.requests.is_none() {
+        return Err(SendError::Closed(event));
+    }
+    if gate.is_full() {
+        return Err(SendError::Full(event));
+    }
+    gate.waiting += 1;
+    push(gate, Request::Event(event));
+    Ok(())
+}
+
+fn push(mut gate: MutexGuard<'_, Gate>, request: Request) {
+    let refused = match &gate.requests {
+        Some(requests) => requests.send(request).err().map(|error| error.0),
+        None => Some(request),
     };
-    let driver = gate.driver.take();
-    // What a command owns may use the inbox as it is dropped.
+    let sleeper = gate.sleeper.take();
+    // What a request owns may use the inbox as it is dropped.
     drop(gate);
     drop(refused);
-    driver.into_iter().for_each(Waker::wake);
+    if let Some(sleeper) = sleeper {
+        sleeper.wake();
+    }
 }

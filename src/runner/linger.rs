@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+/// The longest that a thread lingers, and the longest wait that counts as short.
 const SHORT: Duration = Duration::from_micros(200);
 
 /// Lingering in vain may have kept the awaited thread off its core, so it is not tried again at once.
@@ -10,7 +11,7 @@ const BACK_OFF: u32 = 3;
 /// A thread lingers only after short waits, so one that has little to do never does.
 #[derive(Debug)]
 pub(super) struct Linger {
-    /// How many more short waits it takes.
+    /// How many more short waits must be seen before the thread lingers.
     doubt: u32,
 }
 

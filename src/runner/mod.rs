@@ -1,98 +1,157 @@
-//! Running a chart against a clock, on a thread or as a task, for other threads and tasks to use.
+//! Running a model against a clock, on a thread or as a task, for other threads and tasks to use.
 
-mod driver;
+mod dispatcher;
+mod error;
 mod handle;
 mod inbox;
 mod linger;
+mod running;
 mod states;
 mod subscription;
 
-use std::ops::Deref;
+use std::io;
 use std::path::Path;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::JoinHandle;
+use std::sync::{Arc, Mutex};
 
-use self::driver::{Driver, Port, Progress};
-pub use self::handle::{Closed, Handle, SendError};
-use self::inbox::Inbox;
+use self::dispatcher::{Dispatcher, Next, Subscribers};
+pub use self::error::{Closed, RunError, SendError};
+pub use self::handle::Handle;
+use self::inbox::Intake;
 use self::linger::Linger;
+pub use self::running::Running;
 pub use self::states::States;
-use self::subscription::Publisher;
 pub use self::subscription::{Answer, Missed, RecvError, Subscription};
+use crate::driver::{Driver, Recorder};
 use crate::rt::{Clock, Executor, Turn};
-use crate::script::Recorder;
-use crate::{Event, Fault, Instance, Output, Time, ZeroTime};
+use crate::run::{self, Inputs, Run};
+use crate::sync::lock;
+use crate::{Instance, Time, ZeroTime};
 
-/// How many events may wait for the chart, and how many items for each subscriber, by default.
+/// How many events may wait for the model, and how many items for each subscriber, by default.
 const CAPACITY: usize = 1024;
 
-/// A chart that is about to run against a clock: [`spawn`](Self::spawn) it on a thread,
+/// A chart or a system that is about to run against a clock: [`spawn`](Self::spawn) it on a thread,
 /// [`run`](Self::run) it on this one, or run it as a tokio task.
 ///
-/// It runs until it ends, fails or is [stopped](Handle::stop), and then gives the [`Instance`] back.
-pub struct Runner {
-    instance: Instance,
+/// The model runs until it ends, fails or is [stopped](Handle::stop), and is then given back as an
+/// `M`. That is an [`Instance`] for [`Runner::new`], and a `systems::Run` for `Runner::of`.
+pub struct Runner<M = Instance> {
+    run: Run,
+    /// Turns the run back into what the runner was given.
+    give_back: fn(Run) -> M,
     clock: Clock,
     zero_time: ZeroTime,
     recorder: Option<Recorder>,
-    handle: Handle,
-    port: Port,
-    early_outputs: Arc<Mutex<Vec<Publisher<Output<Event>>>>>,
+    handle: Handle<M>,
+    intake: Intake,
+    early_outputs: Arc<Mutex<Subscribers>>,
 }
 
-/// Why a running chart has stopped before its time.
-#[derive(thiserror::Error)]
-#[non_exhaustive]
-pub enum RunError {
-    /// The chart passed a limit, or a guard, an action or a service panicked.
-    #[error(transparent)]
-    Fault(#[from] Fault),
-    /// A listener, or a closure given to [`Handle::inspect`], panicked with this message.
-    #[error("code on the chart's thread panicked: {0}")]
-    Panic(String),
-    /// The recording could not be written.
-    #[error("cannot write the recording: {0}")]
-    Recording(std::io::Error),
-}
-
-impl RunError {
-    fn from_panic(panic: &(dyn std::any::Any + Send)) -> Self {
-        let text = panic.downcast_ref::<&str>().map(|text| (*text).to_owned());
-        Self::Panic(text.or_else(|| panic.downcast_ref::<String>().cloned()).unwrap_or_default())
-    }
-}
-
-impl std::fmt::Debug for RunError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        std::fmt::Display::fmt(self, f)
-    }
-}
-
-impl Runner {
+impl Runner<Instance> {
     /// A runner on the real clock, with room for 1,024 events, and as many items for each subscriber.
     pub fn new(instance: Instance) -> Self {
         Self::with_capacity(instance, CAPACITY, CAPACITY)
     }
 
     /// A runner with room for so many `events`, and so many `items` for each subscriber; at least one.
-    pub fn with_capacity(mut instance: Instance, events: usize, items: usize) -> Self {
-        let (inbox, commands) = Inbox::new(events.max(1));
+    pub fn with_capacity(instance: Instance, events: usize, items: usize) -> Self {
+        Self::build(instance.into(), run::instance, run::into_instance, events, items)
+    }
+
+    /// Chooses what a chart's transition costs in model time. In a system it is always nothing.
+    pub fn zero_time(self, zero_time: ZeroTime) -> Self {
+        Self { zero_time, ..self }
+    }
+
+    /// Lets the chart send and receive events over HTTP.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the server's thread or runtime cannot be started.
+    #[cfg(feature = "http")]
+    pub fn http(mut self, http: crate::http::Http) -> io::Result<Self> {
+        let handle = self.handle();
+        let processor = http.start(move |event| handle.try_send(event).is_ok())?;
+        run::instance_mut(&mut self.run).add_processor(processor);
+        Ok(self)
+    }
+}
+
+#[cfg(feature = "systems")]
+impl Runner<Run> {
+    /// A runner for a [`System`](crate::systems::System), or for a [`Model`](crate::systems::Model)
+    /// or a [`Run`] that may be either that or a chart. It has the clock and the room of [`Runner::new`].
+    ///
+    /// ```
+    /// use harelay::systems::SystemLoader;
+    /// use harelay::{Clock, Runner, Time};
+    ///
+    /// let post = SystemLoader::default().parse(
+    ///     r#"<system xmlns="urn:harelay:system:1">
+    ///          <input name="letter"/><output name="delivered"/>
+    ///          <delay name="van" time="2h"/>
+    ///          <couple from="letter" to="van"/><couple from="van" to="delivered"/>
+    ///        </system>"#,
+    /// )?;
+    /// let post = Runner::of(post).clock(Clock::virtual_time()).spawn();
+    /// let mut outputs = post.outputs();
+    /// post.send("letter")?;
+    /// assert!(post.send("parcel").is_err());
+    /// post.step();
+    /// let output = outputs.recv()?;
+    /// assert_eq!((output.message.name(), output.time), ("delivered", Time::from_secs(7200)));
+    /// assert!(post.stop()?.holds("van.inside == 0")?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// Snapshots, HTTP and [`ZeroTime::Elapsing`] are for charts alone, so this runner and its
+    /// handles lack those methods:
+    ///
+    /// ```compile_fail,E0599
+    /// # fn save(system: harelay::systems::System) {
+    /// harelay::Runner::of(system).handle().snapshot();
+    /// # }
+    /// ```
+    pub fn of(model: impl Into<Run>) -> Self {
+        Self::of_with_capacity(model, CAPACITY, CAPACITY)
+    }
+
+    /// A runner as [`of`](Self::of) makes it, with room for so many `events`, and so many `items`
+    /// for each subscriber; at least one.
+    pub fn of_with_capacity(model: impl Into<Run>, events: usize, items: usize) -> Self {
+        Self::build(model.into(), |run| run, |run| run, events, items)
+    }
+}
+
+impl<M> Runner<M> {
+    fn build(
+        mut run: Run,
+        view: fn(&Run) -> &M,
+        give_back: fn(Run) -> M,
+        events: usize,
+        items: usize,
+    ) -> Self {
+        let intake = Intake::new(Inputs::of(&run), events.max(1));
+        if let Some(instance) = run.instance_mut() {
+            instance.set_waker(Arc::clone(&intake.inbox).into());
+        }
         let (first, subscription) = subscription::channel(items);
         let early_outputs = Arc::new(Mutex::new(vec![first]));
-        instance.set_waker(Arc::clone(&inbox).into());
         let handle = Handle {
-            inbox: Arc::clone(&inbox),
+            inbox: Arc::clone(&intake.inbox),
             first_outputs: Arc::new(Mutex::new(Some(subscription))),
             early_outputs: Arc::downgrade(&early_outputs),
             capacity: items,
+            view,
         };
         Self {
-            instance,
+            run,
+            give_back,
             clock: Clock::real(),
             zero_time: ZeroTime::default(),
             recorder: None,
             handle,
-            port: Port { inbox, commands },
+            intake,
             early_outputs,
         }
     }
@@ -102,153 +161,106 @@ impl Runner {
         Self { clock, ..self }
     }
 
-    /// Chooses what a transition costs in model time.
-    pub fn zero_time(self, zero_time: ZeroTime) -> Self {
-        Self { zero_time, ..self }
-    }
-
-    /// Writes the run to `file`, as an event script. That names the chart's file, or holds the
-    /// text of a chart that has none.
-    pub fn record(mut self, file: impl AsRef<Path>) -> std::io::Result<Self> {
-        self.recorder = Some(Recorder::create(file.as_ref(), &mut self.instance)?);
+    /// Writes the run to `file`, as an event script. The script names the model's file, or holds the
+    /// text of a model that has none.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be written or is the model's own, and if the script could not begin
+    /// where the model is: for a chart that has started and cannot be saved, and for a system that
+    /// has taken input.
+    pub fn record(mut self, file: impl AsRef<Path>) -> io::Result<Self> {
+        self.recorder = Some(Recorder::create(file.as_ref(), &mut self.run)?);
         Ok(self)
     }
 
-    /// Lets the chart send and receive events over HTTP.
-    #[cfg(feature = "http")]
-    pub fn http(mut self, http: crate::http::Http) -> std::io::Result<Self> {
-        let handle = self.handle();
-        self.instance.add_processor(http.start(move |event| handle.try_send(event).is_ok())?);
-        Ok(self)
-    }
-
-    /// A handle, which can be used before the chart starts.
-    pub fn handle(&self) -> Handle {
+    /// A handle, which can be used before the model starts.
+    pub fn handle(&self) -> Handle<M> {
         self.handle.clone()
     }
 
-    /// Runs the chart on a thread of its own.
-    pub fn spawn(self) -> Running {
-        Running { handle: self.handle(), thread: Some(std::thread::spawn(move || self.run())) }
+    /// Runs the model on a thread of its own.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the operating system cannot start a thread.
+    pub fn spawn(self) -> Running<M>
+    where
+        M: Send + 'static,
+    {
+        Running::new(self.handle(), std::thread::spawn(move || self.run()))
     }
 
-    /// Runs the chart on this thread.
-    pub fn run(self) -> Result<Instance, RunError> {
-        let (mut driver, mut linger) = (self.into_driver(), Linger::default());
+    /// Runs the model on this thread.
+    ///
+    /// # Errors
+    ///
+    /// Gives the reason if the model fails, or its recording cannot be written.
+    pub fn run(self) -> Result<M, RunError> {
+        let give_back = self.give_back;
+        let (mut dispatcher, mut linger) = (self.into_dispatcher(), Linger::default());
         loop {
-            let progress = driver.turn(|executor, commands| {
+            let next = dispatcher.turn(|executor, requests| {
                 linger.wait(
                     executor,
-                    |executor| {
-                        Some(executor.poll(Some(commands), Time::INFINITY))
-                            .filter(|turn| !matches!(turn, Ok(Turn::Sleep(_))))
+                    |executor| match executor.poll(Some(requests), Time::INFINITY) {
+                        Ok(Turn::Sleep(_)) => None,
+                        ready => Some(ready),
                     },
-                    |executor| executor.wait(Some(commands), Time::INFINITY).map(Turn::Ready),
+                    |executor| executor.wait(Some(requests), Time::INFINITY).map(Turn::Ready),
                 )
             });
-            match progress {
-                Ok(Progress::Going | Progress::Asleep(_)) => {}
-                outcome => return driver.finish(outcome.map(drop)),
+            if let Next::Finish(outcome) = next {
+                return dispatcher.finish(outcome).map(give_back);
             }
         }
     }
 
-    /// Runs the chart as a tokio task, by tokio's clock, which may be paused. That clock's timers
+    /// Runs the model as a tokio task, by tokio's clock, which may be paused. That clock's timers
     /// have steps of a millisecond, and a [precise](Clock::precise) clock does not spin here.
+    ///
+    /// # Errors
+    ///
+    /// Gives the reason if the model fails, or its recording cannot be written.
+    ///
+    /// # Panics
+    ///
+    /// Panics if it has to wait for a deadline outside a tokio runtime that has timers enabled.
     #[cfg(feature = "tokio")]
-    pub async fn run_async(mut self) -> Result<Instance, RunError> {
+    pub async fn run_async(mut self) -> Result<M, RunError> {
         self.clock = self.clock.with_source(|| tokio::time::Instant::now().into_std());
-        let mut driver = self.into_driver();
+        let give_back = self.give_back;
+        let mut dispatcher = self.into_dispatcher();
         loop {
-            let alarm = match driver
-                .turn(|executor, commands| executor.poll(Some(commands), Time::INFINITY))
-            {
-                Ok(Progress::Going) => {
-                    tokio::task::coop::consume_budget().await;
-                    continue;
+            let next =
+                dispatcher.turn(|executor, requests| executor.poll(Some(requests), Time::INFINITY));
+            let intake = &dispatcher.intake;
+            let request = std::future::poll_fn(|context| intake.poll_request(context));
+            match next {
+                Next::Turn => tokio::task::coop::consume_budget().await,
+                Next::Sleep(None) => request.await,
+                Next::Sleep(Some(alarm)) => {
+                    _ = tokio::time::timeout_at(alarm.into(), request).await
                 }
-                Ok(Progress::Asleep(alarm)) => alarm,
-                outcome => return driver.finish(outcome.map(drop)),
-            };
-            let Port { inbox, commands } = &driver.port;
-            let command = std::future::poll_fn(|context| {
-                inbox.wake_driver_by(context.waker());
-                if commands.is_empty() {
-                    std::task::Poll::Pending
-                } else {
-                    std::task::Poll::Ready(())
-                }
-            });
-            match alarm {
-                Some(alarm) => _ = tokio::time::timeout_at(alarm.into(), command).await,
-                None => command.await,
+                Next::Finish(outcome) => return dispatcher.finish(outcome).map(give_back),
             }
         }
     }
 
-    fn into_driver(self) -> Driver {
-        let mut executor = Executor::new(self.instance, self.clock);
+    fn into_dispatcher(self) -> Dispatcher {
+        let mut executor = Executor::new(self.run, self.clock);
         executor.set_zero_time(self.zero_time);
-        let outputs = std::mem::take(&mut *lock(&self.early_outputs));
-        let mut driver = Driver::new(executor, self.port, outputs);
-        driver.recorder = self.recorder;
-        driver
-    }
-}
-
-impl std::fmt::Debug for Runner {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Runner").field("instance", &self.instance).finish_non_exhaustive()
-    }
-}
-
-/// The owner of a chart that runs on its own thread. It has all the methods of a [`Handle`].
-/// Dropping it stops the chart, and waits for that.
-#[derive(Debug)]
-#[must_use = "dropping it stops the chart"]
-pub struct Running {
-    handle: Handle,
-    thread: Option<JoinHandle<Result<Instance, RunError>>>,
-}
-
-impl Running {
-    /// A handle for other threads.
-    pub fn handle(&self) -> Handle {
-        self.handle.clone()
-    }
-
-    /// Stops the chart after the events that were accepted, and gives it back, or else its error.
-    pub fn stop(self) -> Result<Instance, RunError> {
-        self.handle.stop();
-        self.join()
-    }
-
-    /// Waits until the chart ends, fails, or is stopped through a handle.
-    pub fn join(mut self) -> Result<Instance, RunError> {
-        let thread = self.thread.take().expect("only `join` and `drop` take it");
-        thread.join().unwrap_or_else(|panic| Err(RunError::from_panic(&*panic)))
-    }
-}
-
-impl Deref for Running {
-    type Target = Handle;
-
-    fn deref(&self) -> &Handle {
-        &self.handle
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        self.handle.stop();
-        if let Some(thread) =
-            self.thread.take().filter(|thread| thread.thread().id() != std::thread::current().id())
-        {
-            let _ = thread.join();
+        let subscribers = std::mem::take(&mut *lock(&self.early_outputs));
+        let mut driver = Driver::new(executor, subscribers);
+        if let Some(recorder) = self.recorder {
+            driver.record(recorder);
         }
+        Dispatcher::new(driver, self.intake)
     }
 }
 
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+impl<M> std::fmt::Debug for Runner<M> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Runner").field("run", &self.run).finish_non_exhaustive()
+    }
 }

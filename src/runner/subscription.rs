@@ -1,4 +1,4 @@
-//! Bounded queues from a running chart to its clients. A full one drops its oldest item, and says so.
+//! Bounded queues from a running model to its clients. A full queue drops its oldest item, and says so.
 
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, Weak};
@@ -9,17 +9,18 @@ use crossbeam_channel::{
     Receiver, RecvTimeoutError, Select, Sender, TryRecvError, TrySendError, bounded,
 };
 
+use super::error::Closed;
 use super::linger::Linger;
-use super::{Closed, lock};
+use crate::sync::lock;
 
 /// A client's queue of outputs or of state changes.
 ///
-/// The chart never waits for it. If it is full, its oldest items make room, and the client gets
-/// [`Missed`] in their place. It is an [`Iterator`] that blocks and, with the `tokio` feature, can be
-/// made a stream.
+/// The model never waits for a subscriber. If the queue is full, its oldest items make room, and the
+/// client gets [`Missed`] in their place. A subscription is an [`Iterator`] that blocks and, with the
+/// `tokio` feature, can be made a stream.
 #[derive(Debug)]
 pub struct Subscription<T> {
-    /// Numbered, so that a gap shows.
+    /// The items are numbered, so that a gap shows.
     items: Receiver<(u64, T)>,
     next_number: u64,
     /// The item after a gap that has just been reported.
@@ -40,17 +41,19 @@ pub enum RecvError {
     /// Items were dropped. The next call goes on after them.
     #[error(transparent)]
     Missed(Missed),
-    /// None has come yet.
+    /// No item has come yet.
     #[error("nothing has come yet")]
     Empty,
-    /// The chart has stopped, and all that it sent has been taken.
+    /// The model has stopped, and all that it sent has been taken.
     #[error("the chart has stopped")]
     Closed,
 }
 
+/// The model's end of a subscription.
 pub(super) struct Publisher<T> {
+    /// `None` only while the publisher is being dropped.
     sender: Option<Sender<(u64, T)>>,
-    /// To drop the oldest item.
+    /// A receiver of its own, with which the publisher drops the oldest item.
     items: Receiver<(u64, T)>,
     count: u64,
     waker: Weak<Mutex<Option<Waker>>>,
@@ -65,36 +68,32 @@ pub(super) fn channel<T>(capacity: usize) -> (Publisher<T>, Subscription<T>) {
         linger: Linger::default(),
         waker: Arc::default(),
     };
-    (
-        Publisher {
-            sender: Some(sender),
-            items,
-            count: 0,
-            waker: Arc::downgrade(&subscription.waker),
-        },
-        subscription,
-    )
+    let waker = Arc::downgrade(&subscription.waker);
+    (Publisher { sender: Some(sender), items, count: 0, waker }, subscription)
 }
 
 impl<T> Publisher<T> {
-    /// It says whether the subscriber is still there.
-    pub(super) fn publish(&mut self, item: T) -> bool {
+    pub(super) fn publish(&mut self, item: T) {
+        let Some(sender) = &self.sender else { return };
         let mut numbered = (self.count, item);
         self.count += 1;
-        while let Some(Err(TrySendError::Full(refused))) =
-            self.sender.as_ref().map(|sender| sender.try_send(numbered))
-        {
+        while let Err(TrySendError::Full(refused)) = sender.try_send(numbered) {
             let _ = self.items.try_recv();
             numbered = refused;
         }
-        self.wake()
+        self.wake();
     }
 
-    fn wake(&self) -> bool {
-        let Some(slot) = self.waker.upgrade() else { return false };
+    pub(super) fn has_subscriber(&self) -> bool {
+        self.waker.strong_count() > 0
+    }
+
+    fn wake(&self) {
+        let Some(slot) = self.waker.upgrade() else { return };
         let waker = lock(&slot).take();
-        waker.into_iter().for_each(Waker::wake);
-        true
+        if let Some(waker) = waker {
+            waker.wake();
+        }
     }
 }
 
@@ -107,48 +106,65 @@ impl<T> Drop for Publisher<T> {
 
 impl<T> Subscription<T> {
     /// Waits for the next item.
+    ///
+    /// # Errors
+    ///
+    /// Says if items were dropped, or the model has stopped and all have been taken.
     pub fn recv(&mut self) -> Result<T, RecvError> {
         self.take(|items, linger| {
-            linger
-                .wait(items, |items| items.try_recv().ok().map(Ok), Receiver::recv)
-                .map_err(|_| RecvError::Closed)
+            let poll = |items: &mut &Receiver<(u64, T)>| items.try_recv().ok().map(Ok);
+            linger.wait(items, poll, Receiver::recv).map_err(|_| RecvError::Closed)
         })
     }
 
     /// Waits for the next item, for so long at most.
+    ///
+    /// # Errors
+    ///
+    /// Says if no item came in time, and what [`recv`](Self::recv) says.
     pub fn recv_timeout(&mut self, timeout: Duration) -> Result<T, RecvError> {
         self.take(|items, _| {
-            items.recv_timeout(timeout).map_err(|error| {
-                if error == RecvTimeoutError::Timeout {
-                    RecvError::Empty
-                } else {
-                    RecvError::Closed
-                }
+            items.recv_timeout(timeout).map_err(|error| match error {
+                RecvTimeoutError::Timeout => RecvError::Empty,
+                RecvTimeoutError::Disconnected => RecvError::Closed,
             })
         })
     }
 
     /// Takes the next item, if there is one.
+    ///
+    /// # Errors
+    ///
+    /// Says if no item waits, and what [`recv`](Self::recv) says.
     pub fn try_recv(&mut self) -> Result<T, RecvError> {
         self.take(|items, _| {
-            items.try_recv().map_err(|error| {
-                if error == TryRecvError::Empty { RecvError::Empty } else { RecvError::Closed }
+            items.try_recv().map_err(|error| match error {
+                TryRecvError::Empty => RecvError::Empty,
+                TryRecvError::Disconnected => RecvError::Closed,
             })
         })
     }
 
     /// Waits for the next item, in async code.
+    ///
+    /// # Errors
+    ///
+    /// Says if items were dropped, or the model has stopped and all have been taken.
     pub async fn recv_async(&mut self) -> Result<T, RecvError> {
         std::future::poll_fn(|context| self.poll_recv(context)).await
     }
 
-    /// Adds it to a crossbeam `Select`, and gives its index. When [`Select::ready`] names that, call
-    /// [`try_recv`](Self::try_recv) until it is empty.
+    /// Adds the subscription to a crossbeam `Select`, and gives its index. When [`Select::ready`]
+    /// names that index, call [`try_recv`](Self::try_recv) until nothing is left.
     pub fn add_to<'a>(&'a self, select: &mut Select<'a>) -> usize {
         select.recv(&self.items)
     }
 
-    /// Calls `callback` with each item, on a thread of its own, until the chart stops.
+    /// Calls `callback` with each item, on a thread of its own, until the model stops.
+    ///
+    /// # Panics
+    ///
+    /// Panics if the operating system cannot start a thread.
     pub fn on_each(
         self,
         callback: impl FnMut(Result<T, Missed>) + Send + 'static,
@@ -159,15 +175,15 @@ impl<T> Subscription<T> {
         std::thread::spawn(move || self.for_each(callback))
     }
 
-    /// Calls `callback` with each item, wherever the future is polled, until the chart stops. It
-    /// needs no runtime, so a GUI spawns it on its own event loop, as with `slint::spawn_local`.
+    /// Calls `callback` with each item, wherever the future is polled, until the model stops. The
+    /// future needs no runtime, so a GUI spawns it on its own event loop, as with `slint::spawn_local`.
     pub async fn on_each_async(mut self, mut callback: impl FnMut(Result<T, Missed>)) {
         while let Some(item) = until_closed(self.recv_async().await) {
             callback(item);
         }
     }
 
-    /// The items as a stream, which ends when the chart has stopped.
+    /// The items as a stream, which ends when the model has stopped.
     #[cfg(feature = "tokio")]
     pub fn into_stream(self) -> impl futures_core::Stream<Item = Result<T, Missed>> + Unpin {
         struct Items<T>(Box<Subscription<T>>);
@@ -201,13 +217,13 @@ impl<T> Subscription<T> {
             return Ok(item);
         }
         let (number, item) = receive(&self.items, &mut self.linger)?;
-        match number - std::mem::replace(&mut self.next_number, number + 1) {
-            0 => Ok(item),
-            missed => {
-                self.held = Some(item);
-                Err(RecvError::Missed(Missed(missed)))
-            }
+        let missed = number - self.next_number;
+        self.next_number = number + 1;
+        if missed > 0 {
+            self.held = Some(item);
+            return Err(RecvError::Missed(Missed(missed)));
         }
+        Ok(item)
     }
 }
 
@@ -227,12 +243,20 @@ impl<T> Iterator for Subscription<T> {
     }
 }
 
-/// What a running chart will answer: [`wait`](Self::wait) for it, or `.await` it.
+/// What a running model will answer: [`wait`](Self::wait) for it, or `.await` it.
 #[derive(Debug)]
-pub struct Answer<T>(pub(super) Box<Subscription<T>>);
+pub struct Answer<T>(Box<Subscription<T>>);
 
 impl<T> Answer<T> {
-    /// Blocks until it comes.
+    pub(super) fn new(subscription: Subscription<T>) -> Self {
+        Self(Box::new(subscription))
+    }
+
+    /// Blocks until the answer comes.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the model has stopped before it could answer.
     pub fn wait(mut self) -> Result<T, Closed> {
         self.0.recv().map_err(|_| Closed)
     }

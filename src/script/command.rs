@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Diagnostic, Event, Snapshot, Time};
+use crate::{Diagnostic, Event, Overrides, Snapshot, Time, code};
 
 /// A command, and the bytes of its source that it came from.
 #[derive(Clone, Debug)]
@@ -13,13 +13,16 @@ pub(crate) struct Line {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Command {
+    /// The name of the model's file.
     Model(String),
     /// The text of a chart or a system that has no file.
     Chart(String),
-    /// A name and a value for [`Overrides::set`](crate::Overrides::set).
-    Set(String, String),
-    /// A name and a value for a system's parameter.
-    Parameter(String, String),
+    /// The one override that a `set` line gives.
+    Set(Overrides),
+    Parameter {
+        name: String,
+        value: String,
+    },
     Restore(Box<Snapshot>),
     Send(Event),
     Wait(Time),
@@ -38,31 +41,29 @@ pub(crate) enum Expectation {
     Done,
 }
 
-/// A state's id, and where it stands.
-pub(crate) type Name = (String, Range<usize>);
+/// The name of a state or an event, and the bytes of the source that give it.
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub(super) text: String,
+    pub(super) range: Range<usize>,
+}
 
 impl Command {
-    /// Whether it says how the model is to be loaded, and so must come before the others.
+    /// Whether the command says how the model is to be loaded, and so must come before the others.
     pub(super) fn is_header(&self) -> bool {
-        matches!(
-            self,
-            Self::Model(_)
-                | Self::Chart(_)
-                | Self::Set(..)
-                | Self::Parameter(..)
-                | Self::Restore(_)
-        )
+        !matches!(self, Self::Send(_) | Self::Wait(_) | Self::At(_) | Self::Expect(_))
     }
 
-    /// The model time at which a command that begins `now` is over.
+    /// The model time at which a command that begins `now` is over. The error has no place yet.
     pub(super) fn end(&self, now: Time) -> Result<Time, Diagnostic> {
         match *self {
             Self::At(time) if time < now => {
-                Err(Diagnostic::error(format!("{time} is in the past: it is {now} by now")))
+                Err(code::IMPOSSIBLE_TIME
+                    .error(format!("{time} is in the past: it is {now} by now")))
             }
             Self::At(time) => Ok(time),
             Self::Wait(time) if now + time == Time::INFINITY => {
-                Err(Diagnostic::error("model time ends after 584 years"))
+                Err(code::IMPOSSIBLE_TIME.error("model time ends after 584 years"))
             }
             Self::Wait(time) => Ok(now + time),
             _ => Ok(now),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use indexmap::IndexMap;
 
-use crate::runner::lock;
+use crate::sync::lock;
 use crate::{Instance, Part, PartId};
 
 /// Collects what the instances that it [watches](Self::watch) enter and take.
@@ -16,7 +16,7 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    /// Nothing watched yet.
+    /// A coverage that has watched nothing yet.
     pub fn new() -> Self {
         Self::default()
     }
@@ -26,16 +26,18 @@ impl Coverage {
         self.parts.extend(instance.chart().parts().into_iter().map(|part| (part.id, part)));
         let reached = Arc::clone(&self.reached);
         instance.listen(move |record| {
-            record.part.into_iter().for_each(|part| _ = lock(&reached).insert(part))
+            if let Some(part) = record.part {
+                lock(&reached).insert(part);
+            }
         });
     }
 
-    /// All states and transitions of the charts that it has watched.
+    /// All states and transitions of the charts that were watched.
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.parts.values()
     }
 
-    /// Those that no instance has reached.
+    /// The states and transitions that no instance has reached.
     pub fn missed(&self) -> Vec<&Part> {
         let reached = lock(&self.reached);
         self.parts().filter(|part| !reached.contains(&part.id)).collect()

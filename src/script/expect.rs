@@ -3,72 +3,64 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use super::command::{Expectation, Line};
-use super::subject::{Subject, qualified};
-use crate::{Diagnostic, Event, Source};
+use super::command::{Expectation, Name};
+use crate::Event;
+use crate::run::{Run, states};
 
 const MOST_OUTPUTS_SHOWN: usize = 8;
 
 impl Expectation {
-    /// `outputs` are the recent ones.
-    pub(super) fn check_line(
-        &self,
-        subject: &mut impl Subject,
-        outputs: &IndexSet<Event>,
-        (line, source): (&Line, &Source),
-    ) -> Result<(), Diagnostic> {
-        self.check(subject, outputs).map_err(|found| {
-            let text = &source.text()[line.range.clone()];
-            Diagnostic::error(format!("`{text}` failed at {}: {found}", subject.now()))
-                .at(source, line.range.clone())
-        })
-    }
-
-    /// If it is not met, the error says what was found.
-    fn check(&self, subject: &mut impl Subject, outputs: &IndexSet<Event>) -> Result<(), String> {
+    /// Holds the expectation against a run and its recent `outputs`. The error says what was found.
+    pub(super) fn check(&self, run: &mut Run, outputs: &IndexSet<Event>) -> Result<(), String> {
+        let was_sent = |pattern: &Event| outputs.iter().any(|output| matches(pattern, output));
         let is_met = match self {
-            Self::In(states) => states.iter().all(|(state, _)| subject.is_in(state)),
-            Self::NotIn(states) => !states.iter().any(|(state, _)| subject.is_in(state)),
-            Self::States(states) => {
-                let wanted: IndexSet<String> =
-                    states.iter().map(|(state, _)| state.clone()).collect();
-                let as_wanted = |path: &str, state: &str| {
-                    if wanted.contains(state) { state.to_owned() } else { qualified(path, state) }
-                };
-                let active = subject.charts().flat_map(|(path, chart)| {
-                    chart.active_states().into_iter().map(move |state| as_wanted(path, state))
-                });
-                active.collect::<IndexSet<String>>() == wanted
-            }
-            Self::Done => subject.is_done(),
-            Self::Output(pattern) | Self::NoOutput(pattern) => {
-                let was_sent = outputs.iter().any(|output| matches(pattern, output));
-                return if was_sent == matches!(self, Self::Output(_)) {
-                    Ok(())
-                } else {
-                    Err(describe(outputs))
-                };
-            }
+            Self::In(names) => names.iter().all(|name| states::is_active(run, &name.text)),
+            Self::NotIn(names) => !names.iter().any(|name| states::is_active(run, &name.text)),
+            Self::States(names) => are_the_atomic_states(run, names),
+            Self::Output(pattern) => was_sent(pattern),
+            Self::NoOutput(pattern) => !was_sent(pattern),
             Self::Data(expression) => {
-                return match subject.holds(expression) {
-                    Ok(true) => Ok(()),
-                    Ok(false) => Err("it is false".to_owned()),
-                    Err(error) => Err(error.message().to_owned()),
-                };
+                run.holds(expression).map_err(|error| error.message().to_owned())?
             }
+            Self::Done => run.charts().all(|(_, chart)| chart.is_finished()) && run.is_at_rest(),
         };
-        match subject.active_states() {
-            _ if is_met => Ok(()),
-            states if states.is_empty() => Err("the system has more to do".to_owned()),
-            states if subject.charts().count() > 1 => {
-                Err(format!("the charts are in {}", states.join(" ")))
-            }
-            states => Err(format!("the chart is in {}", states.join(" "))),
+        if is_met {
+            return Ok(());
         }
+        Err(match self {
+            Self::In(_) | Self::NotIn(_) | Self::States(_) | Self::Done => describe_states(run),
+            Self::Output(_) | Self::NoOutput(_) => describe_outputs(outputs),
+            Self::Data(_) => "it is false".to_owned(),
+        })
     }
 }
 
-fn describe(outputs: &IndexSet<Event>) -> String {
+/// Whether exactly these atomic states are active. Each may go by its full name or by its id.
+fn are_the_atomic_states(run: &Run, names: &[Name]) -> bool {
+    let wanted: IndexSet<String> = names.iter().map(|name| name.text.clone()).collect();
+    let mut active: IndexSet<String> = IndexSet::new();
+    for (path, chart) in run.charts() {
+        for id in chart.active_states() {
+            let name =
+                if wanted.contains(id) { id.to_owned() } else { states::full_name(path, id) };
+            active.insert(name);
+        }
+    }
+    active == wanted
+}
+
+fn describe_states(run: &Run) -> String {
+    let active = states::active(run);
+    if active.is_empty() {
+        "the system has more to do".to_owned()
+    } else if run.charts().count() > 1 {
+        format!("the charts are in {}", active.join(" "))
+    } else {
+        format!("the chart is in {}", active.join(" "))
+    }
+}
+
+fn describe_outputs(outputs: &IndexSet<Event>) -> String {
     let shown: Vec<String> =
         outputs.iter().take(MOST_OUTPUTS_SHOWN).map(Event::to_string).collect();
     match outputs.len() {
@@ -85,7 +77,8 @@ fn matches(pattern: &Event, output: &Event) -> bool {
             .is_none_or(|wanted| is_subset(wanted, output.data().unwrap_or(&Value::Null)))
 }
 
-/// An object may have further fields, at any depth. All else must be equal.
+/// Whether `found` has all that is `wanted`. An object may have further fields, at any depth, and all
+/// else must be equal.
 fn is_subset(wanted: &Value, found: &Value) -> bool {
     match (wanted, found) {
         (Value::Object(wanted), Value::Object(found)) => wanted

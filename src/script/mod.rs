@@ -6,41 +6,36 @@
 //! harelay::script::run("demos/charts/crosswalk.events").unwrap();
 //! ```
 
-mod command;
+pub(crate) mod command;
 mod coverage;
+pub(crate) mod error;
 mod expect;
-mod parse;
-mod player;
-mod record;
+mod header;
+pub(crate) mod parse;
+pub(crate) mod player;
 #[cfg(feature = "systems")]
 mod stepper;
-mod subject;
-#[cfg(feature = "systems")]
-mod systems;
-mod verify;
+pub(crate) mod verify;
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 
-pub(crate) use self::command::{Command, Line};
+use harelay_source::Disk;
+
+use self::command::{Command, Line};
 pub use self::coverage::Coverage;
-#[cfg(feature = "cli")]
-pub(crate) use self::parse::lines;
-pub(crate) use self::player::{Halt, Player};
-pub(crate) use self::record::Recorder;
-#[cfg(feature = "cli")]
-pub(crate) use self::record::unrecorded;
+pub use self::error::ScriptError;
+use self::parse::Dialect;
+use self::player::{Halt, Player};
 #[cfg(feature = "systems")]
 pub use self::stepper::Stepper;
-pub(crate) use self::subject::Subject;
-pub(crate) use self::verify::Verifier;
+use self::verify::Verifier;
+use crate::engine::Simulation;
 use crate::rt::{Clock, Executor};
-use crate::runner::lock;
-use crate::{
-    Chart, Diagnostic, Instance, Limits, LoadError, Loader, Overrides, RecordKind, Source, Time,
-};
+use crate::run::{self, Run};
+use crate::sync::lock;
+use crate::{Diagnostic, Instance, Limits, LoadError, RecordKind, Source, Time, code};
 
 /// How many steps a failure shows.
 const LAST_STEPS: usize = 12;
@@ -48,13 +43,19 @@ const LAST_STEPS: usize = 12;
 const MOST_ERRORS: usize = 100;
 
 /// Loads a script and its chart or system, and runs it.
+///
+/// # Errors
+///
+/// Fails if the script or its model cannot be loaded, an expectation is not met, or the model has a
+/// fault.
 pub fn run(path: impl AsRef<Path>) -> Result<(), ScriptError> {
     let script = Script::load(path)?;
     #[cfg(feature = "systems")]
-    let subject = crate::systems::Run::from(script.model(Default::default())?);
+    let model = script.model(crate::systems::SystemLoader::default())?;
     #[cfg(not(feature = "systems"))]
-    let subject = script.chart(Loader::new())?.instantiate();
-    script.play(subject).map(drop)
+    let model = script.chart(crate::Loader::new())?.instantiate();
+    script.play(model.into())?;
+    Ok(())
 }
 
 /// An event script that has been read.
@@ -65,52 +66,85 @@ pub struct Script {
     pub(crate) lines: Vec<Line>,
 }
 
-/// Why a script has not passed. It displays with the line, what was found and the last steps.
-#[derive(Clone)]
-#[non_exhaustive]
-pub enum ScriptError {
-    /// The script or its chart cannot be used.
-    Load(LoadError),
-    /// An expectation was not met, or the chart had a fault.
-    #[non_exhaustive]
-    Failed {
-        /// What, and where.
-        cause: Diagnostic,
-        /// What the chart did before that, a line each.
-        last_steps: Vec<String>,
-    },
-}
-
 impl Script {
-    /// Reads a file.
+    /// Reads a script from a file.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, and reports each line that is no command.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, LoadError> {
         Self::read(path.as_ref(), Limits::default().file_size)
     }
 
-    /// Reads text. Its `model` is relative to the working directory.
+    /// Reads a script from text. Its `model` is relative to the working directory.
+    ///
+    /// # Errors
+    ///
+    /// Reports each line that is no command.
     pub fn parse(text: &str) -> Result<Self, LoadError> {
         Self::new(PathBuf::new(), Source::new("<script>", text))
     }
 
+    /// Runs the script on an instance, such as one with [`Bindings`](crate::Bindings), and gives the
+    /// instance back.
+    ///
+    /// # Errors
+    ///
+    /// Fails before anything runs if a line does not fit the chart; and else at the first expectation
+    /// that is not met, or at a fault.
+    pub fn run(&self, instance: Instance) -> Result<Instance, ScriptError> {
+        self.play(instance.into()).map(run::into_instance)
+    }
+
+    /// Runs the script on a chart or a system, such as one with blocks of your own, and gives the run
+    /// back.
+    ///
+    /// # Errors
+    ///
+    /// Fails where [`run`](Self::run) does.
+    #[cfg(feature = "systems")]
+    pub fn run_on(&self, run: impl Into<Run>) -> Result<Run, ScriptError> {
+        self.play(run.into())
+    }
+
     pub(crate) fn read(path: &Path, size_limit: usize) -> Result<Self, LoadError> {
-        Self::new(path.to_owned(), harelay_source::read(&harelay_source::Disk, path, size_limit)?)
+        Self::new(path.to_owned(), harelay_source::read(&Disk, path, size_limit)?)
+    }
+
+    /// Restores the script's snapshot, if it has one, and checks all its lines against the run.
+    pub(crate) fn prepare(&self, run: &mut Run) -> Result<(), LoadError> {
+        let (verifier, mut now) = (Verifier::new(run), run.now());
+        let mut errors: Vec<Diagnostic> = Vec::new();
+        for line in &self.lines {
+            let end = match &line.command {
+                Command::Restore(snapshot) => run::restore(run, snapshot).map(|()| snapshot.time()),
+                other => other.end(now),
+            };
+            match end {
+                Ok(end) => now = end,
+                Err(error) => errors.push(error.at(&self.source, line.range.clone())),
+            }
+            if let Err(error) = verifier.verify(line, &self.source) {
+                errors.push(error);
+            }
+            if errors.len() == MOST_ERRORS {
+                break;
+            }
+        }
+        if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
     }
 
     fn new(path: PathBuf, source: Source) -> Result<Self, LoadError> {
-        let (mut lines, mut errors): (Vec<Line>, Vec<Diagnostic>) = (Vec::new(), Vec::new());
-        for line in parse::lines(&source, false) {
+        let mut lines: Vec<Line> = Vec::new();
+        let mut errors: Vec<Diagnostic> = Vec::new();
+        for line in parse::lines(&source, Dialect::Script) {
+            let is_past_header = lines.last().is_some_and(|last| !last.command.is_header());
             match line {
-                Ok(line)
-                    if line.command.is_header()
-                        && lines.last().is_some_and(|last| !last.command.is_header()) =>
-                {
-                    errors.push(
-                        Diagnostic::error(
-                            "this must come before any `send`, `wait`, `at` or `expect`",
-                        )
+                Ok(line) if line.command.is_header() && is_past_header => errors.push(
+                    code::MISPLACED_COMMAND
+                        .error("this must come before any `send`, `wait`, `at` or `expect`")
                         .at(&source, line.range),
-                    );
-                }
+                ),
                 Ok(line) => lines.push(line),
                 Err(error) => errors.push(error),
             }
@@ -121,153 +155,44 @@ impl Script {
         if errors.is_empty() { Ok(Self { path, source, lines }) } else { Err(errors.into()) }
     }
 
-    /// Loads its chart: the text of `chart`, the file that `model` names, or else the script's
-    /// namesake. Its `set` lines fill in the overrides that `loader` has not been given.
-    pub fn chart(&self, loader: Loader) -> Result<Chart, LoadError> {
-        if let Some((name, value)) = self.parameters().next() {
-            return Err(Diagnostic::error(format!(
-                "the script sets `{name}` to {value}, but a chart has no parameters"
-            ))
-            .into());
-        }
-        let loader = loader.or_overrides(self.overrides());
-        match self.own_model() {
-            Some((name, text)) => loader.parse_named(&name, text),
-            None => loader.load(self.model_file()?),
+    fn play(&self, mut run: Run) -> Result<Run, ScriptError> {
+        self.prepare(&mut run)?;
+        let steps = keep_last_steps(&mut run);
+        let mut player = Player::new(Executor::new(run, Clock::virtual_time()), (), Time::INFINITY);
+        match self.play_lines(&mut player).or_else(Halt::into_result) {
+            Ok(()) => Ok(player.driver.into_run()),
+            Err(cause) => {
+                let last_steps = std::mem::take(&mut *lock(&steps)).into();
+                Err(ScriptError::Failed { cause, last_steps })
+            }
         }
     }
 
-    /// The text of its `chart` line, with a name for diagnostics.
-    fn own_model(&self) -> Option<(String, &str)> {
-        self.lines.iter().find_map(|line| match &line.command {
-            Command::Chart(text) => Some((format!("<chart in {}>", self.source.name()), &**text)),
-            _ => None,
-        })
-    }
-
-    /// The last first, since that one counts.
-    fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.lines.iter().rev().filter_map(|line| match &line.command {
-            Command::Parameter(name, value) => Some((&**name, &**value)),
-            _ => None,
-        })
-    }
-
-    fn model_file(&self) -> Result<PathBuf, LoadError> {
-        let named = self.lines.iter().find_map(|line| match &line.command {
-            Command::Model(file) => {
-                Some((self.path.with_file_name(file.replace('\\', "/")), line.range.clone()))
-            }
-            _ => None,
-        });
-        let namesakes = ["scxml", "xml"].map(|extension| self.path.with_extension(extension));
-        let error = match (named, namesakes.into_iter().find(|namesake| namesake.exists())) {
-            (Some((path, _)), _) | (None, Some(path)) if path.exists() => return Ok(path),
-            (Some((path, range)), _) => {
-                Diagnostic::error(format!("there is no file `{}`", path.display()))
-                    .at(&self.source, range)
-            }
-            (None, _) => Diagnostic::error("the script names no chart")
-                .at(&self.source, 0..0)
-                .with_hint("begin it with `model FILE.scxml`"),
-        };
-        Err(error.into())
-    }
-
-    /// What its `set` and `restore` lines say.
-    pub(crate) fn overrides(&self) -> Overrides {
-        let mut overrides = Overrides::default();
+    fn play_lines(&self, player: &mut Player<()>) -> Result<(), Halt> {
+        player.start()?;
         for line in &self.lines {
-            match &line.command {
-                Command::Set(name, value) => {
-                    overrides.set(name, value).expect("the parser has tried it")
-                }
-                Command::Restore(snapshot) => overrides = overrides.or(snapshot.overrides()),
-                _ => {}
-            }
+            player.play(line, &self.source)?;
         }
-        overrides
+        Ok(())
     }
+}
 
-    /// Runs it on an instance, such as one with [`Bindings`](crate::Bindings), and gives that back.
-    pub fn run(&self, instance: Instance) -> Result<Instance, ScriptError> {
-        self.play(instance)
-    }
-
-    pub(crate) fn play<S: Subject>(&self, mut subject: S) -> Result<S, ScriptError> {
-        self.prepare(&mut subject)?;
-        let steps: Arc<Mutex<VecDeque<String>>> = Arc::default();
-        subject.visit_charts(|path, chart| keep_last_steps(path, chart, Arc::downgrade(&steps)));
-        let mut player = Player::new(Executor::new(subject, Clock::virtual_time()), Time::INFINITY);
-        let cause = match player
-            .start()
-            .and_then(|()| self.lines.iter().try_for_each(|line| player.play(line, &self.source)))
-        {
-            Ok(()) | Err(Halt::End(_)) => return Ok(player.executor.into_simulation()),
-            Err(Halt::Fault(fault)) => fault.diagnostic().clone(),
-            Err(Halt::Unmet(cause) | Halt::Refused(cause) | Halt::Unrecorded(cause)) => cause,
-        };
-        let last_steps = std::mem::take(&mut *lock(&steps)).into();
-        Err(ScriptError::Failed { cause, last_steps })
-    }
-
-    /// Restores its snapshot, if it has one, and checks all its lines against the subject.
-    pub(crate) fn prepare(&self, subject: &mut impl Subject) -> Result<(), LoadError> {
-        let (verifier, mut now) = (Verifier::new(subject), subject.now());
-        let errors = self.lines.iter().filter_map(|line| {
-            let timed = match &line.command {
-                Command::Restore(snapshot) => {
-                    subject.restore(snapshot).map(|()| snapshot.time()).map_err(Diagnostic::error)
+/// Listens to the run's charts, for as long as the result is kept.
+fn keep_last_steps(run: &mut Run) -> Arc<Mutex<VecDeque<String>>> {
+    let steps: Arc<Mutex<VecDeque<String>>> = Arc::default();
+    run.visit_charts(|path, chart| {
+        let (path, steps) = (path.to_owned(), Arc::downgrade(&steps));
+        chart.listen(move |record| {
+            if !matches!(record.kind, RecordKind::Enter { .. } | RecordKind::Exit { .. })
+                && let Some(steps) = steps.upgrade()
+            {
+                let mut steps = lock(&steps);
+                if steps.len() == LAST_STEPS {
+                    steps.pop_front();
                 }
-                other => other.end(now),
-            };
-            let timed = timed
-                .map(|end| now = end)
-                .map_err(|error| error.at(&self.source, line.range.clone()));
-            timed.and_then(|()| verifier.verify(line, &self.source)).err()
+                steps.push_back(record.within(&path).to_string());
+            }
         });
-        let errors: Vec<Diagnostic> = errors.take(MOST_ERRORS).collect();
-        if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
-    }
-}
-
-fn keep_last_steps(path: &str, chart: &mut Instance, steps: Weak<Mutex<VecDeque<String>>>) {
-    let path = path.to_owned();
-    chart.listen(move |record| {
-        let is_shown = !matches!(record.kind, RecordKind::Enter { .. } | RecordKind::Exit { .. });
-        if let Some(steps) = steps.upgrade().filter(|_| is_shown) {
-            let mut steps = lock(&steps);
-            if steps.len() == LAST_STEPS {
-                steps.pop_front();
-            }
-            steps.push_back(record.within(&path).to_string());
-        }
     });
+    steps
 }
-
-impl From<LoadError> for ScriptError {
-    fn from(error: LoadError) -> Self {
-        Self::Load(error)
-    }
-}
-
-impl fmt::Display for ScriptError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Load(error) => write!(f, "{error}"),
-            Self::Failed { cause, last_steps } if last_steps.is_empty() => write!(f, "{cause}"),
-            Self::Failed { cause, last_steps } => {
-                write!(f, "{cause}\n  the last steps:\n{}", last_steps.join("\n"))
-            }
-        }
-    }
-}
-
-/// The same as it displays, since `unwrap` shows this to people.
-impl fmt::Debug for ScriptError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "\n{self}")
-    }
-}
-
-impl std::error::Error for ScriptError {}

@@ -5,11 +5,20 @@ use std::ops::Range;
 use serde_json::Value;
 
 use super::command::{Command, Expectation, Line, Name};
-use crate::{Diagnostic, Event, Overrides, Source, Time};
+use crate::{Diagnostic, Event, Overrides, Source, Time, code};
 
 const COMMANDS: [&str; 9] =
     ["send", "wait", "at", "expect", "model", "chart", "set", "parameter", "restore"];
 const EXPECTATIONS: [&str; 7] = ["in", "not", "states", "output", "no", "data", "done"];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dialect {
+    /// Every line is a command.
+    Script,
+    /// A line may also be an event without `send`, as on standard input.
+    #[cfg_attr(not(any(feature = "cli", test)), allow(dead_code))]
+    Typed,
+}
 
 /// The rest of a line. Errors point at parts of it.
 #[derive(Clone, Copy)]
@@ -18,53 +27,54 @@ struct Words<'s> {
     text: &'s str,
 }
 
-/// Each line that is not blank. What `is_typed` may also be an event without `send`.
+/// Reads each line that is not blank.
 pub(crate) fn lines(
     source: &Source,
-    is_typed: bool,
+    dialect: Dialect,
 ) -> impl Iterator<Item = Result<Line, Diagnostic>> {
     let lines = source.text().lines().map(|line| without_comment(line).trim());
     lines.filter(|text| !text.is_empty()).map(move |text| {
         let words = Words { source, text };
-        Ok(Line { command: command(words, is_typed)?, range: words.range() })
+        Ok(Line { command: command(words, dialect)?, range: words.range() })
     })
 }
 
-fn command(line: Words<'_>, is_typed: bool) -> Result<Command, Diagnostic> {
+fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
     let (first, rest) = line.split();
+    let looks_like_an_event =
+        || rest.text.is_empty() || rest.text.starts_with(['{', '[', '"']) || line.event().is_ok();
     match first.text.to_lowercase().as_str() {
         "send" => rest.event().map(Command::Send),
         "wait" => rest.time().map(Command::Wait),
         "at" => rest.time().map(Command::At),
         "expect" => expectation(rest).map(Command::Expect),
-        _ if is_typed
-            && (rest.text.is_empty()
-                || rest.text.starts_with(['{', '[', '"'])
-                || line.event().is_ok()) =>
-        {
-            line.event().map(Command::Send)
-        }
+        _ if dialect == Dialect::Typed && looks_like_an_event() => line.event().map(Command::Send),
         "model" => rest.required("a file name")?.plain().map(Command::Model),
         "parameter" => {
             let (name, value) = rest.required("a parameter")?.split();
-            Ok(Command::Parameter(name.text.to_owned(), value.required("a value")?.plain()?))
+            let value = value.required("a value")?.plain()?;
+            Ok(Command::Parameter { name: name.text.to_owned(), value })
         }
-        "chart" => serde_json::from_str(rest.required("a chart's text")?.text)
-            .map(Command::Chart)
-            .map_err(|error| rest.error(format!("the chart's text is not a JSON string: {error}"))),
+        "chart" => match serde_json::from_str(rest.required("a chart's text")?.text) {
+            Ok(text) => Ok(Command::Chart(text)),
+            Err(error) => {
+                Err(rest.malformed(format!("the chart's text is not a JSON string: {error}")))
+            }
+        },
         "set" => {
             let (name, value) = rest.required("a setting")?.split();
-            Overrides::default()
+            let mut overrides = Overrides::default();
+            overrides
                 .set(name.text, value.required("a value")?.text)
-                .map_err(|error| error.at(rest.source, rest.range()))?;
-            Ok(Command::Set(name.text.to_owned(), value.text.to_owned()))
+                .map_err(|error| rest.place(error))?;
+            Ok(Command::Set(overrides))
         }
         "restore" => match rest.required("a snapshot")?.text.parse() {
             Ok(snapshot) => Ok(Command::Restore(Box::new(snapshot))),
-            Err(error) => Err(rest.error(format!("{error}"))),
+            Err(error) => Err(rest.place(code::UNUSABLE_SNAPSHOT.error(format!("{error}")))),
         },
         _ => Err(first
-            .error(format!("unknown command `{}`", first.text))
+            .place(code::UNKNOWN_COMMAND.error(format!("unknown command `{}`", first.text)))
             .with_hint(format!("the commands are {}", COMMANDS.join(", ")))
             .with_suggestion(first.text, COMMANDS)),
     }
@@ -83,7 +93,10 @@ fn expectation(words: Words<'_>) -> Result<Expectation, Diagnostic> {
         ("done", "") => Ok(Expectation::Done),
         (other, _) => {
             let error = words
-                .error(format!("unknown expectation `{}`", words.text))
+                .place(
+                    code::UNKNOWN_EXPECTATION
+                        .error(format!("unknown expectation `{}`", words.text)),
+                )
                 .with_hint("expect in, not in, states, output, no output, data or done");
             Err(if EXPECTATIONS.contains(&other) {
                 error
@@ -100,8 +113,13 @@ impl Words<'_> {
         start..start + self.text.len()
     }
 
-    fn error(self, message: String) -> Diagnostic {
-        Diagnostic::error(message).at(self.source, self.range())
+    /// Points a diagnostic at these words.
+    fn place(self, diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.at(self.source, self.range())
+    }
+
+    fn malformed(self, message: impl Into<String>) -> Diagnostic {
+        self.place(code::MALFORMED_COMMAND.error(message))
     }
 
     /// The first word, and the rest.
@@ -113,13 +131,13 @@ impl Words<'_> {
 
     fn required(self, what: &str) -> Result<Self, Diagnostic> {
         if self.text.is_empty() {
-            Err(self.error(format!("the line ends where {what} should be")))
+            Err(self.malformed(format!("the line ends where {what} should be")))
         } else {
             Ok(self)
         }
     }
 
-    /// `n = 3` would pass, and change the chart as it did.
+    /// Reads an expression that assigns nothing. `n = 3` would pass, and change the chart as it did.
     fn condition(self) -> Result<String, Diagnostic> {
         let text = self.required("an expression")?.text;
         let assigns = |&(at, c): &(usize, char)| {
@@ -131,7 +149,7 @@ impl Words<'_> {
         };
         match unquoted(text).find(assigns) {
             Some((at, _)) => Err(Self { text: &text[at..=at], ..self }
-                .error("an expectation cannot assign".to_owned())
+                .place(code::ASSIGNING_EXPECTATION.error("an expectation cannot assign"))
                 .with_hint("to compare, write `==`")),
             None => Ok(text.to_owned()),
         }
@@ -141,20 +159,24 @@ impl Words<'_> {
     fn name(self) -> Result<(Name, Self), Diagnostic> {
         if !self.text.starts_with('"') {
             let (first, rest) = self.split();
-            return Ok(((first.text.to_owned(), first.range()), rest));
+            return Ok((Name { text: first.text.to_owned(), range: first.range() }, rest));
         }
         let mut strings = serde_json::Deserializer::from_str(self.text).into_iter::<String>();
-        let name = strings
-            .next()
-            .and_then(Result::ok)
-            .ok_or_else(|| self.error("this is not a JSON string".to_owned()))?;
+        let Some(Ok(text)) = strings.next() else {
+            return Err(self.malformed("this is not a JSON string"));
+        };
         let (first, rest) = self.text.split_at(strings.byte_offset());
-        Ok(((name, Self { text: first, ..self }.range()), Self { text: rest.trim_start(), ..self }))
+        let range = Self { text: first, ..self }.range();
+        Ok((Name { text, range }, Self { text: rest.trim_start(), ..self }))
     }
 
-    /// All of it, unless it is a JSON string.
+    /// The words as they stand, or the content of the JSON string that they begin with.
     fn plain(self) -> Result<String, Diagnostic> {
-        Ok(if self.text.starts_with('"') { self.name()?.0.0 } else { self.text.to_owned() })
+        if !self.text.starts_with('"') {
+            return Ok(self.text.to_owned());
+        }
+        let (name, _) = self.name()?;
+        Ok(name.text)
     }
 
     fn states(self) -> Result<Vec<Name>, Diagnostic> {
@@ -171,15 +193,16 @@ impl Words<'_> {
         self.required("a duration")?
             .text
             .parse::<Time>()
-            .map_err(|error| self.error(error.to_string()))
+            .map_err(|error| self.malformed(error.to_string()))
     }
 
     fn event(self) -> Result<Event, Diagnostic> {
-        let ((name, _), data) = self.required("an event's name")?.name()?;
+        let (Name { text: name, .. }, data) = self.required("an event's name")?.name()?;
         if !self.text.starts_with('"')
             && (name.contains(['{', '“', '\u{feff}']) || name.contains(char::is_control))
         {
-            let error = self.split().0.error(format!("`{name}` is not an event's name"));
+            let (first, _) = self.split();
+            let error = first.malformed(format!("`{name}` is not an event's name"));
             return Err(error.with_hint("write the name, then a space, then any data"));
         }
         if data.text.is_empty() {
@@ -190,16 +213,19 @@ impl Words<'_> {
             let reason = error.to_string();
             let reason = reason.split(" at line ").next().unwrap_or_default();
             Self { text: &data.text[at..], ..data }
-                .error(format!("the event's data is not JSON: {reason}"))
+                .malformed(format!("the event's data is not JSON: {reason}"))
         })?;
         Ok(Event::new(name).with_data(value))
     }
 }
 
-/// A comment starts with a `#` that begins a word and is not within quotes.
+/// Cuts off a comment, which starts with a `#` that begins a word and is not within quotes.
 fn without_comment(line: &str) -> &str {
     let starts_word = |at: usize| line[..at].chars().next_back().is_none_or(char::is_whitespace);
-    unquoted(line).find(|&(at, c)| c == '#' && starts_word(at)).map_or(line, |(at, _)| &line[..at])
+    match unquoted(line).find(|&(at, c)| c == '#' && starts_word(at)) {
+        Some((at, _)) => &line[..at],
+        None => line,
+    }
 }
 
 /// The characters that are outside string literals, with their offsets.
@@ -208,9 +234,9 @@ fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
     text.char_indices().filter(move |&(_, c)| {
         let was_outside = quote.is_none();
         match quote {
-            None => quote = Some(c).filter(|c| matches!(c, '"' | '\'' | '`')),
+            None if matches!(c, '"' | '\'' | '`') => quote = Some(c),
             Some(open) if c == open && !is_escaped => quote = None,
-            Some(_) => {}
+            _ => {}
         }
         is_escaped = c == '\\' && !is_escaped;
         was_outside
@@ -256,9 +282,8 @@ mod tests {
                 bytes.splice(removed, added.iter().copied());
             }
             let source = Source::decode("script", bytes);
-            match source
-                .and_then(|source| lines(&source, seed % 2 == 0).collect::<Result<Vec<_>, _>>())
-            {
+            let dialect = if seed % 2 == 0 { Dialect::Typed } else { Dialect::Script };
+            match source.and_then(|source| lines(&source, dialect).collect::<Result<Vec<_>, _>>()) {
                 Ok(_) => accepted += 1,
                 Err(error) => assert!(error.to_string().starts_with("script:"), "seed {seed}"),
             }

@@ -1,145 +1,142 @@
-//! Carries out a script's commands on a chart or a system, by the executor's clock.
+//! Gives the driver its input from a script's commands, and waits by the executor's clock.
 
 use crossbeam_channel::Receiver;
 use indexmap::IndexSet;
 
-use super::{Command, Line, Recorder, Subject};
+use super::command::{Command, Line};
+use crate::driver::{Driver, Failure, Listener};
+use crate::engine::Simulation;
 use crate::rt::{End, Executor, Wake};
-use crate::{Diagnostic, Event, Fault, Output, Source, Time};
+use crate::run::Run;
+use crate::{Diagnostic, Event, Output, Source, Time, code};
 
-/// It is told of each turn, with the outputs of that.
-type Onlooker<S> = Box<dyn FnMut(&mut S, &[Output<Event>]) -> Result<(), Diagnostic>>;
-
-pub(crate) struct Player<S> {
-    pub(crate) executor: Executor<S>,
-    pub(crate) onlooker: Option<Onlooker<S>>,
-    pub(crate) recorder: Option<Recorder>,
-    /// Events from HTTP, which are taken whatever else it waits for.
-    pub(crate) network: Option<Receiver<Event>>,
+pub(crate) struct Player<L> {
+    pub(crate) driver: Driver<Recent<L>>,
+    /// Events from HTTP, which are taken whatever else the player waits for.
+    pub(crate) posted: Option<Receiver<Event>>,
     /// The model time beyond which nothing runs.
     until: Time,
-    /// The different outputs since the last `send`, `wait` or `at`, while a command may follow.
+}
+
+/// Keeps outputs for `expect output` to look at, and passes them on.
+pub(crate) struct Recent<L> {
+    /// The different outputs since the last `send`, `wait` or `at`; `None` if no command is to come.
     outputs: Option<IndexSet<Event>>,
+    pub(super) next: L,
 }
 
 /// Why a command was not carried out in full.
 #[derive(Debug)]
 pub(crate) enum Halt {
+    /// The run is over, with nothing wrong.
     End(#[cfg_attr(not(feature = "cli"), allow(dead_code))] End),
-    Fault(Fault),
-    /// An expectation was not met.
+    /// The run cannot go on.
+    Failed(Failure),
+    /// An expectation was not met. The run can go on.
     Unmet(Diagnostic),
-    /// The command makes no sense at this moment.
+    /// The command makes no sense at this moment. The run can go on.
     Refused(Diagnostic),
-    /// The recording or a trace could not be written.
-    Unrecorded(Diagnostic),
 }
 
-impl From<Fault> for Halt {
-    fn from(fault: Fault) -> Self {
-        Self::Fault(fault)
-    }
-}
-
-impl From<std::io::Error> for Halt {
-    fn from(error: std::io::Error) -> Self {
-        Self::Unrecorded(super::record::unrecorded(error))
-    }
-}
-
-impl<S: Subject> Player<S> {
-    pub(crate) fn new(executor: Executor<S>, until: Time) -> Self {
-        Self {
-            executor,
-            onlooker: None,
-            recorder: None,
-            network: None,
-            until,
-            outputs: Some(IndexSet::new()),
-        }
+impl<L: Listener> Player<L> {
+    pub(crate) fn new(executor: Executor<Run>, listener: L, until: Time) -> Self {
+        let recent = Recent { outputs: Some(IndexSet::new()), next: listener };
+        Self { driver: Driver::new(executor, recent), posted: None, until }
     }
 
-    pub(crate) fn subject(&self) -> &S {
-        self.executor.simulation()
+    pub(crate) fn run(&self) -> &Run {
+        self.driver.run()
     }
 
-    /// Starts the clock, and runs the chart until it is stable for the first time.
+    /// Starts the clock, and runs the model until it is stable for the first time.
     pub(crate) fn start(&mut self) -> Result<(), Halt> {
-        self.run_to(self.subject().now())
+        self.run_to(self.run().now())
     }
 
+    /// Carries out a line, and waits for as long as it says.
     pub(crate) fn play(&mut self, line: &Line, source: &Source) -> Result<(), Halt> {
-        let here = |diagnostic: Diagnostic| diagnostic.at(source, line.range.clone());
-        if self.executor.stopper().is_stopped() {
+        if self.driver.executor().stopper().is_stopped() {
             return Err(Halt::End(End::Stopped));
         }
-        let now = self.subject().now();
-        let outputs = self.outputs.get_or_insert_default();
-        match &line.command {
-            Command::Model(_)
-            | Command::Chart(_)
-            | Command::Set(..)
-            | Command::Parameter(..)
-            | Command::Restore(_) => Ok(()),
-            Command::Expect(expectation) => expectation
-                .check_line(self.executor.simulation_mut(), outputs, (line, source))
-                .map_err(Halt::Unmet),
-            Command::Send(event) => {
-                outputs.clear();
-                self.send(event.clone())
-            }
-            Command::Wait(_) | Command::At(_) => {
-                outputs.clear();
-                let end = line.command.end(now).map_err(|error| Halt::Refused(here(error)))?;
-                self.run_to(end.min(self.until))?;
-                let is_cut_short = end > self.until && !self.subject().is_finished();
-                if is_cut_short { Err(Halt::End(End::Until)) } else { Ok(()) }
+        self.begin(line, source)?;
+        if let Command::Wait(_) | Command::At(_) = line.command {
+            let end = line.command.end(self.run().now());
+            let end = end.map_err(|error| Halt::Refused(error.at(source, line.range.clone())))?;
+            self.run_to(end.min(self.until))?;
+            if end > self.until && !self.run().is_finished() {
+                return Err(Halt::End(End::Until));
             }
         }
+        Ok(())
     }
 
-    /// One turn of the executor.
+    /// Does the part of a line that takes no model time.
+    pub(super) fn begin(&mut self, line: &Line, source: &Source) -> Result<(), Halt> {
+        let (run, recent) = self.driver.parts_mut();
+        let outputs = recent.outputs.get_or_insert_default();
+        match &line.command {
+            Command::Expect(expectation) => expectation.check(run, outputs).map_err(|found| {
+                let text = &source.text()[line.range.clone()];
+                let reason = format!("`{text}` failed at {}: {found}", run.now());
+                Halt::Unmet(code::UNMET_EXPECTATION.error(reason).at(source, line.range.clone()))
+            })?,
+            Command::Send(event) => {
+                outputs.clear();
+                self.driver.send(event.clone())?;
+            }
+            Command::Wait(_) | Command::At(_) => outputs.clear(),
+            // The header was used when the model was loaded.
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Notes that no more commands will come, so that outputs need not be kept for them.
+    #[cfg(feature = "systems")]
+    pub(crate) fn close(&mut self) {
+        self.driver.listener_mut().outputs = None;
+    }
+
+    /// Waits for the next deadline, something on `inputs`, or the model time `until`.
     pub(crate) fn wait<T>(
         &mut self,
         inputs: Option<&Receiver<T>>,
         until: Time,
-    ) -> Result<Wake<T>, Halt> {
-        let wake = self.executor.wait(inputs, until.min(self.until));
-        self.take_outputs(wake)
+    ) -> Result<Wake<T>, Failure> {
+        let until = until.min(self.until);
+        self.driver.drive(|executor| executor.wait(inputs, until))
     }
 
-    /// Sends the events that have come from the network so far.
-    pub(crate) fn take_from_network(&mut self) -> Result<(), Halt> {
-        let Some(network) = self.network.clone() else { return Ok(()) };
-        network.try_iter().take(network.len()).try_for_each(|event| self.send(event))
-    }
-
-    /// One turn with no input but the network's. Virtual time does not wait for that, unless there is
-    /// nothing else to wait for.
-    pub(crate) fn wait_alone(&mut self, until: Time) -> Result<Option<End>, Halt> {
-        self.take_from_network()?;
-        let can_jump = self.executor.is_virtual()
-            && (until.min(self.until) != Time::INFINITY
-                || self.subject().next_deadline().is_some());
-        let network = self.network.clone().filter(|_| !can_jump);
-        match self.wait(network.as_ref(), until)? {
-            Wake::Input(event) => self.send(event).map(|()| None),
-            Wake::End(end) => Ok(Some(end)),
-            _ => Ok(None),
+    /// Sends the events that have been posted so far.
+    pub(crate) fn take_posted(&mut self) -> Result<(), Failure> {
+        if let Some(posted) = &self.posted {
+            for event in posted.try_iter().take(posted.len()) {
+                self.driver.send(event)?;
+            }
         }
+        Ok(())
     }
 
-    /// Brings the chart to the present, unless it is behind, and stops the clock.
-    #[cfg(feature = "cli")]
-    pub(crate) fn stop(&mut self) -> Result<(), Halt> {
-        let paused = self.executor.pause();
-        self.take_outputs(paused)
+    /// Waits once, with no input but what is posted, and says if that was the end. Virtual time does
+    /// not wait for posts, unless there is nothing else to wait for.
+    pub(crate) fn wait_alone(&mut self, until: Time) -> Result<Option<End>, Failure> {
+        self.take_posted()?;
+        let posted = match &self.posted {
+            Some(posted) if !self.can_jump(until) => Some(posted.clone()),
+            _ => None,
+        };
+        match self.wait(posted.as_ref(), until)? {
+            Wake::Input(event) => self.driver.send(event)?,
+            Wake::End(end) => return Ok(Some(end)),
+            _ => {}
+        }
+        Ok(None)
     }
 
-    /// Notes that no more commands will come, so that outputs need not be kept for them.
-    #[cfg(feature = "cli")]
-    pub(crate) fn close(&mut self) {
-        self.outputs = None;
+    /// Whether time is virtual, and has somewhere to jump to.
+    fn can_jump(&self, until: Time) -> bool {
+        self.driver.executor().is_virtual()
+            && (until.min(self.until) != Time::INFINITY || self.run().next_deadline().is_some())
     }
 
     fn run_to(&mut self, time: Time) -> Result<(), Halt> {
@@ -151,26 +148,34 @@ impl<S: Subject> Player<S> {
             }
         }
     }
+}
 
-    fn send(&mut self, event: Event) -> Result<(), Halt> {
-        let subject = self.executor.simulation_mut();
-        self.recorder.iter_mut().try_for_each(|recorder| recorder.input(subject, &event))?;
-        let sent = subject.send(event);
-        self.take_outputs(sent)
+impl<L: Listener> Listener for Recent<L> {
+    fn output(&mut self, output: Output<Event>) {
+        if let Some(outputs) = &mut self.outputs {
+            outputs.insert(output.message.clone());
+        }
+        self.next.output(output);
     }
 
-    /// Takes the outputs of a step, even of one that has failed.
-    fn take_outputs<T>(&mut self, step: Result<T, Fault>) -> Result<T, Halt> {
-        let subject = self.executor.simulation_mut();
-        let taken: Vec<Output<Event>> = std::iter::from_fn(|| subject.poll_output()).collect();
-        for Output { message, .. } in &taken {
-            self.recorder.iter_mut().for_each(|recorder| recorder.output(message));
-            self.outputs.iter_mut().for_each(|outputs| _ = outputs.insert(message.clone()));
+    fn settled(&mut self, run: &Run) {
+        self.next.settled(run);
+    }
+}
+
+impl Halt {
+    /// What went wrong, unless the run has simply come to its end.
+    pub(crate) fn into_result(self) -> Result<(), Diagnostic> {
+        match self {
+            Self::End(_) => Ok(()),
+            Self::Failed(failure) => Err(failure.into()),
+            Self::Unmet(error) | Self::Refused(error) => Err(error),
         }
-        let seen = self.onlooker.as_mut().map_or(Ok(()), |onlooker| onlooker(subject, &taken));
-        let result = step?;
-        seen.map_err(Halt::Unrecorded)?;
-        self.recorder.iter_mut().try_for_each(|recorder| recorder.check_point(subject))?;
-        Ok(result)
+    }
+}
+
+impl From<Failure> for Halt {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
     }
 }

@@ -1,7 +1,10 @@
 //! The `harelay` command, as a user runs it.
 
 mod check;
+#[cfg(target_os = "linux")]
+mod colour;
 mod compile;
+mod completions;
 mod harness;
 mod interruption;
 mod replay;

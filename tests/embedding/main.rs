@@ -5,5 +5,7 @@ mod harness;
 mod http;
 mod replay;
 mod services;
+#[cfg(feature = "systems")]
+mod systems;
 mod task;
 mod thread;

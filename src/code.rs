@@ -1,0 +1,41 @@
+//! The kinds of fault that scripts, recordings and the command's options can have.
+
+use harelay_source::Code;
+
+/// A line of a script is no command, or lacks a part, or has one that cannot be read.
+pub(crate) const MALFORMED_COMMAND: Code = Code::new("malformed-command");
+/// A line of a script begins with a word that is no command.
+pub(crate) const UNKNOWN_COMMAND: Code = Code::new("unknown-command");
+/// The word after `expect` is no expectation.
+pub(crate) const UNKNOWN_EXPECTATION: Code = Code::new("unknown-expectation");
+/// A line that says how to load the model comes after one that runs it.
+pub(crate) const MISPLACED_COMMAND: Code = Code::new("misplaced-command");
+/// `expect data` would change the data.
+pub(crate) const ASSIGNING_EXPECTATION: Code = Code::new("assigning-expectation");
+/// A script names no model, or one that is not there.
+pub(crate) const MISSING_MODEL: Code = Code::new("missing-model");
+/// A script gives a parameter to a chart.
+pub(crate) const UNKNOWN_PARAMETER: Code = Code::new("unknown-parameter");
+/// A script names a state that no chart has.
+pub(crate) const UNKNOWN_STATE: Code = Code::new("unknown-state");
+/// A script names a state that several charts have.
+pub(crate) const AMBIGUOUS_STATE: Code = Code::new("ambiguous-state");
+/// A system has no input for an event.
+pub(crate) const UNKNOWN_INPUT: Code = Code::new("unknown-input");
+/// A time lies in the past, or beyond the end of model time.
+pub(crate) const IMPOSSIBLE_TIME: Code = Code::new("impossible-time");
+/// A snapshot cannot be taken, read or restored.
+pub(crate) const UNUSABLE_SNAPSHOT: Code = Code::new("unusable-snapshot");
+/// The model is not as a script expects.
+pub(crate) const UNMET_EXPECTATION: Code = Code::new("unmet-expectation");
+/// A file or a stream cannot be written.
+pub(crate) const UNWRITABLE_FILE: Code = Code::new("unwritable-file");
+/// A run has ended before a script's expectation.
+#[cfg(feature = "cli")]
+pub(crate) const UNCHECKED_EXPECTATION: Code = Code::new("unchecked-expectation");
+/// An option of the command does not fit the model, or the machine.
+#[cfg(feature = "cli")]
+pub(crate) const UNFIT_OPTION: Code = Code::new("unfit-option");
+/// No transition has taken an `error.*` event.
+#[cfg(feature = "cli")]
+pub(crate) const UNHANDLED_ERROR: Code = Code::new("unhandled-error");

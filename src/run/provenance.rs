@@ -1,0 +1,62 @@
+//! What it takes to make a run again.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::Run;
+use crate::{Overrides, Snapshot};
+
+/// How to load a model so that, with no input, it becomes the run as that is now.
+pub(crate) struct Provenance {
+    pub(crate) document: Document,
+    pub(crate) overrides: Overrides,
+    pub(crate) parameters: Vec<(String, String)>,
+    /// The state of a chart that has started.
+    pub(crate) snapshot: Option<Snapshot>,
+}
+
+pub(crate) enum Document {
+    File(PathBuf),
+    /// The text of a model that has no file.
+    Text(String),
+}
+
+impl Provenance {
+    /// Fails for a chart that cannot be saved, and for a system that has taken input.
+    pub(crate) fn of(run: &mut Run) -> io::Result<Self> {
+        #[cfg(feature = "systems")]
+        if let Some(system) = run.system() {
+            if system.has_taken_input() {
+                return Err(io::Error::other(
+                    "the system has taken input already, and no snapshot can hold a system",
+                ));
+            }
+            return Ok(Self {
+                document: Document::new(system.path(), system.text()),
+                overrides: system.overrides(),
+                parameters: system.parameters().to_vec(),
+                snapshot: None,
+            });
+        }
+        let instance = super::instance_mut(run);
+        let chart = instance.chart();
+        let has_started = !instance.active_states().is_empty();
+        let snapshot =
+            if has_started { Some(instance.snapshot().map_err(io::Error::other)?) } else { None };
+        Ok(Self {
+            document: Document::new(chart.path(), chart.text()),
+            overrides: instance.overrides(),
+            parameters: Vec::new(),
+            snapshot,
+        })
+    }
+}
+
+impl Document {
+    fn new(path: Option<&Path>, text: &str) -> Self {
+        match path {
+            Some(path) => Self::File(path.to_owned()),
+            None => Self::Text(text.to_owned()),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Loading a script's model, as the lines at its top say.
+
+use std::path::PathBuf;
+
+use super::Script;
+use super::command::Command;
+#[cfg(feature = "systems")]
+use crate::systems::{Model, SystemLoader};
+use crate::{Chart, Diagnostic, LoadError, Loader, Overrides, code};
+
+impl Script {
+    /// Loads the script's chart: the text of its `chart` line, the file that its `model` line names, or
+    /// else its namesake. Its `set` lines fill in the overrides that `loader` has not been given.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the chart is not found or has errors, or the script has a `parameter` line.
+    pub fn chart(&self, loader: Loader) -> Result<Chart, LoadError> {
+        if let Some((name, value)) = self.parameters().next() {
+            let reason =
+                format!("the script sets `{name}` to {value}, but a chart has no parameters");
+            return Err(code::UNKNOWN_PARAMETER.error(reason).into());
+        }
+        let loader = loader.or_overrides(self.overrides());
+        match self.own_text() {
+            Some(text) => loader.parse_named(&self.name_of_own_text(), text),
+            None => loader.load(self.model_file()?),
+        }
+    }
+
+    /// Loads the script's chart or system, which is found as [`chart`](Self::chart) finds it. The
+    /// `set` and `parameter` lines fill in what `loader` has not been given.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the model is not found or has errors, or lacks a parameter that is set.
+    #[cfg(feature = "systems")]
+    pub fn model(&self, loader: SystemLoader) -> Result<Model, LoadError> {
+        self.model_by(loader, |path| path)
+    }
+
+    /// Fills in what a loader has not been given, from the script's `set` and `parameter` lines.
+    #[cfg(feature = "systems")]
+    pub fn complete(&self, loader: SystemLoader) -> SystemLoader {
+        let mut loader = loader.or_overrides(self.overrides());
+        for (name, value) in self.parameters() {
+            loader = loader.or_set(name, value);
+        }
+        loader
+    }
+
+    /// Loads the model. `alias` may give another path to its file, for diagnostics and coverage to go by.
+    #[cfg(feature = "systems")]
+    pub(crate) fn model_by(
+        &self,
+        loader: SystemLoader,
+        alias: impl FnOnce(PathBuf) -> PathBuf,
+    ) -> Result<Model, LoadError> {
+        let loader = self.complete(loader);
+        match self.own_text() {
+            Some(text) => loader.parse_model(&self.name_of_own_text(), text),
+            None => loader.load_model(alias(self.model_file()?)),
+        }
+    }
+
+    /// The text of the `chart` line.
+    fn own_text(&self) -> Option<&str> {
+        self.lines.iter().find_map(|line| match &line.command {
+            Command::Chart(text) => Some(text.as_str()),
+            _ => None,
+        })
+    }
+
+    fn name_of_own_text(&self) -> String {
+        format!("<chart in {}>", self.source.name())
+    }
+
+    /// The names and values of the `parameter` lines, the last first, since that one counts.
+    fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.lines.iter().rev().filter_map(|line| match &line.command {
+            Command::Parameter { name, value } => Some((name.as_str(), value.as_str())),
+            _ => None,
+        })
+    }
+
+    /// What the `set` and `restore` lines say. A `set` goes before a snapshot, and before an earlier `set`.
+    fn overrides(&self) -> Overrides {
+        let mut overrides = Overrides::default();
+        for line in &self.lines {
+            match &line.command {
+                Command::Set(set) => overrides = set.or(overrides),
+                Command::Restore(snapshot) => overrides = overrides.or(snapshot.overrides()),
+                _ => {}
+            }
+        }
+        overrides
+    }
+
+    fn model_file(&self) -> Result<PathBuf, Diagnostic> {
+        for line in &self.lines {
+            let Command::Model(file) = &line.command else { continue };
+            let path = self.path.with_file_name(file.replace('\\', "/"));
+            if path.exists() {
+                return Ok(path);
+            }
+            let reason = format!("there is no file `{}`", path.display());
+            return Err(code::MISSING_MODEL.error(reason).at(&self.source, line.range.clone()));
+        }
+        let namesakes = ["scxml", "xml"].map(|extension| self.path.with_extension(extension));
+        namesakes.into_iter().find(|namesake| namesake.exists()).ok_or_else(|| {
+            code::MISSING_MODEL
+                .error("the script names no chart")
+                .at(&self.source, 0..0)
+                .with_hint("begin it with `model FILE.scxml`")
+        })
+    }
+}
