@@ -3,7 +3,7 @@
 //!
 //!     HARELAY_SUITES=DIR cargo test --test suites -- --ignored --nocapture
 //!
-//! `DIR` holds `w3c/` and `scion/`; docs/conformance.md says where they come from.
+//! `DIR` holds `w3c/` and `scion/`; CONTRIBUTING.md says how to get them.
 
 use std::error::Error;
 use std::fs;
