@@ -25,6 +25,7 @@ mod scene;
 mod text;
 mod tree;
 
+use harelay_statecharts::tools::statechart;
 use harelay_statecharts::{Chart, Diagnostic, LoadError};
 use harelay_systems::System;
 
@@ -40,12 +41,12 @@ pub struct Diagram(Figure);
 impl Diagram {
     /// A chart's states and transitions.
     pub fn of_chart(chart: &Chart) -> Self {
-        Self(figure::of_chart(chart))
+        Self(figure::of_chart(statechart(chart)))
     }
 
     /// The relays and terminals that a chart becomes, with their couplings.
     pub fn of_network(chart: &Chart) -> Self {
-        Self(figure::of_network(chart))
+        Self(figure::of_network(statechart(chart)))
     }
 
     /// A system's components, ports and couplings.

@@ -1,83 +1,105 @@
 //! A chart in the usual notation of statecharts.
 
-use harelay_statecharts::Chart;
-use harelay_statecharts::outline::{Outline, StateKind, StateOutline, TransitionOutline};
+use harelay_model::{Kind, StateId, Statechart, TransitionId};
 
+use super::labels;
 use super::{Figure, ROOT, Subject};
 use crate::{Origin, ShapeKind};
 
 /// The nodes of the states have the states' own numbers.
-pub(crate) fn of_chart(chart: &Chart) -> Figure {
-    let (Outline { states, transitions }, mut figure) =
-        (Outline::new(chart), Figure::new(Subject::Chart));
-    for (number, state) in states.iter().enumerate() {
-        let (kind, name) = match state.kind {
-            _ if number == ROOT => (ShapeKind::Frame, title(chart)),
-            StateKind::ShallowHistory => (ShapeKind::History, "H"),
-            StateKind::DeepHistory => (ShapeKind::History, "H*"),
-            _ if states[state.parent].kind == StateKind::Parallel => {
-                (ShapeKind::Region, &*state.id)
-            }
-            StateKind::Basic | StateKind::Final => (ShapeKind::State, &*state.id),
-            StateKind::Compound | StateKind::Parallel => (ShapeKind::Composite, &*state.id),
-        };
-        figure.add(state.parent, kind, name, origin(state));
-        let node = &mut figure.nodes[number];
-        (node.is_tiled, node.is_final) =
-            (state.kind == StateKind::Parallel, state.kind == StateKind::Final);
-        node.notes = state.notes.iter().map(|note| (vec![note.clone()], origin(state))).collect();
+pub(crate) fn of_chart(chart: &Statechart) -> Figure {
+    let mut figure = Figure::new(Subject::Chart);
+    for id in chart.tree.ids() {
+        add_state(&mut figure, chart, id);
     }
-    states.iter().enumerate().for_each(|(number, state)| add_default(&mut figure, number, state));
-    transitions.into_iter().for_each(|transition| add_transition(&mut figure, transition));
+    for id in chart.tree.ids() {
+        add_default(&mut figure, chart, id);
+    }
+    for id in chart.tree.ids().flat_map(|state| chart.transitions_of(state)) {
+        add_transition(&mut figure, chart, id);
+    }
     figure
 }
 
-pub(super) fn title(chart: &Chart) -> &str {
-    chart.name().or_else(|| chart.path()?.file_stem()?.to_str()).unwrap_or("chart")
+pub(super) fn title(chart: &Statechart) -> &str {
+    let file_name = || chart.header.path.as_ref()?.file_stem()?.to_str();
+    chart.header.name.as_deref().or_else(file_name).unwrap_or("chart")
 }
 
-pub(super) fn origin(state: &StateOutline) -> Origin {
-    Origin { name: state.id.clone(), place: state.place.clone(), part: Some(state.part) }
+pub(super) fn origin(chart: &Statechart, id: StateId) -> Origin {
+    let place = chart.sources.place(chart[id].span);
+    Origin { name: chart[id].id.to_string(), place, part: Some(chart.state_part(id)) }
 }
 
-fn add_default(figure: &mut Figure, number: usize, state: &StateOutline) {
-    let (targets, action) = &state.default;
-    let origin =
-        Origin { name: format!("the default of {}", state.id), part: None, ..origin(state) };
-    let source = match figure.nodes[number].kind {
-        ShapeKind::History => number,
-        _ if targets.is_empty() => return,
-        _ => figure.add(number, ShapeKind::Initial, "", origin.clone()),
+fn add_state(figure: &mut Figure, chart: &Statechart, id: StateId) {
+    let state = &chart[id];
+    let (kind, name) = match state.kind {
+        _ if id == StateId::ROOT => (ShapeKind::Frame, title(chart)),
+        Kind::ShallowHistory => (ShapeKind::History, "H"),
+        Kind::DeepHistory => (ShapeKind::History, "H*"),
+        _ if chart[state.parent].kind == Kind::Parallel => (ShapeKind::Region, &*state.id),
+        Kind::Basic | Kind::Final => (ShapeKind::State, &*state.id),
+        Kind::Compound | Kind::Parallel => (ShapeKind::Composite, &*state.id),
     };
-    let label = Some(format!("/ {action}")).filter(|_| !action.is_empty()).into_iter().collect();
-    connect(figure, &[source], targets, label, &origin);
-}
-
-/// One that has no target is a line in its state.
-fn add_transition(
-    figure: &mut Figure,
-    TransitionOutline { sources, targets, label, place, part }: TransitionOutline,
-) {
-    let names = |states: &[usize]| {
-        states
-            .iter()
-            .map(|state| &*figure.nodes[*state].origin.name)
-            .collect::<Vec<&str>>()
-            .join(" ")
-    };
-    let goal =
-        if targets.is_empty() { "(stays)".to_owned() } else { format!("→ {}", names(&targets)) };
-    let name = [names(&sources), goal].join(" ")
-        + if label.is_empty() { "" } else { ": " }
-        + &label.join(" ");
-    let origin = Origin { name, place, part: Some(part) };
-    if targets.is_empty() {
-        let joined = Some(format!("with {}:", names(&sources[1..]))).filter(|_| sources.len() > 1);
-        let label = if label.is_empty() { vec!["(stays)".to_owned()] } else { label };
-        figure.nodes[sources[0]].notes.push((joined.into_iter().chain(label).collect(), origin));
-    } else {
-        connect(figure, &sources, &targets, label, &origin);
+    let origin = origin(chart, id);
+    let number = figure.add(state.parent.index(), kind, name, origin.clone());
+    let node = &mut figure.nodes[number];
+    node.is_tiled = state.kind == Kind::Parallel;
+    node.is_final = state.kind == Kind::Final;
+    for note in labels::notes(chart, id) {
+        node.notes.push((vec![note], origin.clone()));
     }
+}
+
+/// Adds the arrow from a compound state's initial dot, or from a history.
+fn add_default(figure: &mut Figure, chart: &Statechart, id: StateId) {
+    let Some(default) = &chart[id].default else { return };
+    let name = format!("the default of {}", chart[id].id);
+    let origin = Origin { name, part: None, ..origin(chart, id) };
+    let source = if chart[id].kind.is_history() {
+        id.index()
+    } else {
+        figure.add(id.index(), ShapeKind::Initial, "", origin.clone())
+    };
+    let label = Vec::from_iter(labels::effect(chart, &default.actions));
+    connect(figure, &[source], &numbers(&default.targets), label, &origin);
+}
+
+/// A transition that has no target is a line in its state.
+fn add_transition(figure: &mut Figure, chart: &Statechart, id: TransitionId) {
+    let transition = &chart[id];
+    let joins = chart.queries_of(transition).iter().filter(|query| query.is_join);
+    let mut sources = vec![transition.source];
+    sources.extend(joins.map(|query| query.subject));
+    let mut label = labels::label(chart, transition);
+
+    let mut name = match &transition.targets[..] {
+        [] => format!("{} (stays)", names(chart, &sources)),
+        targets => format!("{} → {}", names(chart, &sources), names(chart, targets)),
+    };
+    if !label.is_empty() {
+        name = format!("{name}: {}", label.join(" "));
+    }
+    let place = chart.sources.place(transition.span);
+    let origin = Origin { name, place, part: Some(chart.transition_part(id)) };
+    if !transition.targets.is_empty() {
+        return connect(figure, &numbers(&sources), &numbers(&transition.targets), label, &origin);
+    }
+    if label.is_empty() {
+        label.push("(stays)".to_owned());
+    }
+    if sources.len() > 1 {
+        label.insert(0, format!("with {}:", names(chart, &sources[1..])));
+    }
+    figure.nodes[transition.source.index()].notes.push((label, origin));
+}
+
+fn names(chart: &Statechart, states: &[StateId]) -> String {
+    states.iter().map(|state| chart[*state].id.as_str()).collect::<Vec<&str>>().join(" ")
+}
+
+fn numbers(states: &[StateId]) -> Vec<usize> {
+    states.iter().map(|state| state.index()).collect()
 }
 
 /// Several sources or targets meet in a bar. The label is on the side that has one arrow.
@@ -94,13 +116,12 @@ fn connect(
     let parents = sources.iter().chain(targets).map(|state| figure.nodes[*state].parent);
     let home = figure.with_room(parents.reduce(|a, b| figure.common(a, b)).unwrap_or(ROOT));
     let bar = figure.add(home, ShapeKind::Bar, "", origin.clone());
-    let before = sources.iter().map(|source| ([*source, bar], sources.len() == 1));
-    for (ends, may_have_label) in before.chain(targets.iter().map(|target| ([bar, *target], true)))
-    {
-        figure.join(
-            ends,
-            if may_have_label { std::mem::take(&mut label) } else { Vec::new() },
-            origin,
-        );
+    // Only the first arrow that takes the label has it.
+    for &source in sources {
+        let own = if sources.len() == 1 { std::mem::take(&mut label) } else { Vec::new() };
+        figure.join([source, bar], own, origin);
+    }
+    for &target in targets {
+        figure.join([bar, target], std::mem::take(&mut label), origin);
     }
 }

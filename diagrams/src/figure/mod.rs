@@ -1,6 +1,7 @@
 //! What a diagram has, before anything has a position.
 
 mod chart;
+mod labels;
 mod network;
 mod system;
 

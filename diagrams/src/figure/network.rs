@@ -1,38 +1,45 @@
 //! The coupled model that a chart becomes.
 
-use harelay_statecharts::Chart;
-use harelay_statecharts::outline::{Outline, StateKind};
+use harelay_model::{StateId, Statechart};
 
 use super::chart::{origin, title};
 use super::{Figure, ROOT, Subject};
 use crate::{Origin, ShapeKind};
 
+/// The nodes that stand for one state.
+#[derive(Clone, Copy)]
+struct Nodes {
+    /// The coupled model that the state's atomic model lies in.
+    coupled: usize,
+    /// The state's relay or terminal.
+    atomic: usize,
+}
+
 /// A coupling runs from atomic model to atomic model, through the ports of the coupled one between.
-pub(crate) fn of_network(chart: &Chart) -> Figure {
-    let (states, mut figure) = (Outline::new(chart).states, Figure::new(Subject::Network));
-    // For each state, its coupled model and its atomic one.
-    let mut models: Vec<(usize, usize)> = vec![(ROOT, ROOT); states.len()];
-    for (number, state) in states.iter().enumerate() {
-        let (outer, relay) = models[state.parent];
-        models[number] = match state.kind {
-            StateKind::ShallowHistory | StateKind::DeepHistory => continue,
-            StateKind::Basic | StateKind::Final => {
-                (outer, figure.add(outer, ShapeKind::Terminal, &state.id, origin(state)))
+pub(crate) fn of_network(chart: &Statechart) -> Figure {
+    let mut figure = Figure::new(Subject::Network);
+    let mut nodes = vec![Nodes { coupled: ROOT, atomic: ROOT }; chart.tree.states().len()];
+    let root = origin(chart, StateId::ROOT);
+    figure.add(ROOT, ShapeKind::Frame, title(chart), Origin { part: None, ..root.clone() });
+    nodes[ROOT].atomic = figure.add(ROOT, ShapeKind::Relay, "root relay", root);
+    for id in chart.proper_states() {
+        let (state, origin) = (&chart[id], origin(chart, id));
+        let without_part = Origin { part: None, ..origin.clone() };
+        let outer = nodes[state.parent.index()];
+        let own = if state.kind.is_atomic() {
+            Nodes {
+                atomic: figure.add(outer.coupled, ShapeKind::Terminal, &state.id, origin),
+                ..outer
             }
-            StateKind::Compound | StateKind::Parallel => {
-                let (kind, name, role) = if number == ROOT {
-                    (ShapeKind::Frame, title(chart), "root relay")
-                } else {
-                    (ShapeKind::Coupled, &*state.id, "relay")
-                };
-                let coupled = figure.add(outer, kind, name, Origin { part: None, ..origin(state) });
-                (coupled, figure.add(coupled, ShapeKind::Relay, role, origin(state)))
-            }
+        } else {
+            let coupled =
+                figure.add(outer.coupled, ShapeKind::Coupled, &state.id, without_part.clone());
+            Nodes { coupled, atomic: figure.add(coupled, ShapeKind::Relay, "relay", origin) }
         };
-        let own = models[number].1;
-        for ends in [[relay, own], [own, relay]].into_iter().filter(|_| number != ROOT) {
+        nodes[id.index()] = own;
+        for ends in [[outer.atomic, own.atomic], [own.atomic, outer.atomic]] {
             let name = ends.map(|node| &*figure.nodes[node].origin.name).join(" → ");
-            figure.join(ends, Vec::new(), &Origin { name, part: None, ..origin(state) });
+            figure.join(ends, Vec::new(), &Origin { name, ..without_part.clone() });
         }
     }
     figure

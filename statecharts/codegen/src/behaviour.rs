@@ -1,0 +1,331 @@
+//! The chart's own code: which transition each state bids, and what runs on entry, on exit and between.
+
+use harelay_model::{StateId, TransitionId, TriggerKey};
+use indexmap::IndexMap;
+
+use crate::outputs::value;
+use crate::program::{Condition, EXECUTION_ERROR, Post, Statement, done_events};
+use crate::unit::Unit;
+use crate::writer::{Writer, duration, mention, optional};
+
+/// One arm of a generated `match`: its pattern, and the lines of its body.
+type Arm = (String, String);
+
+impl Unit<'_> {
+    pub(crate) fn write_behaviour(&self, code: &mut Writer) {
+        let (chart, program) = (self.chart, &self.program);
+        let for_states = |write: &dyn Fn(StateId, &mut Writer)| -> Vec<Arm> {
+            chart
+                .proper_states()
+                .map(|state| arm(self.names.state(state), |code| write(state, code)))
+                .collect()
+        };
+        let by_default = |state: StateId, code: &mut Writer| {
+            self.write_block(&program.states[state.index()].by_default, code)
+        };
+        let histories = self.layout.histories.iter().enumerate();
+        let transitions = program.transitions.iter().enumerate();
+
+        code.line("// The numbers of transitions are places in `TRANSITIONS`.");
+        code.item("impl<H: Host, O: Observer> Machine<H, O>", |code| {
+            code.item("fn on_start(&mut self)", |code| self.write_start(code));
+            self.write_bids(code);
+            write_match(
+                "on_entry(&mut self, state: State)",
+                "state",
+                for_states(&|state, code| self.write_entry(state, code)),
+                code,
+            );
+            write_match(
+                "on_exit(&mut self, state: State)",
+                "state",
+                for_states(&|state, code| self.write_exit(state, code)),
+                code,
+            );
+            write_match(
+                "on_transition(&mut self, transition: Index)",
+                "transition",
+                transitions
+                    .map(|(number, own)| arm(number, |code| self.write_block(&own.actions, code)))
+                    .collect(),
+                code,
+            );
+            write_match(
+                "on_initial(&mut self, state: State)",
+                "state",
+                for_states(&by_default),
+                code,
+            );
+            write_match(
+                "on_history_default(&mut self, history: Index)",
+                "history",
+                histories
+                    .map(|(number, history)| arm(number, |code| by_default(*history, code)))
+                    .collect(),
+                code,
+            );
+        });
+    }
+
+    fn write_start(&self, code: &mut Writer) {
+        self.write_entry(StateId::ROOT, code);
+        let initial = self.chart[StateId::ROOT].default_targets().iter();
+        let own_history = initial.filter(|target| self.is_history_of_the_document(**target));
+        for owner in [&StateId::ROOT].into_iter().chain(own_history) {
+            self.write_block(&self.program.states[owner.index()].by_default, code);
+        }
+    }
+
+    fn write_bids(&self, code: &mut Writer) {
+        let offered = |state: StateId| {
+            self.chart[state].transition_ids().filter(|id| self.chart[*id].after.is_none())
+        };
+        let write_arms = |state: StateId, code: &mut Writer| {
+            for id in offered(state) {
+                self.write_bid(id, code);
+            }
+            code.line("_ => None,");
+        };
+        code.lines("/// A state's first enabled transition.\n#[inline]");
+        code.item("fn bid(&self, state: State, trigger: Trigger) -> Option<Index>", |code| {
+            code.block("match state", |code| {
+                for state in
+                    self.chart.proper_states().filter(|state| offered(*state).next().is_some())
+                {
+                    code.block(
+                        format_args!("{} => match trigger", self.names.state(state)),
+                        |code| write_arms(state, code),
+                    );
+                }
+                code.line("_ => None,");
+            });
+        });
+        code.line("#[inline]");
+        code.item("fn root_bid(&self, trigger: Trigger) -> Option<Index>", |code| {
+            code.block("match trigger", |code| write_arms(StateId::ROOT, code));
+        });
+        code.item("fn timer_holds(&self, timer: usize) -> bool", |code| {
+            code.block("match timer", |code| {
+                for (timer, id) in self.layout.timers.iter().enumerate() {
+                    let tests: Vec<String> = self.tests(*id).collect();
+                    if !tests.is_empty() {
+                        code.line(format_args!("{timer} => {},", tests.join(" && ")));
+                    }
+                }
+                code.line("_ => true,");
+            });
+        });
+    }
+
+    fn write_bid(&self, id: TransitionId, code: &mut Writer) {
+        let (pattern, test) = self.pattern(id);
+        let mut tests: Vec<String> = Vec::from_iter(test);
+        tests.extend(self.tests(id));
+        let guard =
+            if tests.is_empty() { String::new() } else { format!(" if {}", tests.join(" && ")) };
+        code.line(format_args!("{pattern}{guard} => Some({}),{}", id.0, self.remark(id)));
+    }
+
+    /// A comment that says where a transition leads.
+    fn remark(&self, id: TransitionId) -> String {
+        let targets = self.chart[id].targets.iter().map(|target| mention(&self.chart[*target].id));
+        let targets = targets.collect::<Vec<String>>().join(", ");
+        if targets.is_empty() { targets } else { format!(" // to {targets}") }
+    }
+
+    /// The pattern for the triggers that a transition takes, and a test if that is too wide.
+    fn pattern(&self, id: TransitionId) -> (String, Option<String>) {
+        let keys = &self.chart[id].keys;
+        if keys.contains(TriggerKey::EVENTLESS) {
+            return ("Trigger::Eventless".to_owned(), None);
+        }
+        let trigger = if keys.is_deferral() { "Trigger::Untaken" } else { "Trigger::On" };
+        let ranges = keys.events().map(|keys| self.names.events_of(&keys));
+        let Some(ranges) = ranges.collect::<Option<Vec<_>>>() else {
+            return (format!("{trigger}(_)"), None);
+        };
+        if let [[only]] = ranges[..] {
+            return (format!("{trigger}(Event::{})", only.variant), None);
+        }
+        let tests = ranges.iter().map(|events| match events {
+            [first, .., last] => {
+                format!("event.is_among(Event::{}, Event::{})", first.variant, last.variant)
+            }
+            _ => format!("event == Event::{}", events[0].variant),
+        });
+        let any = tests.collect::<Vec<String>>().join(" || ");
+        let needs_brackets = ranges.len() > 1 && self.tests(id).next().is_some();
+        (format!("{trigger}(event)"), Some(if needs_brackets { format!("({any})") } else { any }))
+    }
+
+    fn tests(&self, id: TransitionId) -> impl Iterator<Item = String> {
+        self.program.transitions[id.index()]
+            .conditions
+            .iter()
+            .map(|condition| self.test(*condition))
+    }
+
+    fn test(&self, condition: Condition) -> String {
+        let not = |is_negated: bool| if is_negated { "!" } else { "" };
+        match condition {
+            Condition::Always(holds) => holds.to_string(),
+            Condition::In { state, is_negated } => {
+                format!("{}self.run.is_in({})", not(is_negated), self.names.state(state))
+            }
+            Condition::Guard { position, is_negated } => {
+                format!(
+                    "{}Host::{}(&self.host, &self.run)",
+                    not(is_negated),
+                    self.names.guards[position]
+                )
+            }
+        }
+    }
+
+    fn write_entry(&self, state: StateId, code: &mut Writer) {
+        for block in self.program.states[state.index()].on_entry.iter() {
+            self.write_block(block, code);
+        }
+        for done in done_events(self.chart, state) {
+            let raise = format!("self.run.raise({});", self.names.event(done.name));
+            match done.if_done {
+                Some(parallel) => code.block(
+                    format_args!("if self.run.is_done({})", self.names.state(parallel)),
+                    |code| code.line(raise),
+                ),
+                None => code.line(raise),
+            }
+        }
+    }
+
+    fn write_exit(&self, state: StateId, code: &mut Writer) {
+        for block in self.program.states[state.index()].on_exit.iter() {
+            self.write_block(block, code);
+        }
+        if self.chart[state].defers() {
+            code.line(format_args!("self.run.release({});", self.names.state(state)));
+        }
+    }
+
+    /// An action of the host that fails ends its block.
+    fn write_block(&self, block: &[Statement], code: &mut Writer) {
+        if calls_the_host(block) {
+            code.block("'block:", |code| self.write_statements(block, code));
+        } else {
+            self.write_statements(block, code);
+        }
+    }
+
+    fn write_statements(&self, statements: &[Statement], code: &mut Writer) {
+        for statement in statements {
+            match statement {
+                Statement::Post(post) => {
+                    let method = match post {
+                        Post::Internal(..) => "post_internal",
+                        Post::External(..) => "post_external",
+                        Post::Output(_) => "output",
+                    };
+                    code.line(format_args!("self.run.{method}({});", self.event_of(post)));
+                }
+                Statement::PostLater { post, delay, send_id } => {
+                    let id = optional(
+                        send_id.as_ref().and_then(|id| self.program.cancelled.get_index_of(id)),
+                    );
+                    let parcel = if matches!(post, Post::Output(_)) { "Output" } else { "Own" };
+                    code.line(format_args!(
+                        "self.run.send_later({}, {id}, Parcel::{parcel}({}));",
+                        duration(*delay),
+                        self.event_of(post)
+                    ));
+                }
+                Statement::Cancel(id) => {
+                    code.line(format_args!(
+                        "self.run.cancel({id}); // {}",
+                        mention(&self.program.cancelled[*id])
+                    ));
+                }
+                Statement::Log { label, value: logged } => {
+                    code.line(format_args!(
+                        "self.observe(Record::Log({label:?}, {}));",
+                        value(logged)
+                    ));
+                }
+                Statement::Act(action) => {
+                    code.line(format_args!(
+                        "Host::{}(&mut self.host, &mut self.run);",
+                        self.names.actions[*action]
+                    ));
+                    code.line(format_args!(
+                        "if self.run.has_failed({}) {{ break 'block; }}",
+                        self.names.event(EXECUTION_ERROR)
+                    ));
+                }
+                Statement::If(branches) => self.write_if(branches, code),
+            }
+        }
+    }
+
+    fn write_if(&self, branches: &[(Condition, Vec<Statement>)], code: &mut Writer) {
+        for (number, (condition, block)) in branches.iter().enumerate() {
+            match condition {
+                _ if number == 0 => code.line(format_args!("if {} {{", self.test(*condition))),
+                Condition::Always(true) if number + 1 == branches.len() => code.line("} else {"),
+                _ => code.line(format_args!("}} else if {} {{", self.test(*condition))),
+            }
+            code.indented(|code| self.write_statements(block, code));
+        }
+        code.line("}");
+    }
+
+    /// The expression for a `Letter` or an `Output`.
+    fn event_of(&self, post: &Post) -> String {
+        match post {
+            Post::Output(event) => self.outputs.literal(event),
+            Post::Internal(name, audience) | Post::External(name, audience) => match audience {
+                Some(state) => {
+                    format!("Letter::to({}, {})", self.names.state(*state), self.names.event(name))
+                }
+                None => format!("Letter::to_all({})", self.names.event(name)),
+            },
+        }
+    }
+}
+
+fn calls_the_host(block: &[Statement]) -> bool {
+    let mut open: Vec<&Statement> = block.iter().collect();
+    while let Some(statement) = open.pop() {
+        match statement {
+            Statement::Act(_) => return true,
+            Statement::If(branches) => open.extend(branches.iter().flat_map(|(_, block)| block)),
+            _ => {}
+        }
+    }
+    false
+}
+
+fn arm(pattern: impl ToString, body: impl FnOnce(&mut Writer)) -> Arm {
+    let mut code = Writer::default();
+    body(&mut code);
+    (pattern.to_string(), code.into_text())
+}
+
+/// A method that matches on `subject`. Arms that do the same are joined, and those that do
+/// nothing are left out.
+fn write_match(signature: &str, subject: &str, all: Vec<Arm>, code: &mut Writer) {
+    let mut arms: IndexMap<String, Vec<String>> = IndexMap::new();
+    for (pattern, body) in all.into_iter().filter(|(_, body)| !body.is_empty()) {
+        arms.entry(body).or_default().push(pattern);
+    }
+    code.line("#[inline]");
+    if arms.is_empty() {
+        return code.lines(&format!("fn {signature} {{}}\n\n"));
+    }
+    code.item(format_args!("fn {signature}"), |code| {
+        code.block(format_args!("match {subject}"), |code| {
+            for (body, patterns) in &arms {
+                code.block(format_args!("{} =>", patterns.join(" | ")), |code| code.lines(body));
+            }
+            code.line("_ => {}");
+        });
+    });
+}

@@ -1,0 +1,27 @@
+//! Regions that always act in the same order.
+
+use super::State;
+use super::tables::Parallel;
+
+/// The order of regions, which in this chart never changes.
+pub(super) struct Regions;
+
+impl Regions {
+    pub(super) const NEW: Self = Self;
+
+    pub(super) fn start(&mut self) {}
+
+    #[inline(always)]
+    pub(super) fn nth(&self, parallel: &Parallel, nth: usize) -> State {
+        parallel.regions[nth]
+    }
+
+    #[inline(always)]
+    pub(super) fn note_contest(&mut self, _: &Parallel) {}
+
+    #[inline(always)]
+    pub(super) fn end_microstep(&mut self) {}
+
+    /// Timers are numbered in the right order.
+    pub(super) fn sort_timers(&self, _: &mut [Option<usize>], _: impl Fn(usize) -> Option<State>) {}
+}

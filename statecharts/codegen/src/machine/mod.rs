@@ -1,0 +1,60 @@
+//! The machine that runs a chart's tables. Each file here is copied into generated code as a module.
+//!
+//! The files take the chart's enums, constants and tables from their parent module. Here that part is
+//! `sample.rs`, so that cargo compiles, formats and lints the machine as it does any other code. A
+//! test keeps the sample equal to what the generator writes for `sample.scxml`; after a change to the
+//! generator, run `HARELAY_UPDATE_SAMPLE=1 cargo test -p harelay-codegen`. If the old sample no longer
+//! compiles, take this module out of `lib.rs` for that run.
+//!
+//! The code needs only `core` and Rust 1.88, in any edition. What a chart does not use is
+//! behind constants, so that the compiler drops it. For the same reason many functions are
+//! `#[inline(always)]`: only once they are inlined do those constants fold an event's whole path into a
+//! few instructions.
+
+#![allow(dead_code, reason = "only the test below runs the sample")]
+#![allow(unreachable_pub, unused_imports, reason = "generated code makes these items public")]
+#![allow(clippy::single_match, reason = "the generator writes a `match` however few arms it has")]
+
+mod fixed_order;
+mod macrostep;
+mod microstep;
+mod random;
+mod round_robin;
+mod run;
+mod storage;
+mod tables;
+mod timers;
+mod turns;
+
+include!("sample.rs");
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Fuse {
+        is_whole: bool,
+    }
+
+    impl Host for Fuse {
+        fn is_whole(&self, _: &Run) -> bool {
+            self.is_whole
+        }
+
+        fn blow(&mut self, _: &mut Run) {
+            self.is_whole = false;
+        }
+    }
+
+    #[test]
+    fn the_machine_runs_the_sample() {
+        let mut fan = Machine::new(Fuse { is_whole: true });
+        let states = |fan: &Machine<Fuse>| fan.active_states().map(State::id).collect::<Vec<_>>();
+        fan.send(Event::Faster).unwrap();
+        fan.send(Event::Power).unwrap();
+        assert_eq!(states(&fan), ["fast", "lit"]);
+        fan.advance(Duration::from_secs(60)).unwrap();
+        assert_eq!(states(&fan), ["broken"]);
+        assert_eq!(fan.poll_output(), Some(Output::Hum { level: 2 }));
+    }
+}

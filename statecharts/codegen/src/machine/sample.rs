@@ -1,0 +1,331 @@
+// Generated from sample.scxml; mod.rs says how.
+
+type Duration = core::time::Duration;
+
+pub use self::macrostep::{Error, Machine, Observer, Record};
+use self::microstep::Trigger;
+use self::run::Letter;
+pub use self::run::Run;
+pub use self::tables::Value;
+use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition};
+use self::timers::{Parcel, nanos};
+use self::{random::permute, turns::Regions};
+
+/// The states, in document order.
+#[repr(u32)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum State {
+    /// `off`
+    Off,
+    /// `on`
+    On,
+    /// `motor`
+    Motor,
+    /// `slow`
+    Slow,
+    /// `fast`
+    Fast,
+    /// `lamp`
+    Lamp,
+    /// `dark`
+    Dark,
+    /// `lit`
+    Lit,
+    /// `broken`
+    Broken,
+}
+
+impl State {
+    /// The state's id in the chart.
+    pub const fn id(self) -> &'static str {
+        match self {
+            Self::Off => "off",
+            Self::On => "on",
+            Self::Motor => "motor",
+            Self::Slow => "slow",
+            Self::Fast => "fast",
+            Self::Lamp => "lamp",
+            Self::Dark => "dark",
+            Self::Lit => "lit",
+            Self::Broken => "broken",
+        }
+    }
+}
+
+/// The events that the chart names. `Other` stands for all that it does not.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Event {
+    /// `error.execution`
+    ErrorExecution,
+    /// `rest`
+    Rest,
+    /// `faster`
+    Faster,
+    /// `glow`
+    Glow,
+    /// `power`
+    Power,
+    /// `*`
+    Other,
+}
+
+impl Event {
+    /// The event's name in the chart.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::ErrorExecution => "error.execution",
+            Self::Rest => "rest",
+            Self::Faster => "faster",
+            Self::Glow => "glow",
+            Self::Power => "power",
+            Self::Other => "*",
+        }
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        match name {
+            "error.execution" => Some(Self::ErrorExecution),
+            "rest" => Some(Self::Rest),
+            "faster" => Some(Self::Faster),
+            "glow" => Some(Self::Glow),
+            "power" => Some(Self::Power),
+            _ => None,
+        }
+    }
+}
+
+/// An event that the chart sends to `#_parent`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Output {
+    /// `hum`
+    Hum {
+        /// `level`
+        level: i64,
+    },
+}
+
+impl Output {
+    /// The output's name in the chart.
+    pub const fn name(&self) -> &'static str {
+        match *self {
+            Self::Hum { .. } => "hum",
+        }
+    }
+
+    /// Gives `visit` each part of its data. Data that is not an object has no key.
+    pub fn data(&self, mut visit: impl FnMut(Option<&'static str>, Value)) {
+        match *self {
+            Self::Hum { level: part0 } => {
+                visit(Some("level"), Value::Integer(part0));
+            }
+        }
+    }
+}
+
+/// The guards and the actions that the chart names.
+pub trait Host {
+    /// The guard `is_whole`.
+    fn is_whole(&self, run: &Run) -> bool;
+
+    /// The action `blow`.
+    fn blow(&mut self, run: &mut Run);
+}
+
+// The numbers of transitions are places in `TRANSITIONS`.
+impl<H: Host, O: Observer> Machine<H, O> {
+    fn on_start(&mut self) {
+    }
+
+    /// A state's first enabled transition.
+    #[inline]
+    fn bid(&self, state: State, trigger: Trigger) -> Option<Index> {
+        match state {
+            State::Off => match trigger {
+                Trigger::Untaken(Event::Faster) => Some(1),
+                Trigger::On(Event::Power) => Some(2), // to `resume`
+                _ => None,
+            }
+            State::On => match trigger {
+                Trigger::On(Event::Power) => Some(3), // to `off`
+                _ => None,
+            }
+            State::Slow => match trigger {
+                Trigger::On(Event::Faster) => Some(4), // to `fast`
+                _ => None,
+            }
+            State::Dark => match trigger {
+                Trigger::On(Event::Glow) => Some(6), // to `lit`
+                _ => None,
+            }
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn root_bid(&self, trigger: Trigger) -> Option<Index> {
+        match trigger {
+            Trigger::Eventless if !Host::is_whole(&self.host, &self.run) => Some(0), // to `broken`
+            _ => None,
+        }
+    }
+
+    fn timer_holds(&self, timer: usize) -> bool {
+        match timer {
+            0 => Host::is_whole(&self.host, &self.run),
+            _ => true,
+        }
+    }
+
+    #[inline]
+    fn on_entry(&mut self, state: State) {
+        match state {
+            State::Fast => {
+                self.run.send_later(Duration::from_secs(1), Some(0), Parcel::Output(Output::Hum { level: 2 }));
+                self.run.post_internal(Letter::to(State::Lamp, Event::Glow));
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn on_exit(&mut self, state: State) {
+        match state {
+            State::Off => {
+                self.run.release(State::Off);
+            }
+            State::On => {
+                self.run.cancel(0); // `hum`
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn on_transition(&mut self, transition: Index) {
+        match transition {
+            3 => {
+                self.run.post_external(Letter::to_all(Event::Rest));
+            }
+            5 => {
+                'block: {
+                    Host::blow(&mut self.host, &mut self.run);
+                    if self.run.has_failed(Event::ErrorExecution) { break 'block; }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn on_initial(&mut self, state: State) {
+        match state {
+            State::Lamp => {
+                self.observe(Record::Log("lamp", Value::Null));
+            }
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn on_history_default(&mut self, history: Index) {
+        match history {
+            0 => {
+                self.observe(Record::Log("first run", Value::Null));
+            }
+            _ => {}
+        }
+    }
+}
+
+// The capacities.
+const INTERNAL: usize = 16;
+const EXTERNAL: usize = 16;
+const DELAYED: usize = 16;
+const DEFERRED: usize = 16;
+const OUTPUTS: usize = 16;
+const MICROSTEPS: u32 = 1000000;
+
+// The sizes that follow from the chart.
+const LANES: usize = 2;
+const DEPTH: usize = 2;
+const MEMORY: usize = 2;
+const PARALLELS: usize = 1;
+const REGIONS: usize = 2;
+const TIMERS: usize = 1;
+const TIMEOUTS: usize = 1;
+const SEND_IDS: usize = 1;
+const HOLDERS: usize = 1;
+type Index = u8;
+
+// The semantics, and what the chart uses. The compiler drops the code for the rest.
+const OUTER_FIRST: bool = false;
+const ACTS_BEFORE_EXIT: bool = false;
+const HAS_COMPOUNDS: bool = true;
+const HAS_WORKERS: bool = true;
+const HAS_EVENTLESS: bool = true;
+const HAS_NARROWCASTS: bool = true;
+const HAS_INSTANT_TIMERS: bool = false;
+const DEFERS: bool = true;
+const KEEPS_EVENT: bool = true;
+const CAN_END: bool = true;
+const CAN_LOOP: bool = true;
+const CAN_FAIL: bool = true;
+const KEY: &[u32; 8] = &[4185125612, 1171109249, 1934028935, 2909580550, 3819163856, 1743198003, 1927977970, 4269640407];
+const STREAMS: &[u32] = &[2];
+
+const START: &[Target] = &[Target::at(State::Off)];
+
+static NODES: [Node; 9] = [
+    /* 0 */ Node { state: State::Off, parent: None, last: State::Off, lane: 0, kind: Kind::Basic, timers: 0..0, bidder: None, worker: None, fork: None },
+    /* 1 */ Node { state: State::On, parent: None, last: State::Lit, lane: 0, kind: Kind::Parallel(&Parallel { state: State::On, regions: &[State::Motor, State::Lamp], number: 0, offset: 0 }), timers: 0..0, bidder: None, worker: None, fork: None },
+    /* 2 */ Node { state: State::Motor, parent: Some(State::On), last: State::Fast, lane: 0, kind: Kind::Compound(State::Slow, &[Target::at(State::Slow)]), timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 3 */ Node { state: State::Slow, parent: Some(State::Motor), last: State::Slow, lane: 0, kind: Kind::Basic, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 4 */ Node { state: State::Fast, parent: Some(State::Motor), last: State::Fast, lane: 0, kind: Kind::Basic, timers: 0..1, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 5 */ Node { state: State::Lamp, parent: Some(State::On), last: State::Lit, lane: 1, kind: Kind::Compound(State::Dark, &[Target::at(State::Dark)]), timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 6 */ Node { state: State::Dark, parent: Some(State::Lamp), last: State::Dark, lane: 1, kind: Kind::Basic, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 7 */ Node { state: State::Lit, parent: Some(State::Lamp), last: State::Lit, lane: 1, kind: Kind::Basic, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 8 */ Node { state: State::Broken, parent: None, last: State::Broken, lane: 0, kind: Kind::Final, timers: 0..0, bidder: None, worker: None, fork: None },
+];
+
+// The line and the source; the targets; the first and the last state inside the domain.
+static TRANSITIONS: [Transition; 7] = [
+    /* 0 */ Transition::new(29, None).to(&[Target::at(State::Broken)], State::Off, State::Broken),
+    /* 1 */ Transition::new(4, Some(State::Off)),
+    /* 2 */ Transition::new(5, Some(State::Off)).to(&[Target::by(0, State::On)], State::Off, State::Broken),
+    /* 3 */ Transition::new(12, Some(State::On)).to(&[Target::at(State::Off)], State::Off, State::Broken),
+    /* 4 */ Transition::new(14, Some(State::Slow)).to(&[Target::at(State::Fast)], State::Slow, State::Fast),
+    /* 5 */ Transition::new(20, Some(State::Fast)),
+    /* 6 */ Transition::new(25, Some(State::Dark)).to(&[Target::at(State::Lit)], State::Dark, State::Lit),
+];
+
+static HISTORIES: [History; 1] = [
+    /* 0 */ History { owner: State::On, is_deep: true, memory: 0, default: &[Target::at(State::Slow)] },
+];
+
+static TIMED: [Timer; 1] = [
+    /* 0 */ Timer { transition: 5, after: nanos(Duration::from_secs(60)) },
+];
+
+/// A transition's first target, as code, which the compiler can join to that of `bid`, to spare a look-up.
+#[inline]
+fn first_target(transition: Index) -> Option<State> {
+    match transition {
+        0 => Some(State::Broken),
+        2 => Some(State::On),
+        3 => Some(State::Off),
+        4 => Some(State::Fast),
+        6 => Some(State::Lit),
+        _ => None,
+    }
+}
+
+impl State {
+    /// Where the state's histories keep its lanes, and how many those are.
+    #[inline(always)]
+    fn memory(self) -> Option<(usize, usize)> {
+        match self {
+            State::On => Some((0, 2)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! A checked chart: what a document says, with every name resolved to a dense id.
+
+mod action;
+mod expression;
+mod ids;
+mod invoke;
+mod state;
+mod transition;
+mod triggers;
+
+use std::collections::BTreeSet;
+use std::ops::Index;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use harelay_source::Sources;
+use rustc_hash::{FxHashMap, FxHashSet};
+use smol_str::SmolStr;
+
+pub use self::action::{Action, Block, Branch, Datum, Delay, Foreach, Given, Operand};
+pub use self::action::{Param, Payload, Send, Tags, Text};
+pub use self::expression::{Expression, ExpressionId, Meaning, Role};
+pub use self::ids::{QueryId, StateId, TransitionId};
+pub use self::invoke::{Child, Invoke};
+pub use self::state::{Behaviour, DefaultEntry, Kind, State, Tree};
+pub use self::transition::{Query, Transition};
+pub use self::triggers::{Keys, Mask, TriggerKey, Triggers};
+use crate::limits::Limits;
+use crate::semantics::{Overrides, RegionOrder, Semantics};
+
+/// The id by which records name the document itself.
+pub const ROOT_ID: &str = "#root";
+/// The name of a relay among its state's children. No state may have it, or [`ROOT_ID`], as its id.
+pub const RELAY_NAME: &str = "#relay";
+
+/// One `<scxml>` element, as immutable data. Index it by any of its ids.
+#[derive(Debug)]
+pub struct Statechart {
+    /// What the attributes of `<scxml>` say.
+    pub header: Header,
+    /// The states.
+    pub tree: Tree,
+    /// The states by their ids, without the root.
+    pub ids: FxHashMap<SmolStr, StateId>,
+    /// The transitions, grouped by source, and in document order within each group.
+    pub transitions: Vec<Transition>,
+    /// The states that the transitions ask about, grouped by transition.
+    pub queries: Vec<Query>,
+    /// The event descriptors that the transitions name.
+    pub triggers: Triggers,
+    /// Every condition, value, location and script.
+    pub expressions: Vec<Expression>,
+    /// The charts that are written inside its `<invoke>`s.
+    pub inline_charts: Vec<Arc<Self>>,
+    /// The events that the chart raises, or sends to itself, by a literal name.
+    pub own_events: FxHashSet<SmolStr>,
+    /// The events that it sends to `#_parent` by a literal name.
+    pub outputs: BTreeSet<SmolStr>,
+    /// Whether any `<raise>` or `<send>` has `h:to`.
+    pub has_narrowcasts: bool,
+    /// Whether the chart, or one that is written inside it, names a guard, an action or a service of the host's.
+    pub needs_host: bool,
+    /// Whether errors were found in it. It then lacks what was wrong, and may be shown but not run.
+    pub has_errors: bool,
+    /// The texts that its spans refer to.
+    pub sources: Sources,
+    /// The limits that it was loaded with.
+    pub limits: Limits,
+}
+
+/// What the attributes of `<scxml>` say, and how the chart was loaded.
+#[derive(Debug, Default)]
+pub struct Header {
+    /// The file that the loader was given, with links resolved.
+    pub path: Option<PathBuf>,
+    /// `name`.
+    pub name: Option<SmolStr>,
+    /// `datamodel`.
+    pub language: Language,
+    /// `binding`.
+    pub binding: Binding,
+    /// The semantics that hold: the chart's own, or those that override them.
+    pub semantics: Semantics,
+    /// What the loader was told, which also holds for the charts that are invoked.
+    pub overrides: Overrides,
+}
+
+/// The data model.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    /// Only literals and `In()`.
+    Null,
+    /// ECMAScript.
+    #[default]
+    Ecmascript,
+    /// Conditions and scripts are the names of the host's guards and actions.
+    Rust,
+}
+
+/// When `<data>` gets its value.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Binding {
+    /// As the chart starts.
+    #[default]
+    Early,
+    /// As its state is first entered.
+    Late,
+}
+
+impl Statechart {
+    /// The state that has an id.
+    #[inline]
+    pub fn state(&self, id: &str) -> Option<StateId> {
+        self.ids.get(id).copied()
+    }
+
+    /// The states that can be active, in document order: neither the root nor a history.
+    pub fn proper_states(&self) -> impl Iterator<Item = StateId> {
+        self.tree.ids().skip(1).filter(|state| !self[*state].kind.is_history())
+    }
+
+    /// A state's children in the order in which they act, unless its regions take turns.
+    pub fn children_in_order(&self, state: StateId) -> Vec<StateId> {
+        let mut children = self[state].children.clone();
+        if self.is_reversed(state) {
+            children.reverse();
+        }
+        children
+    }
+
+    /// Whether `state` is a parallel state whose last region acts first.
+    pub fn is_reversed(&self, state: StateId) -> bool {
+        self[state].kind == Kind::Parallel && self.header.semantics.regions == RegionOrder::Reverse
+    }
+
+    /// The ids of all transitions, with those that stand for an `h:defer`.
+    pub fn transition_ids(&self) -> impl Iterator<Item = TransitionId> + use<> {
+        (0..self.transitions.len() as u32).map(TransitionId)
+    }
+
+    /// A state's `<transition>`s, without its `h:defer`.
+    pub fn transitions_of(&self, state: StateId) -> impl Iterator<Item = TransitionId> {
+        self[state].transition_ids().filter(|id| !self[*id].keys.is_deferral())
+    }
+
+    /// The states that must be active for a transition to be enabled, besides its source.
+    pub fn queries_of(&self, transition: &Transition) -> &[Query] {
+        &self.queries[transition.queries.start as usize..transition.queries.end as usize]
+    }
+
+    /// The ids of all expressions.
+    pub fn expression_ids(&self) -> impl Iterator<Item = ExpressionId> + use<> {
+        (0..self.expressions.len() as u32).map(ExpressionId)
+    }
+}
+
+impl Index<StateId> for Statechart {
+    type Output = State;
+
+    #[inline]
+    fn index(&self, id: StateId) -> &State {
+        &self.tree[id]
+    }
+}
+
+impl Index<TransitionId> for Statechart {
+    type Output = Transition;
+
+    #[inline]
+    fn index(&self, id: TransitionId) -> &Transition {
+        &self.transitions[id.index()]
+    }
+}
+
+impl Index<ExpressionId> for Statechart {
+    type Output = Expression;
+
+    #[inline]
+    fn index(&self, id: ExpressionId) -> &Expression {
+        &self.expressions[id.index()]
+    }
+}
+
+impl Index<QueryId> for Statechart {
+    type Output = Query;
+
+    #[inline]
+    fn index(&self, id: QueryId) -> &Query {
+        &self.queries[id.0 as usize]
+    }
+}

@@ -1,0 +1,98 @@
+//! Values outside an interpreter: JSON, or XML that is kept as text.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use harelay_source::xml::{Context, escape, qualified_name};
+use roxmltree::{Document, Node};
+use serde_json::{Value, json};
+
+/// A literal of a chart, or the data of an event.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Data {
+    /// The value.
+    pub value: Value,
+    /// Whether `value` is the text of an XML document, which ECMAScript sees as a DOM.
+    pub is_xml: bool,
+}
+
+impl Data {
+    /// A JSON value.
+    #[inline]
+    pub fn json(value: Value) -> Arc<Self> {
+        Arc::new(Self { value, is_xml: false })
+    }
+
+    /// An XML document.
+    pub fn xml(text: String) -> Arc<Self> {
+        Arc::new(Self { value: text.into(), is_xml: true })
+    }
+
+    /// An element as a document of its own, with the namespaces that it inherits declared.
+    pub(crate) fn element(root: Node<'_, '_>) -> Arc<Self> {
+        let mut text = String::new();
+        let mut open: Vec<Node<'_, '_>> = Vec::new();
+        for node in root.descendants() {
+            while let Some(closed) = open.pop_if(|element| Some(*element) != node.parent()) {
+                _ = write!(text, "</{}>", qualified_name(closed));
+            }
+            if node.is_element() {
+                _ = write!(text, "<{}", qualified_name(node));
+                for (name, value) in attributes(node, open.last().copied()) {
+                    _ = write!(text, " {name}=\"{}\"", escape(value, Context::Attribute));
+                }
+                text.push('>');
+                open.push(node);
+            } else if node.is_text() {
+                text.push_str(&escape(node.text().unwrap_or_default(), Context::Content));
+            }
+        }
+        while let Some(closed) = open.pop() {
+            _ = write!(text, "</{}>", qualified_name(closed));
+        }
+        Self::xml(text)
+    }
+}
+
+/// The elements and texts of an XML value in document order, each with its depth, to build a DOM from.
+///
+/// # Errors
+///
+/// With the parser's reason, if `text` is not XML.
+pub fn xml_nodes(text: &str) -> Result<Value, String> {
+    let document = Document::parse(text).map_err(|error| error.to_string())?;
+    let mut open: Vec<Node<'_, '_>> = Vec::new();
+    let mut nodes: Vec<Value> = Vec::new();
+    for node in document.root_element().descendants() {
+        while open.pop_if(|element| Some(*element) != node.parent()).is_some() {}
+        if node.is_element() {
+            nodes.push(json!({
+                "depth": open.len(),
+                "name": qualified_name(node),
+                "namespace": node.tag_name().namespace(),
+                "attributes": attributes(node, open.last().copied()),
+            }));
+            open.push(node);
+        } else if node.is_text() {
+            nodes.push(json!({"depth": open.len(), "text": node.text()}));
+        }
+    }
+    Ok(nodes.into())
+}
+
+/// An element's attributes, after the declarations of the namespaces that `parent` lacks.
+fn attributes<'a>(element: Node<'a, '_>, parent: Option<Node<'a, '_>>) -> Vec<(String, &'a str)> {
+    let mut all: Vec<(String, &str)> = Vec::new();
+    for space in element.namespaces() {
+        if parent.and_then(|parent| parent.lookup_namespace_uri(space.name())) != Some(space.uri())
+        {
+            let name = space.name().map_or("xmlns".to_owned(), |prefix| format!("xmlns:{prefix}"));
+            all.push((name, space.uri()));
+        }
+    }
+    let text = element.document().input_text();
+    for attribute in element.attributes() {
+        all.push((text[attribute.range_qname()].to_owned(), attribute.value()));
+    }
+    all
+}

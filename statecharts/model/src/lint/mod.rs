@@ -1,0 +1,42 @@
+//! Likely mistakes in a chart that is otherwise valid. Each is a warning.
+
+mod cycles;
+mod dead;
+mod messages;
+mod reach;
+
+use harelay_source::Report;
+
+use crate::chart::{Language, Meaning, Statechart};
+use crate::code;
+use crate::evaluate::needs_ecmascript;
+
+/// Unless it `is_thorough`, the search is only for what costs nothing to find.
+pub(crate) fn lint(chart: &Statechart, is_thorough: bool, report: &mut Report) {
+    if chart.header.language != Language::Ecmascript {
+        report_ecmascript(chart, report);
+    }
+    // After a misspelt target, half of the states would seem unreachable.
+    if is_thorough && !chart.has_errors {
+        messages::report(chart, report);
+        let dead = dead::find(chart);
+        let reachable = reach::find(chart, &dead);
+        reach::report(chart, &reachable, report);
+        dead::report(chart, dead, &reachable, report);
+        cycles::report(chart, &reachable, report);
+    }
+}
+
+/// Warns of all that only ECMAScript could evaluate, in a chart that has another data model.
+fn report_ecmascript(chart: &Statechart, report: &mut Report) {
+    for expression in &chart.expressions {
+        if expression.meaning == Meaning::Ecmascript {
+            let message = needs_ecmascript(&expression.text);
+            report.warning(expression.span, code::NEEDS_ECMASCRIPT, message);
+        }
+    }
+    for datum in chart.tree.data() {
+        let message = "`<data>` needs datamodel=\"ecmascript\"";
+        report.warning(datum.span, code::NEEDS_ECMASCRIPT, message);
+    }
+}

@@ -1,0 +1,21 @@
+//! The kinds of fault that only an interpreter, a host or a run can find in a chart.
+
+use harelay_source::Code;
+pub use harelay_source::code::LIMIT;
+
+/// An expression is not valid ECMAScript.
+pub const SCRIPT_SYNTAX: Code = Code::new("script-syntax");
+/// The chart needs a cargo feature that this build is without.
+pub const MISSING_FEATURE: Code = Code::new("missing-feature");
+/// The chart names a guard, an action or a service that the host has not bound.
+pub const UNBOUND_NAME: Code = Code::new("unbound-name");
+/// A guard, an action or a service of the host's has panicked.
+pub const HOST_PANIC: Code = Code::new("host-panic");
+/// An `error.*` event was raised.
+pub const ERROR_EVENT: Code = Code::new("error-event");
+/// An expression from outside the chart could not be evaluated.
+pub const BAD_EXPRESSION: Code = Code::new("bad-expression");
+/// The simulator could not go on.
+pub const SIMULATION: Code = Code::new("simulation");
+/// A file could not be written.
+pub const UNWRITABLE_FILE: Code = Code::new("unwritable-file");

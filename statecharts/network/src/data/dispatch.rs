@@ -1,0 +1,74 @@
+//! Sending off an event that has been put together.
+
+use harelay_engine::Time;
+use harelay_model::{SessionId, Statechart};
+use harelay_source::Span;
+
+use super::{DataModel, Effect, errors};
+use crate::envelope::{Destination, Envelope, EventKind, ProcessorAddress};
+use crate::relations::Relations;
+
+/// Sends off an event of the element at `span`.
+pub(super) fn dispatch(
+    chart: &Statechart,
+    data: &mut DataModel,
+    span: Span,
+    mut envelope: Envelope,
+    destination: Destination,
+    delay: Time,
+) {
+    if envelope.is_error() && destination != Destination::Host {
+        errors::note_cause(chart, &data.journal, &mut envelope, span, "the chart raised it here");
+    }
+    if let Destination::Session(receiver, _) = destination {
+        sign(&data.relations, &mut envelope, receiver);
+    }
+    data.cause(chart, span, Effect::Send(envelope, destination, delay));
+}
+
+/// Where `#_parent` leads: to the chart that invoked this one, or else to the host.
+pub(super) fn to_parent(relations: &Relations, span: Span) -> Destination {
+    match relations.parent() {
+        Some(parent) => Destination::Session(parent.session, span),
+        None => Destination::Host,
+    }
+}
+
+/// Gives an event its `invokeid`, if it is for the parent.
+pub(super) fn sign(relations: &Relations, envelope: &mut Envelope, receiver: SessionId) {
+    if let Some(parent) = relations.parent()
+        && parent.session == receiver
+    {
+        envelope.notes_mut().invoke_id = Some(parent.invoke_id.clone());
+    }
+}
+
+/// What came of handing an event to one of the host's processors.
+pub(crate) enum Handover {
+    Sent,
+    /// The target was the chart itself, which receives this event.
+    Returned(Envelope),
+    /// The event could not be sent, so this error is raised.
+    Failed(Envelope),
+}
+
+/// Hands the `letter` of the `<send>` at `span` to one of the host's processors.
+pub(crate) fn hand_over(
+    chart: &Statechart,
+    data: &DataModel,
+    ProcessorAddress { kind, target }: &ProcessorAddress,
+    span: Span,
+    letter: &Envelope,
+) -> Handover {
+    let sent = match data.host.as_ref().and_then(|host| host.processor(kind)) {
+        Some(processor) => processor.send(target, &letter.event),
+        None => Err(format!("the send type `{kind}` is not supported")),
+    };
+    match sent {
+        Ok(None) => Handover::Sent,
+        Ok(Some(event)) => Handover::Returned(Envelope::new(event, EventKind::External)),
+        Err(reason) => {
+            Handover::Failed(errors::undeliverable(chart, &data.journal, letter, span, reason))
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! Evaluating expressions, each by its meaning: a literal, `In()`, the host's code, or ECMAScript.
+
+use std::sync::Arc;
+
+use harelay_model::{Data, Datum, Evaluate, ExpressionId, Failure, Language, Meaning, Operand};
+use harelay_model::{Outcome, SCXML_PROCESSOR, SessionId, StateId, Statechart, needs_ecmascript};
+use harelay_source::Span;
+use serde_json::Value;
+
+use super::errors::or_raise;
+use super::{DataModel, host_calls};
+use crate::code;
+use crate::host::Host;
+use crate::interpreter::{Exception, Script, Setting, Thrown};
+
+/// What a condition has come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Truth {
+    True,
+    False,
+    /// The condition has raised an error, or the chart has failed. That counts as false.
+    Failed,
+}
+
+impl From<bool> for Truth {
+    #[inline]
+    fn from(holds: bool) -> Self {
+        if holds { Self::True } else { Self::False }
+    }
+}
+
+/// Evaluates a chart's expressions on its data model.
+pub(crate) struct Evaluator<'a> {
+    chart: &'a Arc<Statechart>,
+    data: &'a mut DataModel,
+}
+
+impl<'a> Evaluate<'a> for Evaluator<'a> {
+    #[inline]
+    fn chart(&self) -> &'a Statechart {
+        self.chart
+    }
+
+    fn compute(&mut self, id: ExpressionId) -> Outcome<Option<Arc<Data>>> {
+        self.interpret(id, |script| script.data(id))
+    }
+
+    fn has_processor(&self, kind: &str) -> bool {
+        self.data.host.as_ref().is_some_and(|host| host.processor(kind).is_some())
+    }
+}
+
+impl<'a> Evaluator<'a> {
+    #[inline]
+    pub(crate) fn new(chart: &'a Arc<Statechart>, data: &'a mut DataModel) -> Self {
+        Self { chart, data }
+    }
+
+    /// Whether a condition holds. One that fails raises its error.
+    pub(crate) fn test(&mut self, id: ExpressionId) -> Truth {
+        let expression = &self.chart[id];
+        let holds = match &expression.meaning {
+            Meaning::Literal(literal) if literal.value.is_boolean() => literal.value.as_bool(),
+            Meaning::In { state, is_negated } => Some(self.is_in(*state) != *is_negated),
+            Meaning::HostGuard { name, is_negated } => {
+                host_calls::ask(self.chart, self.data, name, expression.span)
+                    .map(|answer| answer != *is_negated)
+            }
+            _ => {
+                let outcome = self.interpret(id, |script| script.test(id));
+                or_raise(self.chart, self.data, outcome)
+            }
+        };
+        holds.map_or(Truth::Failed, Truth::from)
+    }
+
+    /// Whether a condition from outside the chart holds, or else why it has no answer. Nothing is raised.
+    pub(crate) fn test_outside(&mut self, text: &str) -> Result<bool, String> {
+        let expression = harelay_model::condition(self.chart, text);
+        let does_not_work = || format!("`{text}` is not a guard that works");
+        match &expression.meaning {
+            Meaning::In { state, is_negated } => Ok(self.is_in(*state) != *is_negated),
+            Meaning::HostGuard { name, is_negated } if self.is_bound(name) => {
+                let answer = host_calls::ask(self.chart, self.data, name, expression.span);
+                Ok(answer.ok_or_else(does_not_work)? != *is_negated)
+            }
+            _ if self.chart.header.language == Language::Rust => Err(does_not_work()),
+            _ => self
+                .interpret_at(expression.span, text, |script| script.test_once(&expression))
+                .map_err(|failure| failure.reason),
+        }
+    }
+
+    fn is_in(&self, state: Option<StateId>) -> bool {
+        state.is_some_and(|state| self.data.status.scope.contains(state))
+    }
+
+    fn is_bound(&self, guard: &str) -> bool {
+        self.data.host.as_ref().is_some_and(|host| host.table.guards.contains_key(guard))
+    }
+
+    /// The value of an expression for `<log>`, in which what JSON cannot hold becomes text.
+    pub(super) fn loggable(&mut self, id: ExpressionId) -> Outcome<Option<Arc<Data>>> {
+        match self.chart[id].literal() {
+            Some(literal) => Ok(Some(Arc::clone(literal))),
+            None => self.interpret(id, |script| script.loggable(id)),
+        }
+    }
+
+    /// The value of a variable, as `<log>` would give it. This starts no interpreter, and raises nothing.
+    pub(crate) fn variable(&mut self, datum: &Datum) -> Value {
+        if !self.data.variables.has_interpreter() {
+            return Value::Null;
+        }
+        match self.interpret_at(datum.span, &datum.id, |script| script.variable(&datum.id)) {
+            Ok(Some(data)) => data.value.clone(),
+            Ok(None) | Err(_) => Value::Null,
+        }
+    }
+
+    pub(super) fn define(&mut self, datum: &Datum, value: &Operand) -> Outcome<()> {
+        if let Operand::Unreadable(..) = value {
+            self.operand(value)?;
+        }
+        self.interpret_at(datum.span, &datum.id, |script| script.define(&datum.id, value))
+    }
+
+    pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
+        self.interpret(location, |script| script.assign(location, value))
+    }
+
+    /// Assigns a value that is not the chart's own: a generated id, or a field of a child's event.
+    pub(super) fn store(&mut self, location: ExpressionId, value: Value) -> Outcome<()> {
+        self.assign(location, &Operand::Constant(Data::json(value)))
+    }
+
+    pub(super) fn run_script(&mut self, id: ExpressionId) -> Outcome<()> {
+        let script = &self.chart[id];
+        match script.meaning {
+            Meaning::HostAction => {
+                host_calls::act(self.chart, self.data, &script.text, script.span)
+            }
+            _ => self.interpret(id, |script| script.run(id)),
+        }
+    }
+
+    /// Gives the interpreter a job, on behalf of an expression.
+    #[inline]
+    pub(super) fn interpret<T>(
+        &mut self,
+        id: ExpressionId,
+        job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
+    ) -> Outcome<T> {
+        let expression = &self.chart[id];
+        self.interpret_at(expression.span, &expression.text, job)
+    }
+
+    /// Gives the interpreter a job, on behalf of the `text` at `span`.
+    pub(super) fn interpret_at<T>(
+        &mut self,
+        span: Span,
+        text: &str,
+        job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
+    ) -> Outcome<T> {
+        let (chart, now) = (self.chart, self.data.now());
+        let DataModel { status, variables, relations, host, .. } = &mut *self.data;
+        if chart.header.language != Language::Ecmascript {
+            return Err(Failure::execution(span, needs_ecmascript(text)));
+        }
+        if let Some(fault) = &status.fault {
+            return Err(Failure::execution(span, fault.diagnostic().message()));
+        }
+        let setting = || Setting {
+            chart,
+            scope: &status.scope,
+            session: relations.session,
+            processors: processors(relations.session, host.as_deref()),
+        };
+        variables
+            .evaluate(chart, now, setting, job)
+            .map_err(|exception| self.failure(span, *exception))
+    }
+
+    #[cold]
+    fn failure(&mut self, span: Span, exception: Exception) -> Box<Failure> {
+        match exception {
+            Exception::Thrown(reason, culprit) => Box::new(Failure {
+                exact: culprit.unwrap_or(span),
+                ..*Failure::execution(span, reason)
+            }),
+            Exception::Limit(reason) => {
+                self.data.status.fail(self.chart, span, code::LIMIT.error(&reason));
+                Failure::execution(span, reason)
+            }
+        }
+    }
+}
+
+/// The entries of `_ioprocessors`: each type, with the location at which it reaches the chart.
+fn processors(session: SessionId, host: Option<&Host>) -> Vec<(String, String)> {
+    let mut entries =
+        Vec::from([SCXML_PROCESSOR, "scxml"].map(|kind| (kind.to_owned(), session.address())));
+    let Some(host) = host else { return entries };
+    for processor in &host.processors {
+        for kind in processor.types() {
+            entries.push(((*kind).to_owned(), processor.location().to_owned()));
+        }
+    }
+    entries
+}

@@ -1,0 +1,104 @@
+//! The data model's part of a snapshot.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use harelay_engine::Time;
+use harelay_model::{StateId, Statechart};
+
+use super::evaluator::Evaluator;
+use super::{DataModel, invoke};
+use crate::relations::{Invocation, Relations};
+use crate::snapshot::SnapshotError;
+use crate::snapshot::format::{self, damage, find_state};
+
+pub(crate) fn save(
+    chart: &Arc<Statechart>,
+    data: &mut DataModel,
+) -> Result<format::DataModel, SnapshotError> {
+    let mut saved = format::DataModel {
+        event: data.variables.event().map(Into::into),
+        variables: None,
+        bound: Vec::new(),
+        generated_ids: data.relations.generated_ids,
+        invocations: data
+            .relations
+            .children()
+            .iter()
+            .map(|child| save_child(chart, child))
+            .collect(),
+    };
+    if let Some(bound) = &data.bound {
+        saved.bound = bound.iter().map(|state| chart[*state].id.to_string()).collect();
+    }
+    if data.variables.has_interpreter() {
+        let variables = Evaluator::new(chart, data)
+            .interpret_at(chart[StateId::ROOT].span, "", |script| script.save())
+            .map_err(|failure| {
+                SnapshotError::new(failure.reason.trim_start_matches("TypeError: "))
+            })?;
+        saved.variables = Some(variables);
+    }
+    Ok(saved)
+}
+
+fn save_child(chart: &Statechart, child: &Invocation) -> format::Invocation {
+    format::Invocation {
+        state: chart[child.state].id.to_string(),
+        index: child.index,
+        id: child.id.to_string(),
+        session: child.session,
+        source: child.source.to_string(),
+    }
+}
+
+/// Sets the time, and publishes the states that were in scope.
+pub(crate) fn resume(data: &mut DataModel, now: Time, active: &BTreeSet<StateId>, has_ended: bool) {
+    data.journal.now = now;
+    data.status.is_finished = has_ended;
+    for state in active {
+        data.status.scope.publish(*state, true);
+    }
+}
+
+/// Restores all but the children.
+pub(crate) fn restore(
+    chart: &Arc<Statechart>,
+    data: &mut DataModel,
+    saved: &format::DataModel,
+) -> Result<(), SnapshotError> {
+    for id in &saved.bound {
+        data.bound.get_or_insert_default().insert(find_state(chart, id)?);
+    }
+    data.relations.generated_ids = saved.generated_ids;
+    if let Some(event) = &saved.event {
+        data.variables.set_event(event.into());
+    }
+    let Some(variables) = &saved.variables else { return Ok(()) };
+    Evaluator::new(chart, data)
+        .interpret_at(chart[StateId::ROOT].span, "", |script| script.restore(variables))
+        .map_err(|failure| damage(failure.reason))
+}
+
+/// Takes a child back. For a chart that `is_running`, the result is what its session is to be made of.
+pub(crate) fn restore_child(
+    chart: &Statechart,
+    data: &mut DataModel,
+    saved: &format::Invocation,
+    is_running: bool,
+) -> Result<Option<(Arc<Statechart>, Relations)>, SnapshotError> {
+    let state = find_state(chart, &saved.state)?;
+    let Some(invoke) = chart[state].invokes().get(saved.index) else {
+        return Err(damage(format!("`{}` has no such `<invoke>`", saved.state)));
+    };
+    let (id, source) = (saved.id.as_str().into(), saved.source.as_str().into());
+    let invocation = Invocation { state, index: saved.index, id, session: saved.session, source };
+    let relations = invoke::adopt(chart, data, invocation, Vec::new());
+    if !is_running {
+        relations.retire();
+        return Ok(None);
+    }
+    let child = invoke::load(chart, &relations.library, invoke, &saved.source)
+        .map_err(SnapshotError::new)?;
+    Ok(child.map(|child| (child, relations)))
+}

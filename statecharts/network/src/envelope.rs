@@ -1,0 +1,96 @@
+//! What the standard records about where an event came from, and where a chart can send one.
+
+use std::sync::Arc;
+
+use harelay_model::{SessionId, Tags};
+use harelay_source::{Diagnostic, Span};
+use serde::{Deserialize, Serialize};
+use smol_str::SmolStr;
+
+use crate::event::Event;
+
+/// An event with the fields of `_event` that are not the sender's to choose.
+#[derive(Clone, Debug)]
+pub(crate) struct Envelope {
+    pub(crate) event: Event,
+    pub(crate) kind: EventKind,
+    /// The session that sent the event with `<send>`.
+    pub(crate) origin: Option<SessionId>,
+    /// The `id` and the `h:to` of the element that sent the event.
+    pub(crate) tags: Option<Arc<Tags>>,
+    pub(crate) notes: Option<Arc<Notes>>,
+}
+
+/// What few events have, and a run finds out.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Notes {
+    /// For an event from an invoked chart or a service, the id of its `<invoke>`.
+    pub(crate) invoke_id: Option<SmolStr>,
+    /// For an `error.*` event, what went wrong.
+    pub(crate) error: Option<Diagnostic>,
+}
+
+/// `_event.type`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum EventKind {
+    Platform,
+    Internal,
+    External,
+}
+
+/// Where an event goes, once its address has been resolved.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Destination {
+    Internal,
+    External,
+    Host,
+    /// Another session. The `<send>` at the span fails if that has ended.
+    Session(SessionId, Span),
+    /// One of the host's event processors. The `<send>` at the span fails if that does.
+    Processor(Box<ProcessorAddress>, Span),
+}
+
+/// The `type` and the `target` of a `<send>` through an event processor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ProcessorAddress {
+    pub(crate) kind: SmolStr,
+    pub(crate) target: SmolStr,
+}
+
+impl Envelope {
+    #[inline]
+    pub(crate) fn new(event: Event, kind: EventKind) -> Self {
+        Self { event, kind, origin: None, tags: None, notes: None }
+    }
+
+    pub(crate) fn send_id(&self) -> Option<&SmolStr> {
+        self.tags.as_ref()?.send_id.as_ref()
+    }
+
+    pub(crate) fn audience(&self) -> Option<&SmolStr> {
+        self.tags.as_ref()?.audience.as_ref()
+    }
+
+    pub(crate) fn invoke_id(&self) -> Option<&SmolStr> {
+        self.notes.as_ref()?.invoke_id.as_ref()
+    }
+
+    pub(crate) fn error(&self) -> Option<&Diagnostic> {
+        self.notes.as_ref()?.error.as_ref()
+    }
+
+    pub(crate) fn tags_mut(&mut self) -> &mut Tags {
+        Arc::make_mut(self.tags.get_or_insert_default())
+    }
+
+    pub(crate) fn notes_mut(&mut self) -> &mut Notes {
+        Arc::make_mut(self.notes.get_or_insert_default())
+    }
+
+    /// Whether the event is `error` or `error.*`.
+    pub(crate) fn is_error(&self) -> bool {
+        let rest = self.event.name.strip_prefix("error");
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+}

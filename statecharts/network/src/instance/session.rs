@@ -1,0 +1,116 @@
+//! A network in its simulator: the chart that the host runs, or one that was invoked.
+
+use harelay_engine::{Output, Port, Simulation, SimulationError, Simulator, Time};
+use harelay_model::StateId;
+
+use crate::mail::Mail;
+use crate::network::{Blueprint, ProtocolMessage, Shared, StateModel, Wiretap};
+use crate::relations::Relations;
+use crate::snapshot::{SnapshotError, fingerprint, format};
+use crate::{code, data};
+
+pub(super) struct Session {
+    simulator: Simulator<StateModel, Shared, Wiretap>,
+    /// The instance's time at which the simulator's own time is zero.
+    start: Time,
+}
+
+impl Session {
+    pub(super) fn new(blueprint: &Blueprint, relations: Relations, start: Time) -> Self {
+        Self { simulator: blueprint.simulator(relations), start }
+    }
+
+    pub(super) fn save(&mut self) -> Result<format::Session, SnapshotError> {
+        let network = crate::network::save(&self.simulator);
+        let Shared { chart, data, .. } = self.shared_mut();
+        Ok(format::Session {
+            id: data.relations.session,
+            chart: chart.header.name.as_ref().map(ToString::to_string),
+            fingerprint: fingerprint(chart),
+            network,
+            data_model: data::snapshot::save(chart, data)?,
+        })
+    }
+
+    /// Restores the network. Its data model is still to be restored.
+    pub(super) fn restore(
+        blueprint: &Blueprint,
+        saved: &format::Session,
+        relations: Relations,
+        now: Time,
+    ) -> Result<Self, SnapshotError> {
+        if fingerprint(&blueprint.chart) != saved.fingerprint {
+            let name = saved.chart.as_ref().map(|name| format!(", `{name}`")).unwrap_or_default();
+            return Err(SnapshotError::new(format!(
+                "the snapshot is of a different chart{name}: its states, variables or transitions are not these"
+            )));
+        }
+        Ok(Self { simulator: blueprint.restore(&saved.network, relations, now)?, start: now })
+    }
+
+    #[inline]
+    pub(super) fn shared(&self) -> &Shared {
+        self.simulator.shared()
+    }
+
+    #[inline]
+    pub(super) fn shared_mut(&mut self) -> &mut Shared {
+        self.simulator.shared_mut()
+    }
+
+    #[inline]
+    pub(super) fn now(&self) -> Time {
+        self.start + self.simulator.now()
+    }
+
+    #[inline]
+    pub(super) fn next_deadline(&self) -> Option<Time> {
+        self.simulator
+            .next_deadline()
+            .map(|deadline| self.start + deadline)
+            .filter(|deadline| *deadline < Time::INFINITY)
+    }
+
+    /// Moves to an instant, and does there what is due by then.
+    pub(super) fn step_to(&mut self, time: Time) {
+        self.shared_mut().data.journal.now = time;
+        let step = self.simulator.jump_to(time - self.start);
+        self.note(step);
+    }
+
+    #[inline]
+    pub(super) fn deliver(&mut self, port: Port, mail: Mail) {
+        let parcel = self.shared_mut().parcels.wrap(mail);
+        let step = self.simulator.inject(port, ProtocolMessage::Mail(parcel));
+        self.note(step);
+    }
+
+    #[inline]
+    pub(super) fn poll_mail(&mut self) -> Option<Mail> {
+        match self.simulator.poll_output()? {
+            Output { message: ProtocolMessage::Mail(parcel), .. } => {
+                Some(self.shared_mut().parcels.unwrap(parcel))
+            }
+            other => unreachable!("only mail leaves a chart, not {other:?}"),
+        }
+    }
+
+    /// Fails if so many events wait outside the network that they are past the limit.
+    pub(super) fn check_backlog(&mut self, events: usize) {
+        let Shared { chart, data, .. } = self.shared_mut();
+        data.status.check_queues(chart, chart[StateId::ROOT].span, events, 0);
+    }
+
+    #[inline]
+    fn note(&mut self, step: Result<(), SimulationError>) {
+        self.shared_mut().macrostep.end();
+        if let Err(error) = step {
+            let Shared { chart, data, .. } = self.shared_mut();
+            data.status.fail(
+                chart,
+                chart[StateId::ROOT].span,
+                code::SIMULATION.error(error.to_string()),
+            );
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! A running chart's states, variables and readiness, as a trace or a display wants them.
+
+use std::sync::mpsc;
+
+use harelay_model::{Kind, StateId, Transition};
+use serde_json::Value;
+
+use super::Instance;
+use crate::data::evaluator::Evaluator;
+use crate::event::Event;
+use crate::network::Shared;
+use crate::record::RecordKind;
+
+impl Instance {
+    /// What is active in the document, which is given as `None`, and in each region of a parallel
+    /// state: an atomic state or a parallel one, or `None` if the region is not active.
+    pub fn regions(&self) -> Vec<(Option<&str>, Option<&str>)> {
+        let Shared { chart, data, .. } = self.top.shared();
+        let scope = &data.status.scope;
+        let innermost = |mut state: StateId| {
+            while chart[state].kind != Kind::Parallel
+                && let Some(child) =
+                    chart[state].children.iter().find(|child| scope.contains(**child))
+            {
+                state = *child;
+            }
+            let is_active = state != StateId::ROOT && scope.contains(state);
+            is_active.then_some(chart[state].id.as_str())
+        };
+        let mut regions = vec![(None, innermost(StateId::ROOT))];
+        for state in chart.proper_states() {
+            if chart[chart[state].parent].kind == Kind::Parallel {
+                regions.push((Some(chart[state].id.as_str()), innermost(state)));
+            }
+        }
+        regions
+    }
+
+    /// Whether a transition would take an event if it came now. Guards are tried on a copy, so the
+    /// run stays as it is. Where none can be made, as with Rust bindings, they count as true.
+    pub fn would_take(&mut self, event: &Event) -> bool {
+        let Shared { chart, data, .. } = self.top.shared();
+        let key = chart.triggers.key(event.name());
+        let is_active =
+            |state: StateId| state == StateId::ROOT || data.status.scope.contains(state);
+        let is_ready = |transition: &&Transition| {
+            transition.keys.contains(key)
+                && is_active(transition.source)
+                && chart.queries_of(transition).iter().all(|query| is_active(query.subject))
+        };
+        let mut ready = chart.transitions.iter().filter(is_ready).peekable();
+        if data.status.is_finished || ready.peek().is_none() {
+            return false;
+        }
+        ready.any(|transition| !transition.evaluates_guard)
+            || self.try_on_a_copy(event).unwrap_or(true)
+    }
+
+    fn try_on_a_copy(&mut self, event: &Event) -> Option<bool> {
+        // A snapshot would first do what is due.
+        if self.next_deadline() == Some(self.now()) || self.top.shared().data.host.is_some() {
+            return None;
+        }
+        let (mut copy, (sender, verdicts)) = (self.chart().instantiate(), mpsc::channel());
+        copy.restore(&self.snapshot().ok()?).ok()?;
+        copy.listen(move |record| match record.kind {
+            RecordKind::Transition { .. } => _ = sender.send(true),
+            RecordKind::Ignored { .. } | RecordKind::Deferred { .. } => _ = sender.send(false),
+            _ => {}
+        });
+        let _ = copy.send(event.clone());
+        verdicts.try_recv().ok()
+    }
+
+    /// Each `<data>` with its value, as `<log>` would give it. A variable that has none yet is `null`.
+    pub fn variables(&mut self) -> Vec<(String, Value)> {
+        let Shared { chart, data, .. } = self.top.shared_mut();
+        chart
+            .tree
+            .data()
+            .map(|datum| (datum.id.to_string(), Evaluator::new(chart, data).variable(datum)))
+            .collect()
+    }
+}

@@ -1,0 +1,90 @@
+//! Makes a function of each expression, so that its text is parsed only once.
+
+use harelay_model::{Expression, Role};
+use rquickjs::context::EvalOptions;
+use rquickjs::{Ctx, Function, Result};
+
+/// What stack traces call the text that is compiled here.
+const FILE_NAME: &str = "chart";
+
+/// A function that evaluates the expression, or for a location one that assigns its argument.
+pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Function<'js>> {
+    let text = expression.text.as_str();
+    let wrap =
+        |parameter: &str, body: String| sloppy(ctx, format!("(function({parameter}){{{body}\n}})"));
+    // Indirect `eval` runs statements in the global scope, and gives the value of the last.
+    let by_eval = || {
+        let _: Function<'js> = wrap("", text.to_owned())?;
+        wrap("", format!("return (0,eval)({})", serde_json::Value::from(text)))
+    };
+    match expression.role {
+        Role::Value | Role::Condition => {
+            wrap("", format!("return ({}\n)", text.trim_end_matches(';'))).or_else(|error| {
+                if !text.contains(';') {
+                    return Err(error);
+                }
+                ctx.catch();
+                by_eval()
+            })
+        }
+        // Strict mode makes an assignment to an undeclared or a read-only name an error.
+        Role::Location | Role::Variable => {
+            wrap("$value$", format!("'use strict';({text}\n)=$value$"))
+        }
+        // In a function, `var` and `function` would not declare globals.
+        Role::Script if declares_globals(text) => by_eval(),
+        Role::Script | Role::GlobalScript => wrap("", text.to_owned()),
+    }
+}
+
+/// A single function that does what those of a location and of a value do, since a call from Rust costs
+/// more than most expressions. If the value throws, it returns that in an array.
+pub(super) fn assignment<'js>(
+    ctx: &Ctx<'js>,
+    [location, value]: [&Expression; 2],
+    [set, get]: [Function<'js>; 2],
+) -> Result<Function<'js>> {
+    let body = |value: &str, store: &str| {
+        format!("let $value$;try{{$value$=({value}\n)}}catch(error){{return[error]}}{store}")
+    };
+    // Only these can mean something else in strict mode, unless they do not compile in it.
+    let marks = ["=", "{", ";", "\\", "++", "--", "this", "eval", "delete", "arguments"];
+    if !marks.iter().any(|mark| value.text.contains(mark)) {
+        let store = format!("({}\n)=$value$", location.text);
+        match sloppy(ctx, format!("(function(){{'use strict';{}}})", body(&value.text, &store))) {
+            Ok(function) => return Ok(function),
+            Err(_) => _ = ctx.catch(),
+        }
+    }
+    let join: Function<'js> =
+        sloppy(ctx, format!("(set,get)=>()=>{{{}}}", body("get()", "set($value$)")))?;
+    join.call((set, get))
+}
+
+/// Evaluates a program in the global scope, in the mode that scripts have by default.
+pub(super) fn sloppy<'js, T: rquickjs::FromJs<'js>>(
+    ctx: &Ctx<'js>,
+    program: impl Into<Vec<u8>>,
+) -> Result<T> {
+    let mut options = EvalOptions::default();
+    options.strict = false;
+    options.filename = Some(FILE_NAME.to_owned());
+    ctx.eval_with_options(program, options)
+}
+
+/// The line of an expression's own text that an exception's stack trace leads back to.
+pub(super) fn line_in(stack: &str, expression: &Expression) -> Option<usize> {
+    // A script that goes through `eval` has a name of its own, unless it did not compile.
+    let is_evaluated = expression.role == Role::Script && declares_globals(&expression.text);
+    let names = ["<input>", FILE_NAME].into_iter().skip(usize::from(!is_evaluated));
+    let mut frames = names.filter_map(|name| stack.rsplit_once(&format!("{name}:")));
+    frames.next()?.1.split(':').next()?.parse().ok()
+}
+
+fn declares_globals(text: &str) -> bool {
+    text.split(|c: char| !is_name_character(c)).any(|word| word == "var" || word == "function")
+}
+
+pub(super) fn is_name_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || c == '$'
+}

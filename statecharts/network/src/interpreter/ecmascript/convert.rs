@@ -1,0 +1,44 @@
+//! Values on their way into and out of the interpreter. They are copied, as JSON or as XML.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use harelay_model::{Data, xml_nodes};
+use rquickjs::{Coerced, Ctx, Exception, Function, Object, Result, Value};
+
+use super::script::stored;
+
+/// What `dom.js` exports, once a chart has met XML.
+pub(super) type Dom<'js> = RefCell<Box<Option<Object<'js>>>>;
+
+pub(super) fn loaded_dom<'js>(ctx: &Ctx<'js>) -> Result<Option<Object<'js>>> {
+    Ok(stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone())
+}
+
+/// `None` for `undefined`, and for what else JSON leaves out.
+pub(super) fn to_data<'js>(ctx: &Ctx<'js>, value: Value<'js>) -> Result<Option<Arc<Data>>> {
+    let dom = loaded_dom(ctx)?;
+    if let (Some(dom), Some(object)) = (dom, value.as_object())
+        && object.is_instance_of(dom.get::<_, Value<'js>>("Node")?)
+    {
+        return Ok(Some(Data::xml(value.get::<Coerced<String>>()?.0)));
+    }
+    let Some(json) = ctx.json_stringify(value)? else { return Ok(None) };
+    match json.to_string()?.parse() {
+        Ok(value) => Ok(Some(Data::json(value))),
+        Err(error) => {
+            Err(Exception::throw_type(ctx, &format!("the value cannot be sent: {error}")))
+        }
+    }
+}
+
+pub(super) fn from_data<'js>(ctx: &Ctx<'js>, data: &Data) -> Result<Value<'js>> {
+    let (Some(text), true) = (data.value.as_str(), data.is_xml) else {
+        return ctx.json_parse(data.value.to_string());
+    };
+    let nodes = xml_nodes(text).map_err(|reason| Exception::throw_syntax(ctx, &reason))?;
+    let known = loaded_dom(ctx)?;
+    let dom: Object<'js> = known.map_or_else(|| ctx.eval(include_str!("dom.js")), Ok)?;
+    **stored::<Dom<'js>>(ctx)?.borrow_mut() = Some(dom.clone());
+    dom.get::<_, Function<'js>>("build")?.call((ctx.json_parse(nodes.to_string())?,))
+}

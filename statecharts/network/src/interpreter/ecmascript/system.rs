@@ -1,0 +1,95 @@
+//! `In()` and the system variables, none of which a chart can change.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use harelay_model::{SCXML_PROCESSOR, SessionId};
+use rquickjs::object::Property;
+use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
+
+use super::convert::{self, Dom};
+use super::script::stored;
+use crate::envelope::{Envelope, EventKind};
+use crate::interpreter::jobs::Setting;
+
+scoped_tls::scoped_thread_local! {
+    /// The event that `_event` stands for, during an evaluation.
+    pub(super) static EVENT: Option<Envelope>
+}
+
+/// `_event`, which becomes an object only if an expression reads it.
+type EventObject<'js> = RefCell<Option<Object<'js>>>;
+
+pub(super) fn install<'js>(
+    ctx: &Ctx<'js>,
+    &Setting { chart, scope, session, processors: ref locations }: &Setting<'_>,
+    event_is_news: &Arc<AtomicBool>,
+) -> Result<()> {
+    ctx.store_userdata(EventObject::default())?;
+    ctx.store_userdata(Dom::default())?;
+
+    let processors = Object::new(ctx.clone())?;
+    for (name, location) in locations {
+        let processor = Object::new(ctx.clone())?;
+        processor.prop("location", Property::from(location.as_str()).enumerable())?;
+        processors.prop(name.as_str(), Property::from(processor).enumerable())?;
+    }
+    // A setter that throws makes an assignment an error outside strict mode too.
+    let protect: Function<'js> = ctx.eval(
+        "(name, value) => Object.defineProperty(globalThis, name, {
+            get: typeof value === 'function' ? value : () => value,
+            set() { throw new TypeError(`${name} is a system variable, and cannot be changed`); },
+        })",
+    )?;
+    protect.call::<_, ()>(("_ioprocessors", processors))?;
+    protect.call::<_, ()>(("_sessionid", session.0.to_string()))?;
+    protect.call::<_, ()>(("_name", chart.header.name.as_deref()))?;
+
+    let is_news = Arc::clone(event_is_news);
+    let current = move |ctx: Ctx<'js>| current_event(&ctx, &is_news);
+    protect.call::<_, ()>(("_event", Function::new(ctx.clone(), current)?))?;
+
+    let (chart, scope) = (Arc::clone(chart), scope.clone());
+    let is_in = move |id: Coerced<String>| scope.contains_id(&chart, id.as_str());
+    ctx.globals().prop("In", Function::new(ctx.clone(), is_in)?)
+}
+
+fn current_event<'js>(ctx: &Ctx<'js>, is_news: &AtomicBool) -> Result<Option<Object<'js>>> {
+    // Building the object can run a script's setters, which may read `_event` in turn.
+    if is_news.load(Relaxed) && EVENT.is_set() {
+        is_news.store(false, Relaxed);
+        stored::<EventObject<'js>>(ctx)?.take();
+        let object = EVENT.with(|event| event.as_ref().map(|event| event_object(ctx, event)));
+        stored::<EventObject<'js>>(ctx)?.replace(object.transpose()?);
+    }
+    Ok(stored::<EventObject<'js>>(ctx)?.borrow().clone())
+}
+
+fn event_object<'js>(ctx: &Ctx<'js>, envelope: &Envelope) -> Result<Object<'js>> {
+    let kind = match envelope.kind {
+        EventKind::Platform => "platform",
+        EventKind::Internal => "internal",
+        EventKind::External => "external",
+    };
+    let origin = envelope.origin.map(SessionId::address);
+    let object = Object::new(ctx.clone())?;
+    for (field, text) in [
+        ("name", Some(envelope.event.name())),
+        ("type", Some(kind)),
+        ("sendid", envelope.send_id().map(|id| id.as_str())),
+        ("origin", origin.as_deref()),
+        ("origintype", origin.as_ref().map(|_| SCXML_PROCESSOR)),
+        ("invokeid", envelope.invoke_id().map(|id| id.as_str())),
+    ] {
+        object.prop(field, Property::from(text).enumerable())?;
+    }
+    let data: Option<Value<'js>> =
+        envelope.event.data.as_ref().map(|data| convert::from_data(ctx, data)).transpose()?;
+    if let Some(raw) = envelope.event.raw() {
+        object.prop("raw", Property::from(raw).enumerable())?;
+    }
+    object.prop("data", Property::from(data).enumerable())?;
+    Ok(object)
+}

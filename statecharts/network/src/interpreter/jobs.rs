@@ -1,0 +1,60 @@
+//! What a chart asks of an ECMAScript interpreter.
+
+use std::sync::Arc;
+
+use harelay_model::{Data, Expression, ExpressionId, Foreach, Operand, SessionId, Statechart};
+use harelay_source::Span;
+use serde_json::Value;
+
+use super::Thrown;
+use crate::scope::Scope;
+
+/// How much of the thread's stack a script may use before it gets a `RangeError`.
+pub(crate) const STACK_SIZE: usize = 512 << 10;
+
+/// What an interpreter is started with.
+#[cfg_attr(not(feature = "ecmascript"), allow(dead_code))]
+pub(crate) struct Setting<'a> {
+    pub(crate) chart: &'a Arc<Statechart>,
+    pub(crate) scope: &'a Scope,
+    pub(crate) session: SessionId,
+    /// The names in `_ioprocessors`, each with its location.
+    pub(crate) processors: Vec<(String, String)>,
+}
+
+/// Why an evaluation gave no value.
+#[cfg_attr(not(feature = "ecmascript"), allow(dead_code))]
+pub(crate) enum Exception {
+    /// The script has thrown, at this place if the interpreter knows one. The chart can go on.
+    Thrown(String, Option<Span>),
+    /// The script has passed a limit of time or memory. The chart must stop.
+    Limit(String),
+}
+
+/// The jobs that an interpreter does, during one evaluation. A value of `None` is `undefined`.
+pub(crate) trait Script {
+    /// Whether a condition of the chart is true.
+    fn test(&self, id: ExpressionId) -> Result<bool, Thrown>;
+    /// Whether a condition that is not the chart's is true.
+    fn test_once(&self, expression: &Expression) -> Result<bool, Thrown>;
+    /// Compiles an expression without running it.
+    fn compile(&self, id: ExpressionId) -> Result<(), Thrown>;
+    /// A copy of an expression's value.
+    fn data(&self, id: ExpressionId) -> Result<Option<Arc<Data>>, Thrown>;
+    /// A copy of an expression's value, in which what JSON cannot hold becomes text.
+    fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>, Thrown>;
+    /// The value of a global, as `loggable` gives it.
+    fn variable(&self, name: &str) -> Result<Option<Arc<Data>>, Thrown>;
+    /// Sets a global, which is created if need be.
+    fn define(&self, name: &str, value: &Operand) -> Result<(), Thrown>;
+    fn assign(&self, location: ExpressionId, value: &Operand) -> Result<(), Thrown>;
+    /// Runs a `<script>`.
+    fn run(&self, id: ExpressionId) -> Result<(), Thrown>;
+    /// Copies the array, declares the variables, and gives the number of items.
+    fn begin_loop(&self, foreach: &Foreach) -> Result<usize, Thrown>;
+    fn bind_item(&self, foreach: &Foreach, index: usize) -> Result<(), Thrown>;
+    fn end_loop(&self) -> Result<(), Thrown>;
+    /// All variables, and how far `Math.random` has come.
+    fn save(&self) -> Result<Value, Thrown>;
+    fn restore(&self, saved: &Value) -> Result<(), Thrown>;
+}

@@ -1,0 +1,210 @@
+//! Version 1 of the snapshot format. What a release has written must open for ever: add fields
+//! only with defaults, and for anything else raise the version and migrate.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use harelay_model::{Data, Overrides, SessionId, StateId, Statechart, Tags};
+use harelay_source::Span;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use smol_str::SmolStr;
+
+use super::SnapshotError;
+use crate::envelope::{Destination, Envelope, EventKind, Notes, ProcessorAddress};
+use crate::event;
+
+pub(super) const NAME: &str = "harelay-snapshot";
+pub(super) const VERSION: u64 = 1;
+
+pub(crate) fn damage(what: impl std::fmt::Display) -> SnapshotError {
+    SnapshotError::new(format!("the snapshot is damaged: {what}"))
+}
+
+/// The state that a snapshot names.
+pub(crate) fn find_state(chart: &Statechart, id: &str) -> Result<StateId, SnapshotError> {
+    chart.state(id).ok_or_else(|| damage(format!("the chart has no state `{id}`")))
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Instance {
+    pub(crate) time_ns: u64,
+    pub(crate) overrides: Overrides,
+    /// The host's context, if it has one.
+    pub(crate) context: Option<[Value; 1]>,
+    /// The outputs that the host has not taken.
+    pub(crate) outputs: Vec<Output>,
+    pub(crate) charts_invoked: u64,
+    /// The chart itself, then those that it has invoked, each after its parent.
+    pub(crate) sessions: Vec<Session>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Output {
+    pub(crate) time_ns: u64,
+    pub(crate) event: Event,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Session {
+    pub(crate) id: SessionId,
+    pub(crate) chart: Option<String>,
+    pub(crate) fingerprint: String,
+    pub(crate) network: Network,
+    pub(crate) data_model: DataModel,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Network {
+    /// The atomic states.
+    pub(crate) active: Vec<String>,
+    pub(crate) has_ended: bool,
+    /// For each state with a history, the atomic states that it was last left in.
+    pub(crate) history: BTreeMap<String, Vec<String>>,
+    /// How many turns each parallel state has had.
+    pub(crate) turns: BTreeMap<String, u64>,
+    pub(crate) timers: Vec<Timer>,
+    pub(crate) delayed: Vec<Delayed>,
+    pub(crate) deferred: Vec<Deferred>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Timer {
+    pub(crate) state: String,
+    /// Which of the state's transitions the timer is of, where an `h:defer` counts as the first.
+    pub(crate) transition: u32,
+    pub(crate) due_ns: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Delayed {
+    pub(crate) due_ns: u64,
+    pub(crate) to: Target,
+    pub(crate) event: Event,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Target {
+    Internal,
+    External,
+    Host,
+    Session(SessionId),
+    Processor { kind: String, target: String },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Deferred {
+    pub(crate) held_by: Vec<String>,
+    pub(crate) event: Event,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct DataModel {
+    /// `_event`.
+    pub(crate) event: Option<Event>,
+    /// The variables, as `snapshot.js` writes them.
+    pub(crate) variables: Option<Value>,
+    /// The states whose late-bound data has its values.
+    pub(crate) bound: Vec<String>,
+    pub(crate) generated_ids: u64,
+    pub(crate) invocations: Vec<Invocation>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Invocation {
+    pub(crate) state: String,
+    /// Which of the state's `<invoke>`s has started the child.
+    pub(crate) index: usize,
+    pub(crate) id: String,
+    pub(crate) session: SessionId,
+    /// The file's name or the text that the chart came from, unless it is written inline.
+    pub(crate) source: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Event {
+    name: String,
+    #[serde(rename = "type")]
+    kind: EventKind,
+    /// The data is in an array of one, so that `null` is not taken for none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    data: Option<[Value; 1]>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_xml: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    origin: Option<SessionId>,
+    /// Any of `sendid`, `invokeid`, `to` and `raw`.
+    #[serde(flatten)]
+    texts: BTreeMap<String, String>,
+}
+
+impl From<&Envelope> for Event {
+    fn from(envelope: &Envelope) -> Self {
+        let Envelope { event, kind, origin, .. } = envelope;
+        let texts = [
+            ("sendid", envelope.send_id().map(SmolStr::as_str)),
+            ("invokeid", envelope.invoke_id().map(SmolStr::as_str)),
+            ("to", envelope.audience().map(SmolStr::as_str)),
+            ("raw", event.raw()),
+        ];
+        Self {
+            name: event.name().to_owned(),
+            kind: *kind,
+            data: event.data().map(|data| [data.clone()]),
+            is_xml: event.data.as_ref().is_some_and(|data| data.is_xml),
+            origin: *origin,
+            texts: texts
+                .into_iter()
+                .filter_map(|(name, text)| Some((name.to_owned(), text?.to_owned())))
+                .collect(),
+        }
+    }
+}
+
+impl From<&Event> for Envelope {
+    fn from(saved: &Event) -> Self {
+        let data = saved.data.clone().map(|[value]| Arc::new(Data { value, is_xml: saved.is_xml }));
+        let event = event::Event {
+            name: saved.name.as_str().into(),
+            data,
+            raw: saved.texts.get("raw").cloned().map(Arc::new),
+        };
+        let [send_id, invoke_id, audience] =
+            ["sendid", "invokeid", "to"].map(|name| saved.texts.get(name).map(SmolStr::new));
+        let tags = Some(Arc::new(Tags { send_id, audience }));
+        let notes = Some(Arc::new(Notes { invoke_id, error: None }));
+        Self { event, kind: saved.kind, origin: saved.origin, tags, notes }
+    }
+}
+
+impl From<&Destination> for Target {
+    fn from(destination: &Destination) -> Self {
+        match destination {
+            Destination::Internal => Self::Internal,
+            Destination::External => Self::External,
+            Destination::Host => Self::Host,
+            Destination::Session(session, _) => Self::Session(*session),
+            Destination::Processor(address, _) => Self::Processor {
+                kind: address.kind.to_string(),
+                target: address.target.to_string(),
+            },
+        }
+    }
+}
+
+impl Destination {
+    /// Places in the text are not saved, so an error in delivering is put at `span`.
+    pub(crate) fn restored(target: &Target, span: Span) -> Self {
+        match target {
+            Target::Internal => Self::Internal,
+            Target::External => Self::External,
+            Target::Host => Self::Host,
+            Target::Session(session) => Self::Session(*session, span),
+            Target::Processor { kind, target } => Self::Processor(
+                Box::new(ProcessorAddress { kind: kind.into(), target: target.into() }),
+                span,
+            ),
+        }
+    }
+}

@@ -1,9 +1,0 @@
-//! Locking.
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// Poisoning is ignored: a host's panic is reported once, where it happens.
-#[inline]
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
