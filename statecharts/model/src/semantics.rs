@@ -44,7 +44,7 @@ pub enum ActionOrder {
     /// After its source is left, as in the W3C standard.
     #[default]
     AfterExit,
-    /// Before its source is left, as in Borland's transformation.
+    /// Before its source is left, so that it still counts as active.
     BeforeExit,
 }
 
