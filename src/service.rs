@@ -28,6 +28,7 @@ use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use harelay_statecharts::tools::report_panic;
 use serde::Serialize;
 
 use crate::Call;
@@ -42,7 +43,7 @@ pub fn blocking<T: Serialize, E: Display>(
         let (work, own) = (Arc::clone(&work), call.clone());
         let thread = std::thread::Builder::new().spawn(move || {
             if let Err(panic) = catch_unwind(AssertUnwindSafe(|| conclude(&own, work(&own)))) {
-                own.report_panic(&*panic);
+                report_panic(&own, &*panic);
             }
         });
         if let Err(error) = thread {
@@ -75,7 +76,7 @@ where
             if let Err(error) = task.await
                 && let Ok(panic) = error.try_into_panic()
             {
-                call.report_panic(&*panic);
+                report_panic(&call, &*panic);
             }
         });
     }

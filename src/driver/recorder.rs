@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use harelay_statecharts::tools::override_settings;
 use serde_json::Value;
 
 use crate::engine::Simulation;
@@ -94,7 +95,7 @@ fn header(provenance: &Provenance, script: &Path) -> io::Result<Vec<String>> {
         Document::File(model) => model_line(model, script)?,
         Document::Text(text) => format!("chart {}", Value::from(text.as_str())),
     }];
-    for (name, value) in provenance.overrides.settings() {
+    for (name, value) in override_settings(&provenance.overrides) {
         lines.push(format!("set {name} {value}"));
     }
     for (name, value) in &provenance.parameters {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use harelay_statecharts::tools::set_override;
 use serde_json::Value;
 
 use super::command::{Command, Expectation, Line, Name};
@@ -64,8 +65,7 @@ fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
         "set" => {
             let (name, value) = rest.required("a setting")?.split();
             let mut overrides = Overrides::default();
-            overrides
-                .set(name.text, value.required("a value")?.text)
+            set_override(&mut overrides, name.text, value.required("a value")?.text)
                 .map_err(|error| rest.place(error))?;
             Ok(Command::Set(overrides))
         }
