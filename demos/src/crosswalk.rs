@@ -10,6 +10,10 @@ use crate::ui::{CrosswalkWindow, StateRow};
 pub const CHART: &str = include_str!("../charts/crosswalk.scxml");
 
 /// Sends the window's events to a run of `chart`, and draws that run's outputs and states.
+///
+/// # Errors
+///
+/// Fails if Slint has no event loop.
 pub fn connect(window: &CrosswalkWindow, chart: Chart, run: &Handle) -> Result<(), EventLoopError> {
     let sender = run.clone();
     window.on_send(move |event| sender.send(event.as_str()).unwrap_or_else(|_| quit()));
@@ -17,11 +21,15 @@ pub fn connect(window: &CrosswalkWindow, chart: Chart, run: &Handle) -> Result<(
 
     let lights = window.clone_strong();
     slint::spawn_local(run.outputs().on_each_async(move |output| {
-        output.iter().for_each(|output| draw(&lights, &output.message));
+        if let Ok(output) = output {
+            draw(&lights, &output.message);
+        }
     }))?;
     let list = window.clone_strong();
     slint::spawn_local(run.states().on_each_async(move |states| {
-        states.iter().for_each(|states| list.set_states(rows(&chart, states)));
+        if let Ok(states) = states {
+            list.set_states(rows(&chart, &states));
+        }
     }))?;
     Ok(())
 }

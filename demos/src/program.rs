@@ -9,7 +9,7 @@ use harelay::{Chart, Runner};
 /// A result whose error is only to be shown.
 pub type Outcome<T = ()> = Result<T, Box<dyn Error>>;
 
-/// The options that both take.
+/// The options that both programs take.
 #[derive(Debug, clap::Args)]
 pub struct Options {
     /// Write the run as an event script, which `harelay test FILE` replays
@@ -19,6 +19,10 @@ pub struct Options {
 
 impl Options {
     /// A runner for the chart, on the real clock.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the recording cannot be written, or would replace a file that is no event script.
     pub fn runner(&self, chart: &Chart) -> Outcome<Runner> {
         let runner = Runner::new(chart.instantiate());
         let Some(path) = &self.record else { return Ok(runner) };
@@ -39,6 +43,10 @@ fn holds_something_else(path: &Path) -> bool {
 }
 
 /// Shows a window until it is closed, or Ctrl-C is pressed.
+///
+/// # Errors
+///
+/// Fails if the window cannot be shown, or Ctrl-C cannot be caught.
 pub fn show(window: &impl slint::ComponentHandle) -> Outcome {
     ctrlc::set_handler(quit)?;
     Ok(window.run()?)
@@ -46,17 +54,17 @@ pub fn show(window: &impl slint::ComponentHandle) -> Outcome {
 
 /// Ends [`show`], from any thread.
 pub fn quit() {
-    // It fails only if there is no event loop to end.
+    // Quitting fails only if there is no event loop to end.
     let _ = slint::quit_event_loop();
 }
 
 /// Says what went wrong, if anything did.
 pub fn exit_code(outcome: Outcome) -> ExitCode {
-    outcome.map_or_else(
-        |error| {
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
             eprintln!("error: {error}");
             ExitCode::FAILURE
-        },
-        |()| ExitCode::SUCCESS,
-    )
+        }
+    }
 }

@@ -1,21 +1,21 @@
 //! The workbench: a window in which to watch, step and debug a chart or a system.
 //!
-//! The model runs on a thread of its own, in a `Bench`. The window sends that commands, and draws
-//! the latest `View` that it has published. Views that come faster than the window draws are
+//! The model runs on a thread of its own, in a `Bench`. The window sends the bench orders, and draws
+//! the latest `View` that the bench has published. Views that come faster than the window draws are
 //! skipped, so neither can hold up the other.
 
 mod bench;
+mod sync;
 mod window;
 mod worker;
 
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::time::Duration;
 
 use harelay::systems::SystemLoader;
 use slint::ComponentHandle;
 
-use self::bench::{Bench, Command};
+pub use self::bench::WallClock;
+use self::bench::{Bench, Order};
 use self::worker::Worker;
 
 /// The window, as Slint has compiled it from `ui/`.
@@ -24,18 +24,19 @@ pub mod ui {
     slint::include_modules!();
 }
 
-/// It tells how long the program has been running.
-pub type WallClock = Arc<dyn Fn() -> Duration + Send + Sync>;
-
 /// A window with a model in it. Dropping it ends the run, once all files are written.
 pub struct Workbench {
-    /// Show it, and run Slint's event loop.
+    /// The window, which its owner shows while running Slint's event loop.
     pub window: ui::WorkbenchWindow,
     worker: Worker,
 }
 
 impl Workbench {
-    /// Whatever is wrong with the model is shown in the window.
+    /// Makes a window for a model. Whatever is wrong with the model is shown in the window.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no window can be made, as where there is no display.
     pub fn open(
         model: PathBuf,
         loader: SystemLoader,
@@ -48,19 +49,18 @@ impl Workbench {
                 window.global::<ui::Controls<'_>>().invoke_refresh()
             })
         };
-        let worker =
-            Worker::start(move |commands| Bench::new(path, loader, clock, commands), notify);
-        window::connect(&window, &model, worker.link());
+        let worker = Worker::start(move |orders| Bench::new(path, loader, clock, orders), notify);
+        window::connect(&window, &model, worker.connection());
         Ok(Self { window, worker })
     }
 
     /// Loads an event script to step through.
     pub fn load_script(&self, path: PathBuf) {
-        self.worker.link().send(Command::LoadScript(path));
+        self.worker.connection().send(Order::LoadScript(path));
     }
 
     /// Waits until the model's files have been looked at, and the run has done all that it has been
-    /// told and that its clock asks for. Then it draws that.
+    /// told and that its clock asks for; and then draws the result.
     pub fn settle(&self) {
         self.worker.settle();
         self.window.global::<ui::Controls<'_>>().invoke_refresh();

@@ -38,31 +38,44 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    let outcome = run(Arguments::parse()).map_err(|error| eprintln!("error: {error}"));
-    outcome.map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+    match run(Arguments::parse()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
 }
 
 fn run(
     Arguments { model, script, set, seed, allow_read }: Arguments,
 ) -> Result<(), Box<dyn Error>> {
-    let charts = allow_read
-        .into_iter()
-        .fold(seed.into_iter().fold(Loader::new(), Loader::seed), Loader::allow_read);
-    let loader =
-        set.iter().fold(SystemLoader::new(charts), |loader, (name, value)| loader.set(name, value));
+    let mut charts = Loader::new();
+    if let Some(seed) = seed {
+        charts = charts.seed(seed);
+    }
+    for folder in allow_read {
+        charts = charts.allow_read(folder);
+    }
+    let mut loader = SystemLoader::new(charts);
+    for (name, value) in &set {
+        loader = loader.set(name, value);
+    }
     let start = Instant::now();
     let workbench = Workbench::open(model, loader, Arc::new(move || start.elapsed()))?;
-    script.into_iter().for_each(|script| workbench.load_script(script));
+    if let Some(script) = script {
+        workbench.load_script(script);
+    }
     ctrlc::set_handler(|| _ = slint::quit_event_loop())?;
     Ok(workbench.window.run()?)
 }
 
 fn file(text: &str) -> Result<PathBuf, &'static str> {
-    Some(PathBuf::from(text)).filter(|path| path.is_file()).ok_or("there is no such file")
+    let path = PathBuf::from(text);
+    if path.is_file() { Ok(path) } else { Err("there is no such file") }
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| (name.to_owned(), value.to_owned()))
-        .ok_or("write NAME=VALUE")
+    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
 }

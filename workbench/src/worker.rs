@@ -1,78 +1,76 @@
-//! The thread that a bench runs on, and the window's link to it.
+//! The thread that a bench runs on, and the window's connection to it.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
-use crate::bench::{Bench, Command, View};
+use crate::bench::{Bench, Order, View, Work};
+use crate::sync::lock;
 
-/// Between two views of a run that is going.
+/// The time between two views of a run that is going.
 const FRAME: Duration = Duration::from_millis(40);
-/// Between two looks at the model's files.
+/// The time between two looks at the model's files.
 const PATROL: Duration = Duration::from_millis(300);
 
 pub(crate) struct Worker {
-    link: Link,
+    connection: Connection,
     thread: Option<JoinHandle<()>>,
 }
 
 #[derive(Clone)]
-pub(crate) struct Link {
-    commands: Sender<Command>,
+pub(crate) struct Connection {
+    orders: Sender<Order>,
     /// The latest view, until the window takes it.
     view: Arc<Mutex<Option<View>>>,
 }
 
-/// A panic elsewhere has been reported there, and what it leaves is still fit to show.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 impl Worker {
-    /// `notify` is called when there is a view to take.
+    /// Starts the thread, and has `make` make the bench on it. `notify` is called when there is a view to take.
     pub(crate) fn start(
-        make: impl FnOnce(Sender<Command>) -> Bench + Send + 'static,
+        make: impl FnOnce(Sender<Order>) -> Bench + Send + 'static,
         notify: impl Fn() + Send + 'static,
     ) -> Self {
-        let (commands, received) = unbounded();
-        let link = Link { commands, view: Arc::default() };
-        let own = link.clone();
+        let (orders, received) = unbounded();
+        let connection = Connection { orders, view: Arc::default() };
+        let own = connection.clone();
         let publish = move |view: View| {
             if lock(&own.view).replace(view).is_none() {
                 notify();
             }
         };
-        let commands = link.commands.clone();
+        let orders = connection.orders.clone();
         Self {
-            link,
-            thread: Some(std::thread::spawn(move || serve(make(commands), &received, publish))),
+            connection,
+            thread: Some(std::thread::spawn(move || serve(make(orders), &received, publish))),
         }
     }
 
-    pub(crate) fn link(&self) -> Link {
-        self.link.clone()
+    pub(crate) fn connection(&self) -> Connection {
+        self.connection.clone()
     }
 
     pub(crate) fn settle(&self) {
         let (sender, settled) = bounded(0);
-        self.link.send(Command::Settle(sender));
+        self.connection.send(Order::Settle(sender));
         let _ = settled.recv();
     }
 }
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.link.send(Command::Quit);
-        let _ = self.thread.take().map(JoinHandle::join);
+        self.connection.send(Order::Quit);
+        if let Some(thread) = self.thread.take() {
+            let _ = thread.join();
+        }
     }
 }
 
-impl Link {
-    pub(crate) fn send(&self, command: Command) {
-        // It fails only as the program ends.
-        let _ = self.commands.send(command);
+impl Connection {
+    pub(crate) fn send(&self, order: Order) {
+        // Sending fails only as the program ends.
+        let _ = self.orders.send(order);
     }
 
     pub(crate) fn take_view(&self) -> Option<View> {
@@ -80,32 +78,38 @@ impl Link {
     }
 }
 
-fn serve(mut bench: Bench, commands: &Receiver<Command>, publish: impl Fn(View)) {
+fn serve(mut bench: Bench, orders: &Receiver<Order>, publish: impl Fn(View)) {
     let (mut patrolled, mut has_changed) = (Instant::now(), true);
     // Dropping one of these is the answer.
     let mut waiting: Vec<Sender<()>> = Vec::new();
     loop {
         if !waiting.is_empty() || patrolled.elapsed() >= PATROL {
-            has_changed |= bench.reload_if_changed();
+            if bench.has_file_changed() {
+                bench.reload();
+                has_changed = true;
+            }
             patrolled = Instant::now();
         }
         let (frame_end, was_going) = (Instant::now() + FRAME, bench.is_going());
-        let is_behind = bench.work(frame_end);
+        let is_behind = bench.work(frame_end) == Work::Behind;
         if std::mem::take(&mut has_changed) || was_going {
             publish(bench.view());
         }
         if !is_behind && !bench.is_writing() {
             waiting.clear();
         }
-        let wake = match bench.is_going() {
-            _ if is_behind => Instant::now(),
-            true => frame_end,
-            false => patrolled + PATROL,
+        let wake = if is_behind {
+            Instant::now()
+        } else if bench.is_going() {
+            frame_end
+        } else {
+            patrolled + PATROL
         };
-        for command in commands.recv_deadline(wake).into_iter().chain(commands.try_iter()) {
-            match command {
-                Command::Quit => return bench.finish(),
-                Command::Settle(sender) => waiting.push(sender),
+        let Ok(first) = orders.recv_deadline(wake) else { continue };
+        for order in std::iter::once(first).chain(orders.try_iter()) {
+            match order {
+                Order::Quit => return bench.finish(),
+                Order::Settle(sender) => waiting.push(sender),
                 other => bench.obey(other),
             }
             has_changed = true;

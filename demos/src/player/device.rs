@@ -42,7 +42,9 @@ impl Speaker for SoundDevice {
 
     fn stop(&mut self) {
         // A device that cannot be stopped has gone, which the next start reports.
-        let _ = self.0.as_mut().map(Device::device_stop);
+        if let Some(device) = &mut self.0 {
+            let _ = device.device_stop();
+        }
     }
 }
 
@@ -54,5 +56,9 @@ fn open(backend: Backend, format: Format, feed: Arc<Mutex<Feed>>) -> MaResult<De
         .playback_channels(format.channels)
         .sample_rate(SampleRate::try_from(format.rate)?)
         .period_size_millis(25)
-        .with_callback(move |_, buffer| feed.lock().iter_mut().for_each(|feed| feed(buffer)))
+        .with_callback(move |_, buffer| {
+            if let Ok(mut feed) = feed.lock() {
+                feed(buffer);
+            }
+        })
 }

@@ -18,24 +18,30 @@ const DEVICE_LOST: &str = "the sound device has stopped. Load the file again to 
 /// Fills a buffer with the next samples.
 pub type Feed = Box<dyn FnMut(&mut [f32]) + Send>;
 
-/// What makes the samples heard. It takes them at its own pace, and so is the driver's only clock.
+/// What makes the samples heard. A speaker takes them at its own pace, and so is
+/// the driver's only clock.
 pub trait Speaker {
-    /// Gets ready for a track, in place of any other. It says whether that will be audible.
+    /// Gets ready for a track, in place of any other, and says whether the track will be audible.
+    ///
+    /// # Errors
+    ///
+    /// Says why no output can be opened.
     fn open(&mut self, format: Format, feed: Feed) -> Result<bool, String>;
 
-    /// Begins to take samples. It says whether it could.
+    /// Begins to take samples, and says whether that has worked.
     fn start(&mut self) -> bool;
 
-    /// Takes no more samples once it has returned.
+    /// Stops. No sample is taken after this has returned.
     fn stop(&mut self);
 }
 
-/// The driver of Borland's tables B.5 and B.6.
+/// The audio driver. It obeys `LOADFILE`, `PLAY`, `PAUSE`, `SEEK`, `STOP` and `CLOSE`, and reports
+/// `LOADING_PULSE_TIME`, `PLAYING_PULSE_TIME` and `END_OF_TRACK`.
 pub struct Driver<S: Speaker> {
     speaker: S,
     chart: Handle,
     is_playing: bool,
-    /// The speaker's thread has it too.
+    /// The track that is loaded, which the speaker's thread has too.
     track: Option<Arc<Mutex<Track>>>,
 }
 
@@ -48,7 +54,9 @@ impl<S: Speaker> Driver<S> {
     /// Obeys the chart's outputs until it has ended.
     pub fn run(mut self, mut commands: Subscription<Output<Event>>) {
         loop {
-            match if self.is_playing { commands.recv_timeout(PATIENCE) } else { commands.recv() } {
+            let received =
+                if self.is_playing { commands.recv_timeout(PATIENCE) } else { commands.recv() };
+            match received {
                 Ok(command) => self.obey(&command.message),
                 Err(RecvError::Empty) => self.give_up(),
                 Err(RecvError::Missed(_)) => {}
@@ -88,11 +96,14 @@ impl<S: Speaker> Driver<S> {
         let track = Arc::new(Mutex::new(track));
         let is_audible = self.speaker.open(format, feed(Arc::clone(&track), self.chart.clone()))?;
         self.track = Some(track);
-        let warnings = [
-            flaw,
-            (!is_audible).then_some("There is no sound device, so the track plays silently."),
-        ];
-        let warning = warnings.into_iter().flatten().collect::<Vec<&str>>().join("\n");
+        let mut warnings: Vec<&str> = Vec::new();
+        if let Some(flaw) = flaw {
+            warnings.push(flaw);
+        }
+        if !is_audible {
+            warnings.push("There is no sound device, so the track plays silently.");
+        }
+        let warning = warnings.join("\n");
         Ok(json!({ "total_ms": total_ms, "warning": warning }))
     }
 
@@ -110,17 +121,19 @@ impl<S: Speaker> Driver<S> {
 
     fn stop(&mut self) {
         self.pause();
-        self.track().into_iter().for_each(|mut track| track.seek(0));
+        if let Some(mut track) = self.track() {
+            track.seek(0);
+        }
     }
 
     fn seek(&mut self, offset_ms: f64) {
         if offset_ms < 0.0 {
             return self.stop();
         }
-        let is_past_the_end = self.track().is_some_and(|mut track| {
-            track.seek(offset_ms as u64);
-            offset_ms as u64 >= track.total_ms()
-        });
+        let Some(mut track) = self.track() else { return };
+        track.seek(offset_ms as u64);
+        let is_past_the_end = offset_ms as u64 >= track.total_ms();
+        drop(track);
         if is_past_the_end { self.report(Event::new("END_OF_TRACK")) } else { self.report_place() }
     }
 
@@ -130,8 +143,11 @@ impl<S: Speaker> Driver<S> {
     }
 
     fn report_place(&self) {
+        // The track is unlocked before the report, which may have to wait for the chart.
         let place = self.track().map(|track| pulse(&track));
-        place.into_iter().for_each(|place| self.report(place));
+        if let Some(place) = place {
+            self.report(place);
+        }
     }
 
     fn report(&self, event: Event) {

@@ -17,8 +17,11 @@ pub(super) fn path(text: &str) -> PathBuf {
     let mut path = PathBuf::new();
     for part in Path::new(text) {
         let is_lossy = part.to_string_lossy().contains(char::REPLACEMENT_CHARACTER);
-        let real = is_lossy.then(|| names(&path).find(|name| *name.to_string_lossy() == *part));
-        path.push(real.flatten().as_deref().unwrap_or(part));
+        if is_lossy && let Some(real) = names(&path).find(|name| *name.to_string_lossy() == *part) {
+            path.push(real);
+        } else {
+            path.push(part);
+        }
     }
     path
 }
@@ -31,9 +34,10 @@ pub(super) fn answer(files: &Files<'_>) {
         ModelRc::new(items.collect::<VecModel<StandardListViewItem>>())
     });
     files.on_find(|folder, name| {
-        let in_home = name.strip_prefix("~/").zip(std::env::home_dir());
-        let found =
-            in_home.map_or_else(|| Path::new(&folder).join(&name), |(rest, home)| home.join(rest));
+        let found = match (name.strip_prefix("~/"), std::env::home_dir()) {
+            (Some(rest), Some(home)) => home.join(rest),
+            _ => Path::new(&folder).join(&name),
+        };
         let found = path(&file_name(&found));
         let is_folder = found.is_dir();
         let folder = if is_folder { Some(&*found) } else { found.parent() };
@@ -46,19 +50,23 @@ pub(super) fn answer(files: &Files<'_>) {
     });
 }
 
-/// `../`, the folders and then the MP3 files, without the hidden ones.
+/// Lists `../`, the folders and then the MP3 files, without the hidden ones.
 fn list(folder: &Path) -> Vec<String> {
     let entries = names(folder).filter_map(|name| match file_name(name.as_ref()) {
         text if text.starts_with('.') => None,
         text if folder.join(name).is_dir() => Some(text + "/"),
-        text => text.to_lowercase().ends_with(".mp3").then_some(text),
+        text if text.to_lowercase().ends_with(".mp3") => Some(text),
+        _ => None,
     });
     let mut entries: Vec<String> = entries.collect();
     entries.sort_by_cached_key(|name| (!name.ends_with('/'), name.to_lowercase()));
-    folder.parent().map(|_| "../".to_owned()).into_iter().chain(entries).collect()
+    if folder.parent().is_some() {
+        entries.insert(0, "../".to_owned());
+    }
+    entries
 }
 
-/// A folder that cannot be read has none.
+/// The names in a folder. A folder that cannot be read has none.
 fn names(folder: &Path) -> impl Iterator<Item = OsString> + use<> {
     folder.join(".").read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name())
 }

@@ -35,6 +35,10 @@ struct Display<'a> {
 }
 
 /// Sends the window's events to the chart, draws its `DISPLAY`s, and quits when it has ended.
+///
+/// # Errors
+///
+/// Fails if Slint has no event loop.
 pub fn connect(window: &PlayerWindow, chart: &Handle) -> Result<(), EventLoopError> {
     // A chart that has ended refuses events, and by then the window is closing.
     let (buttons, chooser) = (chart.clone(), chart.clone());
@@ -44,7 +48,9 @@ pub fn connect(window: &PlayerWindow, chart: &Handle) -> Result<(), EventLoopErr
 
     let window = window.clone_strong();
     let drawing = chart.outputs().on_each_async(move |output| {
-        output.iter().for_each(|output| draw(&window, &output.message));
+        if let Ok(output) = output {
+            draw(&window, &output.message);
+        }
     });
     slint::spawn_local(async {
         drawing.await;

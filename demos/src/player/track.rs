@@ -29,7 +29,7 @@ const TAIL_BYTES: u64 = 4096;
 pub struct Format {
     /// Samples a second, in each channel.
     pub rate: u32,
-    /// One or two.
+    /// How many channels there are: one or two.
     pub channels: u32,
 }
 
@@ -53,12 +53,12 @@ pub(super) struct Track {
     pub(super) flaw: Option<&'static str>,
     packets: Vec<Packet>,
     decoder: Box<dyn AudioDecoder>,
-    /// All packets are as long as this.
+    /// How many samples each packet has.
     packet_samples: usize,
     /// The samples of the packet that `position` lies in, once that has been decoded.
     samples: Vec<f32>,
     next_packet: usize,
-    /// In samples from the start.
+    /// The place that is to be heard next, in samples from the start.
     position: usize,
 }
 
@@ -178,7 +178,7 @@ impl Track {
         buffer.fill(0.0);
     }
 
-    /// A damaged packet is a moment of silence.
+    /// Decodes the next packet. A damaged packet is a moment of silence.
     fn decode_next(&mut self) {
         self.samples.clear();
         if let Ok(decoded) = self.decoder.decode(&self.packets[self.next_packet]) {

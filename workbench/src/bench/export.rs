@@ -1,44 +1,67 @@
 //! Files of a run. They are written by playing it again, so they are whole however long it is.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use harelay::Time;
 use harelay::script::Stepper;
 use harelay::systems::Tracer;
 
-use super::one_line;
-use super::session::Session;
+use super::notice::{Notice, one_line};
+use super::trial::Trial;
 
-pub(super) fn script(stepper: &mut Stepper, path: &Path) -> Result<(), String> {
-    stepper.record(path).map_err(|error| format!("Cannot write {}: {error}.", path.display()))
+pub(super) enum Format {
+    Script,
+    /// The samples of these paths; without any, of all outputs and variables.
+    Csv(Vec<String>),
 }
 
-/// Without any paths, it has all outputs and variables.
-pub(super) fn csv(paths: Vec<String>) -> impl FnOnce(&mut Stepper, &Path) -> Result<(), String> {
-    move |stepper, file| {
-        let tracer = paths.iter().fold(Tracer::new().csv(file), |tracer, path| tracer.track(path));
-        stepper.run_mut().trace(tracer).map_err(one_line)
-    }
-}
-
-/// Opens the file, and gives the work of filling it. That says how it went.
-pub(super) fn prepare<F: FnOnce(&mut Stepper, &Path) -> Result<(), String>>(
-    session: &Session,
+/// A file that is open, and the copy of the run that is to fill it.
+pub(super) struct Export {
     path: PathBuf,
-    open: F,
-) -> Result<impl FnOnce() -> Result<String, String> + Send + use<F>, String> {
-    let real = path.canonicalize().ok();
-    if real.is_some()
-        && session.stepper.run().files().iter().any(|file| file.canonicalize().ok() == real)
-    {
-        return Err(format!("{} is a part of the model, so it is not replaced.", path.display()));
+    copy: Stepper,
+    /// How far the run had got.
+    steps: u64,
+    time: Time,
+}
+
+impl Export {
+    pub(super) fn open(trial: &Trial, path: PathBuf, format: Format) -> Result<Self, String> {
+        let is_in_model = path.canonicalize().is_ok_and(|real| {
+            let files = trial.stepper.run().files();
+            files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == real))
+        });
+        if is_in_model {
+            return Err(format!(
+                "{} is a part of the model, so it is not replaced.",
+                path.display()
+            ));
+        }
+        let mut copy = trial.copy().map_err(one_line)?;
+        match format {
+            Format::Script => copy
+                .record(&path)
+                .map_err(|error| format!("Cannot write {}: {error}.", path.display()))?,
+            Format::Csv(tracked) => {
+                let mut tracer = Tracer::new().csv(&path);
+                for path in &tracked {
+                    tracer = tracer.track(path);
+                }
+                copy.run_mut().trace(tracer).map_err(one_line)?;
+            }
+        }
+        Ok(Self { path, copy, steps: trial.stepper.steps(), time: trial.now() })
     }
-    let (mut copy, steps, now) =
-        (session.copy().map_err(one_line)?, session.stepper.steps(), session.now());
-    open(&mut copy, &path)?;
-    Ok(move || {
+
+    /// Plays the copy into the file, and says how that went.
+    pub(super) fn write(mut self) -> Notice {
         // The run has had the same faults, and a file that cannot be written fails again at its end.
-        (0..steps).for_each(|_| _ = copy.step());
-        let _ = copy.wait(now);
-        copy.finish().map(|()| format!("Wrote {}.", path.display())).map_err(one_line)
-    })
+        for _ in 0..self.steps {
+            let _ = self.copy.step();
+        }
+        let _ = self.copy.wait(self.time);
+        match self.copy.finish() {
+            Ok(()) => Notice::news(format!("Wrote {}.", self.path.display())),
+            Err(error) => Notice::trouble(one_line(error)),
+        }
+    }
 }

@@ -1,41 +1,59 @@
 //! How far a run is to go, and how fast.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use harelay::Time;
 use harelay::engine::Simulation;
 use harelay::script::Stepper;
 
-use super::session::{Halt, Session};
-use crate::WallClock;
+use super::journal::Depth;
+use super::notice::Halt;
+use super::trial::Trial;
 
-/// At the highest, model time lasts for five hours of the wall clock.
+/// A function that tells how long the program has been running.
+pub type WallClock = Arc<dyn Fn() -> Duration + Send + Sync>;
+
+/// The speeds that can be set. At the highest, model time lasts for five hours of the wall clock.
 const SPEEDS: RangeInclusive<f64> = 1e-6..=1e6;
+/// The last instant of model time.
 const LAST: Time = Time::from_nanos(u64::MAX - 1);
-/// For work that a command does before the next one is obeyed.
+/// How long an order may work before the next one is obeyed.
 const MOMENT: Duration = Duration::from_millis(10);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Goal {
     Rest,
-    /// With the wall clock, from a moment of that and the model time then.
-    Follow(Duration, Time),
-    /// Until it has made this many.
+    /// Keep up with the wall clock, from this reading of it and the model time then.
+    Follow {
+        wall: Duration,
+        model: Time,
+    },
+    /// Go on until the run has made this many steps in all.
     Steps(u64),
-    /// Past all breakpoints.
+    /// Go to a mark, past all breakpoints.
     Replay {
         to: Mark,
         then_runs: bool,
     },
 }
 
-/// A run goes up to the first of these that it meets.
+/// A point in a run: the first of these bounds that the run meets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Mark {
     steps: u64,
     inputs: usize,
     time: Time,
+}
+
+/// How a spell of work has ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Work {
+    /// The run is as far as its goal asks for now.
+    Done,
+    /// The time ran out first.
+    Behind,
 }
 
 pub(super) struct Pace {
@@ -45,7 +63,7 @@ pub(super) struct Pace {
 }
 
 impl Goal {
-    /// Only what the model does as it starts.
+    /// The goal of doing only what the model does as it starts.
     pub(super) const START: Self =
         Self::Replay { to: Mark { steps: 1, inputs: 0, time: Time::ZERO }, then_runs: false };
 
@@ -60,12 +78,12 @@ impl Goal {
             Self::Replay { .. } => self,
             _ => Self::Replay {
                 to: Mark { steps, inputs, time },
-                then_runs: matches!(self, Self::Follow(..)),
+                then_runs: matches!(self, Self::Follow { .. }),
             },
         }
     }
 
-    /// The same for a model that has changed, and may take other steps to get there.
+    /// Fits a replay to a model that has changed, and may take other steps to get there.
     pub(super) fn by_any_steps(mut self) -> Self {
         if let Self::Replay { to, .. } = &mut self
             && to.time != Time::INFINITY
@@ -96,86 +114,88 @@ impl Pace {
     }
 
     pub(super) fn run(&mut self, now: Time) {
-        self.goal = Goal::Follow((self.clock)(), now);
+        self.goal = Goal::Follow { wall: (self.clock)(), model: now };
     }
 
-    /// Besides those that it has made, and those that it has still to make.
+    /// Asks for `count` steps besides those that are `made`, and those that were asked for before.
     pub(super) fn add_steps(&mut self, made: u64, count: u64) {
         let planned = if let Goal::Steps(planned) = self.goal { planned } else { made };
         self.goal = Goal::Steps(planned.saturating_add(count));
     }
 
     pub(super) fn set_speed(&mut self, text: &str, now: Time) -> Result<(), String> {
-        let speed = text.trim().parse().ok().filter(|speed: &f64| SPEEDS.contains(speed));
-        self.speed = speed.ok_or_else(|| {
-            let (low, high) = SPEEDS.into_inner();
-            format!("A speed is a number from {low} to {high}, so it stays {}.", self.speed)
-        })?;
-        if matches!(self.goal, Goal::Follow(..)) {
+        match text.trim().parse() {
+            Ok(speed) if SPEEDS.contains(&speed) => self.speed = speed,
+            _ => {
+                let ((low, high), speed) = (SPEEDS.into_inner(), self.speed);
+                return Err(format!(
+                    "A speed is a number from {low} to {high}, so it stays {speed}."
+                ));
+            }
+        }
+        if matches!(self.goal, Goal::Follow { .. }) {
             self.run(now);
         }
         Ok(())
     }
 
-    /// Steps that were asked for are made before a command that follows at once.
-    pub(super) fn catch_up(&mut self, session: &mut Session) -> Result<(), Halt> {
-        if matches!(self.goal, Goal::Follow(..) | Goal::Steps(_)) {
-            self.work(session, Instant::now() + MOMENT)?;
+    /// Makes the steps that were asked for, ahead of an order that follows at once.
+    pub(super) fn catch_up(&mut self, trial: &mut Trial) -> Result<(), Halt> {
+        if matches!(self.goal, Goal::Follow { .. } | Goal::Steps(_)) {
+            self.work(trial, Instant::now() + MOMENT)?;
         }
         Ok(())
     }
 
-    /// One that was just sent is taken at once, even in a pause.
-    pub(super) fn take_event(&mut self, session: &mut Session) -> Result<(), Halt> {
-        if !matches!(self.goal, Goal::Follow(..)) {
+    /// Has the run take an event that was just sent at once, even in a pause.
+    pub(super) fn take_event(&mut self, trial: &mut Trial) -> Result<(), Halt> {
+        if !matches!(self.goal, Goal::Follow { .. }) {
             self.goal = Goal::Rest;
         }
-        while session.stepper.next_input().is_some() {
-            session.step(self.goal == Goal::Rest).inspect_err(|_| self.goal = Goal::Rest)?;
+        let depth = if self.goal == Goal::Rest { Depth::Protocol } else { Depth::Log };
+        while trial.stepper.next_input().is_some() {
+            trial.step(depth).inspect_err(|_| self.goal = Goal::Rest)?;
         }
         Ok(())
     }
 
-    /// It says whether it has run out of time. After a halt it rests.
-    pub(super) fn work(&mut self, session: &mut Session, deadline: Instant) -> Result<bool, Halt> {
-        self.pursue(session, deadline).inspect_err(|_| self.goal = Goal::Rest)
+    /// Steps toward the goal, until `deadline` at most. After a halt the run rests.
+    pub(super) fn work(&mut self, trial: &mut Trial, deadline: Instant) -> Result<Work, Halt> {
+        self.pursue(trial, deadline).inspect_err(|_| self.goal = Goal::Rest)
     }
 
-    fn pursue(&mut self, session: &mut Session, deadline: Instant) -> Result<bool, Halt> {
+    fn pursue(&mut self, trial: &mut Trial, deadline: Instant) -> Result<Work, Halt> {
         let mark = match self.goal {
-            Goal::Rest => return Ok(false),
-            Goal::Follow(wall, model) => {
+            Goal::Rest => return Ok(Work::Done),
+            Goal::Follow { wall, model } => {
                 let passed = ((self.clock)() - wall).as_nanos() as f64 * self.speed;
                 Mark { time: (model + Time::from_nanos(passed as u64)).min(LAST), ..Mark::NONE }
             }
             Goal::Steps(steps) => Mark { steps, ..Mark::NONE },
             // A run that was restored does not start at zero.
-            Goal::Replay { to, .. } => Mark { time: to.time.max(session.now()), ..to },
+            Goal::Replay { to, .. } => Mark { time: to.time.max(trial.now()), ..to },
         };
-        let (Mark { steps, time, .. }, is_replay) =
-            (mark, matches!(self.goal, Goal::Replay { .. }));
-        while mark.allows_a_step(&session.stepper) {
-            let is_last = session.stepper.steps() + 1 == steps;
-            match session.step(is_last) {
-                Err(halt) if !is_replay || (halt.is_err() && is_last) => {
-                    return Err(halt);
-                }
-                _ if Instant::now() >= deadline => return Ok(true),
+        let Mark { steps, time, .. } = mark;
+        let is_replay = matches!(self.goal, Goal::Replay { .. });
+        while mark.allows_a_step(&trial.stepper) {
+            let is_last = trial.stepper.steps() + 1 == steps;
+            match trial.step(if is_last { Depth::Protocol } else { Depth::Log }) {
+                Err(halt) if !is_replay => return Err(halt),
+                Err(fault @ Halt::Fault(_)) if is_last => return Err(fault),
+                _ if Instant::now() >= deadline => return Ok(Work::Behind),
                 _ => {}
             }
         }
         // Even for no time, since a model that has failed has no step in which to say so.
-        session.wait(if time == Time::INFINITY { session.now() } else { time })?;
+        trial.wait(if time == Time::INFINITY { trial.now() } else { time })?;
         match self.goal {
-            Goal::Replay { then_runs: true, .. } => self.run(session.now()),
-            _ if time == LAST => return Err(Err("Model time ends after 584 years.".to_owned())),
-            Goal::Follow(..) if !session.stepper.run().is_finished() => {}
-            _ if session.stepper.run().is_finished() => self.goal = Goal::Rest,
-            Goal::Steps(_) if session.stepper.steps() < steps => {
-                return Err(Ok("Nothing is scheduled: it waits for an event.".to_owned()));
-            }
+            Goal::Replay { then_runs: true, .. } => self.run(trial.now()),
+            _ if time == LAST => return Err(Halt::EndOfTime),
+            Goal::Follow { .. } if !trial.stepper.run().is_finished() => {}
+            _ if trial.stepper.run().is_finished() => self.goal = Goal::Rest,
+            Goal::Steps(_) if trial.stepper.steps() < steps => return Err(Halt::Idle),
             _ => self.goal = Goal::Rest,
         }
-        Ok(false)
+        Ok(Work::Done)
     }
 }

@@ -7,11 +7,11 @@ use harelay::systems::{Lane, Plot, Run, Series, TraceSeries, Tracer, time_ticks}
 use harelay::{Diagnostic, Time};
 use indexmap::IndexMap;
 
-use crate::worker::lock;
+use crate::sync::lock;
 
-/// The samples that are kept of each path.
+/// How many samples are kept of each path.
 const CAPACITY: usize = 20_000;
-/// In pixels.
+/// How many pixels wide a lane is before any time has passed.
 const STUB: f64 = 120.0;
 /// How many seconds up to the end are shown, in turn.
 const RANGES: [(f64, &str); 4] = [
@@ -39,12 +39,20 @@ struct Saved {
 /// A plot in pixels.
 #[derive(Debug, Default)]
 pub(crate) struct Graph {
-    /// Each with its name, and whether it is of text.
-    pub(crate) lanes: Vec<(String, bool, Lane)>,
+    pub(crate) rows: Vec<GraphRow>,
+    /// The ticks of the time axis, each with its place and its text.
     pub(crate) times: Vec<(f64, String)>,
     pub(crate) range: &'static str,
-    /// The name of the saved trace, if it is one.
+    /// The name of the saved trace that is shown; empty for the live run.
     pub(crate) trace: String,
+}
+
+/// What is drawn of one path.
+#[derive(Debug)]
+pub(crate) struct GraphRow {
+    pub(crate) name: String,
+    pub(crate) is_text: bool,
+    pub(crate) lane: Lane,
 }
 
 impl Tracks {
@@ -52,14 +60,25 @@ impl Tracks {
         lock(&self.live).keys().cloned().collect()
     }
 
-    /// It says whether the path is followed now.
-    pub(super) fn toggle(&mut self, path: String, run: &mut Run) -> Result<bool, Diagnostic> {
+    pub(super) fn follows(&self, path: &str) -> bool {
+        lock(&self.live).contains_key(path)
+    }
+
+    /// Starts to follow a path, unless the model lacks it.
+    pub(super) fn add(&mut self, path: String, run: &mut Run) -> Result<(), Diagnostic> {
         self.close();
-        let is_new = lock(&self.live).shift_remove(&path).is_none();
-        let tried = if is_new { run.trace(Tracer::new().track(&path)) } else { Ok(()) };
-        lock(&self.live).extend((is_new && tried.is_ok()).then(|| (path, Series::default())));
+        let tried = run.trace(Tracer::new().track(&path));
+        if tried.is_ok() {
+            lock(&self.live).insert(path, Series::default());
+        }
         self.follow(run);
-        tried.map(|()| is_new)
+        tried
+    }
+
+    pub(super) fn remove(&mut self, path: &str, run: &mut Run) {
+        self.close();
+        lock(&self.live).shift_remove(path);
+        self.follow(run);
     }
 
     /// Follows a new run. Paths that its model lacks are dropped.
@@ -83,7 +102,9 @@ impl Tracks {
 
     pub(super) fn set_width(&mut self, width: f64) {
         self.width = width;
-        self.saved.iter_mut().for_each(|saved| saved.graph = None);
+        if let Some(saved) = &mut self.saved {
+            saved.graph = None;
+        }
     }
 
     pub(super) fn next_range(&mut self) {
@@ -102,9 +123,12 @@ impl Tracks {
                 if end > start { ((start, end), width) } else { ((start, start + 1e-9), STUB) };
             let times =
                 if end > start { time_ticks(shown, width) } else { vec![(0.0, start.to_string())] };
-            let lanes = series
-                .map(|(name, series)| (name.clone(), series.is_text(), series.lane(shown, drawn)));
-            Arc::new(Graph { lanes: lanes.collect(), times, range, trace: trace.to_owned() })
+            let rows = series.map(|(name, series)| GraphRow {
+                name: name.clone(),
+                is_text: series.is_text(),
+                lane: series.lane(shown, drawn),
+            });
+            Arc::new(Graph { rows: rows.collect(), times, range, trace: trace.to_owned() })
         };
         match &mut self.saved {
             Some(Saved { name, series, range, graph }) => {
@@ -122,14 +146,14 @@ impl Tracks {
 
     fn follow(&self, run: &mut Run) {
         let (paths, live) = (self.paths(), Arc::clone(&self.live));
-        let tracer = paths.iter().fold(Tracer::new(), |tracer, path| tracer.track(path)).on_sample(
-            move |sample| {
-                lock(&live)
-                    .get_mut(sample.path)
-                    .into_iter()
-                    .for_each(|series| series.note(sample, CAPACITY));
-            },
-        );
+        let mut tracer = Tracer::new().on_sample(move |sample| {
+            if let Some(series) = lock(&live).get_mut(sample.path) {
+                series.note(sample, CAPACITY);
+            }
+        });
+        for path in &paths {
+            tracer = tracer.track(path);
+        }
         // Each path has been tried, and no file is written, so neither can fail.
         let _ = if paths.is_empty() { run.finish_trace() } else { run.trace(tracer) };
     }

@@ -9,15 +9,20 @@ use harelay::engine::Simulation;
 use harelay::json::Value;
 use harelay::systems::Run;
 
+use super::journal::Delivery;
+use super::notice::{Notice, one_line};
 use super::pace::Goal;
-use super::{Bench, Graph, Message, Sheet, event, one_line};
+use super::sheets::Sheet;
+use super::{Bench, Graph, event};
+use crate::sync::lock;
 use crate::ui::{DataRow, EventRow, LogRow, Page};
-use crate::worker::lock;
 
-/// Of values, and of events.
+/// How many values are listed, and how many events.
 const MOST_ROWS: usize = 200;
-/// In characters.
+/// How many characters are shown of a path.
 const PATH_LENGTH: usize = 18;
+/// How many characters are shown of a value.
+const VALUE_LENGTH: usize = 80;
 
 #[derive(Default)]
 pub(crate) struct View {
@@ -28,42 +33,53 @@ pub(crate) struct View {
     pub(crate) errors: String,
     /// `None` until the model has loaded once.
     pub(crate) sheet: Option<Arc<Sheet>>,
-    /// The names of the tabs of the system and of the chart's states; empty for none.
-    pub(crate) tabs: [String; 2],
+    /// The name of the system's tab; empty for a chart by itself.
+    pub(crate) system_tab: String,
+    /// The name of the tab of the chart's states; empty if there is no chart.
+    pub(crate) states_tab: String,
     pub(crate) tree: Arc<[Branch]>,
-    /// The paths of the chart that is shown, and of the component that is chosen.
+    /// The path of the chart that is shown. The states, transitions and breakpoints are that chart's.
     pub(crate) chart: String,
+    /// The path of the component that is chosen.
     pub(crate) chosen: String,
-    /// These four are of that chart.
     pub(crate) atomic: Vec<String>,
     pub(crate) active: HashSet<String>,
     pub(crate) taken: HashSet<PartId>,
     pub(crate) stops: HashSet<String>,
-    /// The one in focus, with its number and how many there are.
-    pub(crate) message: Option<(Message, usize, usize)>,
+    pub(crate) focus: Option<Focus>,
     pub(crate) data: Vec<DataRow>,
     pub(crate) events: Vec<EventRow>,
     pub(crate) log: Vec<LogRow>,
     pub(crate) graph: Arc<Graph>,
 }
 
+/// The message of the network that is in focus.
+pub(crate) struct Focus {
+    pub(crate) message: Delivery,
+    /// The message's place among those of its step, counted from one.
+    pub(crate) number: usize,
+    pub(crate) count: usize,
+}
+
 impl Bench {
     pub(crate) fn view(&mut self) -> View {
-        let (Ok(notice) | Err(notice)) = self.notice.clone();
-        let in_full = if notice.lines().count() > 1 { &notice } else { "" };
+        let Notice { text, is_trouble } = &self.notice;
+        let in_full = if text.lines().count() > 1 { text } else { "" };
         let mut view = View {
             is_running: self.is_going(),
-            status: one_line(&notice),
-            is_trouble: self.notice.is_err(),
-            errors: format!("{in_full}\n{}", self.errors.concat()).trim().to_owned(),
+            status: one_line(text),
+            is_trouble: *is_trouble,
+            errors: format!("{in_full}\n{}{}", self.model_errors, self.input_errors)
+                .trim()
+                .to_owned(),
             graph: self.tracks.graph(self.now()),
             ..View::default()
         };
-        let Some(session) = &mut self.session else { return view };
-        let (run, steps) = (session.stepper.run(), session.stepper.steps());
-        view.clock = format!("{:.3} s   ·   step {steps}", session.now().as_secs_f64());
+        let Some(trial) = &mut self.trial else { return view };
+        let (run, steps) = (trial.stepper.run(), trial.stepper.steps());
+        view.clock = format!("{:.3} s   ·   step {steps}", trial.now().as_secs_f64());
         if view.status.is_empty() {
-            view.status = match (self.pace.goal, session.stepper.next_input()) {
+            view.status = match (self.pace.goal, trial.stepper.next_input()) {
                 (Goal::Replay { .. }, _) => "Replaying…".to_owned(),
                 _ if run.is_finished() => "The chart has ended.".to_owned(),
                 (_, Some(line)) => format!("The next input is: {line}"),
@@ -72,9 +88,13 @@ impl Bench {
                 _ => format!("Running at speed × {}.", self.pace.speed()),
             };
         }
-        (view.sheet, view.tree) = (Some(self.sheets.sheet(run)), self.sheets.tree(run));
-        (view.chart, view.chosen) = (self.sheets.chart.clone(), self.sheets.chosen.clone());
-        view.tabs[0] = run.system().map(|system| system.name().to_owned()).unwrap_or_default();
+        view.sheet = Some(self.sheets.sheet(run));
+        view.tree = self.sheets.tree(run);
+        view.chart = self.sheets.chart.clone();
+        view.chosen = self.sheets.chosen.clone();
+        if let Some(system) = run.system() {
+            view.system_tab = system.name().to_owned();
+        }
         view.stops = self
             .sheets
             .stops
@@ -84,17 +104,17 @@ impl Bench {
             .collect();
         view.light_up(run);
 
-        let journal = lock(&session.journal);
-        view.taken =
-            journal.taken.get(&*view.chart).map(|(_, taken)| taken.clone()).unwrap_or_default();
-        if let Some(message) = journal
-            .messages(&view.chart)
-            .nth(session.message)
-            .filter(|_| self.sheets.page == Page::Network)
+        let journal = lock(&trial.journal);
+        view.taken = journal.taken(&view.chart);
+        if self.sheets.page == Page::Network
+            && let Some(message) = journal.messages(&view.chart).nth(trial.message)
         {
-            view.message =
-                Some((message.clone(), session.message + 1, journal.messages(&view.chart).count()));
-            journal.undo_after(&view.chart, session.message, &mut view.active);
+            view.focus = Some(Focus {
+                message: message.clone(),
+                number: trial.message + 1,
+                count: journal.messages(&view.chart).count(),
+            });
+            journal.undo_after(&view.chart, trial.message, &mut view.active);
         }
         view.log.extend(journal.log.iter().rev().map(|entry| LogRow {
             step: entry.step.to_string().into(),
@@ -104,8 +124,8 @@ impl Bench {
             is_trouble: entry.is_trouble,
         }));
         drop(journal);
-        view.data = data(session.stepper.run_mut(), &view.chosen, &self.tracks.paths());
-        view.events = events(session.stepper.run_mut(), &self.event_data);
+        view.data = data(trial.stepper.run_mut(), &view.chosen, &self.tracks.paths());
+        view.events = events(trial.stepper.run_mut(), &self.event_data);
         view
     }
 }
@@ -116,7 +136,7 @@ impl View {
             return;
         };
         let chart = instance.chart();
-        self.tabs[1] = if path.is_empty() { "States" } else { path }.to_owned();
+        self.states_tab = if path.is_empty() { "States" } else { path }.to_owned();
         self.atomic = instance.active_states().into_iter().map(str::to_owned).collect();
         let lineages = self
             .atomic
@@ -126,36 +146,35 @@ impl View {
     }
 }
 
+/// The values within a component, and the ports of a chart by itself.
 fn data(run: &mut Run, component: &str, tracked: &[String]) -> Vec<DataRow> {
-    let ports = ["in", "out"]
-        .map(|port| (port.to_owned(), Value::from("(port)")))
-        .into_iter()
-        .filter(|_| run.system().is_none());
-    let ports: Vec<(String, Value)> = ports.collect();
-    let row = |(path, value): (String, Value)| DataRow {
-        text: tail(
-            path.strip_prefix(component).and_then(|rest| rest.strip_prefix('.')).unwrap_or(&path),
-        )
-        .into(),
-        value: match value {
-            Value::String(text) if !text.is_empty() => text,
-            Value::Number(number) if number.is_f64() => {
-                rounded(number.as_f64().unwrap_or_default())
-            }
-            other => other.to_string(),
+    let mut values = run.values(component, MOST_ROWS);
+    if run.system().is_none() {
+        values.extend(["in", "out"].map(|port| (port.to_owned(), Value::from("(port)"))));
+    }
+    let row = |(path, value): (String, Value)| {
+        let within = path.strip_prefix(component).and_then(|rest| rest.strip_prefix('.'));
+        DataRow {
+            text: tail(within.unwrap_or(&path)).into(),
+            value: brief(value).into(),
+            is_tracked: tracked.contains(&path),
+            path: path.into(),
         }
-        .chars()
-        .map(|c| if c.is_control() { ' ' } else { c })
-        .take(80)
-        .collect::<String>()
-        .into(),
-        is_tracked: tracked.contains(&path),
-        path: path.into(),
     };
-    run.values(component, MOST_ROWS).into_iter().chain(ports).map(row).collect()
+    values.into_iter().map(row).collect()
 }
 
-/// The end of a long path tells it from its neighbours.
+/// Writes a value on one short line.
+fn brief(value: Value) -> String {
+    let text = match value {
+        Value::String(text) if !text.is_empty() => text,
+        Value::Number(number) if number.is_f64() => rounded(number.as_f64().unwrap_or_default()),
+        other => other.to_string(),
+    };
+    text.chars().map(|c| if c.is_control() { ' ' } else { c }).take(VALUE_LENGTH).collect()
+}
+
+/// Shortens a long path to its end, which tells it from its neighbours.
 fn tail(path: &str) -> String {
     match path.char_indices().nth_back(PATH_LENGTH) {
         Some((at, cut)) => format!("…{}", &path[at + cut.len_utf8()..]),
@@ -163,7 +182,7 @@ fn tail(path: &str) -> String {
     }
 }
 
-/// To five digits.
+/// Writes a number to five digits.
 fn rounded(number: f64) -> String {
     let short: f64 = format!("{number:.4e}").parse().unwrap_or(number);
     if short == 0.0 || (1e-4..1e9).contains(&short.abs()) {
@@ -173,7 +192,8 @@ fn rounded(number: f64) -> String {
     }
 }
 
-/// An input of a system that none of its charts names is for a block, which takes whatever comes.
+/// The events that can be sent. An input of a system that none of its charts names is for a
+/// block, which takes whatever comes.
 fn events(run: &mut Run, data: &str) -> Vec<EventRow> {
     let names = run.inputs();
     let row = |name: String| {

@@ -12,18 +12,21 @@ type Stamp = Option<(SystemTime, u64)>;
 pub(super) struct Watch(HashMap<PathBuf, Stamp>);
 
 impl Watch {
-    /// One that is known keeps its stamp, so a change while it was being read is not missed.
-    pub(super) fn add(&mut self, files: impl IntoIterator<Item = PathBuf>) {
-        files
-            .into_iter()
-            .for_each(|file| _ = self.0.entry(file).or_insert_with_key(|file| stamp(file)));
+    /// Watches a file. A file that is known keeps its stamp, so a change while it was being read is
+    /// not missed.
+    pub(super) fn add(&mut self, file: PathBuf) {
+        self.0.entry(file).or_insert_with_key(|file| stamp(file));
     }
 
-    /// Since it was last asked.
+    /// Whether any file has changed since this was last asked.
     pub(super) fn has_changed(&mut self) -> bool {
-        let changes =
-            self.0.iter_mut().map(|(file, known)| std::mem::replace(known, stamp(file)) != *known);
-        changes.filter(|has_changed| *has_changed).count() > 0
+        let mut has_changed = false;
+        for (file, known) in &mut self.0 {
+            let now = stamp(file);
+            has_changed |= now != *known;
+            *known = now;
+        }
+        has_changed
     }
 }
 

@@ -12,22 +12,22 @@ pub(super) struct Camera {
     offset: Point,
     pub(super) canvas: Point,
     scene: Point,
-    /// Until then, the whole scene stays in view whatever changes.
+    /// Until the user moves the camera, the whole scene stays in view whatever changes.
     has_been_moved: bool,
 }
 
 impl Camera {
-    /// A scene that is only a new version of the last keeps the view.
-    pub(super) fn frame(&mut self, size: Point, is_another: bool) {
+    /// Takes the size of the scene. A camera that the user has moved stays where it is.
+    pub(super) fn frame(&mut self, size: Point) {
         self.scene = size;
-        if is_another || !self.has_been_moved {
+        if !self.has_been_moved {
             self.fit();
         }
     }
 
     pub(super) fn resize(&mut self, canvas: Point) {
         self.canvas = canvas;
-        self.frame(self.scene, false);
+        self.frame(self.scene);
     }
 
     pub(super) fn fit(&mut self) {
@@ -41,34 +41,39 @@ impl Camera {
     }
 
     pub(super) fn pan(&mut self, by: Point) {
-        (self.offset, self.has_been_moved) = (self.offset + by, true);
+        self.offset = self.offset + by;
+        self.has_been_moved = true;
     }
 
-    /// What is at `centre` stays there.
+    /// Zooms so that what is at `centre` stays there.
     pub(super) fn zoom(&mut self, factor: f64, centre: Point) {
         let scale = (self.scale * factor).clamp(self.fitting_scale() / 2.0, CLOSEST);
         let moved = |offset: f64, centre: f64| centre + (offset - centre) * scale / self.scale;
         self.offset =
             Point { x: moved(self.offset.x, centre.x), y: moved(self.offset.y, centre.y) };
-        (self.scale, self.has_been_moved) = (scale, true);
+        self.scale = scale;
+        self.has_been_moved = true;
     }
 
     pub(super) fn on_canvas(&self, Point { x, y }: Point) -> Point {
         self.offset + Point { x: x * self.scale, y: y * self.scale }
     }
 
-    /// `None` if none of it is in view.
+    /// A rectangle of the scene on the canvas; `None` if none of it is in view.
     pub(super) fn rect(&self, Rect { corner, size }: Rect) -> Option<Rect> {
         let seen = Rect {
             corner: self.on_canvas(corner),
             size: Point { x: size.x * self.scale, y: size.y * self.scale },
         };
-        seen.overlaps(self.window()).then_some(seen)
+        if seen.overlaps(self.window()) { Some(seen) } else { None }
     }
 
-    /// `None` outside the canvas.
+    /// The point of the scene that is at a point of the canvas; `None` outside the canvas.
     pub(super) fn in_scene(&self, at: Point) -> Option<Point> {
-        self.window().contains(at).then(|| Point {
+        if !self.window().contains(at) {
+            return None;
+        }
+        Some(Point {
             x: (at.x - self.offset.x) / self.scale,
             y: (at.y - self.offset.y) / self.scale,
         })

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use slint::ComponentHandle;
 
-use crate::bench::Command;
+use crate::bench::Order;
 use crate::ui::{Controls, FileJob, WorkbenchWindow};
-use crate::worker::Link;
+use crate::worker::Connection;
 
-pub(super) fn connect(window: &WorkbenchWindow, model: &Path, link: &Link) {
+pub(super) fn connect(window: &WorkbenchWindow, model: &Path, connection: &Connection) {
     let (weak, model) = (window.as_weak(), model.to_owned());
     window.global::<Controls<'_>>().on_ask_for_file(move |job| {
         let Some(window) = weak.upgrade() else { return };
@@ -17,16 +17,17 @@ pub(super) fn connect(window: &WorkbenchWindow, model: &Path, link: &Link) {
         controls.set_file_exists(false);
         controls.set_job(job);
     });
-    let (weak, link) = (window.as_weak(), link.clone());
+    let (weak, connection) = (window.as_weak(), connection.clone());
     window.global::<Controls<'_>>().on_file_chosen(move || {
-        weak.upgrade()
-            .and_then(|window| choose(&window.global::<Controls<'_>>()))
-            .into_iter()
-            .for_each(|command| link.send(command));
+        if let Some(window) = weak.upgrade()
+            && let Some(order) = choose(&window.global::<Controls<'_>>())
+        {
+            connection.send(order);
+        }
     });
 }
 
-/// What is written goes to the working folder.
+/// The name that the bar begins with. What is written goes to the working folder.
 fn suggestion(model: &Path, job: FileJob) -> String {
     let stem = model.file_stem().unwrap_or_default().to_string_lossy();
     match job {
@@ -37,23 +38,26 @@ fn suggestion(model: &Path, job: FileJob) -> String {
     }
 }
 
-/// A file that exists is replaced only when it is chosen a second time.
-fn choose(controls: &Controls<'_>) -> Option<Command> {
-    let path =
-        Some(controls.get_file().trim()).filter(|name| !name.is_empty()).map(PathBuf::from)?;
-    let command = match controls.get_job() {
+/// The order for the file that is named, if any. A file that exists is replaced only when it is
+/// chosen a second time.
+fn choose(controls: &Controls<'_>) -> Option<Order> {
+    let path = PathBuf::from(controls.get_file().trim());
+    if path.as_os_str().is_empty() {
+        return None;
+    }
+    let order = match controls.get_job() {
         FileJob::SaveScript | FileJob::ExportCsv
             if path.exists() && !controls.get_file_exists() =>
         {
             controls.set_file_exists(true);
             return None;
         }
-        FileJob::SaveScript => Command::SaveScript(path),
-        FileJob::ExportCsv => Command::ExportCsv(path),
-        FileJob::LoadScript => Command::LoadScript(path),
-        FileJob::OpenTrace => Command::OpenTrace(path),
+        FileJob::SaveScript => Order::SaveScript(path),
+        FileJob::ExportCsv => Order::ExportCsv(path),
+        FileJob::LoadScript => Order::LoadScript(path),
+        FileJob::OpenTrace => Order::OpenTrace(path),
         FileJob::None => return None,
     };
     controls.set_job(FileJob::None);
-    Some(command)
+    Some(order)
 }

@@ -1,4 +1,4 @@
-//! The window's side: it turns clicks into commands, and views into properties.
+//! The window's side: it turns clicks into orders, and views into properties.
 
 mod camera;
 mod files;
@@ -15,38 +15,40 @@ use harelay::diagrams::{Branch, Point, Scene};
 use slint::{ComponentHandle, Model, ModelRc, VecModel};
 
 use self::camera::Camera;
-use self::pointer::Target;
-use crate::bench::{Command, View};
+use self::paint::Painter;
+use self::pointer::{Click, Target};
+use crate::bench::{Focus, Order, View};
 use crate::ui::{Controls, Diagram, Lists, Plot, Pointer, TreeRow, WorkbenchWindow};
-use crate::worker::Link;
+use crate::worker::Connection;
 
 /// What the window has besides its properties.
 struct Screen {
-    link: Link,
+    connection: Connection,
     view: View,
     camera: Camera,
 }
 
 /// A way to the screen and the window, for callbacks.
 #[derive(Clone)]
-struct Handle(Rc<RefCell<Screen>>, slint::Weak<WorkbenchWindow>);
+struct SharedScreen {
+    screen: Rc<RefCell<Screen>>,
+    window: slint::Weak<WorkbenchWindow>,
+}
 
-pub(crate) fn connect(window: &WorkbenchWindow, model: &Path, link: Link) {
+pub(crate) fn connect(window: &WorkbenchWindow, model: &Path, connection: Connection) {
     let controls = window.global::<Controls<'_>>();
     controls.set_title(model.file_name().unwrap_or_default().to_string_lossy().as_ref().into());
-    connect_commands(window, &link);
-    files::connect(window, model, &link);
+    connect_orders(window, &connection);
+    files::connect(window, model, &connection);
 
-    let handle = Handle(
-        Rc::new(RefCell::new(Screen { link, view: View::default(), camera: Camera::default() })),
-        window.as_weak(),
-    );
+    let screen = Screen { connection, view: View::default(), camera: Camera::default() };
+    let shared = SharedScreen { screen: Rc::new(RefCell::new(screen)), window: window.as_weak() };
     let (diagram, lists) = (window.global::<Diagram<'_>>(), window.global::<Lists<'_>>());
     /// A callback that works on the screen.
     macro_rules! on_screen {
         (|$screen:ident, $window:pat_param $(, $argument:ident)*| $work:expr) => {{
-            let handle = handle.clone();
-            move |$($argument),*| handle.with(|$screen, $window| $work)
+            let shared = shared.clone();
+            move |$($argument),*| shared.with(|$screen, $window| $work)
         }};
     }
     let at = |x: f32, y: f32| Point { x: x.into(), y: y.into() };
@@ -63,19 +65,24 @@ pub(crate) fn connect(window: &WorkbenchWindow, model: &Path, link: Link) {
     diagram.on_fit(on_screen!(|screen, window| screen.look(window, Camera::fit)));
     diagram.on_pointed(on_screen!(|screen, window, x, y| screen.point(window, at(x, y))));
     diagram.on_clicked(on_screen!(|screen, window, x, y, is_right| {
-        screen.act(screen.target(at(x, y)), is_right);
+        let click = if is_right { Click::ForBreakpoint } else { Click::Plain };
+        screen.act(screen.target(at(x, y)), click);
         window.global::<Pointer<'_>>().set_subject("".into());
     }));
-    lists.on_branch_clicked(on_screen!(|screen, _, row| screen.act(screen.branch(row), false)));
-    lists.on_breakpoint_clicked(on_screen!(|screen, _, row| screen.act(screen.branch(row), true)));
+    lists.on_branch_clicked(on_screen!(
+        |screen, _, row| screen.act(screen.branch(row), Click::Plain)
+    ));
+    lists.on_breakpoint_clicked(on_screen!(
+        |screen, _, row| screen.act(screen.branch(row), Click::ForBreakpoint)
+    ));
 }
 
-/// The callbacks that only pass something on.
-fn connect_commands(window: &WorkbenchWindow, link: &Link) {
+/// Connects the callbacks that only pass something on.
+fn connect_orders(window: &WorkbenchWindow, connection: &Connection) {
     macro_rules! sending {
-        ($($argument:ident)? => $command:expr) => {{
-            let link = link.clone();
-            move |$($argument)?| link.send($command)
+        ($($argument:ident)? => $order:expr) => {{
+            let connection = connection.clone();
+            move |$($argument)?| connection.send($order)
         }};
     }
     let (controls, lists, plot) = (
@@ -83,26 +90,26 @@ fn connect_commands(window: &WorkbenchWindow, link: &Link) {
         window.global::<Lists<'_>>(),
         window.global::<Plot<'_>>(),
     );
-    controls.on_run_or_pause(sending!(=> Command::RunOrPause));
-    controls.on_step(sending!(count => Command::Step(count.into())));
-    controls.on_reset(sending!(=> Command::Reset));
-    controls.on_speed_edited(sending!(speed => Command::Speed(speed.into())));
-    controls.on_page_chosen(sending!(page => Command::Show(page)));
-    controls.on_follow_message(sending!(is_forward => Command::FollowMessage(is_forward)));
-    lists.on_value_clicked(sending!(path => Command::Track(path.into())));
-    lists.on_event_clicked(sending!(name => Command::Send(name.into())));
-    lists.on_event_data_edited(sending!(data => Command::EventData(data.into())));
-    lists.on_entry_clicked(sending!(step => Command::Travel(step.parse().unwrap_or(1))));
-    plot.on_resized(sending!(width => Command::PlotWidth(width.into())));
-    plot.on_removed(sending!(path => Command::Track(path.into())));
-    plot.on_range_clicked(sending!(=> Command::NextRange));
-    plot.on_trace_closed(sending!(=> Command::CloseTrace));
+    controls.on_run_or_pause(sending!(=> Order::RunOrPause));
+    controls.on_step(sending!(count => Order::Step(count.into())));
+    controls.on_reset(sending!(=> Order::Reset));
+    controls.on_speed_edited(sending!(speed => Order::Speed(speed.into())));
+    controls.on_page_chosen(sending!(page => Order::Show(page)));
+    controls.on_follow_message(sending!(is_forward => if is_forward { Order::NextMessage } else { Order::PreviousMessage }));
+    lists.on_value_clicked(sending!(path => Order::Track(path.into())));
+    lists.on_event_clicked(sending!(name => Order::Send(name.into())));
+    lists.on_event_data_edited(sending!(data => Order::EventData(data.into())));
+    lists.on_entry_clicked(sending!(step => Order::Travel(step.parse().unwrap_or(1))));
+    plot.on_resized(sending!(width => Order::PlotWidth(width.into())));
+    plot.on_removed(sending!(path => Order::Track(path.into())));
+    plot.on_range_clicked(sending!(=> Order::NextRange));
+    plot.on_trace_closed(sending!(=> Order::CloseTrace));
 }
 
-impl Handle {
+impl SharedScreen {
     fn with(&self, work: impl FnOnce(&mut Screen, &WorkbenchWindow)) {
-        if let Some(window) = self.1.upgrade() {
-            work(&mut self.0.borrow_mut(), &window);
+        if let Some(window) = self.window.upgrade() {
+            work(&mut self.screen.borrow_mut(), &window);
         }
     }
 }
@@ -113,14 +120,21 @@ impl Screen {
     }
 
     fn refresh(&mut self, window: &WorkbenchWindow) {
-        let Some(view) = self.link.take_view() else { return };
+        let Some(view) = self.connection.take_view() else { return };
         let before = std::mem::replace(&mut self.view, view);
         let [old, new] = [&before, &self.view]
             .map(|view| view.sheet.as_ref().map(|sheet| (sheet.page, &sheet.chart)));
-        self.camera.frame(self.scene().map(Scene::size).unwrap_or_default(), old != new);
+        let is_another = old != new;
+        self.camera.frame(self.scene().map(Scene::size).unwrap_or_default());
+        if is_another {
+            self.camera.fit();
+        }
         let is_same_sheet =
             before.sheet.as_ref().map(Arc::as_ptr) == self.view.sheet.as_ref().map(Arc::as_ptr);
-        self.paint(window, !is_same_sheet);
+        if !is_same_sheet {
+            self.paint_lines(window);
+        }
+        self.paint(window);
         if !Arc::ptr_eq(&before.graph, &self.view.graph) {
             plot::show(window, &self.view.graph);
         }
@@ -135,28 +149,23 @@ impl Screen {
         controls.set_clock((&view.clock).into());
         controls.set_status((&view.status).into());
         controls.set_is_trouble(view.is_trouble);
-        controls.set_errors(
-            Some(&view.errors)
-                .filter(|errors| !errors.is_empty())
-                .or(undrawn)
-                .map(Into::into)
-                .unwrap_or_default(),
-        );
+        controls.set_errors(match undrawn {
+            Some(reason) if view.errors.is_empty() => reason.into(),
+            _ => (&view.errors).into(),
+        });
         controls.set_page(view.sheet.as_ref().map(|sheet| sheet.page).unwrap_or_default());
-        controls.set_system_tab((&view.tabs[0]).into());
-        controls.set_states_tab((&view.tabs[1]).into());
-        controls.set_message(view.message.as_ref().map_or(
-            "None so far. Send an event, or make a step.".into(),
-            |(message, number, count)| {
-                slint::format!(
-                    "{number} of {count}:  {} from {} to {} ({})",
-                    message.name,
-                    message.from,
-                    message.to,
-                    message.meaning
-                )
-            },
-        ));
+        controls.set_system_tab((&view.system_tab).into());
+        controls.set_states_tab((&view.states_tab).into());
+        controls.set_message(match &view.focus {
+            Some(Focus { message, number, count }) => slint::format!(
+                "{number} of {count}:  {} from {} to {} ({})",
+                message.name,
+                message.from,
+                message.to,
+                message.meaning
+            ),
+            None => "None so far. Send an event, or make a step.".into(),
+        });
     }
 
     fn show_lists(&mut self, window: &WorkbenchWindow) {
@@ -174,8 +183,10 @@ impl Screen {
             is_chosen: origin.part.is_none() && origin.name == view.chosen,
         };
         lists.set_tree(updated(lists.get_tree(), view.tree.iter().map(row).collect()));
-        lists.set_data_scope(match &view.message {
-            Some((_, number, count)) if number < count => "as at the end of the step".into(),
+        lists.set_data_scope(match &view.focus {
+            Some(Focus { number, count, .. }) if number < count => {
+                "as at the end of the step".into()
+            }
             _ if view.chosen.is_empty() => "click to plot".into(),
             _ => (&view.chosen).into(),
         });
@@ -186,17 +197,25 @@ impl Screen {
 
     fn look(&mut self, window: &WorkbenchWindow, change: impl FnOnce(&mut Camera)) {
         change(&mut self.camera);
-        self.paint(window, true);
+        self.paint_lines(window);
+        self.paint(window);
     }
 
-    fn paint(&self, window: &WorkbenchWindow, has_moved: bool) {
-        paint::show(
-            &window.global::<Diagram<'_>>(),
-            self.scene(),
-            &self.view,
-            &self.camera,
-            has_moved,
-        );
+    fn painter(&self) -> Option<Painter<'_>> {
+        Some(Painter { scene: self.scene()?, view: &self.view, camera: &self.camera })
+    }
+
+    fn paint(&self, window: &WorkbenchWindow) {
+        let diagram = window.global::<Diagram<'_>>();
+        paint::show(&diagram, self.painter());
+        diagram.set_active_states(self.view.atomic.join(" ").into());
+    }
+
+    /// Paints the plain lines. They are many, so this is done only when the picture has moved.
+    fn paint_lines(&self, window: &WorkbenchWindow) {
+        let diagram = window.global::<Diagram<'_>>();
+        diagram.set_plain(self.painter().map(|painter| painter.plain_arrows()).unwrap_or_default());
+        diagram.set_line_width((1.2 * self.camera.scale).max(0.7) as f32);
     }
 
     fn target(&self, at: Point) -> Option<Target<'_>> {
@@ -213,28 +232,31 @@ impl Screen {
     fn point(&self, window: &WorkbenchWindow, at: Point) {
         let target = self.target(at);
         window.global::<Diagram<'_>>().set_is_over_something(
-            target.is_some_and(|target| target.command(&self.view.chart, false).is_some()),
+            target.is_some_and(|target| target.order(&self.view.chart, Click::Plain).is_some()),
         );
         window
             .global::<Pointer<'_>>()
             .set_subject(target.map(Target::describe).unwrap_or_default().into());
     }
 
-    fn act(&self, target: Option<Target<'_>>, is_for_a_breakpoint: bool) {
-        target
-            .and_then(|target| target.command(&self.view.chart, is_for_a_breakpoint))
-            .into_iter()
-            .for_each(|command| self.link.send(command));
+    fn act(&self, target: Option<Target<'_>>, click: Click) {
+        if let Some(target) = target
+            && let Some(order) = target.order(&self.view.chart, click)
+        {
+            self.connection.send(order);
+        }
     }
 }
 
-/// The same model with these rows. Only those that differ are touched, so little is drawn anew, and a
+/// Gives a Slint model these rows. Only those that differ are touched, so little is drawn anew, and a
 /// list keeps its place.
 fn updated<T: Clone + PartialEq + 'static>(model: ModelRc<T>, rows: Vec<T>) -> ModelRc<T> {
     let Some(list) = model.as_any().downcast_ref::<VecModel<T>>() else {
         return ModelRc::new(VecModel::from(rows));
     };
-    (rows.len()..list.row_count()).rev().for_each(|surplus| _ = list.remove(surplus));
+    while list.row_count() > rows.len() {
+        list.remove(list.row_count() - 1);
+    }
     for (number, row) in rows.into_iter().enumerate() {
         match list.row_data(number) {
             Some(old) if old == row => {}

@@ -6,67 +6,76 @@ use harelay::diagrams::{Label, Link, Origin, Point, Rect, Scene, Shape, ShapeKin
 
 use super::camera::Camera;
 use super::{colour, updated};
-use crate::bench::View;
+use crate::bench::{Focus, View};
 use crate::ui::{Arrows, Box, Diagram, Words};
 
-/// The fills of an active atomic state and of one around it, and their outline.
-const LIT: [u32; 3] = [0xb5ebc1, 0xecf9ef, 0x1b7f3b];
+/// The fill of an active atomic state.
+const LIT: u32 = 0xb5ebc1;
+/// The fill of a state around an active one.
+const LIT_AROUND: u32 = 0xecf9ef;
+const LIT_OUTLINE: u32 = 0x1b7f3b;
 const TAKEN: u32 = 0xe65100;
 const CHOSEN: u32 = 0x1565c0;
 const BREAKPOINT: u32 = 0xc62828;
-/// In pixels. Smaller text is left out, and names then grow into the room that this leaves.
+/// Text of fewer pixels than this is left out, and names then grow into the room that this leaves.
 pub(super) const SMALLEST_TEXT: f64 = 5.0;
 const GROWN_NAME: f64 = 10.0;
-/// That of all but names, at a zoom of one.
+/// The size of all text but names, at a zoom of one.
 const NOTE_SIZE: f64 = 11.0;
 /// The renderer has 16 bits for a coordinate, so nothing reaches further out of the canvas.
 const BORDERLAND: f64 = 200.0;
 
-struct Painter<'a> {
-    scene: &'a Scene,
-    view: &'a View,
-    camera: &'a Camera,
+pub(super) struct Painter<'a> {
+    pub(super) scene: &'a Scene,
+    pub(super) view: &'a View,
+    pub(super) camera: &'a Camera,
 }
 
-/// The plain lines are many, and are worked out only if the picture `has_moved`.
-pub(super) fn show(
-    diagram: &Diagram<'_>,
-    scene: Option<&Scene>,
-    view: &View,
-    camera: &Camera,
-    has_moved: bool,
-) {
-    let painter = scene.map(|scene| Painter { scene, view, camera });
-    if has_moved {
-        diagram.set_plain(painter.as_ref().map(Painter::plain_arrows).unwrap_or_default());
-        diagram.set_line_width((1.2 * camera.scale).max(0.7) as f32);
-    }
-    let (badges, badge_words) = painter.as_ref().map(Painter::badges).unwrap_or_default();
-    let boxes = painter
-        .iter()
-        .flat_map(|painter| painter.scene.shapes.iter().filter_map(|shape| painter.shape(shape)));
-    let words = painter
-        .iter()
-        .flat_map(|painter| painter.scene.labels.iter().filter_map(|label| painter.label(label)));
-    diagram.set_boxes(updated(diagram.get_boxes(), boxes.collect()));
-    diagram.set_words(updated(diagram.get_words(), words.collect()));
-    diagram.set_marked(
-        painter.as_ref().map(|painter| painter.arrows(painter.marked())).unwrap_or_default(),
-    );
-    diagram.set_badges(updated(diagram.get_badges(), badges));
-    diagram.set_badge_words(updated(diagram.get_badge_words(), badge_words));
-    diagram.set_active_states(view.atomic.join(" ").into());
+/// All that is drawn but the plain lines.
+#[derive(Default)]
+struct Picture {
+    boxes: Vec<Box>,
+    words: Vec<Words>,
+    marked: Arrows,
+    /// What lies above all else: a dot for each breakpoint, and the message in focus.
+    badges: Vec<Box>,
+    badge_words: Vec<Words>,
+}
+
+/// Draws all but the plain lines. Without a painter the canvas is left empty.
+pub(super) fn show(diagram: &Diagram<'_>, painter: Option<Painter<'_>>) {
+    let picture = painter.map(|painter| painter.picture()).unwrap_or_default();
+    diagram.set_boxes(updated(diagram.get_boxes(), picture.boxes));
+    diagram.set_words(updated(diagram.get_words(), picture.words));
+    diagram.set_marked(picture.marked);
+    diagram.set_badges(updated(diagram.get_badges(), picture.badges));
+    diagram.set_badge_words(updated(diagram.get_badge_words(), picture.badge_words));
 }
 
 impl Painter<'_> {
+    fn picture(&self) -> Picture {
+        let mut picture = Picture {
+            boxes: self.scene.shapes.iter().filter_map(|shape| self.shape(shape)).collect(),
+            words: self.scene.labels.iter().filter_map(|label| self.label(label)).collect(),
+            marked: self.arrows(self.marked()),
+            badges: self.breakpoints(),
+            badge_words: Vec::new(),
+        };
+        if let Some((badge, words)) = self.message() {
+            picture.badges.push(badge);
+            picture.badge_words.push(words);
+        }
+        picture
+    }
+
     fn is_taken(&self, origin: &Origin) -> bool {
         origin.part.is_some_and(|part| self.view.taken.contains(&part))
     }
 
     /// The transitions that were last taken, or the coupling that the message in focus is on.
     fn marked(&self) -> impl Iterator<Item = &Link> {
-        self.scene.links.iter().filter(|link| match &self.view.message {
-            Some((message, ..)) => {
+        self.scene.links.iter().filter(|link| match &self.view.focus {
+            Some(Focus { message, .. }) => {
                 link.ends.map(|end| &self.scene.shapes[end].origin.name)
                     == [&message.from, &message.to]
             }
@@ -80,11 +89,11 @@ impl Painter<'_> {
         let is_lit = part.is_some() && self.view.active.contains(name);
         let (fill, stroke, border) = match shape.kind {
             ShapeKind::State | ShapeKind::Terminal | ShapeKind::Relay if is_lit => {
-                (Some(LIT[0]), Some(LIT[2]), 2.0)
+                (Some(LIT), Some(LIT_OUTLINE), 2.0)
             }
-            ShapeKind::Composite if is_lit => (Some(LIT[1]), Some(LIT[2]), 2.0),
+            ShapeKind::Composite if is_lit => (Some(LIT_AROUND), Some(LIT_OUTLINE), 2.0),
             ShapeKind::Region if is_lit && self.view.atomic.contains(name) => {
-                (Some(LIT[0]), None, 0.0)
+                (Some(LIT), None, 0.0)
             }
             ShapeKind::Block | ShapeKind::Chart | ShapeKind::Coupled
                 if *name == self.view.chosen =>
@@ -107,15 +116,17 @@ impl Painter<'_> {
         Label { text, bounds, is_centred, style, origin, title_of, .. }: &Label,
     ) -> Option<Words> {
         let (mut seen, mut size) = (self.camera.rect(*bounds)?, style.size * self.camera.scale);
-        let can_grow = |shape: &&Shape| {
+        let can_grow = |shape: &Shape| {
             *is_centred
                 || matches!(
                     shape.kind,
                     ShapeKind::Composite | ShapeKind::Region | ShapeKind::Coupled
                 )
         };
-        let owner = title_of.map(|shape| &self.scene.shapes[shape]).filter(can_grow);
-        if let Some(shape) = owner.filter(|_| self.camera.scale * NOTE_SIZE < SMALLEST_TEXT) {
+        if self.camera.scale * NOTE_SIZE < SMALLEST_TEXT
+            && let Some(shape) = title_of.map(|shape| &self.scene.shapes[shape])
+            && can_grow(shape)
+        {
             let room = self.camera.rect(shape.bounds)?;
             let grown = (style.size * room.size.x / style.width_of(text))
                 .min(GROWN_NAME)
@@ -123,26 +134,30 @@ impl Painter<'_> {
                 .max(size);
             let around = if *is_centred { room } else { seen };
             seen.corner = around.corner + Point { x: 0.0, y: around.size.y / 2.0 - 0.62 * grown };
-            (seen.size.x, size) = (room.size.x, grown);
+            seen.size.x = room.size.x;
+            size = grown;
         }
         // Room to spare, since a glyph that does not fit would be dropped.
         let (x, width) = (seen.corner.x - if *is_centred { 10.0 } else { 0.0 }, seen.size.x + 20.0);
         let ink = if self.is_taken(origin) { TAKEN } else { style.colour };
-        (size >= if title_of.is_some() { SMALLEST_TEXT / 2.0 } else { SMALLEST_TEXT }).then(|| {
-            Words {
-                x: x as f32,
-                y: seen.corner.y as f32,
-                width: width as f32,
-                size: size as f32,
-                text: text.into(),
-                color: colour(ink),
-                is_bold: style.is_bold,
-                is_centred: *is_centred,
-            }
+        let smallest = if title_of.is_some() { SMALLEST_TEXT / 2.0 } else { SMALLEST_TEXT };
+        if size < smallest {
+            return None;
+        }
+        Some(Words {
+            x: x as f32,
+            y: seen.corner.y as f32,
+            width: width as f32,
+            size: size as f32,
+            text: text.into(),
+            color: colour(ink),
+            is_bold: style.is_bold,
+            is_centred: *is_centred,
         })
     }
 
-    fn plain_arrows(&self) -> Arrows {
+    /// All links, and the dashes between regions.
+    pub(super) fn plain_arrows(&self) -> Arrows {
         let (mut arrows, mut dashes) = (self.arrows(self.scene.links.iter()), String::new());
         let period = (12.0 * self.camera.scale).max(6.0);
         for [from, to] in self
@@ -180,10 +195,9 @@ impl Painter<'_> {
                 }
                 .overlaps(window)
             };
-            points
-                .chunk_by(is_seen)
-                .filter(|run| run.len() > 1)
-                .for_each(|run| trace(&mut lines, run.iter().map(|at| self.near(*at))));
+            for stretch in points.chunk_by(is_seen).filter(|stretch| stretch.len() > 1) {
+                trace(&mut lines, stretch.iter().map(|at| self.near(*at)));
+            }
             let head = link.head().map(|at| self.camera.on_canvas(at));
             if window.contains(head[0]) {
                 trace(&mut heads, head);
@@ -193,8 +207,8 @@ impl Painter<'_> {
         Arrows { lines: lines.into(), heads: heads.into() }
     }
 
-    /// A red dot for each breakpoint, and the name of the message in focus.
-    fn badges(&self) -> (Vec<Box>, Vec<Words>) {
+    /// A red dot for each breakpoint.
+    fn breakpoints(&self) -> Vec<Box> {
         let stops =
             |origin: &Origin| origin.part.is_some() && self.view.stops.contains(&origin.name);
         let on_shapes = self
@@ -214,41 +228,40 @@ impl Painter<'_> {
             .iter()
             .filter(|label| stops(&label.origin) && is_only_text(&label.origin))
             .map(|label| label.bounds.corner + Point { x: -6.0, y: 7.0 });
-        let around = |at: Point, width: f64, height: f64| {
-            let centre = Some(self.camera.on_canvas(at))
-                .filter(|centre| self.camera.window().contains(*centre))?;
-            Some(Rect {
-                corner: centre + Point { x: -width / 2.0, y: -height / 2.0 },
-                size: Point { x: width, y: height },
-            })
-        };
-        let dots = on_shapes.chain(on_links).chain(on_text).filter_map(|at| around(at, 12.0, 12.0));
-        let mut badges: Vec<Box> =
-            dots.map(|dot| painted(dot, 6.0, (Some(BREAKPOINT), Some(0xffffff)), 1.0)).collect();
-        let message = self.view.message.as_ref().zip(self.marked().next());
-        let words = message.and_then(|((message, ..), link)| {
-            let badge = painted(
-                around(middle(link), 18.0 + 8.0 * message.name.chars().count() as f64, 22.0)?,
-                11.0,
-                (Some(TAKEN), None),
-                0.0,
-            );
-            let words = Words {
-                x: badge.x,
-                y: badge.y + 3.0,
-                width: badge.width,
-                size: 13.0,
-                text: message.name.into(),
-                color: colour(0xffffff),
-                is_bold: true,
-                is_centred: true,
-            };
-            badges.push(badge);
-            Some(words)
-        });
-        (badges, words.into_iter().collect())
+        let places = on_shapes.chain(on_links).chain(on_text);
+        let dots = places.filter_map(|at| self.around(at, Point { x: 12.0, y: 12.0 }));
+        dots.map(|dot| painted(dot, 6.0, (Some(BREAKPOINT), Some(0xffffff)), 1.0)).collect()
     }
 
+    /// The badge and the name of the message in focus, on its coupling.
+    fn message(&self) -> Option<(Box, Words)> {
+        let name = self.view.focus.as_ref()?.message.name;
+        let size = Point { x: 18.0 + 8.0 * name.chars().count() as f64, y: 22.0 };
+        let bounds = self.around(middle(self.marked().next()?), size)?;
+        let badge = painted(bounds, 11.0, (Some(TAKEN), None), 0.0);
+        let words = Words {
+            x: badge.x,
+            y: badge.y + 3.0,
+            width: badge.width,
+            size: 13.0,
+            text: name.into(),
+            color: colour(0xffffff),
+            is_bold: true,
+            is_centred: true,
+        };
+        Some((badge, words))
+    }
+
+    /// A rectangle of the canvas around a point of the scene; `None` if the point is out of view.
+    fn around(&self, at: Point, size: Point) -> Option<Rect> {
+        let centre = self.camera.on_canvas(at);
+        if !self.camera.window().contains(centre) {
+            return None;
+        }
+        Some(Rect { corner: centre + Point { x: -size.x / 2.0, y: -size.y / 2.0 }, size })
+    }
+
+    /// Brings a point of the canvas within the borderland.
     fn near(&self, Point { x, y }: Point) -> Point {
         Point {
             x: x.clamp(-BORDERLAND, self.camera.canvas.x + BORDERLAND),
@@ -262,7 +275,7 @@ impl Painter<'_> {
     }
 }
 
-/// Halfway along its length.
+/// The point halfway along a link.
 fn middle(link: &Link) -> Point {
     let steps = || {
         link.outline()
@@ -270,11 +283,13 @@ fn middle(link: &Link) -> Point {
             .map(|(from, to)| (to, (to.x - from.x).hypot(to.y - from.y)))
     };
     let mut left = steps().map(|(_, length)| length).sum::<f64>() / 2.0;
-    let is_past = |(_, length): &(Point, f64)| {
+    for (at, length) in steps() {
         left -= length;
-        left <= 0.0
-    };
-    steps().find(is_past).map_or(link.points[0], |(at, _)| at)
+        if left <= 0.0 {
+            return at;
+        }
+    }
+    link.points[0]
 }
 
 fn painted(

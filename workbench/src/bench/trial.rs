@@ -1,0 +1,106 @@
+//! One run, with what is noted of it.
+
+use std::sync::{Arc, Mutex};
+
+use harelay::engine::Simulation;
+use harelay::script::Stepper;
+use harelay::{Diagnostic, Event, LoadError, Time};
+
+use super::journal::{Breakpoints, Depth, Journal};
+use super::notice::Halt;
+use crate::sync::lock;
+
+pub(super) struct Trial {
+    pub(super) stepper: Stepper,
+    pub(super) journal: Arc<Mutex<Journal>>,
+    /// Which of the last step's messages is in focus, among those of the chart that is shown.
+    pub(super) message: usize,
+    /// How much the charts have been told to report.
+    depth: Depth,
+}
+
+impl Trial {
+    pub(super) fn new(stepper: Stepper) -> Self {
+        let mut trial = Self { stepper, journal: Arc::default(), message: 0, depth: Depth::Log };
+        trial.listen();
+        trial
+    }
+
+    pub(super) fn now(&self) -> Time {
+        self.stepper.run().now()
+    }
+
+    /// A new run of the model, with the same inputs.
+    pub(super) fn copy(&self) -> Result<Stepper, LoadError> {
+        self.stepper.replay(self.stepper.run().restart()?)
+    }
+
+    /// Goes back to the start, and keeps the inputs and the log.
+    pub(super) fn rewind(&mut self) -> Result<(), LoadError> {
+        self.stepper = self.copy()?;
+        self.depth = Depth::Log;
+        lock(&self.journal).rewind();
+        self.listen();
+        Ok(())
+    }
+
+    pub(super) fn set_breakpoints(&mut self, breakpoints: Breakpoints) {
+        lock(&self.journal).breakpoints = breakpoints;
+    }
+
+    /// Makes an event the next input, and forgets what was still to come.
+    pub(super) fn send(&mut self, event: Event) -> Result<(), Diagnostic> {
+        self.stepper.send(event)?;
+        lock(&self.journal).forget_after(self.stepper.steps());
+        Ok(())
+    }
+
+    pub(super) fn wait(&mut self, until: Time) -> Result<(), Halt> {
+        self.stepper.wait(until).map_err(Halt::Fault)
+    }
+
+    /// Makes the next step, and notes it to that depth.
+    pub(super) fn step(&mut self, depth: Depth) -> Result<(), Halt> {
+        if depth != self.depth {
+            self.depth = depth;
+            let run = self.stepper.run_mut();
+            run.visit_charts(|_, chart| chart.report_protocol(depth == Depth::Protocol));
+        }
+        let time = self.stepper.next_time().unwrap_or(self.now());
+        let input = if self.stepper.is_input_next() { self.stepper.next_input() } else { None };
+        lock(&self.journal).begin(self.stepper.steps() + 1, time, input, depth);
+        self.message = 0;
+        let outcome = self.stepper.step();
+        let mut journal = lock(&self.journal);
+        match outcome {
+            // A chart by itself has reported its outputs among its records.
+            Ok(outputs) if self.stepper.run().system().is_some() => {
+                for output in outputs {
+                    journal.note(time, || format!("output {}", output.message));
+                }
+            }
+            Ok(_) => {}
+            Err(error) => {
+                journal.note_trouble(time, || error.message().to_owned());
+                return Err(Halt::Fault(error));
+            }
+        }
+        match journal.hit.take() {
+            Some(name) => Err(Halt::Breakpoint(name)),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether the last step has a message of that chart after the one in focus.
+    pub(super) fn has_next_message(&self, chart: &str) -> bool {
+        self.message + 1 < lock(&self.journal).messages(chart).count()
+    }
+
+    fn listen(&mut self) {
+        self.stepper.run_mut().visit_charts(|path, chart| {
+            let path: Arc<str> = path.into();
+            let journal = Arc::clone(&self.journal);
+            chart.listen(move |record| lock(&journal).hear(&path, record));
+        });
+    }
+}
