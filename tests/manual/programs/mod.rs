@@ -25,6 +25,10 @@ macro_rules! program {
 }
 
 const PROGRAMS: &[Program] = &[
+    program!("embedding_bindings.rs"),
+    program!("embedding_step.rs"),
+    program!("embedding_system.rs"),
+    program!("embedding_thread.rs"),
     program!("readme.rs"),
     program!("snapshots.rs"),
     program!("tutorial_step.rs"),
