@@ -96,6 +96,7 @@
 //! | set limits and semantics | [`Loader`] |
 //! | turn a chart into `no_std` Rust | [`Compiler`], [`compiled`] |
 //! | couple charts with queues and continuous plants, trace and plot | `systems` |
+//! | run such a system on a thread or as a task | `Runner::of` |
 //! | draw a chart or a system | `diagrams` |
 //! | simulate DEVS models of your own | [`engine`], [`rt`]; their examples name them as the crates that they are |
 //!
