@@ -1,8 +1,9 @@
-//! Atomic models: the four functions of DEVS.
+//! Atomic models: the functions of Classic and of Parallel DEVS.
 
-use crate::{Port, Ports, Time};
+use crate::port::{Port, Ports};
+use crate::time::Time;
 
-/// A model with behaviour of its own.
+/// An atomic model of Classic DEVS: a model with behaviour of its own.
 ///
 /// `S` is what the models of one simulator share besides messages: nothing in pure DEVS, and the
 /// data model in a statechart.
@@ -10,7 +11,7 @@ pub trait Atomic<S = ()> {
     /// What travels through the ports.
     type Message: Clone;
 
-    /// The model's ports. It is asked once, when it joins a coupled model.
+    /// The model's ports, which are asked for once, when it joins a coupled model.
     fn ports(&self) -> Ports;
 
     /// ta: how long the model stays in its present state if no input comes.
@@ -29,7 +30,7 @@ pub trait Atomic<S = ()> {
 
     /// For a `select` that changes as the model runs, such as taking turns: of the models that are
     /// due at once, those of the lowest rank go first, and the fixed orders of the coupled models
-    /// decide among them. It is asked when the model becomes due.
+    /// decide among them. The rank is asked for when the model becomes due.
     #[allow(unused_variables)]
     fn rank(&self, shared: &S) -> u32 {
         0
@@ -61,6 +62,62 @@ impl<S, A: Atomic<S> + ?Sized> Atomic<S> for Box<A> {
 
     fn rank(&self, shared: &S) -> u32 {
         (**self).rank(shared)
+    }
+}
+
+/// An atomic model of Parallel DEVS. All messages that reach it at one step come as one bag, in the
+/// order of their senders among the [network's models](Network::models).
+pub trait ParallelAtomic {
+    /// What travels through the ports.
+    type Message: Clone;
+
+    /// The model's ports, which are asked for once, when it joins a coupled model.
+    fn ports(&self) -> Ports;
+
+    /// ta: how long the model stays in its present state if no input comes.
+    fn time_advance(&self) -> Time;
+
+    /// λ: what the model sends when its time advance is over.
+    fn output(&self, outputs: &mut Outputs<'_, Self::Message>);
+
+    /// δint: the change of state when the time advance is over and no input comes.
+    fn internal(&mut self);
+
+    /// δext: the change of state when input comes before that, `elapsed` after the last change.
+    fn external(&mut self, elapsed: Time, bag: &[(Port, Self::Message)]);
+
+    /// δcon: the change of state when input comes just as the time advance is over.
+    fn confluent(&mut self, bag: &[(Port, Self::Message)]) {
+        self.internal();
+        self.external(Time::ZERO, bag);
+    }
+}
+
+impl<A: ParallelAtomic + ?Sized> ParallelAtomic for Box<A> {
+    type Message = A::Message;
+
+    fn ports(&self) -> Ports {
+        (**self).ports()
+    }
+
+    fn time_advance(&self) -> Time {
+        (**self).time_advance()
+    }
+
+    fn output(&self, outputs: &mut Outputs<'_, Self::Message>) {
+        (**self).output(outputs);
+    }
+
+    fn internal(&mut self) {
+        (**self).internal();
+    }
+
+    fn external(&mut self, elapsed: Time, bag: &[(Port, Self::Message)]) {
+        (**self).external(elapsed, bag);
+    }
+
+    fn confluent(&mut self, bag: &[(Port, Self::Message)]) {
+        (**self).confluent(bag);
     }
 }
 
@@ -97,6 +154,9 @@ impl<'a, M> Outputs<'a, M> {
         let mut others = Vec::new();
         let mut outputs = Outputs::new(&mut others);
         output(&mut outputs);
-        outputs.into_first().into_iter().chain(others).collect()
+        if let Some(first) = outputs.into_first() {
+            others.insert(0, first);
+        }
+        others
     }
 }

@@ -3,20 +3,22 @@
 //! One step:
 //!
 //! 1. `select` picks one of the models that are due now.
-//! 2. It gives its output (λ), changes state (δint), and is scheduled anew (ta).
+//! 2. That model gives its output (λ), changes state (δint), and is scheduled anew (ta).
 //! 3. Each message follows its route. Each receiver changes state (δext) and is scheduled anew.
 //!
 //! When no model is due now, time moves to the earliest deadline.
 
 use std::collections::{BTreeSet, VecDeque};
 
-use crate::network::{Member, Receiver};
-use crate::schedule::{Schedule, Slot};
-use crate::{Atomic, Delivery, ModelId, Network, Observer, Output, Outputs};
-use crate::{Port, Ports, Simulation, SimulationError, Time, ZeroTime};
-
-/// How many further steps of a zero-time loop are run to find its models.
-pub(crate) const LOOP_SAMPLE: u32 = 1000;
+use crate::atomic::{Atomic, Outputs};
+use crate::error::{LOOP_SAMPLE, SimulationError};
+use crate::network::{Member, ModelId, Network, Receiver};
+use crate::observer::{Delivery, Observer};
+use crate::port::{Port, Ports};
+use crate::schedule::{Schedule, Standing};
+use crate::simulation::{Output, Simulation, ZeroTime};
+use crate::slot::Slot;
+use crate::time::Time;
 
 /// Simulates a [`Network`] by the rules of Classic DEVS. Drive it through [`Simulation`].
 pub struct Simulator<A: Atomic<S>, S = (), O = ()> {
@@ -87,6 +89,11 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     }
 
     /// Jumps to `time`, does there what was due by then, and runs all that follows in zero time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a model sends from a port that it has not declared, or if the
+    /// [step limit](Self::with_step_limit) is passed.
     pub fn jump_to(&mut self, time: Time) -> Result<(), SimulationError> {
         self.schedule.move_to(
             time.max(self.schedule.now()),
@@ -99,7 +106,10 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     /// Gives each model that is due now one step.
     fn round(&mut self) -> Result<(), SimulationError> {
         let due: Vec<ModelId> = std::iter::from_fn(|| self.schedule.take_imminent()).collect();
-        due.into_iter().try_for_each(|id| self.steps_from(id, &mut 1).map(drop))
+        for id in due {
+            self.steps_from(id, &mut 1)?;
+        }
+        Ok(())
     }
 
     /// Runs until no model is due now.
@@ -115,7 +125,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         Err(self.network.zero_time_loop(self.schedule.now(), self.step_limit, looping))
     }
 
-    /// Makes up to `steps` steps. If more are due, it gives the model that is next.
+    /// Makes up to `steps` steps. If more are due, returns the model that is next.
     #[inline(never)]
     fn run(&mut self, mut steps: u64) -> Result<Option<ModelId>, SimulationError> {
         while let Some(id) = self.schedule.take_imminent() {
@@ -126,9 +136,9 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         Ok(None)
     }
 
-    /// Makes the step of an imminent model, and any that follow straight from it. If it runs out of
-    /// `steps`, it gives the model that is next.
-    #[inline(always)]
+    /// Makes the step of an imminent model, and any that follow straight from it. If `steps` run
+    /// out, returns the model that is next.
+    #[inline]
     fn steps_from(
         &mut self,
         id: ModelId,
@@ -137,12 +147,12 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         if !self.network.members[id.index()].slot.claim() {
             return Ok(None);
         }
-        match self.hand_on(id, steps) {
-            Handover::Done => Ok(None),
-            Handover::Undelivered(from, port, message) => {
+        match self.run_chain(id, steps) {
+            ChainEnd::Done => Ok(None),
+            ChainEnd::Undelivered(from, port, message) => {
                 self.send_batch(from, (port, message)).map(|()| None)
             }
-            Handover::OutOfSteps(next) => {
+            ChainEnd::OutOfSteps(next) => {
                 self.schedule.set(next, &mut self.network.members[next.index()], &self.shared);
                 Ok(Some(next))
             }
@@ -151,8 +161,8 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
 
     /// Makes a step of `id`, and goes on for as long as each step sends one message to one
     /// model that `select` then picks. Most steps are like that, and this is their short way.
-    #[inline(always)]
-    fn hand_on(&mut self, mut id: ModelId, steps: &mut u64) -> Handover<A::Message> {
+    #[inline]
+    fn run_chain(&mut self, mut id: ModelId, steps: &mut u64) -> ChainEnd<A::Message> {
         let Self { network, shared, observer, schedule, batch, .. } = self;
         let (members, routes) = (network.members.as_mut_slice(), network.wiring.routes.as_slice());
         let mut member = &mut members[id.index()];
@@ -165,22 +175,23 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             schedule.set(id, member, shared);
             observer.internal(schedule.now(), id, &member.model);
 
-            let Some((port, message)) = first else { return Handover::Done };
+            let Some((port, message)) = first else { return ChainEnd::Done };
             let to = member.outputs.pick(routes, port).map_or(Receiver::NOBODY, |route| route.only);
             member = match members.get_mut(to.model.index()) {
                 Some(receiver) if batch.is_empty() => receiver,
-                _ => return Handover::Undelivered(id, port, message),
+                _ => return ChainEnd::Undelivered(id, port, message),
             };
             let delivery = Delivery::new(schedule.now(), Some(id), port, to);
             id = to.model;
             Self::receive(member, delivery, message, schedule, shared, observer);
-            if !schedule.set_unless_next(id, member, shared) {
-                return Handover::Done;
+            if schedule.set_unless_next(id, member, shared) == Standing::Scheduled {
+                return ChainEnd::Done;
             }
         }
-        Handover::OutOfSteps(id)
+        ChainEnd::OutOfSteps(id)
     }
 
+    /// Delivers all the messages of a step, and keeps their buffer for the next.
     #[inline(never)]
     fn send_batch(
         &mut self,
@@ -188,11 +199,11 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         first: (Port, A::Message),
     ) -> Result<(), SimulationError> {
         let mut batch = std::mem::take(&mut self.batch);
-        let sent = std::iter::once(first)
-            .chain(batch.drain(..))
-            .try_for_each(|(port, message)| self.send(Some(from), port, message));
+        for (port, message) in std::iter::once(first).chain(batch.drain(..)) {
+            self.send(Some(from), port, message)?;
+        }
         self.batch = batch;
-        sent
+        Ok(())
     }
 
     /// Delivers a message from a model's output port, or from one of the network's input ports.
@@ -225,7 +236,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn receive(
         member: &mut Member<A>,
         delivery: Delivery,
@@ -248,11 +259,11 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
 }
 
 /// Why a chain of steps has ended.
-enum Handover<M> {
+enum ChainEnd<M> {
     Done,
     /// A step has sent several messages, or one that does not go to exactly one model.
     Undelivered(ModelId, Port, M),
-    /// This model is next.
+    /// The steps have run out, and this model is next.
     OutOfSteps(ModelId),
 }
 

@@ -5,8 +5,9 @@ use indexmap::map::Entry;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smol_str::SmolStr;
 
-use crate::port::Direction;
-use crate::{Atomic, ComponentId, Key, ParallelAtomic, Port, Ports};
+use crate::atomic::{Atomic, ParallelAtomic};
+use crate::key::{ComponentId, Key};
+use crate::port::{Direction, Port, Ports};
 
 /// A model made of other models, atomic ones of the type `A` and coupled ones.
 ///
@@ -28,20 +29,20 @@ pub struct Coupled<A> {
 
 #[derive(Debug)]
 pub(crate) struct Component<A> {
-    /// `None` once flattening has taken it.
-    pub(crate) model: Option<Model<A>>,
+    /// `None` once flattening has taken the model.
+    pub(crate) model: Option<ComponentModel<A>>,
     pub(crate) ports: Ports,
-    /// Where its output ports begin in `first_receivers`.
+    /// Where the component's output ports begin in `first_receivers`.
     first_output: usize,
 }
 
 #[derive(Debug)]
-pub(crate) enum Model<A> {
+pub(crate) enum ComponentModel<A> {
     Atomic(A),
     Coupled(Box<Coupled<A>>),
 }
 
-/// One end of a coupling: a port of a component, or else of the coupled model itself.
+/// An end of a coupling: a port of a component, or else of the coupled model itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct End {
     pub(crate) component: Option<ComponentId>,
@@ -70,33 +71,53 @@ impl<A> Coupled<A> {
         }
     }
 
-    /// Makes room for that many more components.
+    /// Makes room for `components` more components.
     pub fn reserve(&mut self, components: usize) {
         self.components.reserve_exact(components);
     }
 
     /// Adds an atomic component.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there already is a component of that name.
     pub fn add<S>(&mut self, name: &str, model: A) -> Result<ComponentId, CouplingError>
     where
         A: Atomic<S>,
     {
-        self.insert(name.into(), model.ports(), Model::Atomic(model))
+        self.insert(name.into(), model.ports(), ComponentModel::Atomic(model))
     }
 
     /// Adds an atomic model of Parallel DEVS.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there already is a component of that name.
     pub fn add_parallel(&mut self, name: &str, model: A) -> Result<ComponentId, CouplingError>
     where
         A: ParallelAtomic,
     {
-        self.insert(name.into(), model.ports(), Model::Atomic(model))
+        self.insert(name.into(), model.ports(), ComponentModel::Atomic(model))
     }
 
     /// Adds a coupled component, under its own name.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there already is a component of that name.
     pub fn add_coupled(&mut self, model: Self) -> Result<ComponentId, CouplingError> {
-        self.insert(model.name.clone(), model.ports.clone(), Model::Coupled(Box::new(model)))
+        self.insert(
+            model.name.clone(),
+            model.ports.clone(),
+            ComponentModel::Coupled(Box::new(model)),
+        )
     }
 
     /// External input coupling: from this model's input port to a `(component, input port)`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the component or a port does not exist, or if the coupling has been made before.
     pub fn couple_input<'a>(
         &mut self,
         from: impl Into<Key<'a, Port>>,
@@ -107,6 +128,11 @@ impl<A> Coupled<A> {
     }
 
     /// Internal coupling: from a `(component, output port)` to another's input port.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a component or a port does not exist, if both ends are on one component, or if the
+    /// coupling has been made before.
     pub fn couple<'a>(
         &mut self,
         from: (impl Into<Key<'a, ComponentId>>, impl Into<Key<'a, Port>>),
@@ -121,6 +147,10 @@ impl<A> Coupled<A> {
     }
 
     /// External output coupling: from a `(component, output port)` to this model's output port.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the component or a port does not exist, or if the coupling has been made before.
     pub fn couple_output<'a>(
         &mut self,
         from: (impl Into<Key<'a, ComponentId>>, impl Into<Key<'a, Port>>),
@@ -132,18 +162,25 @@ impl<A> Coupled<A> {
 
     /// Defines `select`: of the components that are due at once, the earliest in `order` goes
     /// first. Components that it leaves out follow in the order in which they were added.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `order` names a component that does not exist, or names one twice.
     pub fn select<'a>(
         &mut self,
         order: impl IntoIterator<Item: Into<Key<'a, ComponentId>>>,
     ) -> Result<(), CouplingError> {
         let mut is_named = vec![false; self.components.len()];
-        let preferred = order.into_iter().map(|key| match self.find(key.into())? {
-            id if std::mem::replace(&mut is_named[id.0 as usize], true) => {
-                Err(self.refuse(format!("select names `{}` twice", self.owner(Some(id)).0)))
+        let mut preferred: Vec<ComponentId> = Vec::new();
+        for key in order {
+            let id = self.find(key.into())?;
+            if std::mem::replace(&mut is_named[id.0 as usize], true) {
+                let (name, _) = self.owner(Some(id));
+                return Err(self.refuse(format!("select names `{name}` twice")));
             }
-            id => Ok(id),
-        });
-        self.preferred = preferred.collect::<Result<_, _>>()?;
+            preferred.push(id);
+        }
+        self.preferred = preferred;
         Ok(())
     }
 
@@ -151,7 +188,7 @@ impl<A> Coupled<A> {
         &mut self,
         name: SmolStr,
         ports: Ports,
-        model: Model<A>,
+        model: ComponentModel<A>,
     ) -> Result<ComponentId, CouplingError> {
         let (id, first_output) =
             (ComponentId(self.components.len() as u32), self.first_receivers.len());
@@ -173,9 +210,13 @@ impl<A> Coupled<A> {
         let (from, to) = (self.end(from, from_side)?, self.end(to, to_side)?);
         let first_port = from.component.map_or(0, |id| self.components[id.0 as usize].first_output);
         let first = &mut self.first_receivers[first_port + from.port.index()];
-        let is_new =
-            first.is_none_or(|first| first != to && self.further_couplings.insert((from, to)));
-        first.get_or_insert(to);
+        let is_new = match *first {
+            Some(first) => first != to && self.further_couplings.insert((from, to)),
+            None => {
+                *first = Some(to);
+                true
+            }
+        };
         if !is_new {
             let [from, to] = [(from, from_side), (to, to_side)].map(|(end, side)| {
                 let (owner, ports) = self.owner(end.component);
@@ -234,8 +275,10 @@ impl<A> Coupled<A> {
 
     /// The name and the ports of a component, or else of this model.
     fn owner(&self, component: Option<ComponentId>) -> (&str, &Ports) {
-        let found = component.and_then(|id| self.components.get_index(id.0 as usize));
-        found.map_or((&self.name, &self.ports), |(name, component)| (name, &component.ports))
+        match component.and_then(|id| self.components.get_index(id.0 as usize)) {
+            Some((name, component)) => (name, &component.ports),
+            None => (&self.name, &self.ports),
+        }
     }
 
     fn refuse(&self, reason: String) -> CouplingError {

@@ -1,11 +1,12 @@
 //! The models that are due later: a binary heap from which any entry can be taken.
 
-use crate::{ModelId, Time};
+use crate::network::ModelId;
+use crate::time::Time;
 
 #[derive(Debug, Default)]
 pub(crate) struct Deadlines {
     heap: Vec<(Time, ModelId)>,
-    /// Where in the heap each model is, if it is there. It stays empty while no model is timed.
+    /// Where in the heap each model is, if it is there. The list stays empty while no model is timed.
     positions: Vec<u32>,
 }
 

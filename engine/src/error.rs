@@ -2,8 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use crate::{ModelId, Network, Port, Time};
+use crate::network::{ModelId, Network};
+use crate::port::Port;
+use crate::time::Time;
 
+/// How many further steps of a zero-time loop are run to find its models.
+pub(crate) const LOOP_SAMPLE: u32 = 1000;
 /// How many models of a loop its message names.
 const MOST_NAMES: usize = 20;
 
@@ -42,11 +46,13 @@ fn list(models: &[String]) -> String {
 }
 
 impl<A> Network<A> {
-    /// The `model` is `None` for the network itself.
+    /// The error for an undeclared port of `model`, which is `None` for the network itself.
     #[cold]
     pub(crate) fn no_such_port(&self, model: Option<ModelId>, port: Port) -> SimulationError {
-        let model =
-            model.map_or_else(|| self.wiring.names[0].text.to_string(), |model| self.path(model));
+        let model = match model {
+            Some(model) => self.path(model),
+            None => self.wiring.names[0].text.to_string(),
+        };
         SimulationError::NoSuchPort { model, port }
     }
 

@@ -9,11 +9,10 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smol_str::SmolStr;
 
-use crate::coupled::{Component, End, Model};
-use crate::network::{Member, Name, Receiver, Route, Span, Wiring};
-use crate::port::Direction;
-use crate::schedule::Slot;
-use crate::{Coupled, ModelId, Network, Port, Ports};
+use crate::coupled::{Component, ComponentModel, Coupled, End};
+use crate::network::{Member, ModelId, Name, Network, Receiver, Route, Span, Wiring};
+use crate::port::{Direction, Port, Ports};
+use crate::slot::Slot;
 
 type Junction = u32;
 
@@ -32,15 +31,15 @@ struct Graph {
 
 #[derive(Clone, Copy, Default)]
 struct Node {
-    /// Who takes the messages that reach it, if they go no further.
+    /// Who takes the messages that reach the junction, if they go no further.
     receiver: Option<Receiver>,
-    /// The last link that was made from it.
+    /// The last link that was made from the junction.
     last_link: Option<u32>,
 }
 
 struct Link {
     to: Junction,
-    /// The link that was made before it from the same junction.
+    /// The link that was made before this one from the same junction.
     previous: Option<u32>,
 }
 
@@ -76,8 +75,10 @@ impl<A> Coupled<A> {
             let (name, junctions) = (wiring.names.len(), parent.junctions[position]);
             wiring.names.push(Name { text: text.clone(), parent: Some(parent.name) });
             match model {
-                Model::Coupled(coupled) => open.push(graph.open(*coupled, junctions, name)),
-                Model::Atomic(model) => {
+                ComponentModel::Coupled(coupled) => {
+                    open.push(graph.open(*coupled, junctions, name))
+                }
+                ComponentModel::Atomic(model) => {
                     graph.end_at(junctions.inputs, ModelId(members.len() as u32));
                     members.push(Member { model, slot: Slot::PASSIVE, outputs: junctions.outputs });
                     wiring.name_of_model.push(name);
@@ -139,12 +140,15 @@ impl Graph {
             pending.push(port);
             while let Some(junction) = pending.pop() {
                 let Node { receiver, last_link } = self.junctions[junction as usize];
-                let link = |index: Option<u32>| index.map(|index| &self.links[index as usize]);
-                wiring.receivers.extend(receiver);
-                pending.extend(
-                    std::iter::successors(link(last_link), |later| link(later.previous))
-                        .map(|link| link.to),
-                );
+                if let Some(receiver) = receiver {
+                    wiring.receivers.push(receiver);
+                }
+                let mut next = last_link;
+                while let Some(index) = next {
+                    let Link { to, previous } = self.links[index as usize];
+                    pending.push(to);
+                    next = previous;
+                }
             }
             let only = if let [only] = wiring.receivers[start as usize..] {
                 only

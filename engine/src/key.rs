@@ -1,9 +1,9 @@
 //! How a coupling refers to a component or to a port.
 
-use crate::Port;
+use crate::port::Port;
 
-/// A component, as [`Coupled::add`](crate::Coupled::add) gives it. It means nothing in any other
-/// coupled model.
+/// The id of a component, as [`Coupled::add`](crate::Coupled::add) gives it. An id means nothing in
+/// any other coupled model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ComponentId(pub(crate) u32);
 

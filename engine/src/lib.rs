@@ -5,9 +5,6 @@
 //! through [`Simulation`] it is told the time and the input, and it reports its output and its
 //! next deadline.
 //!
-//! That is Classic DEVS. For Parallel DEVS, write [`ParallelAtomic`] models and use a
-//! [`ParallelSimulator`]; the rest is the same.
-//!
 //! ```
 //! use harelay_engine::{Atomic, Coupled, Outputs, Port, Ports, Simulation, Simulator, Time};
 //!
@@ -53,7 +50,7 @@
 //! Models of different types go into one network as `Box<dyn Atomic<Message = M>>`, or, for speed,
 //! as the variants of an enum.
 //!
-//! That is Classic DEVS. For Parallel DEVS, with bags and a confluent function, write
+//! The example is Classic DEVS. For Parallel DEVS, with bags and a confluent function, write
 //! [`ParallelAtomic`] models and use a [`ParallelSimulator`]. [`Nested`] makes a simulation of either
 //! kind a component of either kind.
 //!
@@ -78,19 +75,18 @@ mod parallel;
 mod port;
 mod schedule;
 mod simulation;
-#[cfg(feature = "threads")]
-mod threads;
+mod slot;
 mod time;
 
-pub use atomic::{Atomic, Outputs};
+pub use atomic::{Atomic, Outputs, ParallelAtomic};
 pub use classic::Simulator;
 pub use coupled::{Coupled, CouplingError};
 pub use error::SimulationError;
 pub use key::{ComponentId, Key};
 pub use nested::Nested;
 pub use network::{ModelId, Network};
-pub use observer::{Delivery, Observer};
-pub use parallel::{ParallelAtomic, ParallelObserver, ParallelSimulator};
+pub use observer::{Delivery, Observer, ParallelObserver};
+pub use parallel::ParallelSimulator;
 pub use port::{Port, Ports};
 pub use simulation::{Output, Simulation, ZeroTime};
 pub use time::{ParseTimeError, Time};

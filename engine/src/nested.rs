@@ -1,11 +1,14 @@
 //! Closure under coupling: a whole simulation as one atomic model of a larger one.
 
-use crate::{Atomic, Output, Outputs, ParallelAtomic, Port, Ports, Simulation, Time};
+use crate::atomic::{Atomic, Outputs, ParallelAtomic};
+use crate::port::{Port, Ports};
+use crate::simulation::{Output, Simulation};
+use crate::time::Time;
 
 /// Makes a [`Simulation`], such as a statechart, a component of a Classic or a Parallel model.
 ///
-/// It runs each instant to its end, and then sends what it has to send, in zero time. If the
-/// simulation fails, the component becomes passive and keeps the [`error`](Self::error).
+/// The component runs each instant to its end, and then sends what it has to send, in zero time.
+/// If the simulation fails, the component becomes passive and keeps the [`error`](Self::error).
 pub struct Nested<T: Simulation> {
     simulation: T,
     unsent: Vec<Output<T::Message>>,
@@ -25,7 +28,8 @@ impl<T: Simulation> Nested<T> {
         &self.simulation
     }
 
-    /// The same, to look at in ways that need `&mut`. Its time and its deadline must stay as they are.
+    /// The simulation inside, to inspect in ways that need `&mut`. The caller must leave its time and
+    /// its deadline as they are.
     pub fn simulation_mut(&mut self) -> &mut T {
         &mut self.simulation
     }
@@ -76,7 +80,10 @@ impl<T: Simulation<Message: Clone>> ParallelAtomic for Nested<T> {
     fn external(&mut self, elapsed: Time, bag: &[(Port, T::Message)]) {
         self.drive(|simulation| {
             simulation.advance(simulation.now() + elapsed)?;
-            bag.iter().try_for_each(|(port, message)| simulation.inject(*port, message.clone()))
+            for (port, message) in bag {
+                simulation.inject(*port, message.clone())?;
+            }
+            Ok(())
         });
     }
 }

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 
-use crate::schedule::Slot;
-use crate::{Port, Ports};
+use crate::port::{Port, Ports};
+use crate::slot::Slot;
 
 /// An atomic model of a network. The lower id is the one that `select` prefers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ModelId(pub(crate) u32);
 
 impl ModelId {
-    /// Not a model: the network's own ports, as the end of a route. It ranks after every model.
+    /// Not a model: the network's own ports, as the end of a route. Ranks after every model.
     pub(crate) const OUTSIDE: Self = Self(u32::MAX);
 
     /// The position of the model in [`Network::models`].
@@ -36,7 +36,7 @@ pub struct Network<A> {
 pub(crate) struct Member<A> {
     pub(crate) model: A,
     pub(crate) slot: Slot,
-    /// Where its output ports lie among the routes.
+    /// Where the model's output ports lie among the routes.
     pub(crate) outputs: Span,
 }
 
@@ -46,7 +46,7 @@ impl<A> Network<A> {
         self.members.iter().map(|member| &member.model)
     }
 
-    /// The ids of the models, in the same order.
+    /// The ids of the models, in `select` order.
     pub fn ids(&self) -> impl ExactSizeIterator<Item = ModelId> + use<A> {
         (0..self.members.len() as u32).map(ModelId)
     }
@@ -56,7 +56,7 @@ impl<A> Network<A> {
         self.members.iter_mut().map(|member| &mut member.model)
     }
 
-    /// One atomic model; `None` if the id is from a larger network.
+    /// The atomic model with this id; `None` if the id is from a larger network.
     pub fn model(&self, id: ModelId) -> Option<&A> {
         self.members.get(id.index()).map(|member| &member.model)
     }
@@ -85,7 +85,7 @@ pub(crate) struct Wiring {
 
     /// Where the network's own input ports lie in `routes`.
     pub(crate) inputs: Span,
-    /// One for each port that sends.
+    /// A route for each port that sends.
     pub(crate) routes: Vec<Route>,
     pub(crate) receivers: Vec<Receiver>,
     pub(crate) names: Vec<Name>,
@@ -94,13 +94,14 @@ pub(crate) struct Wiring {
 
 impl Wiring {
     /// Where the messages of a port go, if it is one of `ports`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn receivers_of(&self, ports: Span, port: Port) -> Option<&[Receiver]> {
         let Route { all, .. } = ports.pick(&self.routes, port)?;
         Some(&self.receivers[all.start as usize..all.end as usize])
     }
 }
 
+/// A range of indexes, half the size of a `Range<usize>`.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Span {
     pub(crate) start: u32,
@@ -109,7 +110,7 @@ pub(crate) struct Span {
 
 impl Span {
     /// The route of a port, if it is one of those in this span.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn pick(self, routes: &[Route], port: Port) -> Option<&Route> {
         let index = self.start as usize + port.index();
         if index < self.end as usize { routes.get(index) } else { None }
@@ -128,9 +129,9 @@ impl Receiver {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Route {
-    /// Where its receivers lie among those of all routes.
+    /// Where the route's receivers lie among those of all routes.
     pub(crate) all: Span,
-    /// Its receiver again, to save a look-up, if it has exactly one; else `NOBODY`.
+    /// The receiver of a route that has exactly one, repeated to save a look-up; else `NOBODY`.
     pub(crate) only: Receiver,
 }
 

@@ -52,7 +52,7 @@ impl Ports {
         ])
     }
 
-    /// Declares that many ports, whose names are their numbers.
+    /// Declares a number of ports on each side, whose names are their numbers.
     pub fn numbered(inputs: u32, outputs: u32) -> Self {
         Self([inputs, outputs].map(Side::Numbered))
     }
@@ -72,7 +72,7 @@ impl Ports {
         self.names(Direction::Input)
     }
 
-    /// The same for the output ports.
+    /// The names of the output ports, in the order of their numbers.
     pub fn outputs(&self) -> impl ExactSizeIterator<Item = String> {
         self.names(Direction::Output)
     }
@@ -88,7 +88,7 @@ impl Ports {
         }
     }
 
-    /// For a port that is not there, its number.
+    /// The name of a port, or its number if it has no name.
     pub(crate) fn name(&self, direction: Direction, port: Port) -> String {
         let name = match &self.0[direction as usize] {
             Side::Named(names) => names.get_index(port.index()),

@@ -3,63 +3,23 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::atomic::Atomic;
 use crate::deadlines::Deadlines;
-use crate::network::Member;
-use crate::{Atomic, ModelId, Time};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Due {
-    Never,
-    Now,
-    /// Never, but it was due now, and still has its place among the imminent models.
-    Withdrawn,
-    Later,
-    /// Later, and it still has its place among the imminent models.
-    Postponed,
-}
-
-/// One model's part of the schedule. It is kept beside the model, where a step finds it at once.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Slot {
-    last_change: Time,
-    due: Due,
-}
-
-impl Slot {
-    pub(crate) const PASSIVE: Self = Self { last_change: Time::ZERO, due: Due::Never };
-
-    #[inline(always)]
-    pub(crate) fn is_due_now(&self) -> bool {
-        self.due == Due::Now
-    }
-
-    /// The time since the model last changed.
-    #[inline(always)]
-    pub(crate) fn elapsed(&self, now: Time) -> Time {
-        Time::from_nanos(now.as_nanos() - self.last_change.as_nanos())
-    }
-
-    /// For a model that [`Schedule::take_imminent`] gave: whether it is still due. If so, it is
-    /// passive until it is [`set`](Schedule::set).
-    #[inline(always)]
-    pub(crate) fn claim(&mut self) -> bool {
-        let was = self.due;
-        self.due = if was == Due::Postponed { Due::Later } else { Due::Never };
-        was == Due::Now
-    }
-}
+use crate::network::{Member, ModelId};
+use crate::slot::{Due, Slot};
+use crate::time::Time;
 
 /// A place in the order of `select`: the model's own rank, and then its id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Turn(u64);
 
 impl Turn {
-    #[inline(always)]
+    #[inline]
     fn of<S>(id: ModelId, model: &impl Atomic<S>, shared: &S) -> Self {
         Self(u64::from(model.rank(shared)) << 32 | u64::from(id.0))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn unranked(id: ModelId) -> Self {
         Self(u64::from(id.0))
     }
@@ -78,22 +38,23 @@ pub(crate) trait Imminent {
     fn push(&mut self, turn: Turn);
 }
 
-/// In Parallel DEVS they all go at once.
+/// In Parallel DEVS the imminent models all go at once.
 impl Imminent for Vec<ModelId> {
     const NONE: Self = Self::new();
 
-    #[inline(always)]
+    #[inline]
     fn is_empty(&self) -> bool {
         self.is_empty()
     }
 
-    #[inline(always)]
+    #[inline]
     fn push(&mut self, turn: Turn) {
         self.push(turn.model());
     }
 }
 
-/// In Classic DEVS they go by `select`. Often there is only one, so the first is kept out of the heap.
+/// The imminent models of Classic DEVS, in the order of `select`. Often there is only one, so the
+/// first is kept out of the heap.
 #[derive(Debug)]
 pub(crate) struct Ranked {
     first: Turn,
@@ -103,19 +64,19 @@ pub(crate) struct Ranked {
 impl Imminent for Ranked {
     const NONE: Self = Self { first: Self::NOBODY, others: BinaryHeap::new() };
 
-    #[inline(always)]
+    #[inline]
     fn is_empty(&self) -> bool {
         self.first == Self::NOBODY
     }
 
-    #[inline(always)]
+    #[inline]
     fn push(&mut self, turn: Turn) {
         if self.is_empty() { self.first = turn } else { self.push_another(turn) }
     }
 }
 
 impl Ranked {
-    /// It comes after every model's turn.
+    /// A turn that comes after every model's turn.
     const NOBODY: Turn = Turn(u64::MAX);
 
     #[inline(never)]
@@ -124,10 +85,13 @@ impl Ranked {
         self.first = turn.min(self.first);
     }
 
-    #[inline(always)]
+    #[inline]
     fn pop(&mut self) -> Option<Turn> {
         let next = self.others.pop().map_or(Self::NOBODY, |Reverse(turn)| turn);
-        Some(std::mem::replace(&mut self.first, next)).filter(|first| *first != Self::NOBODY)
+        match std::mem::replace(&mut self.first, next) {
+            Self::NOBODY => None,
+            first => Some(first),
+        }
     }
 }
 
@@ -183,8 +147,8 @@ impl<I: Imminent> Schedule<I> {
     }
 
     /// Notes that a model has just changed state, and schedules it by its new time advance.
-    #[inline(always)]
-    pub(crate) fn plan(
+    #[inline]
+    pub(crate) fn update(
         &mut self,
         slot: &mut Slot,
         time_advance: Time,
@@ -223,7 +187,15 @@ impl<I: Imminent> Schedule<I> {
     }
 }
 
-/// The same for Classic models, which have a rank.
+/// What [`Schedule::set_unless_next`] has done with a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Standing {
+    /// Nothing: `select` would pick the model now, so the caller must make its step.
+    Next,
+    Scheduled,
+}
+
+/// Scheduling for Classic models, which have a rank.
 impl Schedule {
     pub(crate) fn move_to<A: Atomic<S>, S>(
         &mut self,
@@ -234,28 +206,29 @@ impl Schedule {
         self.move_to_by(time, members, |id, model| Turn::of(id, model, shared));
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set<A: Atomic<S>, S>(&mut self, id: ModelId, member: &mut Member<A>, shared: &S) {
         let Member { model, slot, .. } = member;
-        self.plan(slot, model.time_advance(), || Turn::of(id, model, shared));
+        self.update(slot, model.time_advance(), || Turn::of(id, model, shared));
     }
 
-    /// Like [`set`](Self::set), unless the model would be the very next to be taken. Then it says
-    /// so instead, and a message that is passed from hand to hand never touches the heap.
-    #[inline(always)]
+    /// Schedules a model as [`set`](Self::set) does, unless it would be the very next to be taken.
+    /// So a chain of single messages never touches the heap.
+    #[inline]
     pub(crate) fn set_unless_next<A: Atomic<S>, S>(
         &mut self,
         id: ModelId,
         member: &mut Member<A>,
         shared: &S,
-    ) -> bool {
+    ) -> Standing {
         let is_next = member.model.time_advance() == Time::ZERO
             && member.slot.due == Due::Never
             && Turn::of(id, &member.model, shared) < self.imminent.first;
-        if !is_next {
-            self.set(id, member, shared);
+        if is_next {
+            return Standing::Next;
         }
-        is_next
+        self.set(id, member, shared);
+        Standing::Scheduled
     }
 
     /// Takes the imminent model that `select` picks, which must then [`claim`](Slot::claim) its turn.

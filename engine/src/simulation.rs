@@ -1,8 +1,9 @@
 //! What a driver sees of a running model, whichever clock it follows.
 
-use crate::{Port, Ports, Time};
+use crate::port::{Port, Ports};
+use crate::time::Time;
 
-/// A model that is being simulated. It is told the time and the input; it never waits.
+/// A model that is being simulated. A simulation is told the time and the input, and never waits.
 pub trait Simulation {
     /// What travels through the ports.
     type Message;
@@ -21,9 +22,17 @@ pub trait Simulation {
     /// Lets time pass up to `time`. What is due at that instant happens too. Time never goes
     /// back: an instant in the past means now. [`Time::INFINITY`] runs until nothing is scheduled,
     /// and leaves the time at the last deadline.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the model cannot go on, as in an endless loop at one instant.
     fn advance(&mut self, time: Time) -> Result<(), Self::Error>;
 
     /// Delivers input now, after what is due now, and runs all that follows in zero time.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the model has no such input port, or cannot go on.
     fn inject(&mut self, port: Port, message: Self::Message) -> Result<(), Self::Error>;
 
     /// Takes the oldest output that has not been taken.
@@ -39,17 +48,17 @@ pub trait Simulation {
     fn set_zero_time(&mut self, reading: ZeroTime) {}
 }
 
-/// The two readings of a transition that takes no time (Borland 5.2.2).
+/// The two readings of a transition that takes no time .
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ZeroTime {
-    /// It takes none. Everything happens at its scheduled time, so runs can be replayed and never
-    /// drift; a model that is always due holds the clock still.
+    /// The transition takes no time at all. Everything happens at its scheduled time, so runs can be
+    /// replayed and never drift; a model that is always due holds the clock still.
     #[default]
     Instantaneous,
-    /// It takes as long as it takes. `advance` does what is due or overdue *at* the given time, and
-    /// leaves what that makes due for the next call. So a model that is always due starves no
-    /// other, but lateness adds up, and a run depends on the machine.
+    /// The transition takes as long as the machine needs. `advance` does what is due or overdue *at*
+    /// the given time, and leaves what that makes due for the next call. So a model that is always
+    /// due starves no other, but lateness adds up, and a run depends on the machine.
     Elapsing,
 }
 
@@ -57,9 +66,9 @@ pub enum ZeroTime {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Output<M> {
-    /// When it left.
+    /// When the message left.
     pub time: Time,
-    /// The output port through which it left.
+    /// The output port through which the message left.
     pub port: Port,
     /// The message.
     pub message: M,

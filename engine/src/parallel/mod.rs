@@ -9,97 +9,28 @@
 //!
 //! When no model is due now, time moves to the earliest deadline.
 
+#[cfg(feature = "threads")]
+mod threads;
+
 use std::collections::{BTreeSet, VecDeque};
 
 use smallvec::SmallVec;
 
-use crate::classic::LOOP_SAMPLE;
-use crate::network::{Member, Span, Wiring};
-use crate::schedule::{Schedule, Slot, Turn};
-use crate::{ModelId, Network, Output, Outputs, Port, Ports, Simulation, SimulationError, Time};
+use crate::atomic::{Outputs, ParallelAtomic};
+use crate::error::{LOOP_SAMPLE, SimulationError};
+use crate::network::{Member, ModelId, Network, Receiver};
+use crate::observer::ParallelObserver;
+use crate::port::{Port, Ports};
+use crate::schedule::{Schedule, Turn};
+use crate::simulation::{Output, Simulation};
+use crate::slot::Slot;
+use crate::time::Time;
 
-/// An atomic model of Parallel DEVS. All messages that reach it at one step come as one bag, in the
-/// order of their senders among the [network's models](Network::models).
-pub trait ParallelAtomic {
-    /// What travels through the ports.
-    type Message: Clone;
-
-    /// The model's ports. It is asked once, when it joins a coupled model.
-    fn ports(&self) -> Ports;
-
-    /// ta: how long the model stays in its present state if no input comes.
-    fn time_advance(&self) -> Time;
-
-    /// λ: what the model sends when its time advance is over.
-    fn output(&self, outputs: &mut Outputs<'_, Self::Message>);
-
-    /// δint: the change of state when the time advance is over and no input comes.
-    fn internal(&mut self);
-
-    /// δext: the change of state when input comes before that, `elapsed` after the last change.
-    fn external(&mut self, elapsed: Time, bag: &[(Port, Self::Message)]);
-
-    /// δcon: the change of state when input comes just as the time advance is over.
-    fn confluent(&mut self, bag: &[(Port, Self::Message)]) {
-        self.internal();
-        self.external(Time::ZERO, bag);
-    }
-}
-
-impl<A: ParallelAtomic + ?Sized> ParallelAtomic for Box<A> {
-    type Message = A::Message;
-
-    fn ports(&self) -> Ports {
-        (**self).ports()
-    }
-
-    fn time_advance(&self) -> Time {
-        (**self).time_advance()
-    }
-
-    fn output(&self, outputs: &mut Outputs<'_, Self::Message>) {
-        (**self).output(outputs);
-    }
-
-    fn internal(&mut self) {
-        (**self).internal();
-    }
-
-    fn external(&mut self, elapsed: Time, bag: &[(Port, Self::Message)]) {
-        (**self).external(elapsed, bag);
-    }
-
-    fn confluent(&mut self, bag: &[(Port, Self::Message)]) {
-        (**self).confluent(bag);
-    }
-}
-
-/// Is told of each step of a [`ParallelSimulator`]: of all its messages, and then of its
-/// transitions. Both come in the order of the models, however many threads there are.
-#[allow(unused_variables)]
-pub trait ParallelObserver<A: ParallelAtomic> {
-    /// A model sends a message, whether or not anything is coupled to that port.
-    fn sent(&mut self, time: Time, id: ModelId, port: Port, message: &A::Message) {}
-
-    /// A model has taken this bag. If it `was_due`, the transition was internal or confluent. The
-    /// observer must leave the model's time advance as it is.
-    fn transition(
-        &mut self,
-        time: Time,
-        id: ModelId,
-        model: &mut A,
-        was_due: bool,
-        bag: &[(Port, A::Message)],
-    ) {
-    }
-}
-
-impl<A: ParallelAtomic> ParallelObserver<A> for () {}
-
-pub(crate) type Bag<M> = SmallVec<[(Port, M); 2]>;
+/// The messages that reach one model at one step.
+type Bag<M> = SmallVec<[(Port, M); 2]>;
 
 /// Makes the transitions of the active models on other threads.
-type Crew<A, M> = Box<dyn Fn(Time, &[ModelId], &mut [Member<A>], &mut [Bag<M>]) + Send + Sync>;
+type Workers<A, M> = Box<dyn Fn(Time, &[ModelId], &mut [Member<A>], &mut [Bag<M>]) + Send + Sync>;
 
 /// Simulates a [`Network`] by the rules of Parallel DEVS. Drive it through [`Simulation`].
 ///
@@ -146,17 +77,17 @@ pub struct ParallelSimulator<A: ParallelAtomic, O = ()> {
     network: Network<A>,
     observer: O,
     schedule: Schedule<Vec<ModelId>>,
-    post: Post<A::Message>,
+    inboxes: Inboxes<A::Message>,
     /// The second and later messages of one model's output.
     batch: Vec<(Port, A::Message)>,
-    crew: Option<Crew<A, A::Message>>,
+    workers: Option<Workers<A, A::Message>>,
     /// The steps since time last passed, or input last came.
     steps: u64,
     step_limit: u64,
 }
 
 /// The messages of the step under way.
-struct Post<M> {
+struct Inboxes<M> {
     bags: Vec<Bag<M>>,
     /// The models that are due, and those that have a bag.
     active: Vec<ModelId>,
@@ -176,16 +107,16 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
         let mut schedule = Schedule::new();
         for (member, id) in network.members.iter_mut().zip((0_u32..).map(ModelId)) {
             member.slot = Slot::PASSIVE;
-            schedule.plan(&mut member.slot, member.model.time_advance(), || Turn::unranked(id));
+            schedule.update(&mut member.slot, member.model.time_advance(), || Turn::unranked(id));
         }
         let bags = network.members.iter().map(|_| Bag::new()).collect();
         Self {
             network,
             observer,
             schedule,
-            post: Post { bags, active: Vec::new(), outputs: VecDeque::new() },
+            inboxes: Inboxes { bags, active: Vec::new(), outputs: VecDeque::new() },
             batch: Vec::new(),
-            crew: None,
+            workers: None,
             steps: 0,
             step_limit: 1_000_000,
         }
@@ -197,8 +128,12 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
         Self { step_limit: steps, ..self }
     }
 
-    /// Shares the transitions of each step among so many threads. The run stays the same. It pays
-    /// when a step's transitions take more than some tens of microseconds together.
+    /// Shares the transitions of each step among `count` threads. The run stays the same. Threads
+    /// pay when a step's transitions take more than some tens of microseconds together.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the operating system refuses to start the threads.
     #[cfg(feature = "threads")]
     pub fn with_threads(self, count: usize) -> std::io::Result<Self>
     where
@@ -209,10 +144,10 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
             .num_threads(count)
             .build()
             .map_err(std::io::Error::other)?;
-        let crew: Crew<A, A::Message> = Box::new(move |now, active, members, bags| {
-            pool.install(|| crate::threads::share(now, active, members, bags));
+        let workers: Workers<A, A::Message> = Box::new(move |now, active, members, bags| {
+            pool.install(|| threads::make_transitions(now, active, members, bags));
         });
-        Ok(Self { crew: Some(crew), ..self })
+        Ok(Self { workers: Some(workers), ..self })
     }
 
     /// The models, in their present states.
@@ -230,12 +165,18 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
         (&mut self.observer, self.network.models_mut())
     }
 
-    /// One model, on the same condition; `None` if the id is from a larger network.
+    /// The model with this id; `None` if the id is from a larger network. The caller must leave
+    /// the model's time advance as it is.
     pub fn model_mut(&mut self, id: ModelId) -> Option<&mut A> {
         self.network.members.get_mut(id.index()).map(|member| &mut member.model)
     }
 
     /// Makes one step, at the next deadline. More may then be due at the same instant.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a model sends from a port that it has not declared, or if the
+    /// [step limit](Self::with_step_limit) is passed.
     pub fn step(&mut self) -> Result<(), SimulationError> {
         let Some(deadline) = self.schedule.next_deadline() else { return Ok(()) };
         self.move_to(deadline);
@@ -247,12 +188,18 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
     }
 
     /// Delivers input now, and leaves all that follows from it to later steps.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the network has no such input port, or if a model that is due sends from a port
+    /// that it has not declared.
     pub fn deliver(&mut self, port: Port, message: A::Message) -> Result<(), SimulationError> {
         let Network { members, wiring } = &self.network;
         self.steps = 0;
-        if !self.post.route(self.schedule.now(), (wiring.inputs, port), message, members, wiring) {
+        let Some(receivers) = wiring.receivers_of(wiring.inputs, port) else {
             return Err(self.network.no_such_port(None, port));
-        }
+        };
+        self.inboxes.route(self.schedule.now(), receivers, message, members);
         self.step_now()
     }
 
@@ -267,53 +214,63 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
     #[inline]
     fn step_now(&mut self) -> Result<(), SimulationError> {
         let routed = self.collect_outputs();
-        let Self { network, observer, schedule, post, crew, .. } = self;
+        let Self { network, observer, schedule, inboxes, workers, .. } = self;
         let (now, members) = (schedule.now(), &mut network.members);
-        if post.active.len() > 1 {
-            post.active.sort();
+        let workers = if inboxes.active.len() > 1 {
+            inboxes.active.sort();
+            workers.as_ref()
+        } else {
+            None
+        };
+        if let Some(workers) = workers {
+            workers(now, &inboxes.active, members, &mut inboxes.bags);
         }
-        let crew = crew.as_ref().filter(|_| post.active.len() > 1);
-        if let Some(crew) = crew {
-            crew(now, &post.active, members, &mut post.bags);
-        }
-        for id in post.active.drain(..) {
-            let (member, bag) = (&mut members[id.index()], &mut post.bags[id.index()]);
-            if crew.is_none() {
+        for id in inboxes.active.drain(..) {
+            let (member, bag) = (&mut members[id.index()], &mut inboxes.bags[id.index()]);
+            if workers.is_none() {
                 make_transition(now, member, bag);
             }
             let was_due = member.slot.is_due_now() && member.slot.claim();
             observer.transition(now, id, &mut member.model, was_due, bag);
             bag.clear();
-            schedule.plan(&mut member.slot, member.model.time_advance(), || Turn::unranked(id));
+            schedule.update(&mut member.slot, member.model.time_advance(), || Turn::unranked(id));
         }
         routed
     }
 
-    /// A message from a port that is not there is an error, but the step is made all the same.
-    #[inline(always)]
+    /// Calls λ of each imminent model and routes what it sends. A message from an undeclared port is
+    /// an error, but the step is made all the same.
+    #[inline]
     fn collect_outputs(&mut self) -> Result<(), SimulationError> {
-        let Self { network, observer, schedule, post, batch, .. } = self;
+        let Self { network, observer, schedule, inboxes, batch, .. } = self;
         let (now, mut routed) = (schedule.now(), Ok(()));
         let Network { members, wiring } = &*network;
         for id in schedule.imminent().drain(..) {
             let member = &members[id.index()];
-            post.active.push(id);
+            inboxes.active.push(id);
             let mut outputs = Outputs::new(batch);
             member.model.output(&mut outputs);
             let mut send = |(port, message): (Port, A::Message)| {
                 observer.sent(now, id, port, &message);
-                if !post.route(now, (member.outputs, port), message, members, wiring) {
-                    routed = Err(network.no_such_port(Some(id), port));
+                match wiring.receivers_of(member.outputs, port) {
+                    Some(receivers) => inboxes.route(now, receivers, message, members),
+                    None => routed = Err(network.no_such_port(Some(id), port)),
                 }
             };
             if let Some(first) = outputs.into_first() {
                 send(first);
-                batch.drain(..).for_each(send);
+                // Most models send one message, and even an empty drain has its cost.
+                if !batch.is_empty() {
+                    for further in batch.drain(..) {
+                        send(further);
+                    }
+                }
             }
         }
         routed
     }
 
+    /// Runs on past the step limit for a while, to name the models of the loop.
     #[cold]
     fn find_loop(&mut self) -> Result<(), SimulationError> {
         let (mut looping, mut seen): (BTreeSet<ModelId>, usize) = (BTreeSet::new(), 0);
@@ -332,8 +289,8 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> ParallelSimulator<A, O> {
     }
 }
 
-#[inline(always)]
-pub(crate) fn make_transition<A: ParallelAtomic>(
+#[inline]
+fn make_transition<A: ParallelAtomic>(
     now: Time,
     member: &mut Member<A>,
     bag: &[(Port, A::Message)],
@@ -345,18 +302,10 @@ pub(crate) fn make_transition<A: ParallelAtomic>(
     }
 }
 
-impl<M: Clone> Post<M> {
-    /// Puts a message into the bag of each receiver. It says whether the sender has that port.
-    #[inline(always)]
-    fn route<A>(
-        &mut self,
-        now: Time,
-        (ports, port): (Span, Port),
-        message: M,
-        members: &[Member<A>],
-        wiring: &Wiring,
-    ) -> bool {
-        let Some(receivers) = wiring.receivers_of(ports, port) else { return false };
+impl<M: Clone> Inboxes<M> {
+    /// Puts a message into the bag of each receiver.
+    #[inline]
+    fn route<A>(&mut self, now: Time, receivers: &[Receiver], message: M, members: &[Member<A>]) {
         for (to, message) in receivers.iter().zip(std::iter::repeat_n(message, receivers.len())) {
             let Some(bag) = self.bags.get_mut(to.model.index()) else {
                 self.outputs.push_back(Output::new(now, to.port, message));
@@ -367,7 +316,6 @@ impl<M: Clone> Post<M> {
             }
             bag.push((to.port, message));
         }
-        true
     }
 }
 
@@ -405,6 +353,6 @@ impl<A: ParallelAtomic, O: ParallelObserver<A>> Simulation for ParallelSimulator
     }
 
     fn poll_output(&mut self) -> Option<Output<A::Message>> {
-        self.post.outputs.pop_front()
+        self.inboxes.outputs.pop_front()
     }
 }

@@ -2,21 +2,22 @@
 
 use rayon::iter::{ParallelIterator, split};
 
-use crate::network::Member;
-use crate::parallel::{Bag, make_transition};
-use crate::{ModelId, ParallelAtomic, Time};
+use super::{Bag, make_transition};
+use crate::atomic::ParallelAtomic;
+use crate::network::{Member, ModelId};
+use crate::time::Time;
 
 /// A run of neighbouring models, and those of them that are active.
 struct Share<'a, A: ParallelAtomic> {
-    /// The index of the first.
+    /// The index of the first model in the network.
     start: usize,
     members: &'a mut [Member<A>],
     bags: &'a mut [Bag<A::Message>],
     active: &'a [ModelId],
 }
 
-/// `active` must be sorted.
-pub(crate) fn share<A>(
+/// Makes the transition of each model in `active`, which must be sorted.
+pub(super) fn make_transitions<A>(
     now: Time,
     active: &[ModelId],
     members: &mut [Member<A>],
