@@ -5,18 +5,18 @@ use std::ops::Add;
 /// A position, or a size.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Point {
-    /// From the left.
+    /// The distance from the left.
     pub x: f64,
-    /// From the top.
+    /// The distance from the top.
     pub y: f64,
 }
 
 /// A rectangle with upright sides.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Rect {
-    /// Its top left corner.
+    /// The top left corner.
     pub corner: Point,
-    /// Its width and its height.
+    /// The width and the height.
     pub size: Point,
 }
 
@@ -25,7 +25,8 @@ pub(crate) const fn point(x: f64, y: f64) -> Point {
 }
 
 impl Point {
-    /// Mirrored in the diagonal if `is_across`. Layout goes downward, and this turns it to the right.
+    /// The point mirrored in the diagonal, if `is_across`. Layout goes downward, and this turns it
+    /// to the right.
     pub(crate) fn turned(self, is_across: bool) -> Self {
         if is_across { point(self.y, self.x) } else { self }
     }
@@ -40,23 +41,23 @@ impl Add for Point {
 }
 
 impl Rect {
-    /// Its bottom right corner.
+    /// The bottom right corner.
     pub fn end(self) -> Point {
         self.corner + self.size
     }
 
-    /// Whether a point is inside it, or on its edge.
+    /// Whether a point is inside the rectangle, or on its edge.
     pub fn contains(self, Point { x, y }: Point) -> bool {
         (self.corner.x..=self.end().x).contains(&x) && (self.corner.y..=self.end().y).contains(&y)
     }
 
-    /// Whether the two have more than an edge in common.
+    /// Whether two rectangles have more than an edge in common.
     pub fn overlaps(self, other: Self) -> bool {
         let is_before = |a: Self, b: Self| a.end().x <= b.corner.x || a.end().y <= b.corner.y;
         !is_before(self, other) && !is_before(other, self)
     }
 
-    /// With a margin all round, which may be negative.
+    /// The rectangle with a margin all round, which may be negative.
     pub fn grown(self, margin: f64) -> Self {
         Self {
             corner: self.corner + point(-margin, -margin),

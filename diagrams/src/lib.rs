@@ -21,6 +21,7 @@ mod export;
 mod figure;
 mod geometry;
 mod layout;
+mod origin;
 mod scene;
 mod text;
 mod tree;
@@ -31,7 +32,9 @@ use harelay_systems::System;
 
 use self::figure::Figure;
 pub use self::geometry::{Point, Rect};
-pub use self::scene::{Label, Link, Look, Origin, Scene, Shape, ShapeKind, TextStyle};
+pub use self::origin::Origin;
+pub use self::scene::{Label, Link, Look, Scene, Shape, ShapeKind};
+pub use self::text::TextStyle;
 pub use self::tree::Branch;
 
 /// Shapes within shapes, and the links between them.
@@ -54,22 +57,27 @@ impl Diagram {
         figure::of_system(system).map(Self)
     }
 
-    /// Its states, each with its transitions, or its components, as the rows of an indented list.
+    /// The rows of an indented list: a chart's states, each with its transitions, or a system's
+    /// components.
     pub fn tree(&self) -> Vec<Branch> {
         tree::branches(&self.0)
     }
 
-    /// Lays it out. That fails only if it is past a limit, such as that of 20,000 shapes and links.
+    /// Lays the diagram out.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the diagram is past a limit, such as that of 20,000 shapes and links.
     pub fn scene(&self) -> Result<Scene, Diagnostic> {
         layout::lay_out(self.0.clone())
     }
 
-    /// It in the language of Graphviz.
+    /// The diagram in the language of Graphviz.
     pub fn dot(&self) -> String {
         export::dot(&self.0)
     }
 
-    /// It as a state diagram or a flowchart of Mermaid.
+    /// The diagram as a state diagram or a flowchart of Mermaid.
     pub fn mermaid(&self) -> String {
         export::mermaid(&self.0)
     }

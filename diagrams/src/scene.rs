@@ -1,47 +1,34 @@
 //! A diagram that has been laid out. Whoever draws it needs rounded rectangles, curves and text.
 
-use harelay_statecharts::{PartId, Place};
-
 use crate::geometry::{Point, Rect, point};
+use crate::origin::Origin;
+use crate::text::TextStyle;
 
 /// All that is to be drawn, in the order of the fields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scene {
-    /// Each comes after the one that it is in. The first is the frame around all.
+    /// The boxes and marks. Each comes after the one that it is in. The first is the frame around all.
     pub shapes: Vec<Shape>,
     /// The dashed lines between regions.
     pub dividers: Vec<[Point; 2]>,
     /// Transitions and couplings.
     pub links: Vec<Link>,
-    /// A line of text each.
+    /// The lines of text.
     pub labels: Vec<Label>,
-}
-
-/// What a shape, a link or a label stands for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Origin {
-    /// A state's id, a component's or a port's path, or a link in words. In a network, the id by
-    /// which records of messages name a relay or a terminal.
-    pub name: String,
-    /// Where it is written.
-    pub place: Place,
-    /// For a state or a transition, what [`Record::part`](harelay_statecharts::Record::part) is when it is entered or taken.
-    pub part: Option<PartId>,
 }
 
 /// A box or a mark.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Shape {
-    /// What it is.
+    /// What the shape is.
     pub kind: ShapeKind,
-    /// Where it is.
+    /// Where the shape is.
     pub bounds: Rect,
-    /// The number of the shape that it is in.
+    /// The number of the shape that this shape is in.
     pub parent: Option<usize>,
-    /// What it stands for.
+    /// What the shape stands for.
     pub origin: Origin,
 }
 
@@ -61,7 +48,7 @@ pub enum ShapeKind {
     Initial,
     /// The ring that marks a final state.
     FinalRing,
-    /// The dot within that.
+    /// The dot within the ring of a final state.
     FinalDot,
     /// A shallow or deep history.
     History,
@@ -86,11 +73,11 @@ pub enum ShapeKind {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Look {
-    /// `None` leaves what is behind it.
+    /// The colour inside; `None` leaves what is behind the shape.
     pub fill: Option<u32>,
-    /// `None` for no outline.
+    /// The colour of the outline; `None` for no outline.
     pub stroke: Option<u32>,
-    /// That of its corners.
+    /// The radius of the corners.
     pub radius: f64,
 }
 
@@ -100,9 +87,9 @@ pub struct Look {
 pub struct Link {
     /// The numbers of the shapes at its tail and at its head.
     pub ends: [usize; 2],
-    /// Its start, and then two control points and an end for each cubic Bézier curve.
+    /// The start, and then two control points and an end for each cubic Bézier curve.
     pub points: Vec<Point>,
-    /// What it stands for.
+    /// What the link stands for.
     pub origin: Origin,
 }
 
@@ -110,61 +97,32 @@ pub struct Link {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Label {
-    /// It has no control characters.
+    /// The text, which has no control characters.
     pub text: String,
-    /// The room that it has.
+    /// The room that the text has.
     pub bounds: Rect,
-    /// Whether it stands in the middle of that, and not at the left.
+    /// Whether the text stands in the middle of its bounds, and not at the left.
     pub is_centred: bool,
-    /// If it is the whole name of a shape, the number of that.
+    /// The number of the shape whose whole name the text is, if there is one.
     pub title_of: Option<usize>,
-    /// Its font.
+    /// The font.
     pub style: TextStyle,
-    /// What it stands for.
+    /// What the label stands for.
     pub origin: Origin,
-}
-
-/// A size, a weight and a colour.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct TextStyle {
-    /// In pixels.
-    pub size: f64,
-    /// Whether it is bold.
-    pub is_bold: bool,
-    /// As `0xRRGGBB`.
-    pub colour: u32,
-}
-
-impl TextStyle {
-    pub(crate) const NAME: Self = Self { size: 13.0, is_bold: true, colour: 0x1c2733 };
-    pub(crate) const MARK: Self = Self { size: 11.0, is_bold: true, colour: 0x1c2733 };
-    pub(crate) const NOTE: Self = Self { size: 11.0, is_bold: false, colour: 0x55626f };
-    pub(crate) const LINK: Self = Self { size: 11.0, is_bold: false, colour: 0x1c2733 };
-
-    /// Room enough for a line in the widest of the common sans-serif fonts.
-    pub fn width_of(self, text: &str) -> f64 {
-        crate::text::size(text, self).x
-    }
 }
 
 impl Scene {
     /// The colour of links and dividers, as `0xRRGGBB`.
     pub const INK: u32 = 0x4a5866;
 
-    /// Its width and its height.
+    /// The width and the height of the scene.
     pub fn size(&self) -> Point {
         self.shapes[0].bounds.size
-    }
-
-    /// It as an SVG document.
-    pub fn svg(&self) -> String {
-        crate::export::svg(self)
     }
 }
 
 impl Shape {
-    /// How it is painted.
+    /// How the shape is painted.
     pub fn look(&self) -> Look {
         let (ink, round) = (Some(Scene::INK), self.bounds.size.x.min(self.bounds.size.y) / 2.0);
         let (fill, stroke, radius) = match self.kind {
@@ -189,7 +147,7 @@ impl Shape {
 }
 
 impl Link {
-    /// The corners of its arrowhead, the tip first.
+    /// The corners of the arrowhead, the tip first.
     pub fn head(&self) -> [Point; 3] {
         let tip = self.points[self.points.len() - 1];
         let before = self.points.iter().rev().find(|other| **other != tip).unwrap_or(&tip);
@@ -201,7 +159,7 @@ impl Link {
         [tip, wing(3.4), wing(-3.4)]
     }
 
-    /// Points along it, sixteen for each curve.
+    /// Points along the link, sixteen for each curve.
     pub fn outline(&self) -> impl Iterator<Item = Point> {
         self.points.windows(4).step_by(3).flat_map(|curve| {
             (0..=16).map(|step| {

@@ -3,12 +3,36 @@
 use unicode_width::UnicodeWidthChar;
 
 use crate::geometry::{Point, point};
-use crate::{Origin, TextStyle};
+use crate::origin::Origin;
 
-/// In characters.
+/// The most characters in a line.
 const LONGEST_LINE: usize = 42;
-/// More are cut off.
+/// The lines of a phrase beyond this many are cut off.
 const MOST_LINES: usize = 5;
+
+/// A size, a weight and a colour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TextStyle {
+    /// The size of the font, in pixels.
+    pub size: f64,
+    /// Whether the text is bold.
+    pub is_bold: bool,
+    /// The colour, as `0xRRGGBB`.
+    pub colour: u32,
+}
+
+impl TextStyle {
+    pub(crate) const NAME: Self = Self { size: 13.0, is_bold: true, colour: 0x1c2733 };
+    pub(crate) const MARK: Self = Self { size: 11.0, is_bold: true, colour: 0x1c2733 };
+    pub(crate) const NOTE: Self = Self { size: 11.0, is_bold: false, colour: 0x55626f };
+    pub(crate) const LINK: Self = Self { size: 11.0, is_bold: false, colour: 0x1c2733 };
+
+    /// Room enough for a line in the widest of the common sans-serif fonts.
+    pub fn width_of(self, text: &str) -> f64 {
+        size(text, self).x
+    }
+}
 
 /// Lines one below the other.
 #[derive(Clone, Debug, Default)]
@@ -17,7 +41,7 @@ pub(crate) struct Paragraph(pub(crate) Vec<Line>);
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
     pub(crate) text: String,
-    /// For a note that goes on from the line above.
+    /// The indentation, for a note that goes on from the line above.
     pub(crate) indent: f64,
     pub(crate) style: TextStyle,
     pub(crate) origin: Origin,
@@ -62,16 +86,16 @@ impl Paragraph {
     }
 }
 
-/// Without what XML cannot hold, or would end a line.
+/// A text without what XML cannot hold, or would end a line.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() || "\u{2028}\u{2029}\u{fffe}\u{ffff}".contains(c), " ")
 }
 
-/// It breaks after a semicolon if it can, else at a space, else anywhere.
+/// Breaks a text into lines: after a semicolon if it can, else at a space, else anywhere.
 fn wrap(mut text: &str) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    while let Some((limit, _)) =
-        text.char_indices().nth(LONGEST_LINE).filter(|_| lines.len() <= MOST_LINES)
+    while lines.len() <= MOST_LINES
+        && let Some((limit, _)) = text.char_indices().nth(LONGEST_LINE)
     {
         let after = |gap: &str| {
             text[..limit].rfind(gap).filter(|at| *at > limit / 4).map(|at| at + gap.len())
@@ -80,11 +104,14 @@ fn wrap(mut text: &str) -> Vec<String> {
         lines.push(line.trim_end().to_owned());
         text = rest.trim_start();
     }
-    lines.extend(Some(text.to_owned()).filter(|last| !last.is_empty()));
+    if !text.is_empty() {
+        lines.push(text.to_owned());
+    }
     lines
 }
 
-/// The widths are a little above those of DejaVu Sans and Verdana, which are wider than most.
+/// The size of a line. The widths are a little above those of DejaVu Sans and Verdana, which are
+/// wider than most.
 pub(crate) fn size(text: &str, style: TextStyle) -> Point {
     let ems = |c: char| match c {
         'i' | 'j' | 'l' | 'I' | 'J' | '\'' => 0.31,

@@ -5,19 +5,20 @@ use std::collections::HashSet;
 use harelay_statecharts::PartId;
 
 use crate::figure::{Figure, ROOT};
-use crate::{Origin, ShapeKind};
+use crate::origin::Origin;
+use crate::scene::ShapeKind;
 
 /// A row of [`Diagram::tree`](crate::Diagram::tree).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Branch {
-    /// How many rows it lies within.
+    /// How many rows this row lies within.
     pub depth: usize,
-    /// `None` for a transition.
+    /// The kind of the state or the component; `None` for a transition.
     pub kind: Option<ShapeKind>,
-    /// Its own name; for a transition, without its source.
+    /// The name to show. A transition's is without its source.
     pub title: String,
-    /// What it stands for.
+    /// What the row stands for.
     pub origin: Origin,
 }
 
@@ -28,18 +29,20 @@ pub(crate) fn branches(figure: &Figure) -> Vec<Branch> {
         .iter()
         .map(|node| node.notes.iter().map(|(_, origin)| origin).collect())
         .collect();
-    figure.edges.iter().for_each(|edge| leaving[edge.ends[0].node].push(&edge.origin));
+    for edge in &figure.edges {
+        leaving[edge.ends[0].node].push(&edge.origin);
+    }
     // The depth of each node's children, and the states and transitions so far.
     let (mut depths, mut seen) = (vec![0; figure.nodes.len()], HashSet::<PartId>::new());
     let mut branches: Vec<Branch> = Vec::new();
-    for (number, node) in figure
-        .nodes
-        .iter()
-        .enumerate()
-        .filter(|(_, node)| !matches!(node.kind, Bar | History | Initial | Port))
-    {
+    for (number, node) in figure.nodes.iter().enumerate() {
+        if matches!(node.kind, Bar | History | Initial | Port) {
+            continue;
+        }
         depths[number] = depths[node.parent] + usize::from(number != ROOT);
-        seen.extend(node.origin.part);
+        if let Some(part) = node.origin.part {
+            seen.insert(part);
+        }
         if node.kind != Frame {
             branches.push(Branch {
                 depth: depths[node.parent],
@@ -49,10 +52,10 @@ pub(crate) fn branches(figure: &Figure) -> Vec<Branch> {
             });
         }
         leaving[number].sort_by_key(|origin| &origin.place);
-        for &origin in leaving[number]
-            .iter()
-            .filter(|origin| origin.part.is_some_and(|part| seen.insert(part)))
-        {
+        for &origin in &leaving[number] {
+            if !origin.part.is_some_and(|part| seen.insert(part)) {
+                continue;
+            }
             let title = origin
                 .name
                 .strip_prefix(&node.origin.name)

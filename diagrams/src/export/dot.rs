@@ -1,11 +1,11 @@
 //! A figure in the language of Graphviz.
 
 use super::{Visit, lines, walk};
-use crate::ShapeKind;
-use crate::figure::{Edge, Figure, Node, ROOT, Subject};
+use crate::figure::{Edge, Figure, Node, Notation, ROOT};
+use crate::scene::ShapeKind;
 use crate::text::printable;
 
-/// A node with children is a cluster. Edges cannot end at that, so it has a hidden point for them.
+/// A node with children is a cluster. Edges cannot end at a cluster, so it has a hidden point for them.
 pub(crate) fn dot(figure: &Figure) -> String {
     let mut out = vec![
         "digraph {".to_owned(),
@@ -18,7 +18,9 @@ pub(crate) fn dot(figure: &Figure) -> String {
             .to_owned(),
     ];
     let mut has_edges = vec![false; figure.nodes.len()];
-    figure.edges.iter().flat_map(|edge| edge.ends).for_each(|end| has_edges[end.node] = true);
+    for end in figure.edges.iter().flat_map(|edge| edge.ends) {
+        has_edges[end.node] = true;
+    }
     let point = |node: usize| {
         if has_edges[node] {
             format!(" n{node} [shape=point, style=invis];")
@@ -26,7 +28,9 @@ pub(crate) fn dot(figure: &Figure) -> String {
             String::new()
         }
     };
-    out.extend(has_edges[ROOT].then(|| format!(" {}", point(ROOT))));
+    if has_edges[ROOT] {
+        out.push(format!(" {}", point(ROOT)));
+    }
     for (visit, indent) in walk(figure) {
         match visit {
             Visit::Enter(number) if figure.nodes[number].children.is_empty() => {
@@ -42,8 +46,8 @@ pub(crate) fn dot(figure: &Figure) -> String {
                     point(number)
                 ));
             }
-            Visit::Leave(number) => out
-                .extend((!figure.nodes[number].children.is_empty()).then(|| format!("{indent}}}"))),
+            Visit::Leave(number) if figure.nodes[number].children.is_empty() => {}
+            Visit::Leave(_) => out.push(format!("{indent}}}")),
         }
     }
     out.extend(figure.edges.iter().map(|edge| arrow(figure, edge)));
@@ -75,7 +79,7 @@ fn attributes(node: &Node) -> String {
     }
 }
 
-/// Its inputs, its heading and its outputs, in three columns.
+/// A block's inputs, its heading and its outputs, in three columns.
 fn record(node: &Node) -> String {
     let field = |text: &str| {
         "{}|<>"
@@ -104,9 +108,11 @@ fn arrow(figure: &Figure, Edge { ends, label, .. }: &Edge) -> String {
         .filter(|(end, _)| end.node != common && !figure.nodes[end.node].children.is_empty());
     let mut attributes: Vec<String> =
         clips.map(|(end, name)| format!("{name}=cluster_{}", end.node)).collect();
-    attributes
-        .extend((!label.is_empty()).then(|| format!("label=\"{}\"", escape(&label.join(" ")))));
-    let side = |end: usize| if figure.subject == Subject::System { [":e", ":w"][end] } else { "" };
+    if !label.is_empty() {
+        attributes.push(format!("label=\"{}\"", escape(&label.join(" "))));
+    }
+    let side =
+        |end: usize| if figure.notation == Notation::System { [":e", ":w"][end] } else { "" };
     let [from, to] = [0, 1].map(|end| {
         format!(
             "n{}{}{}",
@@ -126,7 +132,7 @@ fn label(node: &Node) -> String {
     format!("\"{}\"", lines(node).map(|line| escape(&line)).collect::<Vec<String>>().join("\\n"))
 }
 
-/// Graphviz reads entities in a label too.
+/// Escapes a text for a quoted string. Graphviz reads entities in a label too.
 fn escape(text: &str) -> String {
     printable(text).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }

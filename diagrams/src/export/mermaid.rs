@@ -1,13 +1,13 @@
 //! A figure in the language of Mermaid.
 
 use super::{Visit, lines, walk};
-use crate::ShapeKind;
-use crate::figure::{Edge, Figure, Node, ROOT, Subject};
+use crate::figure::{Edge, Figure, Node, Notation, ROOT};
+use crate::scene::ShapeKind;
 use crate::text::printable;
 
 pub(crate) fn mermaid(figure: &Figure) -> String {
     let lines =
-        if figure.subject == Subject::Chart { state_diagram(figure) } else { flowchart(figure) };
+        if figure.notation == Notation::Chart { state_diagram(figure) } else { flowchart(figure) };
     lines.join("\n") + "\n"
 }
 
@@ -15,14 +15,18 @@ pub(crate) fn mermaid(figure: &Figure) -> String {
 fn state_diagram(figure: &Figure) -> Vec<String> {
     let mut out = vec!["stateDiagram-v2".to_owned()];
     // An initial mark that points at its sibling is Mermaid's own.
-    let is_start = |Edge { ends: [from, to], .. }: &&Edge| {
+    let is_start = |Edge { ends: [from, to], .. }: &Edge| {
         let from = &figure.nodes[from.node];
         from.kind == ShapeKind::Initial && from.parent == figure.nodes[to.node].parent
     };
     let mut starts: Vec<Option<&Edge>> = vec![None; figure.nodes.len()];
-    figure.edges.iter().filter(is_start).for_each(|edge| starts[edge.ends[0].node] = Some(edge));
     let mut entering: Vec<usize> = vec![0; figure.nodes.len()];
-    figure.edges.iter().for_each(|edge| entering[edge.ends[1].node] += 1);
+    for edge in &figure.edges {
+        entering[edge.ends[1].node] += 1;
+        if is_start(edge) {
+            starts[edge.ends[0].node] = Some(edge);
+        }
+    }
     let arrow = |from: &str, edge: &Edge| {
         format!(
             "{from} --> n{}{}{}",
@@ -34,20 +38,24 @@ fn state_diagram(figure: &Figure) -> Vec<String> {
     for (visit, indent) in walk(figure) {
         let (Visit::Enter(number) | Visit::Leave(number)) = visit;
         let node = &figure.nodes[number];
-        let siblings = &figure.nodes[node.parent];
-        let own: Vec<String> = match (visit, starts[number]) {
-            (Visit::Enter(_), Some(start)) => vec![arrow("[*]", start)],
-            (Visit::Enter(_), None) => state(number, node, entering[number] > 1),
-            (Visit::Leave(_), _) => {
-                let is_divided = siblings.is_tiled && siblings.children.last() != Some(&number);
-                [(!node.children.is_empty(), "}"), (is_divided, "--")]
-                    .into_iter()
-                    .filter(|(applies, _)| *applies)
-                    .map(|(_, line)| line.to_owned())
-                    .collect()
+        let parent = &figure.nodes[node.parent];
+        match (visit, starts[number]) {
+            (Visit::Enter(_), Some(start)) => out.push(indent + &arrow("[*]", start)),
+            (Visit::Enter(_), None) => {
+                out.push(format!("{indent}{}", declaration(number, node, entering[number])));
+                if node.is_final {
+                    out.push(format!("{indent}n{number} --> [*]"));
+                }
             }
-        };
-        out.extend(own.into_iter().map(|line| indent.clone() + &line));
+            (Visit::Leave(_), _) => {
+                if !node.children.is_empty() {
+                    out.push(format!("{indent}}}"));
+                }
+                if parent.is_tiled && parent.children.last() != Some(&number) {
+                    out.push(format!("{indent}--"));
+                }
+            }
+        }
     }
     if figure.edges.iter().any(|edge| edge.ends[0].node == ROOT)
         || !figure.nodes[ROOT].notes.is_empty()
@@ -64,9 +72,10 @@ fn state_diagram(figure: &Figure) -> Vec<String> {
     out
 }
 
-fn state(number: usize, node: &Node, has_several_sources: bool) -> Vec<String> {
-    let declaration = match node.kind {
-        ShapeKind::Bar if has_several_sources => format!("state n{number} <<join>>"),
+/// The line that declares a node, at which `entering` edges end.
+fn declaration(number: usize, node: &Node, entering: usize) -> String {
+    match node.kind {
+        ShapeKind::Bar if entering > 1 => format!("state n{number} <<join>>"),
         ShapeKind::Bar => format!("state n{number} <<fork>>"),
         ShapeKind::Initial => format!("state \"●\" as n{number}"),
         _ => format!(
@@ -74,8 +83,7 @@ fn state(number: usize, node: &Node, has_several_sources: bool) -> Vec<String> {
             label(node),
             if node.children.is_empty() { "" } else { " {" }
         ),
-    };
-    [declaration].into_iter().chain(node.is_final.then(|| format!("n{number} --> [*]"))).collect()
+    }
 }
 
 fn flowchart(figure: &Figure) -> Vec<String> {

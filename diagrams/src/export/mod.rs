@@ -6,7 +6,7 @@ mod svg;
 
 pub(crate) use self::dot::dot;
 pub(crate) use self::mermaid::mermaid;
-pub(crate) use self::svg::svg;
+
 use crate::figure::{Figure, Node, ROOT};
 
 /// A step of a walk through a figure's tree.
@@ -15,7 +15,8 @@ enum Visit {
     Leave(usize),
 }
 
-/// All below the root, each with the indentation of its depth. It needs no stack, however deep that is.
+/// Visits the nodes below the root, each with the indentation of its depth. The walk does not
+/// recurse, so a figure may be of any depth.
 fn walk(figure: &Figure) -> impl Iterator<Item = (Visit, String)> {
     let below = |node: usize, depth: usize| {
         figure.nodes[node].children.iter().rev().map(move |child| (Visit::Enter(*child), depth + 1))
@@ -31,7 +32,7 @@ fn walk(figure: &Figure) -> impl Iterator<Item = (Visit, String)> {
     })
 }
 
-/// Its title, and then each of its notes.
+/// A node's title, and then each of its notes.
 fn lines(node: &Node) -> impl Iterator<Item = String> {
     [node.title.clone()].into_iter().chain(node.notes.iter().map(|(parts, _)| parts.join(" ")))
 }

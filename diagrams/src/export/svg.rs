@@ -1,29 +1,33 @@
 //! A scene as SVG.
 
+use crate::geometry::Point;
+use crate::origin::Origin;
+use crate::scene::{Label, Link, Scene, Shape};
 use crate::text::printable;
-use crate::{Label, Link, Origin, Point, Scene, Shape};
 
 const MARGIN: f64 = 8.0;
 
-/// Each shape and link says in `data-source` where it is written.
-pub(crate) fn svg(scene: &Scene) -> String {
-    let (Point { x: width, y: height }, ink) =
-        (scene.shapes[0].bounds.grown(MARGIN).size, paint(Some(Scene::INK)));
-    let mut lines = vec![format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" \
-         font-family=\"DejaVu Sans, Verdana, sans-serif\" stroke-width=\"1.2\">"
-    )];
-    lines.extend(scene.shapes.iter().map(shape));
-    lines.extend(scene.dividers.iter().map(|[from, to]| {
-        format!(
-            "<path class=\"divider\" d=\"M{}L{}\" stroke=\"{ink}\" stroke-dasharray=\"7 5\"/>",
-            at(from),
-            at(to)
-        )
-    }));
-    lines.extend(scene.links.iter().map(|arrow| link(arrow, &ink)));
-    lines.extend(scene.labels.iter().map(label));
-    lines.join("\n") + "\n</svg>\n"
+impl Scene {
+    /// The scene as an SVG document. Each shape and link says in `data-source` where it is written.
+    pub fn svg(&self) -> String {
+        let (Point { x: width, y: height }, ink) =
+            (self.shapes[0].bounds.grown(MARGIN).size, paint(Some(Scene::INK)));
+        let mut lines = vec![format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"-{MARGIN} -{MARGIN} {width} {height}\" \
+             font-family=\"DejaVu Sans, Verdana, sans-serif\" stroke-width=\"1.2\">"
+        )];
+        lines.extend(self.shapes.iter().map(shape));
+        lines.extend(self.dividers.iter().map(|[from, to]| {
+            format!(
+                "<path class=\"divider\" d=\"M{}L{}\" stroke=\"{ink}\" stroke-dasharray=\"7 5\"/>",
+                at(from),
+                at(to)
+            )
+        }));
+        lines.extend(self.links.iter().map(|arrow| link(arrow, &ink)));
+        lines.extend(self.labels.iter().map(label));
+        lines.join("\n") + "\n</svg>\n"
+    }
 }
 
 fn shape(shape: &Shape) -> String {

@@ -3,12 +3,12 @@
 use harelay_model::{Kind, StateId, Statechart, TransitionId};
 
 use super::labels;
-use super::{Figure, ROOT, Subject};
+use super::{Figure, Notation, ROOT};
 use crate::{Origin, ShapeKind};
 
 /// The nodes of the states have the states' own numbers.
 pub(crate) fn of_chart(chart: &Statechart) -> Figure {
-    let mut figure = Figure::new(Subject::Chart);
+    let mut figure = Figure::new(Notation::Chart);
     for id in chart.tree.ids() {
         add_state(&mut figure, chart, id);
     }

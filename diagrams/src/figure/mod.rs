@@ -8,26 +8,28 @@ mod system;
 pub(crate) use self::chart::of_chart;
 pub(crate) use self::network::of_network;
 pub(crate) use self::system::of_system;
-use crate::{Origin, ShapeKind};
+use crate::origin::Origin;
+use crate::scene::ShapeKind;
 
 /// The frame around all.
 pub(crate) const ROOT: usize = 0;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Figure {
-    pub(crate) subject: Subject,
-    /// Each comes after its parent.
+    pub(crate) notation: Notation,
+    /// The nodes, each after its parent.
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
 }
 
+/// The conventions by which a figure is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Subject {
-    /// It flows downward.
+pub(crate) enum Notation {
+    /// A chart flows downward.
     Chart,
-    /// It flows to the right.
+    /// A network flows to the right.
     Network,
-    /// The same, and edges always leave on the right and enter on the left.
+    /// A system flows to the right, and its edges always leave on the right and enter on the left.
     System,
 }
 
@@ -37,10 +39,10 @@ pub(crate) struct Node {
     pub(crate) title: String,
     /// Phrases below the title, each in its parts.
     pub(crate) notes: Vec<(Vec<String>, Origin)>,
-    /// The root is its own.
+    /// The node around this one. The root is its own parent.
     pub(crate) parent: usize,
     pub(crate) children: Vec<usize>,
-    /// Whether its children are regions, which lie side by side and fill it.
+    /// Whether the children are regions, which lie side by side and fill the node.
     pub(crate) is_tiled: bool,
     pub(crate) is_final: bool,
     pub(crate) pins: Vec<Pin>,
@@ -56,7 +58,7 @@ pub(crate) struct Pin {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Edge {
-    /// Its tail and its head.
+    /// The tail and the head.
     pub(crate) ends: [End; 2],
     pub(crate) label: Vec<String>,
     pub(crate) origin: Origin,
@@ -69,12 +71,12 @@ pub(crate) struct End {
 }
 
 impl Figure {
-    fn new(subject: Subject) -> Self {
-        Self { subject, nodes: Vec::new(), edges: Vec::new() }
+    fn new(notation: Notation) -> Self {
+        Self { notation, nodes: Vec::new(), edges: Vec::new() }
     }
 
     pub(crate) fn is_across(&self) -> bool {
-        self.subject != Subject::Chart
+        self.notation != Notation::Chart
     }
 
     pub(crate) fn add(
@@ -85,7 +87,9 @@ impl Figure {
         origin: Origin,
     ) -> usize {
         let number = self.nodes.len();
-        self.nodes.get_mut(parent).into_iter().for_each(|parent| parent.children.push(number));
+        if number != ROOT {
+            self.nodes[parent].children.push(number);
+        }
         self.nodes.push(Node {
             kind,
             title: title.to_owned(),
@@ -110,7 +114,10 @@ impl Figure {
 
     /// A node, its parent, and so on up to the root.
     pub(crate) fn lineage(&self, node: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(node), |node| (*node != ROOT).then(|| self.nodes[*node].parent))
+        std::iter::successors(Some(node), |node| match *node {
+            ROOT => None,
+            inner => Some(self.nodes[inner].parent),
+        })
     }
 
     /// The innermost node that is, or has in it, both of two.

@@ -3,7 +3,7 @@
 use harelay_model::{StateId, Statechart};
 
 use super::chart::{origin, title};
-use super::{Figure, ROOT, Subject};
+use super::{Figure, Notation, ROOT};
 use crate::{Origin, ShapeKind};
 
 /// The nodes that stand for one state.
@@ -17,7 +17,7 @@ struct Nodes {
 
 /// A coupling runs from atomic model to atomic model, through the ports of the coupled one between.
 pub(crate) fn of_network(chart: &Statechart) -> Figure {
-    let mut figure = Figure::new(Subject::Network);
+    let mut figure = Figure::new(Notation::Network);
     let mut nodes = vec![Nodes { coupled: ROOT, atomic: ROOT }; chart.tree.states().len()];
     let root = origin(chart, StateId::ROOT);
     figure.add(ROOT, ShapeKind::Frame, title(chart), Origin { part: None, ..root.clone() });

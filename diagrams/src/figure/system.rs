@@ -6,13 +6,13 @@ use harelay_statecharts::{LoadError, Place};
 use harelay_systems::System;
 use harelay_systems::outline::{ComponentOutline, Outline, PortOutline};
 
-use super::{Edge, End, Figure, Pin, ROOT, Subject};
+use super::{Edge, End, Figure, Notation, Pin, ROOT};
 use crate::{Origin, ShapeKind};
 
 /// The nodes of the components have the components' own numbers.
 pub(crate) fn of_system(system: &System) -> Result<Figure, LoadError> {
     let (Outline { components, boundaries, couplings }, mut figure) =
-        (Outline::new(system)?, Figure::new(Subject::System));
+        (Outline::new(system)?, Figure::new(Notation::System));
     let numbers: HashMap<&str, usize> =
         components.iter().map(|component| &*component.path).zip(0..).collect();
     let coupled: HashSet<&PortOutline> =

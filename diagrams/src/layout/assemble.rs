@@ -1,24 +1,27 @@
-//! Puts the blocks into one another, as a scene.
+//! Puts the layouts of the nodes into one another, as a scene.
 
 use super::frame::{FINAL_MARK, PADDING, pin_height};
-use super::{Board, TOP, tiles};
+use super::tiles::{self, Tile};
+use super::topology::ArcId;
+use super::{Context, Route, TOP};
 use crate::figure::ROOT;
 use crate::geometry::{Point, Rect, point};
-use crate::text::{self, Paragraph};
-use crate::{Label, Link, Origin, Scene, Shape, ShapeKind, TextStyle};
+use crate::origin::Origin;
+use crate::scene::{Label, Link, Scene, Shape, ShapeKind};
+use crate::text::{self, Paragraph, TextStyle};
 
-/// From a node's side to the label of a loop.
+/// The distance from a node's side to the label of a loop.
 pub(super) const LOOP_WIDTH: f64 = 27.0;
 /// The radius of the corners of a turn.
 const TURN: f64 = 12.0;
 const PIN: f64 = 7.0;
 
 /// The shapes of the nodes have the nodes' own numbers.
-pub(super) fn scene(board: Board<'_>) -> Scene {
-    let shapes = board.figure.nodes.iter().enumerate().map(|(number, node)| Shape {
+pub(super) fn scene(context: Context<'_>) -> Scene {
+    let shapes = context.figure.nodes.iter().enumerate().map(|(number, node)| Shape {
         kind: node.kind,
-        bounds: Rect { size: board.blocks[number].size, ..Rect::default() },
-        parent: Some(node.parent).filter(|_| number != ROOT),
+        bounds: Rect { size: context.layouts[number].size, ..Rect::default() },
+        parent: if number == ROOT { None } else { Some(node.parent) },
         origin: node.origin.clone(),
     });
     let mut scene = Scene {
@@ -27,62 +30,63 @@ pub(super) fn scene(board: Board<'_>) -> Scene {
         links: Vec::new(),
         labels: Vec::new(),
     };
-    for node in 0..board.figure.nodes.len() {
-        scene.place_children(board, node);
-        scene.decorate(board, node);
-        scene.add_loops(board, node);
+    for node in 0..context.figure.nodes.len() {
+        scene.place_children(context, node);
+        scene.decorate(context, node);
+        scene.add_loops(context, node);
     }
-    (0..board.figure.edges.len())
-        .filter(|edge| !board.plan.arcs[*edge].is_empty())
-        .for_each(|edge| scene.add_link(board, edge));
+    for (edge, arcs) in context.topology.arcs.iter().enumerate() {
+        if !arcs.is_empty() {
+            scene.add_link(context, edge);
+        }
+    }
     scene
 }
 
 impl Scene {
-    fn inset(&self, board: Board<'_>, node: usize) -> Point {
-        self.shapes[node].bounds.corner + board.blocks[node].inset
+    fn inset(&self, context: Context<'_>, node: usize) -> Point {
+        self.shapes[node].bounds.corner + context.layouts[node].inset
     }
 
-    fn place_children(&mut self, board: Board<'_>, node: usize) {
-        let (children, inset) = (&board.figure.nodes[node].children, self.inset(board, node));
-        let placed = children.iter().zip(&board.blocks[node].content.children);
-        let mut placed: Vec<(Rect, bool)> = placed
-            .map(|(child, bounds)| {
-                (
-                    Rect { corner: inset + bounds.corner, ..*bounds },
-                    self.shapes[*child].kind == ShapeKind::Region,
-                )
+    fn place_children(&mut self, context: Context<'_>, node: usize) {
+        let (children, inset) = (&context.figure.nodes[node].children, self.inset(context, node));
+        let placed = children.iter().zip(&context.layouts[node].content.children);
+        let mut placed: Vec<Tile> = placed
+            .map(|(child, bounds)| Tile {
+                bounds: Rect { corner: inset + bounds.corner, ..*bounds },
+                is_region: self.shapes[*child].kind == ShapeKind::Region,
             })
             .collect();
-        if board.figure.nodes[node].is_tiled {
+        if context.figure.nodes[node].is_tiled {
             self.dividers.extend(tiles::stretch(&mut placed, self.shapes[node].bounds));
         }
-        children
-            .iter()
-            .zip(placed)
-            .for_each(|(child, (bounds, _))| self.shapes[*child].bounds = bounds);
+        for (child, tile) in children.iter().zip(placed) {
+            self.shapes[*child].bounds = tile.bounds;
+        }
     }
 
-    /// Its heading, its pins, and the mark of a final state.
-    fn decorate(&mut self, board: Board<'_>, number: usize) {
-        let (node, block, bounds) =
-            (&board.figure.nodes[number], &board.blocks[number], self.shapes[number].bounds);
+    /// Adds a node's heading, its pins, and the mark of a final state.
+    fn decorate(&mut self, context: Context<'_>, number: usize) {
+        let (node, layout, bounds) =
+            (&context.figure.nodes[number], &context.layouts[number], self.shapes[number].bounds);
         let is_plain = node.children.is_empty() && node.kind != ShapeKind::Region && !node.is_final;
         let first = self.labels.len();
         let spare = if node.kind == ShapeKind::Relay {
-            (bounds.size.y - block.heading.size().y) / 2.0 - block.heading_at.y
+            (bounds.size.y - layout.heading.size().y) / 2.0 - layout.heading_at.y
         } else {
             0.0
         };
-        self.write(&block.heading, bounds.corner + block.heading_at + point(0.0, spare));
-        for label in self.labels[first..]
-            .iter_mut()
-            .filter(|label| is_plain && (label.style != TextStyle::NOTE || !node.pins.is_empty()))
-        {
-            let room = bounds.end().x - block.heading_at.x - label.bounds.corner.x;
+        self.write(&layout.heading, bounds.corner + layout.heading_at + point(0.0, spare));
+        for label in &mut self.labels[first..] {
+            if !is_plain || (label.style == TextStyle::NOTE && node.pins.is_empty()) {
+                continue;
+            }
+            let room = bounds.end().x - layout.heading_at.x - label.bounds.corner.x;
             (label.is_centred, label.bounds.size.x) = (true, label.bounds.size.x.max(room));
         }
-        if let Some(title) = self.labels.get_mut(first).filter(|title| title.text == node.title) {
+        if let Some(title) = self.labels.get_mut(first)
+            && title.text == node.title
+        {
             title.title_of = Some(number);
         }
         if node.is_final {
@@ -104,9 +108,15 @@ impl Scene {
                 origin,
             });
         }
+        self.add_pins(context, number);
+    }
+
+    fn add_pins(&mut self, context: Context<'_>, number: usize) {
+        let (node, layout, bounds) =
+            (&context.figure.nodes[number], &context.layouts[number], self.shapes[number].bounds);
         for (row, pin) in node.pins.iter().enumerate() {
             let (text, y) =
-                (text::printable(&pin.name), bounds.corner.y + pin_height(node, block, row));
+                (text::printable(&pin.name), bounds.corner.y + pin_height(node, layout, row));
             let (size, origin) = (
                 text::size(&text, TextStyle::LINK),
                 Origin {
@@ -156,15 +166,15 @@ impl Scene {
         }
     }
 
-    /// They lie one below the other on its right.
-    fn add_loops(&mut self, board: Board<'_>, node: usize) {
+    /// Adds a node's loops, which lie one below the other on its right.
+    fn add_loops(&mut self, context: Context<'_>, node: usize) {
         let bounds = self.shapes[node].bounds;
         let (x, mut top) = (
             bounds.end().x,
-            bounds.corner.y + ((bounds.size.y - board.loops_size(node).y) / 2.0).floor(),
+            bounds.corner.y + ((bounds.size.y - context.loops_size(node).y) / 2.0).floor(),
         );
-        for &edge in &board.plan.loops[node] {
-            let (label, height) = (&board.labels[edge], board.loop_size(edge).y);
+        for &edge in &context.topology.loops[node] {
+            let (label, height) = (&context.labels[edge], context.loop_size(edge).y);
             let y = top + height / 2.0;
             let points = vec![
                 point(x, y - 7.0),
@@ -175,43 +185,38 @@ impl Scene {
             self.links.push(Link {
                 ends: [node, node],
                 points,
-                origin: board.figure.edges[edge].origin.clone(),
+                origin: context.figure.edges[edge].origin.clone(),
             });
             self.write(label, point(x + LOOP_WIDTH, (y - label.size().y / 2.0).floor()));
             top += height;
         }
     }
 
-    fn add_link(&mut self, board: Board<'_>, edge: usize) {
+    fn add_link(&mut self, context: Context<'_>, edge: usize) {
         let mut stops: Vec<Point> = Vec::new();
-        for &(node, arc) in &board.plan.arcs[edge] {
-            let ((points, label), inset, first) =
-                (&board.blocks[node].content.routes[arc], self.inset(board, node), stops.len());
-            stops.extend(points.iter().map(|at| board.turn(inset + *at)));
-            if board.plan.levels[node].arcs[arc].is_reversed {
+        for &ArcId { node, arc } in &context.topology.arcs[edge] {
+            let Route { points, label } = &context.layouts[node].content.routes[arc];
+            let (inset, first) = (self.inset(context, node), stops.len());
+            stops.extend(points.iter().map(|at| context.turn(inset + *at)));
+            if context.topology.levels[node].arcs[arc].is_reversed {
                 stops[first..].reverse();
             }
-            label.iter().for_each(|corner| self.write(&board.labels[edge], inset + *corner));
+            if let Some(corner) = label {
+                self.write(&context.labels[edge], inset + *corner);
+            }
         }
-        let ends = board.figure.edges[edge].ends.map(|end| end.node);
+        let ends = context.figure.edges[edge].ends.map(|end| end.node);
         let [start, end] = [(0, stops[0]), (1, stops[stops.len() - 1])].map(|(tip, nearest)| {
             let bounds = self.shapes[ends[tip]].bounds;
-            point(
-                nearest.x,
-                board
-                    .turn(if board.plan.sides[edge][tip] == TOP {
-                        bounds.corner
-                    } else {
-                        bounds.end()
-                    })
-                    .y,
-            )
+            let is_top = context.topology.sides[edge][tip] == TOP;
+            let corner = if is_top { bounds.corner } else { bounds.end() };
+            point(nearest.x, context.turn(corner).y)
         });
         let points = curve([start].into_iter().chain(stops).chain([end]))
             .into_iter()
-            .map(|at| board.turn(at))
+            .map(|at| context.turn(at))
             .collect();
-        self.links.push(Link { ends, points, origin: board.figure.edges[edge].origin.clone() });
+        self.links.push(Link { ends, points, origin: context.figure.edges[edge].origin.clone() });
     }
 }
 

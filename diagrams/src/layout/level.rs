@@ -6,12 +6,18 @@ use super::{BOTTOM, TOP, Tip};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Level {
-    /// The children come first, in their order.
+    /// The vertices. The children come first, in their order.
     pub(super) vertices: Vec<Vertex>,
     pub(super) arcs: Vec<Arc>,
     pub(super) ranks: Vec<i32>,
-    /// The vertices of each connected part, and its arcs.
-    pub(super) parts: Vec<(Vec<usize>, Vec<usize>)>,
+    pub(super) subgraphs: Vec<Subgraph>,
+}
+
+/// A connected component of a level, as the numbers of its vertices and of its arcs.
+#[derive(Clone, Debug)]
+pub(super) struct Subgraph {
+    pub(super) vertices: Vec<usize>,
+    pub(super) arcs: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,15 +34,21 @@ pub(super) struct Arc {
     pub(super) edge: usize,
     /// The upper vertex and the lower one.
     pub(super) ends: [usize; 2],
-    /// Whether the edge runs up it.
+    /// Whether the edge runs up the arc.
     pub(super) is_reversed: bool,
     pub(super) has_label: bool,
 }
 
 impl Arc {
-    /// The end of its edge that lies beyond its own top or bottom.
+    /// An arc without a label, along which its edge goes `from` one vertex `to` another.
+    pub(super) fn along(edge: usize, [from, to]: [usize; 2], is_reversed: bool) -> Self {
+        let ends = if is_reversed { [to, from] } else { [from, to] };
+        Self { edge, ends, is_reversed, has_label: false }
+    }
+
+    /// The end of the edge that lies beyond the arc's top or bottom.
     pub(super) fn tip(self, side: usize) -> Tip {
-        (self.edge, side ^ usize::from(self.is_reversed))
+        Tip { edge: self.edge, end: side ^ usize::from(self.is_reversed) }
     }
 }
 
@@ -51,14 +63,14 @@ impl Level {
         self.ranks[arc.ends[BOTTOM]] - self.ranks[arc.ends[TOP]]
     }
 
-    /// Gates come above or below all else in their part.
+    /// Gives each vertex its rank. Gates come above or below all else in their subgraph.
     pub(super) fn rank(&mut self) {
         let is_gate = |vertex: &usize| matches!(self.vertices[*vertex], Vertex::Gate(..));
         let inner: Vec<[usize; 2]> =
             self.arcs.iter().map(|arc| arc.ends).filter(|ends| !ends.iter().any(is_gate)).collect();
         let mut ranks = ranks(self.vertices.len(), &inner);
-        let parts = self.connected_parts();
-        for (vertices, _) in &parts {
+        let subgraphs = self.connected_subgraphs();
+        for Subgraph { vertices, .. } in &subgraphs {
             let used =
                 vertices.iter().filter(|vertex| !is_gate(vertex)).map(|vertex| ranks[*vertex]);
             let beyond = [used.clone().min().unwrap_or(0) - 1, used.max().unwrap_or(0) + 1];
@@ -68,30 +80,34 @@ impl Level {
                 }
             }
         }
-        (self.ranks, self.parts) = (ranks, parts);
+        (self.ranks, self.subgraphs) = (ranks, subgraphs);
     }
 
-    fn connected_parts(&self) -> Vec<(Vec<usize>, Vec<usize>)> {
+    fn connected_subgraphs(&self) -> Vec<Subgraph> {
         let both_ways = self.arcs.iter().flat_map(|&Arc { ends: [a, b], .. }| [[a, b], [b, a]]);
         let neighbours = successors(self.vertices.len(), both_ways);
-        let mut part_of: Vec<Option<usize>> = vec![None; self.vertices.len()];
-        let mut parts: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+        let mut subgraph_of: Vec<Option<usize>> = vec![None; self.vertices.len()];
+        let mut subgraphs: Vec<Subgraph> = Vec::new();
         for start in 0..self.vertices.len() {
             let (mut pending, mut members) = (vec![start], Vec::<usize>::new());
             while let Some(vertex) = pending.pop() {
-                if part_of[vertex].is_none() {
-                    part_of[vertex] = Some(parts.len());
+                if subgraph_of[vertex].is_none() {
+                    subgraph_of[vertex] = Some(subgraphs.len());
                     members.push(vertex);
                     pending.extend(&neighbours[vertex]);
                 }
             }
             members.sort_unstable();
-            parts.extend((!members.is_empty()).then(|| (members, Vec::new())));
+            if !members.is_empty() {
+                subgraphs.push(Subgraph { vertices: members, arcs: Vec::new() });
+            }
         }
         for (number, arc) in self.arcs.iter().enumerate() {
-            part_of[arc.ends[TOP]].into_iter().for_each(|part| parts[part].1.push(number));
+            if let Some(subgraph) = subgraph_of[arc.ends[TOP]] {
+                subgraphs[subgraph].arcs.push(number);
+            }
         }
-        parts
+        subgraphs
     }
 }
 
@@ -113,7 +129,9 @@ pub(super) fn order(count: usize, first: usize, links: &[[usize; 2]]) -> Vec<usi
     let [deep, broad] =
         [depth_first(&next, roots()), breadth_first(&next, roots())].map(|sorted| {
             let mut places = vec![0; count];
-            sorted.into_iter().enumerate().for_each(|(place, vertex)| places[vertex] = place);
+            for (place, vertex) in sorted.into_iter().enumerate() {
+                places[vertex] = place;
+            }
             places
         });
     if length(&deep) <= 2 * length(&broad) + 20 { deep } else { broad }
@@ -121,24 +139,29 @@ pub(super) fn order(count: usize, first: usize, links: &[[usize; 2]]) -> Vec<usi
 
 fn successors(count: usize, links: impl Iterator<Item = [usize; 2]>) -> Vec<Vec<usize>> {
     let mut next: Vec<Vec<usize>> = vec![Vec::new(); count];
-    links.for_each(|[from, to]| next[from].push(to));
+    for [from, to] in links {
+        next[from].push(to);
+    }
     next
 }
 
-/// In reverse postorder, which is a topological one if there is no cycle.
+/// The vertices in reverse postorder, which is a topological order if there is no cycle.
 fn depth_first(next: &[Vec<usize>], roots: impl Iterator<Item = usize>) -> Vec<usize> {
     let (mut is_seen, mut finished) = (vec![false; next.len()], Vec::<usize>::new());
     let mut path: Vec<(usize, std::slice::Iter<'_, usize>)> = Vec::new();
     for root in roots {
-        let mut found = Some(root).filter(|root| !is_seen[*root]);
-        loop {
-            if let Some(vertex) = found {
-                is_seen[vertex] = true;
-                path.push((vertex, next[vertex].iter()));
+        if std::mem::replace(&mut is_seen[root], true) {
+            continue;
+        }
+        path.push((root, next[root].iter()));
+        while let Some((vertex, untried)) = path.last_mut() {
+            if let Some(&unseen) = untried.find(|other| !is_seen[**other]) {
+                is_seen[unseen] = true;
+                path.push((unseen, next[unseen].iter()));
+            } else {
+                finished.push(*vertex);
+                path.pop();
             }
-            let Some((_, untried)) = path.last_mut() else { break };
-            found = untried.copied().find(|vertex| !is_seen[*vertex]);
-            finished.extend(path.pop_if(|_| found.is_none()).map(|(vertex, _)| vertex));
         }
     }
     finished.reverse();
@@ -159,7 +182,8 @@ fn breadth_first(next: &[Vec<usize>], roots: impl Iterator<Item = usize>) -> Vec
     sorted
 }
 
-/// Each vertex is as high as it can be, unless more links leave it than enter it: then as low.
+/// The rank of each vertex. A vertex is as high as it can be, unless more links leave it than enter
+/// it: then as low.
 fn ranks(count: usize, downward: &[[usize; 2]]) -> Vec<i32> {
     let next = successors(count, downward.iter().copied());
     let (sorted, mut ranks, mut entering) =

@@ -1,37 +1,44 @@
 //! From a figure to a scene.
 //!
-//! 1. [`plan`] decides, for the children of each node, which lie above which. An edge that crosses
+//! 1. [`topology`] decides, for the children of each node, which lie above which. An edge that crosses
 //!    borders is split into an *arc* for each level that it passes, which meet at *gates*.
 //! 2. From the innermost nodes outward, [`layers`] has dagre place the children of one node and
 //!    routes the arcs between them, or [`tiles`] puts regions side by side. [`frame`] adds the title.
 //!    So a node's size is known before it is placed, and nothing can stick out of it or overlap.
 //! 3. [`assemble`] adds up the offsets, and joins each edge's arcs into one curve.
 //!
-//! It is all worded for a flow downward. A figure that flows to the right is turned on the way in and out.
+//! The layout is worded for a flow downward. A figure that flows to the right is turned on the way
+//! in and out.
 
 mod assemble;
 mod frame;
 mod layers;
 mod level;
-mod plan;
+
 mod routes;
 mod tiles;
+mod topology;
 
 use std::collections::HashMap;
 
 use harelay_statecharts::Diagnostic;
 
-use self::plan::Plan;
+use self::topology::Topology;
 use crate::figure::Figure;
 use crate::geometry::{Point, Rect, point};
-use crate::text::Paragraph;
-use crate::{Scene, TextStyle};
+use crate::scene::Scene;
+use crate::text::{Paragraph, TextStyle};
 
-/// Of nodes and edges together, and of the ranks that all edges pass.
+/// The limit on nodes and edges together, and on the ranks that all edges pass.
 const LARGEST: usize = 20_000;
 
-/// One end of an edge: its number, and 0 for its tail or 1 for its head.
-type Tip = (usize, usize);
+/// An end of an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Tip {
+    edge: usize,
+    /// 0 for the tail, or 1 for the head.
+    end: usize,
+}
 
 /// The top and the bottom, as indexes.
 const TOP: usize = 0;
@@ -39,7 +46,7 @@ const BOTTOM: usize = 1;
 
 /// A node with all that is in it, measured from its own corner.
 #[derive(Clone, Debug, Default)]
-struct Block {
+struct NodeLayout {
     size: Point,
     heading: Paragraph,
     heading_at: Point,
@@ -54,65 +61,85 @@ struct Content {
     size: Point,
     /// Where each child is.
     children: Vec<Rect>,
-    /// For each arc, its points from the top down, and the corner of its label.
-    routes: Vec<(Vec<Point>, Option<Point>)>,
+    /// The route of each arc.
+    routes: Vec<Route>,
     /// How far along its side each edge passes that goes on to something inside.
     gates: HashMap<Tip, f64>,
 }
 
+/// Where an arc is drawn.
+#[derive(Clone, Debug, Default)]
+struct Route {
+    /// The points, from the top down.
+    points: Vec<Point>,
+    /// The corner of the label, if the arc has one.
+    label: Option<Point>,
+}
+
 pub(crate) fn lay_out(mut figure: Figure) -> Result<Scene, Diagnostic> {
     check_size(figure.nodes.len() + figure.edges.len(), "shapes and links")?;
-    let plan = Plan::within_budget(&mut figure);
-    check_size(plan.lengths().sum(), "stretches of line")?;
+    let topology = Topology::within_budget(&mut figure);
+    check_size(topology.lengths().sum(), "stretches of line")?;
     let labels: Vec<Paragraph> = figure
         .edges
         .iter()
         .map(|edge| Paragraph::default().with(&edge.label, TextStyle::LINK, &edge.origin))
         .collect();
-    let mut blocks: Vec<Block> = vec![Block::default(); figure.nodes.len()];
+    let mut layouts: Vec<NodeLayout> = vec![NodeLayout::default(); figure.nodes.len()];
     for node in (0..figure.nodes.len()).rev() {
-        let board = Board { figure: &figure, plan: &plan, labels: &labels, blocks: &blocks };
+        let context =
+            Context { figure: &figure, topology: &topology, labels: &labels, layouts: &layouts };
         let content = if figure.nodes[node].is_tiled {
-            tiles::arrange(board, node)
+            tiles::arrange(context, node)
         } else {
-            layers::arrange(board, node)
+            layers::arrange(context, node)
         };
-        blocks[node] = frame::around(board, node, content);
+        layouts[node] = frame::around(context, node, content);
     }
-    Ok(assemble::scene(Board { figure: &figure, plan: &plan, labels: &labels, blocks: &blocks }))
+    Ok(assemble::scene(Context {
+        figure: &figure,
+        topology: &topology,
+        labels: &labels,
+        layouts: &layouts,
+    }))
 }
 
 fn check_size(count: usize, what: &str) -> Result<(), Diagnostic> {
-    let error = || {
-        Diagnostic::error(format!("{count} {what} are past the limit of {LARGEST} for a picture"))
-    };
-    if count > LARGEST { Err(error().with_hint("DOT and Mermaid have no limit")) } else { Ok(()) }
+    if count <= LARGEST {
+        return Ok(());
+    }
+    let message = format!("{count} {what} are past the limit of {LARGEST} for a picture");
+    Err(Diagnostic::error(message).with_hint("DOT and Mermaid have no limit"))
 }
 
-/// What is known so far.
+/// What the layout knows so far.
 #[derive(Clone, Copy)]
-struct Board<'a> {
+struct Context<'a> {
     figure: &'a Figure,
-    plan: &'a Plan,
-    /// By edge.
+    topology: &'a Topology,
+    /// The label of each edge.
     labels: &'a [Paragraph],
-    /// By node.
-    blocks: &'a [Block],
+    /// The layout of each node.
+    layouts: &'a [NodeLayout],
 }
 
-impl Board<'_> {
+impl Context<'_> {
     fn turn(self, at: Point) -> Point {
         at.turned(self.figure.is_across())
     }
 
     /// How far along a node's side an edge must meet it, if a gate or a pin says so.
     fn fixed_offset(self, node: usize, tip: Tip) -> Option<f64> {
-        let (block, end) = (&self.blocks[node], self.figure.edges[tip.0].ends[tip.1]);
-        let gate = block.content.gates.get(&tip).map(|offset| self.turn(block.inset).x + offset);
-        gate.or(end
-            .pin
-            .filter(|_| end.node == node)
-            .map(|pin| frame::pin_height(&self.figure.nodes[node], block, pin)))
+        let (layout, end) = (&self.layouts[node], self.figure.edges[tip.edge].ends[tip.end]);
+        if let Some(offset) = layout.content.gates.get(&tip) {
+            return Some(self.turn(layout.inset).x + offset);
+        }
+        match end.pin {
+            Some(pin) if end.node == node => {
+                Some(frame::pin_height(&self.figure.nodes[node], layout, pin))
+            }
+            _ => None,
+        }
     }
 
     /// The room that one of a node's loops takes beside it.
@@ -121,9 +148,9 @@ impl Board<'_> {
         point(label.x + assemble::LOOP_WIDTH, label.y.max(20.0) + 6.0)
     }
 
-    /// The same for all of them.
+    /// The room that all of a node's loops take beside it.
     fn loops_size(self, node: usize) -> Point {
-        let each = self.plan.loops[node].iter().map(|edge| self.loop_size(*edge));
+        let each = self.topology.loops[node].iter().map(|edge| self.loop_size(*edge));
         each.fold(Point::default(), |all, one| point(all.x.max(one.x), all.y + one.y))
     }
 }

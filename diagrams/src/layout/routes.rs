@@ -1,4 +1,4 @@
-//! Routes the arcs of one connected part.
+//! Routes the arcs of one connected subgraph.
 //!
 //! Each rank is a *band*, and so is each half rank between two, where most labels are. Within a band
 //! a line runs straight down, in room that dagre has kept for it. It bends only in the gaps between
@@ -6,65 +6,89 @@
 
 use std::collections::HashMap;
 
-use super::layers::{LABEL_GAP, Spread, label_size, room};
-use super::level::{Level, Vertex};
-use super::{BOTTOM, Board, TOP, Tip};
+use super::level::{Arc, Level, Subgraph, Vertex};
+use super::{BOTTOM, Context, Route, TOP, Tip};
 use crate::geometry::{Point, Rect, point};
 
-/// Between two bands, if no line bends there.
+/// The gap between a line and its label.
+pub(super) const LABEL_GAP: f64 = 6.0;
+/// The gap between two bands, if no line bends there.
 const LEAST_GAP: f64 = 16.0;
 /// How far a line runs straight before it meets a box.
 const STUB: f64 = 7.0;
-/// Between the lines that meet one side of a box.
+/// The gap between the lines that meet one side of a box.
 const SPACING: f64 = 14.0;
 
-/// Measured from its own corner.
-pub(super) struct Part {
+/// How far along its layer each thing of a subgraph lies.
+pub(super) struct Spread {
+    /// The left side of each vertex, in the order of the subgraph's.
+    pub(super) vertices: Vec<f64>,
+    /// For each arc, where it passes each rank between its ends, and each half rank.
+    pub(super) arcs: Vec<Vec<f64>>,
+}
+
+/// The size of a vertex, with the loops beside it.
+pub(super) fn room(context: Context<'_>, vertex: Vertex) -> Point {
+    let Vertex::Child(node) = vertex else { return Point::default() };
+    context.turn(context.layouts[node].size) + point(context.loops_size(node).x, 0.0)
+}
+
+/// The size of an arc's label, with the gap before it; zero if there is none.
+pub(super) fn label_size(context: Context<'_>, arc: Arc) -> Point {
+    let label = &context.labels[arc.edge];
+    if arc.has_label && !label.0.is_empty() {
+        context.turn(label.size()) + point(LABEL_GAP, 0.0)
+    } else {
+        Point::default()
+    }
+}
+
+/// A subgraph that has been laid out, measured from its own corner.
+pub(super) struct Placement {
     pub(super) size: Point,
-    /// Each with its vertex.
+    /// The bounds of the children, each with its vertex.
     pub(super) children: Vec<(usize, Rect)>,
-    /// Each with its arc, and the corner of its label.
-    pub(super) routes: Vec<(usize, Vec<Point>, Option<Point>)>,
+    /// The routes, each with its arc.
+    pub(super) routes: Vec<(usize, Route)>,
     pub(super) gates: Vec<(Tip, f64)>,
 }
 
 /// An arc in the bands.
 struct Track {
-    /// The bands that it has a point in, and how far along each.
+    /// The bands that the arc has a point in, and how far along each.
     stops: Vec<(usize, f64)>,
     label: (usize, f64),
 }
 
 struct Router<'a> {
-    board: Board<'a>,
+    context: Context<'a>,
     level: &'a Level,
     arcs: &'a [usize],
     first_rank: i32,
-    /// By vertex.
+    /// The left side of each vertex.
     lefts: HashMap<usize, f64>,
-    /// By band.
+    /// The height of each band.
     heights: Vec<f64>,
 }
 
-impl Part {
+impl Placement {
     pub(super) fn new(
-        board: Board<'_>,
+        context: Context<'_>,
         level: &Level,
-        (vertices, arcs): (&[usize], &[usize]),
+        subgraph: &Subgraph,
         mut spread: Spread,
     ) -> Self {
+        let Subgraph { vertices, arcs } = subgraph;
         let start = spread
             .vertices
             .iter()
             .chain(spread.arcs.iter().flatten())
             .copied()
             .fold(f64::INFINITY, f64::min);
-        spread
-            .vertices
-            .iter_mut()
-            .chain(spread.arcs.iter_mut().flatten())
-            .for_each(|x| *x -= start);
-        let router = Router::new(board, level, (vertices, arcs), &spread);
+        for x in spread.vertices.iter_mut().chain(spread.arcs.iter_mut().flatten()) {
+            *x -= start;
+        }
+        let router = Router::new(context, level, subgraph, &spread);
         let tracks = router.tracks(&spread);
         let turns = router.turns(&tracks);
         let tops = router.tops(&tracks, &turns);
@@ -83,11 +107,11 @@ impl Part {
             vertices.iter().filter_map(|vertex| Some((*vertex, bounds(*vertex)?))).collect();
         let mut width = vertices
             .iter()
-            .map(|vertex| router.lefts[vertex] + room(board, level.vertices[*vertex]).x)
+            .map(|vertex| router.lefts[vertex] + room(context, level.vertices[*vertex]).x)
             .fold(0.0, f64::max);
         let (mut routes, mut gates) = (Vec::new(), Vec::new());
         for (&number, Track { stops, label: (band, x) }) in arcs.iter().zip(tracks) {
-            let (arc, label) = (level.arcs[number], label_size(board, level.arcs[number]));
+            let (arc, label) = (level.arcs[number], label_size(context, level.arcs[number]));
             let passes = |&(band, x): &(usize, f64)| {
                 [point(x, tops[band]), point(x, tops[band] + router.heights[band])]
             };
@@ -106,15 +130,10 @@ impl Part {
                 }
             }
             width = stops.iter().map(|(_, x)| *x).fold(width.max(x + label.x), f64::max);
-            routes.push((
-                number,
-                points,
-                Some(point(
-                    x + LABEL_GAP,
-                    tops[band] + ((router.heights[band] - label.y) / 2.0).floor(),
-                ))
-                .filter(|_| label.x > 0.0),
-            ));
+            let corner =
+                point(x + LABEL_GAP, tops[band] + ((router.heights[band] - label.y) / 2.0).floor());
+            let label = if label.x > 0.0 { Some(corner) } else { None };
+            routes.push((number, Route { points, label }));
         }
         Self {
             size: point(width, tops[tops.len() - 1] + router.heights[tops.len() - 1]),
@@ -127,16 +146,16 @@ impl Part {
 
 impl<'a> Router<'a> {
     fn new(
-        board: Board<'a>,
+        context: Context<'a>,
         level: &'a Level,
-        (vertices, arcs): (&[usize], &'a [usize]),
+        Subgraph { vertices, arcs }: &'a Subgraph,
         spread: &Spread,
     ) -> Self {
         let ranks = vertices.iter().map(|vertex| level.ranks[*vertex]);
         let (first_rank, last_rank) = (ranks.clone().min().unwrap_or(0), ranks.max().unwrap_or(0));
         let lefts = vertices.iter().copied().zip(spread.vertices.iter().copied()).collect();
         let mut router = Self {
-            board,
+            context,
             level,
             arcs,
             first_rank,
@@ -145,9 +164,10 @@ impl<'a> Router<'a> {
         };
         let boxes = vertices
             .iter()
-            .map(|vertex| (router.band(*vertex), room(board, level.vertices[*vertex]).y));
-        let labels =
-            arcs.iter().map(|arc| (router.label_band(*arc), label_size(board, level.arcs[*arc]).y));
+            .map(|vertex| (router.band(*vertex), room(context, level.vertices[*vertex]).y));
+        let labels = arcs
+            .iter()
+            .map(|arc| (router.label_band(*arc), label_size(context, level.arcs[*arc]).y));
         for (band, height) in boxes.chain(labels).collect::<Vec<(usize, f64)>>() {
             router.heights[band] = router.heights[band].max(height);
         }
@@ -162,13 +182,14 @@ impl<'a> Router<'a> {
         self.level.arcs[arc].ends.map(|vertex| self.band(vertex)).into_iter().sum::<usize>() / 2
     }
 
-    /// `None` unless it is a child.
+    /// The size of a vertex that is a child.
     fn size(&self, vertex: usize) -> Option<Point> {
         let Vertex::Child(node) = self.level.vertices[vertex] else { return None };
-        Some(self.board.turn(self.board.blocks[node].size))
+        Some(self.context.turn(self.context.layouts[node].size))
     }
 
-    /// A line does not stop in a band that has nothing in it, unless it ends or turns there.
+    /// The track of each arc. A line does not stop in a band that has nothing in it, unless it ends
+    /// or turns there.
     fn tracks(&self, spread: &Spread) -> Vec<Track> {
         let meetings = self.meetings(spread);
         let track = |((&number, passes), meetings): ((&usize, &Vec<f64>), [Option<f64>; 2])| {
@@ -183,20 +204,19 @@ impl<'a> Router<'a> {
                 .ends
                 .iter()
                 .any(|vertex| self.level.vertices[*vertex] == Vertex::Turn);
-            let direct = meetings[TOP]
-                .or(meetings[BOTTOM])
-                .filter(|_| turns && passes.len() == 1 && self.heights[upper + 1] == 0.0);
-            let between =
-                (upper + 1..).zip(passes.iter().map(|x| direct.unwrap_or(*x))).filter(is_needed);
-            let stops = meetings[TOP]
-                .map(|x| (upper, x))
-                .into_iter()
-                .chain(between)
-                .chain(meetings[BOTTOM].map(|x| (lower, x)));
-            Track {
-                stops: stops.collect(),
-                label: (self.label_band(number), passes[passes.len() / 2]),
+            let is_direct = turns && passes.len() == 1 && self.heights[upper + 1] == 0.0;
+            let direct = if is_direct { meetings[TOP].or(meetings[BOTTOM]) } else { None };
+            let mut stops: Vec<(usize, f64)> = Vec::new();
+            if let Some(x) = meetings[TOP] {
+                stops.push((upper, x));
             }
+            stops.extend(
+                (upper + 1..).zip(passes.iter().map(|x| direct.unwrap_or(*x))).filter(is_needed),
+            );
+            if let Some(x) = meetings[BOTTOM] {
+                stops.push((lower, x));
+            }
+            Track { stops, label: (self.label_band(number), passes[passes.len() / 2]) }
         };
         self.arcs.iter().zip(&spread.arcs).zip(meetings).map(track).collect()
     }
@@ -206,7 +226,7 @@ impl<'a> Router<'a> {
         let fixed = |arc: usize, side: usize| {
             let arc = self.level.arcs[self.arcs[arc]];
             let Vertex::Child(node) = self.level.vertices[arc.ends[side]] else { return None };
-            Some(self.lefts[&arc.ends[side]] + self.board.fixed_offset(node, arc.tip(side))?)
+            Some(self.lefts[&arc.ends[side]] + self.context.fixed_offset(node, arc.tip(side))?)
         };
         let mut meetings: Vec<[Option<f64>; 2]> =
             (0..self.arcs.len()).map(|arc| [fixed(arc, TOP), fixed(arc, BOTTOM)]).collect();
@@ -272,9 +292,9 @@ impl<'a> Router<'a> {
         for pair in tracks.iter().flat_map(|track| track.stops.windows(2)) {
             let share =
                 (0.22 * (pair[0].1 - pair[1].1).abs()).min(70.0) / (pair[1].0 - pair[0].0) as f64;
-            gaps[pair[0].0..pair[1].0]
-                .iter_mut()
-                .for_each(|gap| *gap = gap.max(LEAST_GAP + share.round()));
+            for gap in &mut gaps[pair[0].0..pair[1].0] {
+                *gap = gap.max(LEAST_GAP + share.round());
+            }
         }
         for arc in self.arcs.iter().map(|arc| self.level.arcs[*arc]) {
             for (side, vertex) in arc.ends.into_iter().enumerate() {

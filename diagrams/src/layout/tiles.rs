@@ -1,20 +1,30 @@
 //! Places the regions of a parallel state side by side.
 
-use super::{Board, Content};
-use crate::ShapeKind;
+use super::topology::Passage;
+use super::{Content, Context};
 use crate::geometry::{Point, Rect, point};
+use crate::scene::ShapeKind;
 
-/// Around a history, which lies among the regions.
+/// The margin around a history, which lies among the regions.
 const MARGIN: f64 = 10.0;
 
-/// If no edge has to get out, many or wide regions wrap into rows. The regions of a row are of one height.
-pub(super) fn arrange(board: Board<'_>, node: usize) -> Content {
-    let (children, passages) = (&board.figure.nodes[node].children, &board.plan.passages[node]);
+/// A child of a parallel state, in its place.
+pub(super) struct Tile {
+    pub(super) bounds: Rect,
+    /// False for a history.
+    pub(super) is_region: bool,
+}
+
+/// Places the children of a parallel state. If no edge has to get out, many or wide regions wrap
+/// into rows. The regions of a row are of one height.
+pub(super) fn arrange(context: Context<'_>, node: usize) -> Content {
+    let (children, passages) =
+        (&context.figure.nodes[node].children, &context.topology.passages[node]);
     let margin = |child: usize| {
-        if board.figure.nodes[child].kind == ShapeKind::Region { 0.0 } else { MARGIN }
+        if context.figure.nodes[child].kind == ShapeKind::Region { 0.0 } else { MARGIN }
     };
     let cell = |child: usize| {
-        Rect { size: board.blocks[child].size, ..Rect::default() }.grown(margin(child)).size
+        Rect { size: context.layouts[child].size, ..Rect::default() }.grown(margin(child)).size
     };
     let area: f64 = children.iter().map(|child| cell(*child).x * cell(*child).y).sum();
     let row = if children.len() > 4 { 900.0 } else { 1400.0 };
@@ -30,31 +40,29 @@ pub(super) fn arrange(board: Board<'_>, node: usize) -> Content {
         content.size = point(content.size.x.max(tile.end().x), content.size.y.max(tile.end().y));
         corner.x = tile.end().x;
     }
-    // Those that end at a region share its side.
-    let mut ending = vec![(0.0, 1.0); children.len()];
-    let through = |&(tip, seat): &(super::Tip, usize)| board.fixed_offset(children[seat], tip);
-    passages
-        .iter()
-        .filter(|passage| through(passage).is_none())
-        .for_each(|(_, seat)| ending[*seat].1 += 1.0);
-    for passage @ &(tip, seat) in passages {
-        let (tile, (nth, shares)) = (content.children[seat], &mut ending[seat]);
-        let offset = through(passage).unwrap_or_else(|| {
-            *nth += 1.0;
-            (tile.size.x * *nth / *shares).round()
+    // The edges that end at a region share its side evenly.
+    let fixed = |passage: &Passage| context.fixed_offset(children[passage.seat], passage.tip);
+    let (mut placed, mut shares) = (vec![0.0; children.len()], vec![1.0; children.len()]);
+    for passage in passages.iter().filter(|passage| fixed(passage).is_none()) {
+        shares[passage.seat] += 1.0;
+    }
+    for passage @ &Passage { tip, seat } in passages {
+        let tile = content.children[seat];
+        let offset = fixed(passage).unwrap_or_else(|| {
+            placed[seat] += 1.0;
+            (tile.size.x * placed[seat] / shares[seat]).round()
         });
         content.gates.insert(tip, tile.corner.x + offset);
     }
     content
 }
 
-/// Has the regions fill their state, whose `bounds` are final. It gives the lines between them.
-pub(super) fn stretch(tiles: &mut [(Rect, bool)], bounds: Rect) -> Vec<[Point; 2]> {
-    let cell =
-        |(tile, is_region): &(Rect, bool)| tile.grown(if *is_region { 0.0 } else { MARGIN }).corner;
+/// Has the regions fill their state, whose `bounds` are final. Returns the lines between them.
+pub(super) fn stretch(tiles: &mut [Tile], bounds: Rect) -> Vec<[Point; 2]> {
+    let cell = |tile: &Tile| tile.bounds.grown(if tile.is_region { 0.0 } else { MARGIN }).corner;
     let corners: Vec<Point> = tiles.iter().map(cell).collect();
     let mut dividers: Vec<[Point; 2]> = Vec::new();
-    for (number, (tile, is_region)) in tiles.iter_mut().enumerate() {
+    for (number, tile) in tiles.iter_mut().enumerate() {
         let (own, later) = (corners[number], &corners[number + 1..]);
         let right =
             later.first().filter(|next| next.y == own.y).map_or(bounds.end().x, |next| next.x);
@@ -65,8 +73,8 @@ pub(super) fn stretch(tiles: &mut [(Rect, bool)], bounds: Rect) -> Vec<[Point; 2
         } else {
             dividers.push([own, point(own.x, bottom)]);
         }
-        if *is_region {
-            tile.size = point(right - own.x, bottom - own.y);
+        if tile.is_region {
+            tile.bounds.size = point(right - own.x, bottom - own.y);
         }
     }
     dividers
