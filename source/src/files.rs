@@ -107,10 +107,19 @@ impl Files {
     /// As for [`locate`](Self::locate), or if the file is too large or cannot be decoded.
     pub fn read(&self, from: Option<&Path>, reference: &str) -> Result<(PathBuf, Source), Refusal> {
         let path = self.locate(from, reference)?;
-        match decode::read(&*self.file_system, &path, self.size_limit) {
+        match self.read_located(&path) {
             Ok(source) => Ok((path, source)),
             Err(error) => Err(Refusal::Forbidden(error.quoted())),
         }
+    }
+
+    /// Reads a file that [`locate`](Self::locate) has found.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is too large, or cannot be decoded. The error points into it.
+    pub fn read_located(&self, path: &Path) -> Result<Source, Diagnostic> {
+        decode::read(&*self.file_system, path, self.size_limit)
     }
 
     /// Finds the file that `reference` names, relative to the file `from`.

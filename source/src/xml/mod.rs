@@ -8,4 +8,4 @@ mod parse;
 pub use self::element::{Attribute, Element, qualified_name, tag_name_at};
 pub use self::entities::expansion;
 pub use self::escape::{Context, escape};
-pub use self::parse::{PrefixHint, parse};
+pub use self::parse::{Document, PrefixHint, parse};

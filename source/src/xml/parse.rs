@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use roxmltree::{Document, Error, ParsingOptions};
+use roxmltree::{Document as Tree, Error, ParsingOptions};
 
 use super::element::Element;
 use crate::code;
@@ -33,11 +33,49 @@ pub fn parse<T>(
     read: impl FnOnce(Element<'_, '_>) -> T,
 ) -> Result<T, Diagnostic> {
     let text = without_late_declaration(source.text());
-    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-    match Document::parse_with_options(&text, options) {
-        Ok(document) => Ok(read(Element { node: document.root_element(), source: id })),
-        Err(error) => Err(malformed(source, &error, hints)),
+    let tree = tree(&text).map_err(|error| malformed(source, &error, hints))?;
+    Ok(read(Element { node: tree.root_element(), source: id }))
+}
+
+/// A parsed document with a copy of its text, for a reader that comes back to its elements.
+#[derive(Debug)]
+pub struct Document {
+    parsed: TextAndTree,
+    id: SourceId,
+}
+
+self_cell::self_cell!(
+    struct TextAndTree {
+        owner: String,
+        #[covariant]
+        dependent: Tree,
     }
+
+    impl {Debug}
+);
+
+impl Document {
+    /// Parses `source` as [`parse`] does, and keeps the result.
+    ///
+    /// # Errors
+    ///
+    /// If the text is not well-formed XML.
+    pub fn parse(source: &Source, id: SourceId, hints: &[PrefixHint<'_>]) -> Result<Self, Diagnostic> {
+        let text = without_late_declaration(source.text()).into_owned();
+        match TextAndTree::try_new(text, |text| tree(text)) {
+            Ok(parsed) => Ok(Self { parsed, id }),
+            Err(error) => Err(malformed(source, &error, hints)),
+        }
+    }
+
+    /// The root element.
+    pub fn root(&self) -> Element<'_, '_> {
+        Element { node: self.parsed.borrow_dependent().root_element(), source: self.id }
+    }
+}
+
+fn tree(text: &str) -> Result<Tree<'_>, Error> {
+    Tree::parse_with_options(text, ParsingOptions { allow_dtd: true, ..ParsingOptions::default() })
 }
 
 /// Blank lines before the XML declaration are a common slip. Such a declaration is made an ordinary
