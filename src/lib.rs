@@ -131,6 +131,8 @@ mod runner;
 pub mod script;
 pub mod service;
 mod sync;
+#[cfg(feature = "systems")]
+pub mod systems;
 
 #[cfg(feature = "diagrams")]
 pub use harelay_diagrams as diagrams;
@@ -142,8 +144,6 @@ pub use harelay_statecharts::{Capacity, Compiler};
 pub use harelay_statecharts::{Chart, Event, Fault, Instance, Limits, Loader};
 pub use harelay_statecharts::{Diagnostic, LoadError, Place, Severity, Source};
 pub use harelay_statecharts::{Part, PartId, Record, RecordKind, Snapshot, SnapshotError};
-#[cfg(feature = "systems")]
-pub use harelay_systems as systems;
 pub use runner::{Answer, Closed, Handle, Missed, RecvError, RunError, Runner, Running};
 pub use runner::{SendError, States, Subscription};
 /// The JSON types of event data.

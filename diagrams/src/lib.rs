@@ -26,9 +26,10 @@ mod scene;
 mod text;
 mod tree;
 
+use harelay_source::{Diagnostic, LoadError};
+use harelay_statecharts::Chart;
 use harelay_statecharts::tools::statechart;
-use harelay_statecharts::{Chart, Diagnostic, LoadError};
-use harelay_systems::System;
+use harelay_systems::{System, plan_of};
 
 use self::figure::Figure;
 pub use self::geometry::{Point, Rect};
@@ -53,8 +54,12 @@ impl Diagram {
     }
 
     /// A system's components, ports and couplings.
+    ///
+    /// # Errors
+    ///
+    /// None at present: every system that has been loaded can be drawn.
     pub fn of_system(system: &System) -> Result<Self, LoadError> {
-        figure::of_system(system).map(Self)
+        Ok(Self(figure::of_plan(plan_of(system))))
     }
 
     /// The rows of an indented list: a chart's states, each with its transitions, or a system's

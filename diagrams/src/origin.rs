@@ -1,6 +1,7 @@
 //! From a diagram back to its model.
 
-use harelay_statecharts::{PartId, Place};
+use harelay_source::Place;
+use harelay_statecharts::PartId;
 
 /// What a shape, a link or a label stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,9 +3,10 @@
 use harelay_engine::{Outputs, Port, Ports, Time};
 use serde_json::Value;
 
-use crate::Message;
+use crate::message::Message;
 
-/// An error stops the system, with a fault that names the block and its place in the file.
+/// The result of a transition. An error stops the system, with a fault that names the block and its
+/// place in the file.
 pub type Outcome = Result<(), String>;
 
 /// An atomic model of Parallel DEVS that is told the time, and names its deadline as a time.
@@ -54,43 +55,55 @@ pub type Outcome = Result<(), String>;
 /// ```
 #[allow(unused_variables)]
 pub trait Block: Send {
-    /// Its ports.
+    /// The block's ports.
     fn ports(&self) -> Ports;
 
-    /// When it next gives output and makes an internal transition; [`Time::INFINITY`] for never.
+    /// When the block next gives output and makes an internal transition; [`Time::INFINITY`] for never.
     fn deadline(&self) -> Time;
 
-    /// λ.
+    /// λ: what the block sends at its deadline.
     fn output(&self, now: Time, outputs: &mut Outputs<'_, Message>);
 
-    /// δint.
+    /// δint: the change of state at the deadline, if no input comes then.
+    ///
+    /// # Errors
+    ///
+    /// Fails with the reason, in words, if the block cannot go on.
     fn internal(&mut self, now: Time) -> Outcome;
 
-    /// δext.
+    /// δext: the change of state when input comes before the deadline.
+    ///
+    /// # Errors
+    ///
+    /// Fails with the reason, in words, if the block cannot go on.
     fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome;
 
-    /// δcon.
+    /// δcon: the change of state when input comes at the deadline.
+    ///
+    /// # Errors
+    ///
+    /// Fails with the reason, in words, if the block cannot go on.
     fn confluent(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
         self.internal(now)?;
         self.external(now, bag)
     }
 
-    /// Its state variables, for traces and expectations. Their names must not change.
+    /// The block's state variables, for traces and expectations. Their names must not change.
     fn variables(&self) -> Vec<(&'static str, Value)> {
         Vec::new()
     }
 
-    /// Whether its inputs, other than one called `reset`, are signals. Then each needs one coupling.
+    /// Whether the inputs, other than one called `reset`, are signals. Then each needs one coupling.
     fn takes_signals(&self) -> bool {
         false
     }
 
-    /// Whether its outputs are signals. VCD declares them as numbers then.
+    /// Whether the outputs are signals. VCD declares them as numbers then.
     fn gives_signals(&self) -> bool {
         false
     }
 
-    /// Whether its variables and signals are results, which `harelay run` reports at the end.
+    /// Whether the variables and signals are results, which `harelay run` reports at the end.
     fn has_results(&self) -> bool {
         false
     }

@@ -3,20 +3,22 @@
 use std::sync::Arc;
 
 use harelay_engine::{Nested, Outputs, ParallelAtomic, Port, Ports, Time};
-use harelay_statecharts::{Chart, Diagnostic, Event, Fault, Instance};
+use harelay_source::with_context;
+use harelay_statecharts::{Chart, Event, Fault, Instance};
 use serde_json::{Value, json};
 
-use crate::read::Origin;
-use crate::{Block, Message};
+use crate::block::Block;
+use crate::code;
+use crate::message::{Message, renamed};
+use crate::plan::{ComponentId, Plan, chart_ports};
 
-pub(crate) struct Component {
-    /// Its names from below the system down, joined by dots.
-    pub(crate) path: Arc<str>,
-    origin: Origin,
+pub(crate) struct RunningComponent {
+    /// The component of the plan that this is a run of.
+    pub(crate) id: ComponentId,
     pub(crate) body: Body,
-    /// The time of its last transition.
+    /// The time of the last transition.
     now: Time,
-    /// Once it has failed, it does nothing more.
+    /// Why a block has failed. After that it does nothing more.
     failure: Option<String>,
 }
 
@@ -25,18 +27,16 @@ pub(crate) enum Body {
     Chart(Box<Nested<Instance>>, Arc<ChartPorts>),
 }
 
-/// A chart's ports: `in` and `out` for any event, and then one for each event that it names.
+/// How messages enter and leave a chart.
 pub(crate) struct ChartPorts {
     pub(crate) ports: Ports,
+    /// The event that each input port stands for.
     inputs: Vec<Event>,
 }
 
 impl ChartPorts {
     pub(crate) fn new(chart: &Chart) -> Self {
-        let ports = Ports::new(
-            ["in"].into_iter().chain(chart.inputs()),
-            ["out"].into_iter().chain(chart.outputs()),
-        );
+        let ports = chart_ports(chart);
         Self { inputs: ports.inputs().map(Event::new).collect(), ports }
     }
 
@@ -45,9 +45,7 @@ impl ChartPorts {
         let named = || self.inputs[port.0 as usize].clone();
         match message {
             Message::Event(event) if port == Instance::PORT => event.clone(),
-            Message::Event(event) => {
-                event.data().cloned().into_iter().fold(named(), Event::with_data)
-            }
+            Message::Event(event) => renamed(event, named()),
             Message::Signal(signal) => named().with_data(json!({"value": signal.at(now)})),
         }
     }
@@ -59,7 +57,8 @@ impl ChartPorts {
     }
 }
 
-/// `state`, then `state.ID` for each region, then its data, then `active.ID` for each of `states`.
+/// A chart's variables: `state`, then `state.ID` for each region, then its data, then `active.ID`
+/// for each of `states`.
 pub(crate) fn chart_variables(instance: &mut Instance, states: &[String]) -> Vec<(String, Value)> {
     let lanes = instance.regions().into_iter().map(|(region, active)| {
         (region.map_or("state".to_owned(), |id| format!("state.{id}")), Value::from(active))
@@ -75,22 +74,13 @@ pub(crate) fn chart_variables(instance: &mut Instance, states: &[String]) -> Vec
     variables
 }
 
-impl Component {
-    pub(crate) fn new(path: Arc<str>, origin: Origin, body: Body) -> Self {
-        Self { path, origin, body, now: Time::ZERO, failure: None }
+impl RunningComponent {
+    pub(crate) fn new(id: ComponentId, body: Body) -> Self {
+        Self { id, body, now: Time::ZERO, failure: None }
     }
 
     pub(crate) fn chart(&self) -> Option<&Instance> {
         if let Body::Chart(chart, _) = &self.body { Some(chart.simulation()) } else { None }
-    }
-
-    /// For its inputs, and for its outputs.
-    pub(crate) fn has_signals(&self) -> (bool, bool) {
-        if let Body::Block(block) = &self.body {
-            (block.takes_signals(), block.gives_signals())
-        } else {
-            (false, false)
-        }
     }
 
     pub(crate) fn variables(&mut self, states: &[String]) -> Vec<(String, Value)> {
@@ -104,34 +94,17 @@ impl Component {
         }
     }
 
+    /// Why the component has stopped, if it has.
     #[inline]
-    pub(crate) fn fault(&self, now: Time) -> Option<Fault> {
-        let error =
-            |reason: &str| Diagnostic::error(format!("in `{}` at {now}: {reason}", self.path));
-        match &self.body {
-            Body::Block(_) => {
-                self.failure.as_ref().map(|reason| self.origin.place(error(reason)).into())
-            }
-            Body::Chart(chart, _) => chart.error().map(|fault| {
-                let cause = fault.diagnostic();
-                cause
-                    .hint()
-                    .into_iter()
-                    .fold(
-                        harelay_source::at_place_of(error(cause.message()), cause),
-                        Diagnostic::with_hint,
-                    )
-                    .into()
-            }),
-        }
+    pub(crate) fn fault(&self, now: Time, plan: &Plan) -> Option<Fault> {
+        let cause = match &self.body {
+            Body::Block(_) => plan.point(code::BLOCK_FAULT.error(self.failure.as_ref()?), self.id),
+            Body::Chart(chart, _) => chart.error()?.diagnostic().clone(),
+        };
+        Some(with_context(cause, &format!("in `{}` at {now}", plan[self.id].path)).into())
     }
 
-    /// A diagnostic at its element.
-    pub(crate) fn place(&self, diagnostic: Diagnostic) -> Diagnostic {
-        self.origin.place(diagnostic)
-    }
-
-    /// `bag` is empty for an internal transition.
+    /// Makes a transition of any kind. `bag` is empty for an internal one.
     fn change(&mut self, elapsed: Time, is_due: bool, bag: &[(Port, Message)]) {
         self.now += elapsed;
         let now = self.now;
@@ -152,7 +125,7 @@ impl Component {
     }
 }
 
-impl ParallelAtomic for Component {
+impl ParallelAtomic for RunningComponent {
     type Message = Message;
 
     fn ports(&self) -> Ports {
@@ -175,7 +148,9 @@ impl ParallelAtomic for Component {
             Body::Block(block) => block.output(self.now + self.time_advance(), outputs),
             Body::Chart(chart, ports) => {
                 for (_, event) in Outputs::capture(|events| chart.output(events)) {
-                    ports.exits(&event).for_each(|port| outputs.send(port, event.clone().into()));
+                    for port in ports.exits(&event) {
+                        outputs.send(port, event.clone().into());
+                    }
                 }
             }
         }

@@ -1,46 +1,36 @@
 //! Systems: statecharts and ready-made blocks, coupled as one Parallel DEVS model.
 //!
-//! A [`SystemLoader`] reads a system file into a [`System`], which is a
-//! [`Simulation`](harelay_engine::Simulation). A [`Tracer`] writes what happens in it to files, and a
-//! [`Plot`] draws such a trace. Blocks of your own implement [`Block`].
+//! A [`SystemLoader`] reads a system file into a [`Plan`](plan::Plan), which is plain data, and builds
+//! from that a [`System`], which is a [`Simulation`](harelay_engine::Simulation). A [`Tracer`] writes
+//! what happens in a run to files, and a [`Plot`] draws such a trace. Further blocks implement [`Block`].
 //!
-//! ```
-//! use harelay_engine::{Simulation, Time};
-//! use harelay_systems::SystemLoader;
-//!
-//! let mut cooling = SystemLoader::default().set("start", "90").parse(
-//!     r#"<system xmlns="urn:harelay:system:1">
-//!          <parameter name="start" value="100"/>
-//!          <integrator name="tea" initial="$start"/>
-//!          <function name="loss" expr="(20 - tea) / 10min"/>
-//!          <couple from="tea" to="loss.tea"/>
-//!          <couple from="loss" to="tea"/>
-//!        </system>"#,
-//! )?;
-//! cooling.advance(Time::from_secs(600))?;
-//! assert!(cooling.holds("abs(tea.out - (20 + 70 * exp(-1))) < 0.01")?);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
+//! Users import this crate as `harelay::systems`, whose documentation has an example. That module
+//! leaves out [`plan`], [`plan_of`] and [`load_plan`], which serve the other crates of Harelay.
 
 mod block;
 mod blocks;
 mod choice;
+mod code;
 mod component;
 mod expression;
+mod formula;
+mod loader;
 mod message;
-#[doc(hidden)]
-pub mod outline;
+mod network;
+pub mod plan;
 mod plot;
 mod read;
 mod roots;
 mod run;
+mod settings;
 mod system;
 mod trace;
 
 pub use block::{Block, Outcome};
+pub use loader::{Model, SystemLoader, load_plan};
 pub use message::{Message, Signal};
 pub use plot::{Lane, Palette, Plot, Series, Stretch, TraceSeries, time_ticks};
-pub use read::{Model, Settings, SystemLoader};
 pub use run::Run;
-pub use system::{Size, System};
+pub use settings::Settings;
+pub use system::{Size, System, plan_of};
 pub use trace::{Sample, Tracer};

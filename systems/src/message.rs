@@ -12,7 +12,7 @@ use serde_json::Value;
 pub enum Message {
     /// What charts send and take. A job in a queue is one too.
     Event(Event),
-    /// It holds until the next comes through the same port.
+    /// A signal, which holds until the next comes through the same port.
     Signal(Signal),
 }
 
@@ -27,6 +27,10 @@ pub struct Signal {
 impl Message {
     /// The signal, or a constant one for an event whose data is a number or a boolean, or has one
     /// in its field `value`.
+    ///
+    /// # Errors
+    ///
+    /// Fails for any other event, with a reason that a [`Block`](crate::Block) can return.
     pub fn to_signal(&self) -> Result<Signal, String> {
         let event = match self {
             Self::Signal(signal) => return Ok(*signal),
@@ -47,23 +51,31 @@ impl Message {
     }
 }
 
+/// The event `named`, with the data of `event` if that has any.
+pub(crate) fn renamed(event: &Event, named: Event) -> Event {
+    match event.data() {
+        Some(data) => named.with_data(data.clone()),
+        None => named,
+    }
+}
+
 /// A number, or a boolean as 0 or 1.
 pub(crate) fn number(value: &Value) -> Option<f64> {
     value.as_f64().or(value.as_bool().map(f64::from))
 }
 
 impl Signal {
-    /// One that does not change.
+    /// A signal that does not change.
     pub fn constant(value: f64) -> Self {
         Self::new(Time::ZERO, [value, 0.0, 0.0])
     }
 
-    /// `a + b·s + c·s²`, where `s` is the seconds after `since`.
+    /// The signal `a + b·s + c·s²`, where `s` is the seconds after `since`.
     pub fn new(since: Time, [a, b, c]: [f64; 3]) -> Self {
         Self { since, terms: [a, b, c] }
     }
 
-    /// Its value at a time, which is not before it began.
+    /// The value at a time, which is not before the signal began.
     pub fn at(&self, time: Time) -> f64 {
         self.terms_at(time)[0]
     }
@@ -72,7 +84,7 @@ impl Signal {
         self.terms[1..] != [0.0; 2]
     }
 
-    /// Its coefficients for the seconds after `time`.
+    /// The coefficients for the seconds after `time`.
     pub fn terms_at(&self, time: Time) -> [f64; 3] {
         let ([a, b, c], s) = (self.terms, (time - self.since).as_secs_f64());
         [a + s * (b + s * c), b + 2.0 * s * c, c]
@@ -100,8 +112,8 @@ impl fmt::Display for Seconds {
     }
 }
 
-/// So many seconds, to the nearest nanosecond.
-pub(crate) fn span(seconds: f64) -> Result<Time, String> {
+/// A duration of so many seconds, to the nearest nanosecond.
+pub(crate) fn duration(seconds: f64) -> Result<Time, String> {
     if seconds >= 0.0 {
         Ok(Time::from_nanos((seconds * 1e9).round() as u64))
     } else {

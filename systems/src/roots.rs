@@ -2,7 +2,7 @@
 
 use harelay_engine::Time;
 
-/// No model time is later, in seconds.
+/// A number of seconds that no model time exceeds.
 const END_OF_TIME: f64 = 2e10;
 
 /// The seconds until a cubic is first zero or more; infinite if it never is.
@@ -13,7 +13,7 @@ pub(crate) fn first_rise([a, b, c, d]: [f64; 4]) -> f64 {
         return if b > 0.0 { -a / b } else { f64::INFINITY };
     }
     let at = |s: f64| a + s * (b + s * (c + s * d));
-    // It is monotonic between its turning points, so the first stretch that ends high has the root.
+    // A cubic is monotonic between its turning points, so the first stretch that ends high has the root.
     let turns = quadratic_roots(b, 2.0 * c, 3.0 * d)
         .into_iter()
         .filter(|turn| 0.0 < *turn && *turn < END_OF_TIME);
@@ -41,7 +41,7 @@ pub(crate) fn after(now: Time, seconds: f64) -> Time {
     now + Time::from_nanos((seconds * 1e9).ceil() as u64)
 }
 
-/// The roots of `a + b·s + c·s²`, the lower first. Those that it lacks are not finite.
+/// The roots of `a + b·s + c·s²`, the lower first. A missing root is not finite.
 fn quadratic_roots(a: f64, b: f64, c: f64) -> [f64; 2] {
     // This form subtracts no two numbers that are nearly equal.
     let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
@@ -49,7 +49,8 @@ fn quadratic_roots(a: f64, b: f64, c: f64) -> [f64; 2] {
     if y < x { [y, x] } else { [x, y] }
 }
 
-/// Positive floats are in the order of their bits, so halving those takes few steps at any scale.
+/// Finds where a rising function reaches zero. Positive floats are in the order of their bits, so
+/// halving the bits takes few steps at any scale.
 fn bisect(low: f64, high: f64, at: impl Fn(f64) -> f64) -> f64 {
     let (mut low, mut high) = (low.to_bits(), high.to_bits());
     while high - low > 1 << 8 {

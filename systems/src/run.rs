@@ -5,12 +5,13 @@
 use std::path::PathBuf;
 
 use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
-use harelay_statecharts::{Diagnostic, Event, Fault, Instance, LoadError};
+use harelay_source::{Diagnostic, LoadError};
+use harelay_statecharts::{Event, Fault, Instance};
 use indexmap::IndexSet;
 use serde_json::Value;
 
 use crate::component::chart_variables;
-use crate::read::Model;
+use crate::loader::Model;
 use crate::system::System;
 use crate::trace::{TracedChart, Tracer};
 

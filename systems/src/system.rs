@@ -4,27 +4,31 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use harelay_engine::{
-    Coupled, ModelId, Output, ParallelAtomic, ParallelObserver, ParallelSimulator, Port, Ports,
-};
+use harelay_engine::{ModelId, Output, ParallelObserver, ParallelSimulator, Port, Ports};
 use harelay_engine::{Simulation, SimulationError, Time};
-use harelay_statecharts::{Diagnostic, Event, Fault, Instance, LoadError, Overrides};
+use harelay_source::{Diagnostic, LoadError};
+use harelay_statecharts::{Event, Fault, Instance, Overrides};
 use serde_json::Value;
 
-use crate::component::{Body, Component};
+use crate::block::Block;
+use crate::blocks::Library;
+use crate::component::{Body, RunningComponent};
 use crate::expression::{Expression, Operand};
-use crate::read::{Alias, Description, Recipe};
-use crate::trace::{Change, Outline, Trace};
-use crate::{Message, Signal, Tracer};
+use crate::message::{Message, Signal, renamed};
+use crate::plan::{ComponentId, Endpoint, Plan};
+use crate::trace::{Change, ModelAlias, Trace, Tracer, Trackable};
+use crate::{code, network};
 
-/// One run of a system. It has no thread and reads no clock: drive it as a [`Simulation`].
+/// A run of a system. The run has no thread and reads no clock: drive it as a [`Simulation`].
 ///
-/// What goes in and out are events. One that is [sent](Self::send) goes to the input port of its name.
-/// An output has the name of its port, and as its data the event's, or the signal's value.
+/// What goes in and out are events. An event that is [sent](Self::send) goes to the input port of its
+/// name. An output has the name of its port, and as its data the event's, or the signal's value.
 pub struct System {
-    simulator: ParallelSimulator<Component, Watcher>,
-    description: Description,
-    ports: Ports,
+    plan: Arc<Plan>,
+    /// Makes the blocks of a new run.
+    library: Library,
+    simulator: ParallelSimulator<RunningComponent, Observer>,
+    /// The model of each block and chart, by its path.
     ids: HashMap<Arc<str>, ModelId>,
     has_taken_input: bool,
 }
@@ -35,120 +39,150 @@ pub struct System {
 pub struct Size {
     /// Blocks, charts and copies of templates.
     pub components: usize,
-    /// Theirs, and the system's own.
+    /// The ports of those components, and the system's own.
     pub ports: usize,
-    /// Each from one port to one port.
+    /// Couplings, each from one port to one port.
     pub couplings: usize,
 }
 
-#[derive(Default)]
-struct Watcher {
-    /// For each model and output port, the last signal, and when it was sent.
-    signals: Vec<Vec<Option<(Time, Signal)>>>,
+/// Keeps what the simulator does not: the signals, the trace and the first fault.
+struct Observer {
+    plan: Arc<Plan>,
+    /// The last signal at each output port of each model.
+    signals: Vec<Vec<Option<SentSignal>>>,
     trace: Option<Trace>,
-    /// The first. After it nothing runs.
+    /// The first fault, after which nothing runs.
     fault: Option<Fault>,
 }
 
-impl ParallelObserver<Component> for Watcher {
+#[derive(Clone, Copy)]
+struct SentSignal {
+    time: Time,
+    signal: Signal,
+}
+
+/// The plan that a run was built from.
+pub fn plan_of(system: &System) -> &Plan {
+    &system.plan
+}
+
+impl ParallelObserver<RunningComponent> for Observer {
     fn sent(&mut self, time: Time, id: ModelId, port: Port, message: &Message) {
-        if let (Message::Signal(signal), Some(last)) =
-            (message, self.signals[id.index()].get_mut(port.0 as usize))
+        if let Message::Signal(signal) = *message
+            && let Some(last) = self.signals[id.index()].get_mut(port.0 as usize)
         {
-            *last = Some((time, *signal));
+            *last = Some(SentSignal { time, signal });
         }
-        self.trace.iter_mut().for_each(|trace| trace.sent(id.index(), port, message));
+        if let Some(trace) = &mut self.trace {
+            trace.sent(id.index(), port, message);
+        }
     }
 
     fn transition(
         &mut self,
         time: Time,
         id: ModelId,
-        model: &mut Component,
+        model: &mut RunningComponent,
         was_due: bool,
         bag: &[(Port, Message)],
     ) {
-        let written = self.trace.as_mut().map_or(Ok(()), |trace| {
-            trace
-                .change(id.index(), Change { time, was_due, bag }, |states| model.variables(states))
-        });
+        let change = Change { time, was_due, bag };
+        let written = match &mut self.trace {
+            Some(trace) => trace.change(id.index(), change, |states| model.variables(states)),
+            None => Ok(()),
+        };
         if self.fault.is_none() {
-            self.fault = model.fault(time).or(written.err().map(Fault::from));
+            self.fault = model.fault(time, &self.plan).or(written.err().map(Fault::from));
         }
     }
 }
 
 impl System {
-    pub(crate) fn new(model: Coupled<Component>, description: Description) -> Self {
-        let network = model.flatten();
+    /// A run of a plan that has no errors, with its `blocks` in the order of the components.
+    pub(crate) fn new(plan: Arc<Plan>, library: Library, blocks: Vec<Box<dyn Block>>) -> Self {
+        let network = network::network(&plan, blocks);
+        let components = || network.models().map(|model| &plan[model.id]);
         let ids =
-            network.models().map(|model| Arc::clone(&model.path)).zip(network.ids()).collect();
+            components().map(|component| Arc::clone(&component.path)).zip(network.ids()).collect();
         let signals =
-            network.models().map(|model| vec![None; model.ports().outputs().len()]).collect();
-        let simulator =
-            ParallelSimulator::with_observer(network, Watcher { signals, ..Watcher::default() })
-                .with_step_limit(description.step_limit);
-        Self { ports: simulator.ports(), simulator, description, ids, has_taken_input: false }
+            components().map(|component| vec![None; component.ports.outputs().len()]).collect();
+        let observer = Observer { plan: Arc::clone(&plan), signals, trace: None, fault: None };
+        let simulator = ParallelSimulator::with_observer(network, observer)
+            .with_step_limit(plan.limits.microsteps as u64);
+        Self { plan, library, simulator, ids, has_taken_input: false }
     }
 
-    /// The file that it was loaded from, with links resolved.
+    /// The file that the system was loaded from, with links resolved.
     pub fn path(&self) -> Option<&Path> {
-        self.description.path.as_deref()
+        self.plan.path.as_deref()
     }
 
-    /// The text that it was loaded from.
+    /// The text that the system was loaded from.
     pub fn text(&self) -> &str {
-        self.description.root.text()
+        self.plan.sources[self.plan[ComponentId::SYSTEM].span.source].text()
     }
 
-    /// Its own file, and all others that it has read.
+    /// The system's own file, and all others that were read for it.
     pub fn files(&self) -> Vec<PathBuf> {
-        self.recipe().files()
+        self.plan.files.clone()
     }
 
-    /// A new run of it, at time zero. It reads no file.
+    /// A new run of the system, at time zero. No file is read.
+    ///
+    /// # Errors
+    ///
+    /// Fails only if a [block of your own](crate::SystemLoader::block) cannot be made again, or
+    /// then has other ports.
     pub fn restart(&self) -> Result<Self, LoadError> {
-        let mut again = self.recipe().make()?;
-        again.description.warnings.clone_from(&self.description.warnings);
-        Ok(again)
+        let blocks = network::blocks(&self.plan, &self.library)?;
+        Ok(Self::new(Arc::clone(&self.plan), self.library.clone(), blocks))
     }
 
-    pub(crate) fn recipe(&self) -> &Recipe {
-        &self.description.recipe
-    }
-
-    /// The `name` of its `<system>`, or else that of its file.
+    /// The `name` of the `<system>`, or else that of its file.
     pub fn name(&self) -> &str {
-        &self.description.name
+        self.plan.name()
     }
 
     /// What the loader found doubtful.
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.description.warnings
+        &self.plan.diagnostics
     }
 
-    /// How much there is in it.
+    /// How much there is in the system.
     pub fn size(&self) -> Size {
-        self.description.size
+        let Plan { components, couplings, .. } = &*self.plan;
+        let ports = components.iter().map(|component| &component.ports);
+        Size {
+            components: components.len() - 1,
+            ports: ports.map(|ports| ports.inputs().len() + ports.outputs().len()).sum(),
+            couplings: couplings.len(),
+        }
     }
 
     /// The parameters that the loader has set.
     pub fn parameters(&self) -> &[(String, String)] {
-        &self.description.parameters
+        &self.plan.parameters
     }
 
-    /// What it and its charts were loaded with.
+    /// The overrides that the system and its charts were loaded with.
     pub fn overrides(&self) -> Overrides {
-        self.description.overrides
+        self.plan.overrides
     }
 
-    /// Sends an event now, and runs all that follows in zero time. It goes to the input of its
-    /// name, or else to the one called `in`. If there is neither, that is a fault that changes nothing.
+    /// Sends an event now, and runs all that follows in zero time. The event goes to the input of
+    /// its name, or else to the one called `in`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the system has neither input, which changes nothing, or with the fault that has
+    /// stopped the system.
     pub fn send(&mut self, event: impl Into<Event>) -> Result<(), Fault> {
-        let event = event.into();
-        let port = self.ports.input(event.name()).or(self.ports.input("in"));
-        let unknown = || Diagnostic::error(format!("the system has no input `{}`", event.name()));
-        self.inject(port.ok_or_else(unknown)?, event)
+        let (event, ports): (Event, &Ports) = (event.into(), self.own_ports());
+        let Some(port) = ports.input(event.name()).or(ports.input("in")) else {
+            let message = format!("the system has no input `{}`", event.name());
+            return Err(code::UNKNOWN_PORT.error(message).into());
+        };
+        self.inject(port, event)
     }
 
     /// Whether an event has been sent to the system, so that loading it again gives another run.
@@ -156,16 +190,18 @@ impl System {
         self.has_taken_input
     }
 
-    /// Its charts, each with its path.
+    /// The system's charts, each with its path.
     pub fn charts(&self) -> impl Iterator<Item = (&str, &Instance)> {
-        self.simulator.network().models().filter_map(|model| Some((&*model.path, model.chart()?)))
+        let models = self.simulator.network().models();
+        models.filter_map(|model| Some((&*self.plan[model.id].path, model.chart()?)))
     }
 
-    /// Lets `visit` listen to each chart. It must not send it events, nor advance it.
+    /// Lets `visit` listen to each chart. `visit` must not send the chart events, nor advance it.
     pub fn visit_charts(&mut self, mut visit: impl FnMut(&str, &mut Instance)) {
-        for Component { path, body, .. } in self.simulator.parts_mut().1 {
-            if let Body::Chart(chart, _) = body {
-                visit(path, chart.simulation_mut());
+        let (_, models) = self.simulator.parts_mut();
+        for model in models {
+            if let Body::Chart(chart, _) = &mut model.body {
+                visit(&self.plan[model.id].path, chart.simulation_mut());
             }
         }
     }
@@ -173,177 +209,201 @@ impl System {
     /// For each block that has results, such as a sink or an integrator, its path and an object of its
     /// variables and its signals' present values.
     pub fn results(&self) -> Vec<(&str, Value)> {
-        let models = self.simulator.network().models().zip(&self.simulator.observer().signals);
-        let results = models.filter_map(|(model, signals)| match &model.body {
-            Body::Block(block) if block.has_results() => {
-                let signals = signal_values(&block.ports(), signals, self.now()).into_iter();
+        let mut results: Vec<(&str, Value)> = Vec::new();
+        for (model, signals) in
+            self.simulator.network().models().zip(&self.simulator.observer().signals)
+        {
+            if let Body::Block(block) = &model.body
+                && block.has_results()
+            {
+                let component = &self.plan[model.id];
+                let signals = signal_values(&component.ports, signals, self.now());
                 let variables =
                     block.variables().into_iter().map(|(name, value)| (name.to_owned(), value));
-                Some((&*model.path, Value::Object(signals.chain(variables).collect())))
+                results.push((&component.path, Value::Object(signals.chain(variables).collect())));
             }
-            _ => None,
-        });
-        results.collect()
+        }
+        results
     }
 
-    pub(crate) fn values(&mut self, component: &str, most: usize) -> Vec<(String, Value)> {
-        let (now, (watcher, models)) = (self.now(), self.simulator.parts_mut());
-        let is_within = |path: &str| {
-            component.is_empty()
-                || path
-                    .strip_prefix(component)
-                    .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    /// The first `most` signals and variables within the component at the path `outer`.
+    pub(crate) fn values(&mut self, outer: &str, most: usize) -> Vec<(String, Value)> {
+        let is_within = |path: &str| match path.strip_prefix(outer) {
+            Some(rest) => outer.is_empty() || rest.is_empty() || rest.starts_with('.'),
+            None => false,
         };
-        let each = models.zip(&watcher.signals).filter(|(model, _)| is_within(&model.path)).map(
-            |(model, signals)| {
-                let own = signal_values(&model.ports(), signals, now)
-                    .into_iter()
-                    .chain(model.variables(&[]));
-                own.map(|(name, value)| (format!("{}.{name}", model.path), value))
-            },
-        );
-        each.flatten().take(most).collect()
+        let (now, (observer, models)) = (self.now(), self.simulator.parts_mut());
+        let mut values: Vec<(String, Value)> = Vec::new();
+        for (model, signals) in models.zip(&observer.signals) {
+            let component = &self.plan[model.id];
+            if values.len() >= most {
+                break;
+            } else if is_within(&component.path) {
+                let own = signal_values(&component.ports, signals, now).chain(model.variables(&[]));
+                values
+                    .extend(own.map(|(name, value)| (format!("{}.{name}", component.path), value)));
+            }
+        }
+        values.truncate(most);
+        values
     }
 
-    /// Whether a signal is changing. It can do so for ever with nothing scheduled, as a ramp does.
+    /// Whether a signal is changing. One can do so for ever with nothing scheduled, as a ramp does.
     pub fn is_moving(&self) -> bool {
-        self.simulator
-            .observer()
-            .signals
-            .iter()
-            .flatten()
-            .flatten()
-            .any(|(_, signal)| signal.moves())
+        let signals = &self.simulator.observer().signals;
+        signals.iter().flatten().flatten().any(|sent| sent.signal.moves())
     }
 
     /// The present value of a variable, or of the signal at an output port: `tank.out`, `sink.count`.
     pub fn value(&mut self, path: &str) -> Option<Value> {
-        let signal = |system: &Self, id: ModelId, port: u32| {
-            system.simulator.observer().signals[id.index()][port as usize]
-        };
-        let feeders = self
-            .description
-            .aliases
-            .iter()
-            .filter(|alias| alias.path == path)
-            .flat_map(|alias| &alias.feeders);
-        let mut latest = feeders
-            .filter_map(|(block, port)| signal(self, self.ids[block], *port))
-            .max_by_key(|(time, _)| *time);
-        if let Some((id, name)) = path
-            .match_indices('.')
-            .find_map(|(dot, _)| Some((*self.ids.get(&path[..dot])?, &path[dot + 1..])))
-        {
+        let mut dots = path.match_indices('.');
+        let owner =
+            dots.find_map(|(dot, _)| Some((*self.ids.get(&path[..dot])?, &path[dot + 1..])));
+        let sent = if let Some((id, name)) = owner {
             let model = self.simulator.model_mut(id)?;
             if let Some((_, value)) = model.variables(&[]).into_iter().find(|(own, _)| own == name)
             {
                 return Some(value);
             }
-            latest = model.ports().output(name).and_then(|port| signal(self, id, port.0));
-        }
-        latest.map(|(_, signal)| signal.at(self.now()).into())
+            let port = self.plan[model.id].ports.output(name)?;
+            self.last_signal(id, port)
+        } else {
+            let alias = self.plan.aliases.iter().find(|alias| alias.path == path)?;
+            let feeders = alias.feeders.iter();
+            let signals = feeders.filter_map(|end| self.last_signal(self.model_of(end), end.port));
+            signals.max_by_key(|sent| sent.time)
+        };
+        Some(sent?.signal.at(self.now()).into())
     }
 
-    /// Whether an expression over such [values](Self::value) is true.
+    /// Whether an expression over [values](Self::value) is true.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the expression is malformed, names something that has no value, or gives no number.
     pub fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
         let expression = Expression::parse(expression)?;
         let variable = |number: usize| match expression.names[number].as_str() {
             "t" => Ok(self.now().as_secs_f64().into()),
-            name => self
-                .value(name)
-                .map(|value| Operand::from_json(&value))
-                .ok_or_else(|| format!("there is no variable or signal `{name}`")),
+            name => match self.value(name) {
+                Some(value) => Ok(Operand::from_json(&value)),
+                None => Err(format!("there is no variable or signal `{name}`")),
+            },
         };
-        expression
-            .evaluate(variable, None)
-            .and_then(Operand::number)
-            .map(|value| value != 0.0)
-            .map_err(Diagnostic::error)
+        match expression.evaluate(variable, None).and_then(Operand::number) {
+            Ok(value) => Ok(value != 0.0),
+            Err(reason) => Err(code::INVALID_EXPRESSION.error(reason)),
+        }
     }
 
     /// Has all that happens from now on traced, in place of any earlier tracer.
+    ///
+    /// # Errors
+    ///
+    /// Fails if one of the tracer's patterns matches nothing, or if a file cannot be written.
     pub fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
         self.finish_trace()?;
         let now = self.now();
-        let outlines = self.simulator.parts_mut().1.map(Outline::of_component).collect();
-        let feeders = |alias: &Alias| {
-            alias
-                .feeders
-                .iter()
-                .map(|(block, port)| (self.ids[block].index(), Port(*port)))
-                .collect()
-        };
-        let aliases = self
-            .description
-            .aliases
-            .iter()
-            .map(|alias| (alias.path.clone(), feeders(alias)))
-            .collect();
-        let mut trace =
-            Trace::new(tracer, (&self.description.name, &self.ports), outlines, aliases)?;
-        let (watcher, models) = self.simulator.parts_mut();
-        models.enumerate().try_for_each(|(number, model)| {
-            trace.begin(number, now, |states| model.variables(states))
-        })?;
-        for (number, signals) in watcher.signals.iter().enumerate() {
-            let ports = signals.iter().zip((0_u32..).map(Port));
-            ports
-                .filter_map(|(last, port)| Some((port, last.as_ref()?.1)))
-                .try_for_each(|(port, signal)| trace.resume(number, now, port, signal))?;
+        let mut aliases: Vec<ModelAlias> = Vec::new();
+        for alias in &self.plan.aliases {
+            let feeders = alias.feeders.iter().map(|end| (self.model_of(end).index(), end.port));
+            aliases.push(ModelAlias { path: alias.path.clone(), feeders: feeders.collect() });
         }
-        watcher.trace = Some(trace);
+        let (_, models) = self.simulator.parts_mut();
+        let trackables = models.map(|model| Trackable::of_component(model, &self.plan)).collect();
+        let mut trace = Trace::new(tracer, self.name(), self.own_ports(), trackables, aliases)?;
+        let (observer, models) = self.simulator.parts_mut();
+        for (number, model) in models.enumerate() {
+            trace.begin(number, now, |states| model.variables(states))?;
+        }
+        for (number, signals) in observer.signals.iter().enumerate() {
+            for (last, port) in signals.iter().zip((0_u32..).map(Port)) {
+                if let Some(sent) = last {
+                    trace.resume(number, now, port, sent.signal)?;
+                }
+            }
+        }
+        observer.trace = Some(trace);
         Ok(())
     }
 
     /// Writes what the tracer has buffered.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a file cannot be written.
     pub fn flush_trace(&mut self) -> Result<(), Diagnostic> {
-        self.simulator.parts_mut().0.trace.as_mut().map_or(Ok(()), Trace::flush)
+        match &mut self.observer_mut().trace {
+            Some(trace) => trace.flush(),
+            None => Ok(()),
+        }
     }
 
     /// Completes the tracer's files. Dropping the system does that too, but can report no error.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a file cannot be written.
     pub fn finish_trace(&mut self) -> Result<(), Diagnostic> {
-        let now = self.now();
-        self.simulator.parts_mut().0.trace.take().map_or(Ok(()), |trace| trace.finish(now))
+        match self.observer_mut().trace.take() {
+            Some(trace) => trace.finish(self.now()),
+            None => Ok(()),
+        }
     }
 
-    /// The first fault so far, with that of a step.
+    fn own_ports(&self) -> &Ports {
+        &self.plan[ComponentId::SYSTEM].ports
+    }
+
+    fn observer_mut(&mut self) -> &mut Observer {
+        self.simulator.parts_mut().0
+    }
+
+    /// The model that has a port of a block or a chart.
+    fn model_of(&self, end: &Endpoint) -> ModelId {
+        self.ids[&self.plan[end.component].path]
+    }
+
+    fn last_signal(&self, model: ModelId, port: Port) -> Option<SentSignal> {
+        self.simulator.observer().signals[model.index()][port.0 as usize]
+    }
+
+    /// Notes the outcome of a step, and returns the first fault so far.
     fn check(&mut self, step: Result<(), SimulationError>) -> Result<(), Fault> {
-        let fault = step.err().map(|error| {
-            let first = match &error {
-                SimulationError::ZeroTimeLoop { models, .. } => models.first(),
-                SimulationError::NoSuchPort { model, .. } => Some(model),
-                _ => None,
-            };
-            let id =
-                first.and_then(|path| self.ids.get(path.get(self.description.name.len() + 1..)?));
-            let (model, error) = (
-                id.and_then(|id| self.simulator.network().model(*id)),
-                Diagnostic::error(error.to_string()),
-            );
-            model
-                .map_or_else(
-                    || self.description.root.place(error.clone()),
-                    |model| model.place(error.clone()),
-                )
-                .into()
-        });
-        let first = &mut self.simulator.parts_mut().0.fault;
-        *first = first.take().or(fault);
-        first.clone().map_or(Ok(()), Err)
+        if let Err(error) = step {
+            let fault = self.fault(&error);
+            self.observer_mut().fault.get_or_insert(fault);
+        }
+        match &self.simulator.observer().fault {
+            Some(fault) => Err(fault.clone()),
+            None => Ok(()),
+        }
+    }
+
+    /// An error of the simulator, at the first component that it names, or else at the system.
+    #[cold]
+    fn fault(&self, error: &SimulationError) -> Fault {
+        let (code, path) = match error {
+            SimulationError::ZeroTimeLoop { models, .. } => (code::ZERO_TIME_LOOP, models.first()),
+            SimulationError::NoSuchPort { model, .. } => (code::UNKNOWN_PORT, Some(model)),
+            _ => (code::BLOCK_FAULT, None),
+        };
+        // The engine's paths begin with the system's name and a dot.
+        let id = path.and_then(|path| self.ids.get(path.get(self.name().len() + 1..)?));
+        let model = id.and_then(|id| self.simulator.network().model(*id));
+        let component = model.map_or(ComponentId::SYSTEM, |model| model.id);
+        self.plan.point(code.error(error.to_string()), component).into()
     }
 }
 
-/// The outputs that have sent a signal, with its value now.
+/// The outputs that have sent a signal, each with the signal's value now.
 fn signal_values(
     ports: &Ports,
-    signals: &[Option<(Time, Signal)>],
+    signals: &[Option<SentSignal>],
     now: Time,
-) -> Vec<(String, Value)> {
-    ports
-        .outputs()
-        .zip(signals)
-        .filter_map(|(port, last)| Some((port, last.as_ref()?.1.at(now).into())))
-        .collect()
+) -> impl Iterator<Item = (String, Value)> {
+    let outputs = ports.outputs().zip(signals);
+    outputs.filter_map(move |(port, last)| Some((port, last.as_ref()?.signal.at(now).into())))
 }
 
 impl Simulation for System {
@@ -351,7 +411,7 @@ impl Simulation for System {
     type Error = Fault;
 
     fn ports(&self) -> Ports {
-        self.ports.clone()
+        self.own_ports().clone()
     }
 
     fn now(&self) -> Time {
@@ -359,7 +419,10 @@ impl Simulation for System {
     }
 
     fn next_deadline(&self) -> Option<Time> {
-        self.simulator.next_deadline().filter(|_| self.simulator.observer().fault.is_none())
+        match self.simulator.observer().fault {
+            Some(_) => None,
+            None => self.simulator.next_deadline(),
+        }
     }
 
     fn advance(&mut self, time: Time) -> Result<(), Fault> {
@@ -377,12 +440,9 @@ impl Simulation for System {
         let (now, message) = (self.now(), Message::Event(event));
         self.advance(now)?;
         self.has_taken_input = true;
-        self.simulator
-            .parts_mut()
-            .0
-            .trace
-            .as_mut()
-            .map_or(Ok(()), |trace| trace.input(now, port, &message))?;
+        if let Some(trace) = &mut self.observer_mut().trace {
+            trace.input(now, port, &message)?;
+        }
         let step = self.simulator.deliver(port, message);
         self.check(step)?;
         self.advance(now)
@@ -391,12 +451,10 @@ impl Simulation for System {
     /// An event that leaves through a port called `out` keeps its own name.
     fn poll_output(&mut self) -> Option<Output<Event>> {
         let Output { time, port, message, .. } = self.simulator.poll_output()?;
-        let named = Event::new(self.ports.outputs().nth(port.0 as usize).unwrap_or_default());
+        let named = Event::new(self.own_ports().outputs().nth(port.0 as usize).unwrap_or_default());
         let event = match message {
             Message::Event(event) if named.name() == "out" => event,
-            Message::Event(event) => {
-                event.data().cloned().into_iter().fold(named, Event::with_data)
-            }
+            Message::Event(event) => renamed(&event, named),
             Message::Signal(signal) => named.with_data(signal.at(time)),
         };
         Some(Output::new(time, port, event))
@@ -412,7 +470,7 @@ impl Drop for System {
 impl std::fmt::Debug for System {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("System")
-            .field("name", &self.description.name)
+            .field("name", &self.name())
             .field("now", &self.now())
             .finish_non_exhaustive()
     }

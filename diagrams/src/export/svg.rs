@@ -1,5 +1,7 @@
 //! A scene as SVG.
 
+use harelay_source::xml::{Context, escape};
+
 use crate::geometry::Point;
 use crate::origin::Origin;
 use crate::scene::{Label, Link, Scene, Shape};
@@ -64,7 +66,7 @@ fn label(Label { text, bounds, is_centred, style, .. }: &Label) -> String {
         paint(Some(style.colour)),
         if style.is_bold { " font-weight=\"bold\"" } else { "" },
         if *is_centred { " text-anchor=\"middle\"" } else { "" },
-        escape(text)
+        escape(text, Context::Attribute)
     )
 }
 
@@ -73,10 +75,10 @@ fn source(Origin { name, place, .. }: &Origin) -> String {
     let file = place.file.rsplit(['/', '\\']).next().unwrap_or_default();
     format!(
         "data-source=\"{}:{}:{}\"><title>{}</title>",
-        escape(file),
+        escape(&printable(file), Context::Attribute),
         place.line,
         place.column,
-        escape(name)
+        escape(&printable(name), Context::Attribute)
     )
 }
 
@@ -86,12 +88,4 @@ fn at(Point { x, y }: &Point) -> String {
 
 fn paint(colour: Option<u32>) -> String {
     colour.map_or("none".to_owned(), |colour| format!("#{colour:06x}"))
-}
-
-fn escape(text: &str) -> String {
-    printable(text)
-        .replace('&', "&amp;")
-        .replace('<', "&lt;")
-        .replace('>', "&gt;")
-        .replace('"', "&quot;")
 }

@@ -7,7 +7,7 @@ mod system;
 
 pub(crate) use self::chart::of_chart;
 pub(crate) use self::network::of_network;
-pub(crate) use self::system::of_system;
+pub(crate) use self::system::of_plan;
 use crate::origin::Origin;
 use crate::scene::ShapeKind;
 

@@ -1,83 +1,89 @@
-//! A system as blocks and ports.
+//! A system's plan as blocks and ports.
 
 use std::collections::{HashMap, HashSet};
 
-use harelay_statecharts::{LoadError, Place};
-use harelay_systems::System;
-use harelay_systems::outline::{ComponentOutline, Outline, PortOutline};
+use harelay_engine::Port;
+use harelay_source::Span;
+use harelay_systems::plan::{Component, ComponentId, Direction, Endpoint, Kind, Plan};
 
 use super::{Edge, End, Figure, Notation, Pin, ROOT};
-use crate::{Origin, ShapeKind};
+use crate::origin::Origin;
+use crate::scene::ShapeKind;
 
-/// The nodes of the components have the components' own numbers.
-pub(crate) fn of_system(system: &System) -> Result<Figure, LoadError> {
-    let (Outline { components, boundaries, couplings }, mut figure) =
-        (Outline::new(system)?, Figure::new(Notation::System));
-    let numbers: HashMap<&str, usize> =
-        components.iter().map(|component| &*component.path).zip(0..).collect();
-    let coupled: HashSet<&PortOutline> =
-        couplings.iter().flat_map(|(from, to, _)| [from, to]).collect();
-    let mut ends: HashMap<PortOutline, End> = HashMap::new();
-    for component in &components {
-        let parent = numbers[component.path.rsplit_once('.').map_or("", |(outer, _)| outer)];
-        let node = add_component(&mut figure, parent, component);
-        // A chart has a port for each of its events, so only those in use are shown.
-        let shown = ports(component).filter(|port| match figure.nodes[node].kind {
-            ShapeKind::Block => true,
-            kind => kind == ShapeKind::Chart && coupled.contains(port),
-        });
-        for port in shown.collect::<Vec<PortOutline>>() {
-            let pins = &mut figure.nodes[node].pins;
-            pins.push(Pin { name: port.name.clone(), is_input: port.is_input });
-            ends.insert(port, End { node, pin: Some(pins.len() - 1) });
+/// The figure of a plan. The nodes of the components have the components' own numbers.
+pub(crate) fn of_plan(plan: &Plan) -> Figure {
+    let mut figure = Figure::new(Notation::System);
+    let mut ends: HashMap<Endpoint, End> = HashMap::new();
+    let coupled: HashSet<Endpoint> =
+        plan.couplings.iter().flat_map(|coupling| [coupling.from, coupling.to]).collect();
+    for (id, component) in plan.components() {
+        let node = add_component(&mut figure, plan, component);
+        for (end, name) in ports(id, component) {
+            // A chart has a port for each of its events, so only those in use are shown.
+            let is_pin = match component.kind {
+                Kind::Block(_) => true,
+                Kind::Chart(_) => coupled.contains(&end),
+                Kind::Coupled { .. } | Kind::Invalid => false,
+            };
+            if is_pin {
+                let pins = &mut figure.nodes[node].pins;
+                ends.insert(end, End { node, pin: Some(pins.len()) });
+                pins.push(Pin { name, is_input: end.direction == Direction::Input });
+            }
         }
     }
-    for (port, place) in boundaries {
-        let node = figure.add(
-            numbers[&*port.owner],
-            ShapeKind::Port,
-            &port.name,
-            origin(path(&port), &place),
-        );
-        ends.insert(port, End { node, pin: None });
+    // The ports of coupled components are nodes of their own.
+    for (id, component) in plan.components() {
+        let Kind::Coupled { inputs, outputs } = &component.kind else { continue };
+        for ((end, name), span) in ports(id, component).zip(inputs.iter().chain(outputs)) {
+            let origin = origin(plan, plan.port_path(end), *span);
+            let node = figure.add(id.index(), ShapeKind::Port, &name, origin);
+            ends.insert(end, End { node, pin: None });
+        }
     }
-    figure.edges.extend(couplings.iter().map(|(from, to, place)| Edge {
-        ends: [ends[from], ends[to]],
-        label: Vec::new(),
-        origin: origin(format!("{} → {}", path(from), path(to)), place),
-    }));
-    Ok(figure)
+    for coupling in &plan.couplings {
+        let name = format!("{} → {}", plan.port_path(coupling.from), plan.port_path(coupling.to));
+        figure.edges.push(Edge {
+            ends: [ends[&coupling.from], ends[&coupling.to]],
+            label: Vec::new(),
+            origin: origin(plan, name, coupling.span),
+        });
+    }
+    figure
 }
 
-fn add_component(figure: &mut Figure, parent: usize, component: &ComponentOutline) -> usize {
-    let kind = match component.tag.as_str() {
-        _ if figure.nodes.len() == ROOT => ShapeKind::Frame,
-        "component" => ShapeKind::Coupled,
-        "chart" => ShapeKind::Chart,
-        _ => ShapeKind::Block,
+fn add_component(figure: &mut Figure, plan: &Plan, component: &Component) -> usize {
+    let kind = match component.kind {
+        _ if component.parent.is_none() => ShapeKind::Frame,
+        Kind::Coupled { .. } => ShapeKind::Coupled,
+        Kind::Chart(_) => ShapeKind::Chart,
+        Kind::Block(_) | Kind::Invalid => ShapeKind::Block,
     };
-    let own = origin(component.path.clone(), &component.place);
+    let mut notes: Vec<String> = Vec::new();
+    if matches!(kind, ShapeKind::Block | ShapeKind::Chart) {
+        notes.push(format!("«{}»", component.element));
+    }
+    for setting in &component.settings {
+        if let Ok(value) = &setting.value {
+            notes.push(format!("{} = {}", setting.name, value.as_str()));
+        }
+    }
+    let own = origin(plan, component.path.to_string(), component.span);
+    let parent = component.parent.map_or(ROOT, ComponentId::index);
     let node = figure.add(parent, kind, &component.name, own.clone());
-    let tag =
-        matches!(kind, ShapeKind::Block | ShapeKind::Chart).then(|| format!("«{}»", component.tag));
-    figure.nodes[node].notes =
-        tag.iter().chain(&component.notes).map(|note| (vec![note.clone()], own.clone())).collect();
+    figure.nodes[node].notes = notes.into_iter().map(|note| (vec![note], own.clone())).collect();
     node
 }
 
-fn ports(component: &ComponentOutline) -> impl Iterator<Item = PortOutline> {
-    let sides = component
-        .ports
-        .inputs()
-        .map(|name| (name, true))
-        .chain(component.ports.outputs().map(|name| (name, false)));
-    sides.map(|(name, is_input)| PortOutline { owner: component.path.clone(), name, is_input })
+/// A component's inputs and then its outputs, each with its name.
+fn ports(id: ComponentId, component: &Component) -> impl Iterator<Item = (Endpoint, String)> {
+    [Direction::Input, Direction::Output].into_iter().flat_map(move |direction| {
+        let ends =
+            (0_u32..).map(move |port| Endpoint { component: id, direction, port: Port(port) });
+        ends.zip(direction.names(&component.ports))
+    })
 }
 
-fn path(PortOutline { owner, name, .. }: &PortOutline) -> String {
-    if owner.is_empty() { name.clone() } else { format!("{owner}.{name}") }
-}
-
-fn origin(name: String, place: &Place) -> Origin {
-    Origin { name, place: place.clone(), part: None }
+fn origin(plan: &Plan, name: String, span: Span) -> Origin {
+    Origin { name, place: plan.sources.place(span), part: None }
 }

@@ -21,7 +21,7 @@ mod topology;
 
 use std::collections::HashMap;
 
-use harelay_statecharts::Diagnostic;
+use harelay_source::{Diagnostic, code};
 
 use self::topology::Topology;
 use crate::figure::Figure;
@@ -109,7 +109,7 @@ fn check_size(count: usize, what: &str) -> Result<(), Diagnostic> {
         return Ok(());
     }
     let message = format!("{count} {what} are past the limit of {LARGEST} for a picture");
-    Err(Diagnostic::error(message).with_hint("DOT and Mermaid have no limit"))
+    Err(code::LIMIT.error(message).with_hint("DOT and Mermaid have no limit"))
 }
 
 /// What the layout knows so far.

@@ -202,3 +202,11 @@ fn an_arrow_between_regions_turns_below_their_state() {
     let arrow = scene.links.iter().find(|link| link.origin.part.is_some()).unwrap();
     assert!(arrow.outline().all(|at| at.y > state.corner.y && at.x < state.end().x));
 }
+
+#[test]
+fn the_refusal_of_a_large_picture_has_a_code() {
+    let system =
+        SystemLoader::default().parse("<system><sink name='s' count='20001'/></system>").unwrap();
+    let refusal = Diagram::of_system(&system).unwrap().scene().unwrap_err();
+    assert_eq!(refusal.code(), Some("limit"));
+}

@@ -60,7 +60,11 @@ impl Document {
     /// # Errors
     ///
     /// If the text is not well-formed XML.
-    pub fn parse(source: &Source, id: SourceId, hints: &[PrefixHint<'_>]) -> Result<Self, Diagnostic> {
+    pub fn parse(
+        source: &Source,
+        id: SourceId,
+        hints: &[PrefixHint<'_>],
+    ) -> Result<Self, Diagnostic> {
         let text = without_late_declaration(source.text()).into_owned();
         match TextAndTree::try_new(text, |text| tree(text)) {
             Ok(parsed) => Ok(Self { parsed, id }),

@@ -1,17 +1,20 @@
-//! `<delay>`.
+//! `<delay>`, which holds each message for a time.
 
 use std::collections::BTreeMap;
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use serde_json::Value;
 
-use super::{Formula, check_limit};
-use crate::{Block, Message, Outcome, Settings, Signal};
+use super::check_limit;
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::{Message, Signal};
+use crate::settings::Settings;
 
 pub(super) struct Delay {
     time: Formula,
-    /// By when they leave.
+    /// The messages inside, by when they leave.
     messages: BTreeMap<Time, Vec<Message>>,
     inside: usize,
     limit: usize,
@@ -38,15 +41,17 @@ impl Block for Delay {
     }
 
     fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
-        self.messages
-            .values()
-            .take(1)
-            .flatten()
-            .for_each(|message| outputs.send(Port(0), message.clone()));
+        if let Some((_, due)) = self.messages.first_key_value() {
+            for message in due {
+                outputs.send(Port(0), message.clone());
+            }
+        }
     }
 
     fn internal(&mut self, _: Time) -> Outcome {
-        self.inside -= self.messages.pop_first().map_or(0, |(_, left)| left.len());
+        if let Some((_, sent)) = self.messages.pop_first() {
+            self.inside -= sent.len();
+        }
         Ok(())
     }
 

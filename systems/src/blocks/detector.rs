@@ -1,11 +1,14 @@
 //! From a signal to discrete changes: `<cross-up>`, `<cross-down>` and `<quantizer>`.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::{Diagnostic, Event};
+use harelay_source::Diagnostic;
+use harelay_statecharts::Event;
 use serde_json::json;
 
+use crate::block::{Block, Outcome};
+use crate::message::{Message, Signal};
 use crate::roots::{after, first_rise};
-use crate::{Block, Message, Outcome, Settings, Signal};
+use crate::settings::Settings;
 
 /// When a signal first reaches a level, from below for a `sign` of 1, or from above for -1.
 fn reaches(signal: Signal, now: Time, sign: f64, level: f64) -> Time {
@@ -13,6 +16,7 @@ fn reaches(signal: Signal, now: Time, sign: f64, level: f64) -> Time {
     after(now, first_rise([sign * (a - level), sign * b, sign * c, 0.0]))
 }
 
+/// Sends an event when its input crosses a level.
 pub(super) struct Threshold {
     /// 1 for upward crossings, and -1 for downward ones.
     sign: f64,
@@ -21,7 +25,7 @@ pub(super) struct Threshold {
     rearming: f64,
     event: Event,
     input: Signal,
-    /// When the signal first came. It has crossed nothing at that instant, whatever it does.
+    /// When the signal first came. Whatever the signal does at that instant is no crossing.
     start: Option<Time>,
     is_armed: bool,
     due: Time,
@@ -49,7 +53,7 @@ impl Threshold {
         })
     }
 
-    fn plan(&mut self, now: Time) {
+    fn schedule(&mut self, now: Time) {
         self.due = if self.is_armed {
             reaches(self.input, now, self.sign, self.level)
         } else {
@@ -75,7 +79,7 @@ impl Block for Threshold {
 
     fn internal(&mut self, now: Time) -> Outcome {
         self.is_armed = !self.is_armed;
-        self.plan(now);
+        self.schedule(now);
         self.due = self.due.max(now + Time::from_nanos(1));
         Ok(())
     }
@@ -90,7 +94,7 @@ impl Block for Threshold {
         } else {
             self.is_armed || short_of(self.rearming)
         };
-        self.plan(now);
+        self.schedule(now);
         Ok(())
     }
 
@@ -99,11 +103,11 @@ impl Block for Threshold {
     }
 }
 
-/// Its output is a multiple of the quantum, and changes when the input is a quantum away from it.
+/// Sends a multiple of the quantum, and another when the input is a quantum away from that one.
 pub(super) struct Quantizer {
     quantum: f64,
     input: Signal,
-    /// In quanta; `None` before the first input.
+    /// The output, in quanta; `None` before the first input.
     level: Option<f64>,
     due: Time,
 }
@@ -122,11 +126,14 @@ impl Quantizer {
         (self.input.at(now) / self.quantum).round() + 0.0
     }
 
-    fn plan(&mut self, now: Time) {
-        let reached = |level: f64| {
-            [1.0, -1.0].map(|sign| reaches(self.input, now, sign, (level + sign) * self.quantum))
+    fn schedule(&mut self, now: Time) {
+        let Some(level) = self.level else {
+            self.due = now;
+            return;
         };
-        self.due = self.level.map(reached).map_or(now, |[up, down]| up.min(down));
+        let [up, down] =
+            [1.0, -1.0].map(|sign| reaches(self.input, now, sign, (level + sign) * self.quantum));
+        self.due = up.min(down);
     }
 }
 
@@ -145,7 +152,7 @@ impl Block for Quantizer {
 
     fn internal(&mut self, now: Time) -> Outcome {
         self.level = Some(self.nearest_level(now));
-        self.plan(now);
+        self.schedule(now);
         Ok(())
     }
 
@@ -153,7 +160,7 @@ impl Block for Quantizer {
         for (_, message) in bag {
             self.input = message.to_signal()?;
         }
-        self.plan(now);
+        self.schedule(now);
         Ok(())
     }
 

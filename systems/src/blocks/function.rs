@@ -1,27 +1,30 @@
 //! Signals that are functions of signals: `<constant>`, `<gain>`, `<sum>`, `<product>` and `<function>`.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 
+use crate::block::{Block, Outcome};
 use crate::expression::{Expression, Jet, Operand};
+use crate::message::{Message, Signal};
 use crate::roots::after;
-use crate::{Block, Message, Outcome, Settings, Signal};
+use crate::settings::Settings;
 
-/// In seconds.
+/// The first stride of a function, in seconds.
 const FIRST_STRIDE: f64 = 1e-3;
 
-/// It sends the function's Taylor series, whenever an input changes or the series has become wrong.
+/// Sends a function's Taylor series, whenever an input changes or the series has become wrong.
 pub(super) struct Function {
     rule: Rule,
     ports: Ports,
-    /// `None` until something has come. It counts as zero till then.
+    /// The signal at each input; `None`, which counts as zero, until something has come.
     inputs: Vec<Option<Signal>>,
     /// How far the output may stray from the function.
     quantum: f64,
-    /// A series that is cut short can hide what comes, as that of `t^5` does at zero. So it is trusted
-    /// only for this long, which doubles each time that it has held. `None` if it is whole.
+    /// For how many seconds the series is trusted; `None` if the series is the whole function. One
+    /// that is cut short can hide what comes, as that of `t^5` does at zero. The stride doubles each
+    /// time that the series has held.
     stride: Option<f64>,
-    /// What it sends at `due`; if that is nothing, it is only worked out then.
+    /// The series to send at `due`. If there is none, the function is only evaluated then.
     next: Option<Jet>,
     due: Time,
 }
@@ -30,7 +33,7 @@ enum Rule {
     /// An offset, and the weights of the inputs.
     Sum(f64, Vec<f64>),
     Product,
-    /// With the input that each of its names is; `None` for the time.
+    /// An expression, and the input that each of its names is; `None` for the time.
     Expression(Expression, Vec<Option<usize>>),
 }
 
@@ -48,7 +51,7 @@ impl Function {
     }
 
     pub(super) fn sum(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
-        let weights = settings.numbers("weights", "1 1")?;
+        let weights = settings.numbers("weights", vec![1.0, 1.0])?;
         let inputs = numbered(weights.len());
         Ok(Self::new(Rule::Sum(0.0, weights), inputs, 1.0))
     }
@@ -89,7 +92,7 @@ impl Function {
         };
         Self {
             rule,
-            stride: (!is_whole).then_some(FIRST_STRIDE),
+            stride: if is_whole { None } else { Some(FIRST_STRIDE) },
             inputs: vec![None; inputs.len()],
             ports: Ports::new(inputs, ["out".to_owned()]),
             quantum,
@@ -103,7 +106,7 @@ impl Function {
             || self.inputs.iter().flatten().any(Signal::moves)
     }
 
-    fn work_out(&mut self, now: Time) -> Outcome {
+    fn evaluate(&mut self, now: Time) -> Outcome {
         let input = |input: &Option<Signal>| Jet::from(input.unwrap_or_default().terms_at(now));
         let inputs = self.inputs.iter().map(input);
         let jet = match &self.rule {
@@ -127,15 +130,12 @@ impl Function {
             // The input that is missing may well mend it.
             (self.next, self.due) = (None, Time::INFINITY);
         } else {
-            let inputs = self
-                .ports
-                .inputs()
-                .zip(&self.inputs)
-                .map(|(name, signal)| format!(", {name} = {}", input(signal).value()));
-            return Err(format!(
-                "its value is not a finite number{}",
-                inputs.collect::<String>().replacen(',', ", for", 1)
-            ));
+            let inputs = self.ports.inputs().zip(&self.inputs);
+            let values: Vec<String> = inputs
+                .map(|(name, signal)| format!("{name} = {}", input(signal).value()))
+                .collect();
+            let lead = if values.is_empty() { "" } else { ", for " };
+            return Err(format!("its value is not a finite number{lead}{}", values.join(", ")));
         }
         Ok(())
     }
@@ -162,7 +162,7 @@ impl Block for Function {
 
     fn internal(&mut self, now: Time) -> Outcome {
         let Some(Jet { terms: [value, _, _, cubic, quartic], horizon }) = self.next.take() else {
-            return self.work_out(now);
+            return self.evaluate(now);
         };
         let accurate =
             (self.quantum / cubic.abs()).cbrt().min((self.quantum / quartic.abs()).sqrt().sqrt());
@@ -189,10 +189,10 @@ impl Block for Function {
         for (port, message) in bag {
             self.inputs[port.0 as usize] = Some(message.to_signal()?);
         }
-        self.work_out(now)
+        self.evaluate(now)
     }
 
-    /// What it would have worked out by itself is outdated by the input.
+    /// Skips δint, since the input outdates what that would evaluate.
     fn confluent(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
         self.external(now, bag)
     }

@@ -1,11 +1,14 @@
-//! `<generator>`.
+//! `<generator>`, which sends events at intervals.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::{Diagnostic, Event};
+use harelay_source::Diagnostic;
+use harelay_statecharts::Event;
 use serde_json::{Value, json};
 
-use super::Formula;
-use crate::{Block, Message, Outcome, Settings};
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::Message;
+use crate::settings::Settings;
 
 pub(super) struct Generator {
     name: String,
@@ -15,7 +18,7 @@ pub(super) struct Generator {
     limit: usize,
     count: usize,
     due: Time,
-    /// What it sends then.
+    /// The event to send at `due`.
     next: Option<Event>,
 }
 
@@ -66,7 +69,9 @@ impl Block for Generator {
     }
 
     fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
-        self.next.iter().for_each(|event| outputs.send(Port(0), event.clone().into()));
+        if let Some(event) = &self.next {
+            outputs.send(Port(0), event.clone().into());
+        }
     }
 
     fn internal(&mut self, now: Time) -> Outcome {

@@ -1,17 +1,20 @@
 //! Signals that are constant between jumps: `<step>` and `<hold>`.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 
-use super::Formula;
-use crate::{Block, Message, Outcome, Settings, Signal};
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::{Message, Signal};
+use crate::settings::Settings;
 
-pub(super) struct Step {
+/// A signal that jumps once.
+pub(super) struct StepSignal {
     /// The jumps that are still to come, the next one last.
     jumps: Vec<(Time, f64)>,
 }
 
-impl Step {
+impl StepSignal {
     pub(super) fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
         let (at, from) = (settings.time("at", None)?, settings.number("from", Some(0.0))?);
         let mut jumps = vec![(at, settings.number("to", Some(1.0))?), (Time::ZERO, from)];
@@ -20,7 +23,7 @@ impl Step {
     }
 }
 
-impl Block for Step {
+impl Block for StepSignal {
     fn ports(&self) -> Ports {
         Ports::new([], ["out"])
     }
@@ -30,10 +33,9 @@ impl Block for Step {
     }
 
     fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
-        self.jumps
-            .last()
-            .into_iter()
-            .for_each(|(_, value)| outputs.send(Port(0), Signal::constant(*value).into()));
+        if let Some((_, value)) = self.jumps.last() {
+            outputs.send(Port(0), Signal::constant(*value).into());
+        }
     }
 
     fn internal(&mut self, _: Time) -> Outcome {
@@ -54,7 +56,7 @@ impl Block for Step {
     }
 }
 
-/// It turns messages into a signal that keeps the value of the last.
+/// Turns messages into a signal that keeps the value of the last.
 pub(super) struct Hold {
     expression: Formula,
     value: f64,

@@ -4,11 +4,13 @@
 //! constant, a line or a parabola, and is sent anew whenever the two are a quantum apart.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use serde_json::Value;
 
+use crate::block::{Block, Outcome};
+use crate::message::{Message, Signal};
 use crate::roots::{after, first_rise};
-use crate::{Block, Message, Outcome, Settings, Signal};
+use crate::settings::Settings;
 
 const METHODS: [&str; 3] = ["qss1", "qss2", "qss3"];
 const IN: Port = Port(0);
@@ -60,7 +62,7 @@ impl Integrator {
         (self.value, self.since) = (self.state(now)[0], now);
     }
 
-    fn plan(&mut self, now: Time) -> Outcome {
+    fn schedule(&mut self, now: Time) -> Outcome {
         let (Some(output), [x, b, c, d]) = (self.output, self.state(now)) else {
             self.due = now;
             return Ok(());
@@ -101,7 +103,7 @@ impl Block for Integrator {
     fn internal(&mut self, now: Time) -> Outcome {
         (self.output, self.steps) = (Some(self.quantized(now)), self.steps + 1);
         self.move_to(now);
-        self.plan(now)
+        self.schedule(now)
     }
 
     fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
@@ -113,7 +115,7 @@ impl Block for Integrator {
                 (self.value, self.output) = (message.to_signal()?.at(now), None);
             }
         }
-        self.plan(now)
+        self.schedule(now)
     }
 
     fn variables(&self) -> Vec<(&'static str, Value)> {

@@ -2,7 +2,7 @@
 
 mod delay;
 mod detector;
-mod formula;
+
 mod function;
 mod generator;
 mod hold;
@@ -12,43 +12,89 @@ mod sampler;
 mod sink;
 mod switch;
 
-use harelay_statecharts::Diagnostic;
+use std::sync::Arc;
 
-pub(crate) use self::formula::Formula;
+use harelay_source::Diagnostic;
+use indexmap::IndexMap;
+
 use self::function::Function;
-use crate::{Block, Settings};
+use crate::block::{Block, Outcome};
+use crate::plan::{ComponentId, Plan};
+use crate::settings::Settings;
 
-type Maker = fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic>;
+type Maker = dyn Fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic> + Send + Sync;
 
-/// Each element, and what makes its block.
-pub(crate) const LIBRARY: [(&str, Maker); 18] = [
-    ("generator", |settings| boxed(generator::Generator::new(settings))),
-    ("queue", |settings| boxed(queue::Queue::new(settings))),
-    ("processor", |settings| boxed(queue::Processor::new(settings))),
-    ("delay", |settings| boxed(delay::Delay::new(settings))),
-    ("switch", |settings| boxed(switch::Switch::new(settings))),
-    ("sink", |settings| boxed(sink::Sink::new(settings))),
-    ("constant", |settings| boxed(Function::constant(settings))),
-    ("step", |settings| boxed(hold::Step::new(settings))),
-    ("gain", |settings| boxed(Function::gain(settings))),
-    ("sum", |settings| boxed(Function::sum(settings))),
-    ("product", |settings| boxed(Function::product(settings))),
-    ("function", |settings| boxed(Function::of_expression(settings))),
-    ("integrator", |settings| boxed(integrator::Integrator::new(settings))),
-    ("quantizer", |settings| boxed(detector::Quantizer::new(settings))),
-    ("cross-up", |settings| boxed(detector::Threshold::new(settings, 1.0))),
-    ("cross-down", |settings| boxed(detector::Threshold::new(settings, -1.0))),
-    ("sampler", |settings| boxed(sampler::Sampler::new(settings))),
-    ("hold", |settings| boxed(hold::Hold::new(settings))),
-];
+/// What makes the block of each element. Cloning is cheap.
+#[derive(Clone)]
+pub(crate) struct Library(Arc<IndexMap<String, Arc<Maker>>>);
 
-pub(crate) fn boxed(
-    block: Result<impl Block + 'static, Diagnostic>,
-) -> Result<Box<dyn Block>, Diagnostic> {
-    Ok(Box::new(block?))
+pub(crate) struct MadeBlock {
+    pub(crate) block: Box<dyn Block>,
+    /// The attributes that the block knows.
+    pub(crate) attributes: Vec<&'static str>,
+}
+
+impl Library {
+    /// The blocks that come with Harelay.
+    pub(crate) fn standard() -> Self {
+        let mut library = Self(Arc::default());
+        library.add("generator", generator::Generator::new);
+        library.add("queue", queue::Queue::new);
+        library.add("processor", queue::Processor::new);
+        library.add("delay", delay::Delay::new);
+        library.add("switch", switch::Switch::new);
+        library.add("sink", sink::Sink::new);
+        library.add("constant", Function::constant);
+        library.add("step", hold::StepSignal::new);
+        library.add("gain", Function::gain);
+        library.add("sum", Function::sum);
+        library.add("product", Function::product);
+        library.add("function", Function::of_expression);
+        library.add("integrator", integrator::Integrator::new);
+        library.add("quantizer", detector::Quantizer::new);
+        library.add("cross-up", |settings| detector::Threshold::new(settings, 1.0));
+        library.add("cross-down", |settings| detector::Threshold::new(settings, -1.0));
+        library.add("sampler", sampler::Sampler::new);
+        library.add("hold", hold::Hold::new);
+        library
+    }
+
+    /// Adds an element, or replaces the one of that name.
+    pub(crate) fn add<B: Block + 'static>(
+        &mut self,
+        element: &str,
+        make: impl Fn(&mut Settings<'_>) -> Result<B, Diagnostic> + Send + Sync + 'static,
+    ) {
+        let boxing: Arc<Maker> = Arc::new(move |settings| Ok(Box::new(make(settings)?)));
+        Arc::make_mut(&mut self.0).insert(element.to_owned(), boxing);
+    }
+
+    pub(crate) fn has(&self, element: &str) -> bool {
+        self.0.contains_key(element)
+    }
+
+    pub(crate) fn elements(&self) -> impl Iterator<Item = &str> {
+        self.0.keys().map(String::as_str)
+    }
+
+    /// Makes the block of a component whose element the library [has](Self::has). The hint of an
+    /// error may name one of the `parameters`.
+    pub(crate) fn make(
+        &self,
+        plan: &Plan,
+        id: ComponentId,
+        parameters: &[String],
+    ) -> Result<MadeBlock, Diagnostic> {
+        let mut settings = Settings::new(plan, id, parameters);
+        match self.0[&plan[id].element](&mut settings) {
+            Ok(block) => Ok(MadeBlock { block, attributes: settings.into_asked() }),
+            Err(error) if error.place().is_some() => Err(error),
+            Err(error) => Err(plan.point(error, id)),
+        }
+    }
 }
 
 /// An error if `count` of something are more than `limit`.
-fn check_limit(count: usize, limit: usize, what: &str) -> crate::Outcome {
+fn check_limit(count: usize, limit: usize, what: &str) -> Outcome {
     if count > limit { Err(format!("past the limit of {limit} {what}")) } else { Ok(()) }
 }

@@ -3,11 +3,14 @@
 use std::collections::VecDeque;
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use serde_json::Value;
 
-use super::{Formula, check_limit};
-use crate::{Block, Message, Outcome, Settings};
+use super::check_limit;
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::Message;
+use crate::settings::Settings;
 
 const IN: Port = Port(0);
 const OUT: Port = Port(0);
@@ -18,7 +21,7 @@ struct Line {
     jobs: VecDeque<Message>,
     capacity: usize,
     limit: usize,
-    /// They leave at the next step.
+    /// The jobs without room, which leave at the next step.
     refused: Vec<Message>,
     discarded: usize,
 }
@@ -41,11 +44,13 @@ impl Line {
     }
 
     fn output(&self, outputs: &mut Outputs<'_, Message>) {
-        self.refused.iter().for_each(|job| outputs.send(DISCARD, job.clone()));
+        for job in &self.refused {
+            outputs.send(DISCARD, job.clone());
+        }
     }
 }
 
-/// It lets one job go at the start, and one more for each message at `ready`.
+/// Lets one job go at the start, and one more for each message at `ready`.
 pub(super) struct Queue {
     line: Line,
     permits: usize,
@@ -76,7 +81,9 @@ impl Block for Queue {
     }
 
     fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
-        self.leaving.iter().for_each(|job| outputs.send(OUT, job.clone()));
+        for job in &self.leaving {
+            outputs.send(OUT, job.clone());
+        }
         self.line.output(outputs);
     }
 
@@ -112,7 +119,7 @@ impl Block for Queue {
 pub(super) struct Processor {
     line: Line,
     time: Formula,
-    /// With when it is done.
+    /// When the job in service is done, and that job.
     current: Option<(Time, Message)>,
     finished: usize,
 }
@@ -144,10 +151,11 @@ impl Block for Processor {
     }
 
     fn output(&self, now: Time, outputs: &mut Outputs<'_, Message>) {
-        self.current
-            .iter()
-            .filter(|(due, _)| *due == now)
-            .for_each(|(_, job)| outputs.send(OUT, job.clone()));
+        if let Some((due, job)) = &self.current
+            && *due == now
+        {
+            outputs.send(OUT, job.clone());
+        }
         self.line.output(outputs);
     }
 
@@ -157,14 +165,20 @@ impl Block for Processor {
             return Ok(());
         }
         self.finished += 1;
-        self.line.jobs.pop_front().map_or(Ok(()), |job| self.begin(now, job))
+        match self.line.jobs.pop_front() {
+            Some(job) => self.begin(now, job),
+            None => Ok(()),
+        }
     }
 
     fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
-        bag.iter().try_for_each(|(_, job)| match self.current {
-            None => self.begin(now, job.clone()),
-            Some(_) => self.line.admit(job),
-        })
+        for (_, job) in bag {
+            match self.current {
+                None => self.begin(now, job.clone())?,
+                Some(_) => self.line.admit(job)?,
+            }
+        }
+        Ok(())
     }
 
     fn variables(&self) -> Vec<(&'static str, Value)> {

@@ -1,15 +1,18 @@
-//! `<sampler>`.
+//! `<sampler>`, from a signal to events.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::{Diagnostic, Event};
+use harelay_source::Diagnostic;
+use harelay_statecharts::Event;
 use serde_json::json;
 
-use super::Formula;
-use crate::{Block, Message, Outcome, Settings, Signal};
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::{Message, Signal};
+use crate::settings::Settings;
 
 const IN: Port = Port(0);
 
-/// It reads a signal whenever it is triggered, and sends that as an event.
+/// Reads a signal at each trigger, and sends the reading as an event.
 pub(super) struct Sampler {
     expression: Formula,
     event: Event,
@@ -34,7 +37,7 @@ impl Block for Sampler {
     }
 
     fn deadline(&self) -> Time {
-        self.reading.map_or(Time::INFINITY, |_| Time::ZERO)
+        if self.reading.is_some() { Time::ZERO } else { Time::INFINITY }
     }
 
     fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {

@@ -1,15 +1,17 @@
-//! `<sink>`.
+//! `<sink>`, where messages end.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use serde_json::Value;
 
-use super::Formula;
-use crate::{Block, Message, Outcome, Settings};
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::Message;
+use crate::settings::Settings;
 
-/// It counts messages, and keeps the statistics of a measure of them.
+/// Counts messages, and keeps the statistics of a measure of them.
 pub(super) struct Sink {
-    /// Without one, it measures the age of those that say when they were born.
+    /// What to measure. `None` is the age of the events that say when they were born.
     measure: Option<Formula>,
     count: usize,
     measured: usize,
@@ -21,10 +23,8 @@ pub(super) struct Sink {
 
 impl Sink {
     pub(super) fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
-        let measure =
-            settings.has("measure").then(|| settings.formula("measure", None)).transpose()?;
         Ok(Self {
-            measure,
+            measure: settings.optional_formula("measure")?,
             count: 0,
             measured: 0,
             mean: 0.0,
@@ -67,7 +67,9 @@ impl Block for Sink {
                 }
                 (None, _) => None,
             };
-            value.into_iter().for_each(|value| self.note(value));
+            if let Some(value) = value {
+                self.note(value);
+            }
         }
         Ok(())
     }
@@ -76,12 +78,13 @@ impl Block for Sink {
     fn variables(&self) -> Vec<(&'static str, Value)> {
         let (min, max) = if self.measured > 0 { self.range } else { (0.0, 0.0) };
         let deviation = (self.squares / self.measured.saturating_sub(1).max(1) as f64).sqrt();
-        let statistics =
-            [("mean", self.mean), ("deviation", deviation), ("min", min), ("max", max)];
-        [("count", self.count.into())]
-            .into_iter()
-            .chain(statistics.map(|(name, value)| (name, value.into())))
-            .collect()
+        vec![
+            ("count", self.count.into()),
+            ("mean", self.mean.into()),
+            ("deviation", deviation.into()),
+            ("min", min.into()),
+            ("max", max.into()),
+        ]
     }
 
     fn has_results(&self) -> bool {

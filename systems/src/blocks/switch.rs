@@ -1,10 +1,12 @@
-//! `<switch>`.
+//! `<switch>`, which routes each message by a condition.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 
-use super::Formula;
-use crate::{Block, Message, Outcome, Settings, Signal};
+use crate::block::{Block, Outcome};
+use crate::formula::Formula;
+use crate::message::{Message, Signal};
+use crate::settings::Settings;
 
 const IN: Port = Port(0);
 const YES: Port = Port(0);
@@ -36,7 +38,9 @@ impl Block for Switch {
     }
 
     fn output(&self, _: Time, outputs: &mut Outputs<'_, Message>) {
-        self.leaving.iter().for_each(|(port, message)| outputs.send(*port, message.clone()));
+        for (port, message) in &self.leaving {
+            outputs.send(*port, message.clone());
+        }
     }
 
     fn internal(&mut self, _: Time) -> Outcome {
@@ -49,7 +53,7 @@ impl Block for Switch {
         for (_, control) in bag.iter().filter(|(port, _)| *port != IN) {
             self.control = control.to_signal()?;
         }
-        let own = |name: &str| (name == "control").then(|| self.control.at(now));
+        let own = |name: &str| if name == "control" { Some(self.control.at(now)) } else { None };
         for (_, message) in bag.iter().filter(|(port, _)| *port == IN) {
             let holds = self.condition.number_with(now, Some(message), own)? != 0.0;
             self.leaving.push((if holds { YES } else { NO }, message.clone()));

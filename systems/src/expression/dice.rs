@@ -7,7 +7,8 @@ use sha2::{Digest, Sha256};
 #[derive(Clone, Debug)]
 pub(crate) struct Dice(ChaCha8Rng);
 
-/// The formulas are written out here, since a crate may change them and with that every run.
+/// A distribution. The formulas are written out here, since a crate may change its own, and with
+/// them every run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Distribution {
     Uniform,
@@ -18,7 +19,7 @@ pub(super) enum Distribution {
 }
 
 impl Dice {
-    /// Each `owner` has numbers of its own, so a change to one part of a system leaves the rest alone.
+    /// The stream of one `owner`. Each has its own, so a change to one block leaves the others alone.
     pub(crate) fn new(seed: u64, owner: &str) -> Self {
         Self(ChaCha8Rng::from_seed(Sha256::digest(format!("{seed} {owner}")).into()))
     }
@@ -54,7 +55,7 @@ impl Dice {
         }
     }
 
-    /// From 0 up to 1.
+    /// A uniform draw from 0 up to 1.
     fn unit(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
     }

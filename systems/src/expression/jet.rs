@@ -13,7 +13,7 @@ const PAST_A_POLE: f64 = 1e-6;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Jet {
     pub(crate) terms: [f64; TERMS],
-    /// The seconds until a comparison that it depends on comes out differently.
+    /// The seconds until a comparison that the series depends on comes out differently.
     pub(crate) horizon: f64,
 }
 
@@ -42,13 +42,13 @@ impl Jet {
         self.terms[1..].iter().all(|term| *term == 0.0)
     }
 
-    /// How it compares with zero just after now, and for how long. What is no number has no order.
+    /// How the series compares with zero just after now, and for how many seconds. NaN has no order.
     pub(super) fn sign(self) -> (Option<Ordering>, f64) {
         let [a, b, c, d, _] = self.terms;
         (self.terms.partial_cmp(&[0.0; TERMS]), self.horizon.min(next_sign_change([a, b, c, d])))
     }
 
-    /// A function of it, given by that function's own Taylor series about its value.
+    /// A function of this series, given by the function's own Taylor series about the value.
     fn compose(self, series: [f64; TERMS]) -> Self {
         if self.is_constant() || !series.iter().all(|term| term.is_finite()) {
             let horizon = if self.is_constant() { self.horizon } else { PAST_A_POLE };

@@ -1,7 +1,7 @@
 //! The expressions of system files, expectations and plots.
 //!
-//! They are evaluated on Taylor series, and know when a comparison will next change. No crate for
-//! expressions does that, so they have a parser of their own.
+//! An expression is evaluated on Taylor series, and knows when a comparison will next change. No
+//! crate for expressions does that, so there is a parser here.
 
 mod dice;
 mod jet;
@@ -37,7 +37,7 @@ enum Node {
     Call(Function, Vec<Node>),
 }
 
-/// The operators too.
+/// A function or an operator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Function {
     Add,
@@ -47,7 +47,7 @@ enum Function {
     Remainder,
     Power,
     Negate,
-    /// Whether it is true if the first is less, equal and greater.
+    /// A comparison, by its outcomes if the first operand is less, equal and greater.
     Compare([bool; 3]),
     And,
     Or,
@@ -66,7 +66,7 @@ enum Function {
     Draw(Distribution),
 }
 
-/// The error says what is wrong, in words.
+/// The result of an evaluation. The error says what is wrong, in words.
 type Evaluated<T> = Result<T, String>;
 
 struct Evaluation<'a> {
@@ -75,12 +75,12 @@ struct Evaluation<'a> {
 }
 
 impl Expression {
-    /// Whether a [`Jet`] of it is all there is to it, whatever its variables do.
+    /// Whether a [`Jet`] holds the whole expression, whatever its variables do.
     pub(crate) fn fits_a_jet(&self) -> bool {
         self.root.degree() <= 4.0
     }
 
-    /// `variable` is given the number of a name.
+    /// Evaluates the expression. `variable` is given the position of a name, and returns its value.
     pub(crate) fn evaluate(
         &self,
         mut variable: impl FnMut(usize) -> Evaluated<Operand>,
@@ -91,7 +91,7 @@ impl Expression {
 }
 
 impl Node {
-    /// At most what power of the time it has, if each variable is a parabola. It may be infinite.
+    /// A bound on the node's degree in the time, if each variable is a parabola. It may be infinite.
     fn degree(&self) -> f64 {
         let Self::Call(function, arguments) = self else {
             return if matches!(self, Self::Variable(_)) { 2.0 } else { 0.0 };
@@ -117,7 +117,7 @@ impl Node {
 }
 
 impl Operand {
-    /// What is neither a number nor a boolean is its text.
+    /// A JSON value as an operand. What is neither a number nor a boolean becomes a text.
     pub(crate) fn from_json(value: &Value) -> Self {
         let text = || Self::Text(value.as_str().map_or_else(|| value.to_string(), str::to_owned));
         number(value).map_or_else(text, Self::from)
@@ -130,11 +130,10 @@ impl Operand {
         }
     }
 
-    /// Its present value, which may be infinite.
+    /// The present value, which may be infinite.
     pub(crate) fn number(self) -> Evaluated<f64> {
-        Some(self.jet()?.value())
-            .filter(|value| !value.is_nan())
-            .ok_or_else(|| "the result is not a number".to_owned())
+        let value = self.jet()?.value();
+        if value.is_nan() { Err("the result is not a number".to_owned()) } else { Ok(value) }
     }
 }
 
@@ -164,7 +163,7 @@ impl Evaluation<'_> {
         self.operand(node)?.jet()
     }
 
-    /// Whether it is not zero, and for how many seconds.
+    /// Whether a node is other than zero, and for how many seconds that stays so.
     fn truth(&mut self, node: &Node) -> Evaluated<(bool, f64)> {
         let (sign, horizon) = self.jet(node)?.sign();
         Ok((sign.is_some_and(Ordering::is_ne), horizon))
@@ -205,17 +204,17 @@ impl Evaluation<'_> {
             }
             _ => {
                 let first = self.jet(&arguments[0])?;
-                Ok(calculate(
-                    function,
-                    first,
-                    arguments.get(1).map_or(Ok(first), |second| self.jet(second))?,
-                ))
+                let second = match arguments.get(1) {
+                    Some(node) => self.jet(node)?,
+                    None => first,
+                };
+                Ok(calculate(function, first, second))
             }
         }
     }
 }
 
-/// With how many seconds it lasts.
+/// The order of two operands, and for how many seconds it lasts.
 fn order(a: Operand, b: Operand) -> Evaluated<(Option<Ordering>, f64)> {
     let (a, b) = match (a, b) {
         (Operand::Text(a), Operand::Text(b)) => return Ok((Some(a.cmp(&b)), f64::INFINITY)),
@@ -224,17 +223,12 @@ fn order(a: Operand, b: Operand) -> Evaluated<(Option<Ordering>, f64)> {
     Ok((a.terms.partial_cmp(&b.terms), (a - b).sign().1))
 }
 
-/// A function of one argument takes `a`.
+/// Applies an arithmetic function. A function of one argument takes `a`.
 fn calculate(function: Function, a: Jet, b: Jet) -> Jet {
     let larger = |a: Jet, b: Jet| match (a - b).sign() {
         (Some(Ordering::Less), horizon) => b.within(horizon),
-        (_, horizon) => {
-            if b.value().is_nan() {
-                b
-            } else {
-                a.within(horizon)
-            }
-        }
+        _ if b.value().is_nan() => b,
+        (_, horizon) => a.within(horizon),
     };
     match function {
         Function::Add => a + b,

@@ -1,17 +1,18 @@
 //! From text to an expression, by precedence climbing.
 
 use harelay_engine::Time;
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use indexmap::IndexSet;
 
 use super::{Distribution, Expression, Function, Node, Operand};
+use crate::code;
 
 /// How deep an expression may be, so that evaluating it cannot overflow the stack.
 const DEEPEST: usize = 200;
-/// Tighter than `*`, and looser than `^`.
+/// The precedence of the unary operators: tighter than `*`, and looser than `^`.
 const UNARY: u8 = 6;
 
-/// With their precedences. Of two that begin alike, the longer comes first.
+/// The binary operators, with their precedences. Of two that begin alike, the longer comes first.
 const OPERATORS: [(&str, u8, Function); 14] = [
     ("||", 1, Function::Or),
     ("&&", 2, Function::And),
@@ -29,7 +30,7 @@ const OPERATORS: [(&str, u8, Function); 14] = [
     ("^", 7, Function::Power),
 ];
 
-/// With their numbers of arguments.
+/// The functions, with their numbers of arguments.
 const FUNCTIONS: [(&str, usize, Function); 16] = [
     ("if", 3, Function::If),
     ("min", 2, Function::Min),
@@ -59,15 +60,26 @@ struct Parser<'t> {
     is_random: bool,
 }
 
-/// With its height.
-type Parsed = Result<(Node, usize), Diagnostic>;
+/// A node, and the most operations that are nested in it.
+struct Tree {
+    root: Node,
+    height: usize,
+}
+
+type Parsed = Result<Tree, Diagnostic>;
+
+impl Tree {
+    fn literal(value: impl Into<Operand>) -> Self {
+        Self { root: Node::Literal(value.into()), height: 0 }
+    }
+}
 
 impl Expression {
-    /// The error has no place yet.
+    /// Parses an expression. The error has no place yet.
     pub(crate) fn parse(text: &str) -> Result<Self, Diagnostic> {
         let mut parser =
             Parser { text, rest: text.trim_start(), names: IndexSet::new(), is_random: false };
-        let (root, _) = parser.operation(0, 0)?;
+        let Tree { root, .. } = parser.operation(0, 0)?;
         if !parser.rest.is_empty() {
             return Err(parser.expected("an operator"));
         }
@@ -80,12 +92,12 @@ impl Expression {
 }
 
 impl<'t> Parser<'t> {
-    /// It takes the operators that are tighter than `floor`.
+    /// Parses an operand, and the operations on it whose operators are tighter than `floor`.
     fn operation(&mut self, floor: u8, depth: usize) -> Parsed {
         self.check_depth(depth)?;
         let mut left = self.operand(depth + 1)?;
-        while let Some((sign, precedence, function)) =
-            self.operator().filter(|(_, precedence, _)| *precedence > floor)
+        while let Some((sign, precedence, function)) = self.operator()
+            && precedence > floor
         {
             self.take(sign.len());
             let right = self.operation(
@@ -115,20 +127,20 @@ impl<'t> Parser<'t> {
             '-' | '!' | '+' => {
                 self.take(1);
                 let inner = self.operation(UNARY, depth)?;
-                let function = [('-', Function::Negate), ('!', Function::Not)]
-                    .into_iter()
-                    .find(|(sign, _)| *sign == first);
-                function
-                    .into_iter()
-                    .try_fold(inner, |inner, (_, function)| self.call(function, vec![inner]))
+                match first {
+                    '-' => self.call(Function::Negate, vec![inner]),
+                    '!' => self.call(Function::Not, vec![inner]),
+                    _ => Ok(inner),
+                }
             }
             '(' => {
                 self.take(1);
                 let inner = self.operation(0, depth)?;
-                self.expect(")").map(|()| inner)
+                self.expect(")")?;
+                Ok(inner)
             }
             '"' | '\'' => {
-                self.enclosed(first).map(|text| (Node::Literal(Operand::Text(text.to_owned())), 0))
+                self.enclosed(first).map(|text| Tree::literal(Operand::Text(text.to_owned())))
             }
             '{' => self.enclosed('}').map(|name| self.variable(name)),
             '0'..='9' | '.' => self.number(),
@@ -137,7 +149,7 @@ impl<'t> Parser<'t> {
         }
     }
 
-    /// With a unit of time it counts seconds.
+    /// Parses a number. One with a unit of time becomes seconds.
     fn number(&mut self) -> Parsed {
         let is_inside = |&(at, c): &(usize, char)| {
             c.is_alphanumeric()
@@ -160,7 +172,7 @@ impl<'t> Parser<'t> {
         let value = text.parse().or_else(|_| text.parse().map(Time::as_secs_f64));
         let value: f64 = value
             .map_err(|_| self.error(&format!("`{text}` is neither a number nor a duration")))?;
-        Ok((Node::Literal(value.into()), 0))
+        Ok(Tree::literal(value))
     }
 
     fn word(&mut self, depth: usize) -> Parsed {
@@ -170,11 +182,10 @@ impl<'t> Parser<'t> {
                 .unwrap_or(self.rest.len()),
         );
         if !self.rest.starts_with('(') {
-            let constant = CONSTANTS.into_iter().find(|(name, _)| *name == word);
-            return Ok(constant.map_or_else(
-                || self.variable(word),
-                |(_, value)| (Node::Literal(value.into()), 0),
-            ));
+            return Ok(match CONSTANTS.into_iter().find(|(name, _)| *name == word) {
+                Some((_, value)) => Tree::literal(value),
+                None => self.variable(word),
+            });
         }
         let Some((_, count, function)) = FUNCTIONS.into_iter().find(|(name, ..)| *name == word)
         else {
@@ -185,7 +196,7 @@ impl<'t> Parser<'t> {
                 .with_suggestion(word, known));
         };
         self.is_random |= matches!(function, Function::Draw(_));
-        let mut arguments: Vec<(Node, usize)> = Vec::new();
+        let mut arguments: Vec<Tree> = Vec::new();
         while arguments.is_empty() || self.rest.starts_with(',') {
             self.take(1);
             arguments.push(self.operation(0, depth)?);
@@ -199,14 +210,15 @@ impl<'t> Parser<'t> {
         self.call(function, arguments)
     }
 
-    fn variable(&mut self, name: &'t str) -> (Node, usize) {
-        (Node::Variable(self.names.insert_full(name).0), 0)
+    fn variable(&mut self, name: &'t str) -> Tree {
+        Tree { root: Node::Variable(self.names.insert_full(name).0), height: 0 }
     }
 
-    fn call(&self, function: Function, arguments: Vec<(Node, usize)>) -> Parsed {
-        let height = arguments.iter().map(|(_, height)| height + 1).max().unwrap_or(0);
+    fn call(&self, function: Function, arguments: Vec<Tree>) -> Parsed {
+        let height = arguments.iter().map(|argument| argument.height + 1).max().unwrap_or(0);
         self.check_depth(height)?;
-        Ok((Node::Call(function, arguments.into_iter().map(|(node, _)| node).collect()), height))
+        let arguments = arguments.into_iter().map(|argument| argument.root).collect();
+        Ok(Tree { root: Node::Call(function, arguments), height })
     }
 
     fn check_depth(&self, depth: usize) -> Result<(), Diagnostic> {
@@ -231,7 +243,7 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
-    /// It skips the spaces after them too.
+    /// Takes some bytes, and skips the spaces after them.
     fn take(&mut self, bytes: usize) -> &'t str {
         let (taken, rest) = self.rest.split_at(bytes);
         self.rest = rest.trim_start();
@@ -252,6 +264,6 @@ impl<'t> Parser<'t> {
 
     fn error(&self, reason: &str) -> Diagnostic {
         let more = if self.text.chars().nth(80).is_some() { "…" } else { "" };
-        Diagnostic::error(format!("in `{:.80}{more}`: {reason}", self.text))
+        code::INVALID_EXPRESSION.error(format!("in `{:.80}{more}`: {reason}", self.text))
     }
 }

@@ -16,8 +16,8 @@ impl Axis {
         ((self.pixels.0 + share * (self.pixels.1 - self.pixels.0)) * 10.0).round() / 10.0
     }
 
-    /// At most one more than `most` multiples of 1, 2 or 5 times a power of ten, with their labels.
-    /// If all values are one, it is that.
+    /// Round values with their labels: at most `most + 1` multiples of 1, 2 or 5 times a power of ten.
+    /// An axis of a single value has that one tick.
     pub(super) fn ticks(self, most: usize) -> Vec<(f64, String)> {
         let (low, high) = self.values;
         let rough = (high - low) / most as f64;
@@ -37,7 +37,7 @@ impl Axis {
     }
 }
 
-/// With as many digits as `step` needs.
+/// A value with as many digits as `step` needs.
 fn label(value: f64, step: f64) -> String {
     if value == 0.0 {
         return "0".to_owned();

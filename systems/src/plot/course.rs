@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use indexmap::IndexMap;
 
 use super::read::Transition;
-use super::series::{Reading, Series};
+use super::series::{Input, Reading, Series};
+use crate::code;
 use crate::expression::Expression;
+use crate::trace::TransitionKind;
 
 /// What a trace says of one model.
 #[derive(Default)]
@@ -15,49 +17,53 @@ pub(super) struct Course {
     pub(super) attributes: IndexMap<String, Series>,
     /// The last message at each port.
     ports: IndexMap<String, Series>,
-    /// The ports that it has sent through.
+    /// The ports that the model has sent through.
     pub(super) outputs: HashSet<String>,
     pub(super) marks: Vec<Mark>,
     has_begun: bool,
 }
 
+/// A transition, as a plot marks it.
 pub(super) struct Mark {
     pub(super) time: f64,
-    pub(super) is_internal: bool,
-    /// Its messages, in words.
+    pub(super) kind: TransitionKind,
+    /// The transition's messages, in words.
     pub(super) note: String,
 }
 
 impl Course {
     pub(super) fn take(
         &mut self,
-        Transition { time, is_internal, messages, attributes, .. }: Transition,
+        Transition { time, kind, messages, attributes, .. }: Transition,
         from: f64,
     ) {
         // The first event of each model is only its initial state.
         let is_initial = !std::mem::replace(&mut self.has_begun, true)
-            && is_internal == Some(false)
+            && kind == Some(TransitionKind::External)
             && messages.is_empty();
-        if let Some(is_internal) = is_internal.filter(|_| !is_initial && time >= from) {
+        if let Some(kind) = kind
+            && !is_initial
+            && time >= from
+        {
             let note = messages
                 .iter()
                 .take(3)
                 .map(|(port, message)| format!("; {port}: {message:.60}"))
                 .collect();
-            self.marks.push(Mark { time, is_internal, note });
+            self.marks.push(Mark { time, kind, note });
         }
         for (name, series) in &mut self.attributes {
             if !attributes.iter().any(|(given, _)| given == name) {
                 series.push(time, Reading::Nothing, from);
             }
         }
-        attributes.into_iter().for_each(|(name, reading)| {
-            self.attributes.entry(name).or_default().push(time, reading, from)
-        });
+        for (name, reading) in attributes {
+            self.attributes.entry(name).or_default().push(time, reading, from);
+        }
         for (port, message) in
             messages.into_iter().filter(|(port, _)| !self.attributes.contains_key(port))
         {
-            if is_internal == Some(true) {
+            if kind == Some(TransitionKind::Internal) {
                 self.outputs.insert(port.clone());
             }
             self.ports.entry(port).or_default().push(time, Reading::guess(&message), from);
@@ -79,7 +85,8 @@ pub(super) type Models<'a> = [(&'a str, &'a Course)];
 /// An expression's lanes, each with its title.
 pub(super) fn compute<'a>(
     text: &str,
-    (all, chosen): (&Models<'a>, &Models<'a>),
+    all: &Models<'a>,
+    chosen: &Models<'a>,
     root: &str,
     range: (f64, f64),
 ) -> Result<Vec<(&'a str, Series)>, Diagnostic> {
@@ -92,17 +99,19 @@ pub(super) fn compute<'a>(
             })
         })
     };
-    let inputs = |own: Option<&'a Course>| -> Option<Vec<Option<&Series>>> {
+    // What the names stand for, seen from one model or from none; `None` if one stands for nothing.
+    let inputs = |own: Option<&'a Course>| -> Option<Vec<Input<'_>>> {
         let input = |name: &String| match own
             .and_then(|course| course.find(name))
             .or_else(|| by_path(name))
         {
-            None => (name == "t").then_some(None),
-            found => Some(found),
+            Some(series) => Some(Input::Series(series)),
+            None if name == "t" => Some(Input::Time),
+            None => None,
         };
         expression.names.iter().map(input).collect()
     };
-    let each: Vec<(&str, Vec<Option<&Series>>)> = match inputs(None) {
+    let each: Vec<(&str, Vec<Input<'_>>)> = match inputs(None) {
         Some(inputs) => vec![("expression", inputs)],
         None => chosen
             .iter()
@@ -110,18 +119,15 @@ pub(super) fn compute<'a>(
             .collect(),
     };
     if each.is_empty() {
-        let error = Diagnostic::error(format!(
-            "in `{text}`: no model has {}",
-            expression.names.join(" and ")
-        ));
+        let error = code::UNKNOWN_PATH
+            .error(format!("in `{text}`: no model has {}", expression.names.join(" and ")));
         return Err(error
             .with_hint("write an attribute as `model.attribute`, or as `{any-name.attribute}`"));
     }
-    let lane = |(title, inputs): (&'a str, Vec<Option<&Series>>)| {
-        Ok((title, Series::of(&expression, &inputs, range)?))
-    };
-    each.into_iter()
-        .map(lane)
-        .collect::<Result<_, String>>()
-        .map_err(|reason| Diagnostic::error(format!("in `{text}`: {reason}")))
+    let refuse = |reason: String| code::INVALID_EXPRESSION.error(format!("in `{text}`: {reason}"));
+    let mut lanes: Vec<(&str, Series)> = Vec::new();
+    for (title, inputs) in each {
+        lanes.push((title, Series::of(&expression, &inputs, range).map_err(refuse)?));
+    }
+    Ok(lanes)
 }

@@ -2,9 +2,11 @@
 
 use std::fmt::{Arguments, Write};
 
+use harelay_source::xml::{Context, escape};
+
 use super::axis::Axis;
 use super::{Lane, Mark, Palette, Row};
-use crate::trace::escape;
+use crate::trace::TransitionKind;
 
 const WIDTH: f64 = 1000.0;
 /// Where the lanes begin and end.
@@ -53,10 +55,13 @@ impl Canvas {
     }
 
     fn text(&mut self, (x, y): (f64, f64), style: &str, text: &str) {
-        self.put(format_args!("<text x=\"{x}\" y=\"{y}\" {style}>{}</text>", escape(text)));
+        self.put(format_args!(
+            "<text x=\"{x}\" y=\"{y}\" {style}>{}</text>",
+            escape(text, Context::ContentOrQuotes)
+        ));
     }
 
-    /// The title, the legend and the time axis.
+    /// Draws the title, the legend and the time axis.
     fn frame(&mut self, title: &str, bottom: f64) {
         let height = bottom + 46.0;
         self.put(format_args!(
@@ -64,13 +69,11 @@ impl Canvas {
              font-family=\"sans-serif\" font-size=\"12\" fill=\"#222\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
         ));
         self.text((12.0, 27.0), "font-size=\"16\" font-weight=\"bold\"", &shorten(title, 60));
-        for (x, is_internal, name) in
-            [(RIGHT - 226.0, true, "internal event"), (RIGHT - 104.0, false, "external event")]
-        {
-            self.put(format_args!(
-                "{}/>",
-                triangle(x, if is_internal { 19.0 } else { 26.0 }, is_internal)
-            ));
+        for (x, y, kind, name) in [
+            (RIGHT - 226.0, 19.0, TransitionKind::Internal, "internal event"),
+            (RIGHT - 104.0, 26.0, TransitionKind::External, "external event"),
+        ] {
+            self.put(format_args!("{}/>", triangle(x, y, kind)));
             self.text((x + 9.0, 27.0), "", name);
         }
         for (time, label) in self.time.ticks(12) {
@@ -89,8 +92,8 @@ impl Canvas {
     fn lane(&mut self, lane: &Row<'_>, is_first: bool, top: f64, height: f64) {
         self.put(format_args!(
             "<g><title>{} {}</title>",
-            escape(lane.title),
-            escape(lane.subtitle)
+            escape(lane.title, Context::ContentOrQuotes),
+            escape(lane.subtitle, Context::ContentOrQuotes)
         ));
         let (edge, colour) = if is_first { (12.0, "#999") } else { (LEFT, "#e4e4e4") };
         self.put(format_args!(
@@ -117,7 +120,8 @@ impl Canvas {
             "fill=\"#555\"",
             &shorten(lane.subtitle, 25),
         );
-        if let Some(seen) = lane.series.map(|series| series.lane(self.time.values, RIGHT - LEFT)) {
+        if let Some(series) = lane.series {
+            let seen = series.lane(self.time.values, RIGHT - LEFT);
             self.states(&seen, top, height);
             self.curve(&seen, top, height);
         }
@@ -126,8 +130,8 @@ impl Canvas {
         } else {
             (top + 5.0, top + 7.0)
         };
-        self.marks(lane.marks, false, above);
-        self.marks(lane.marks, true, below);
+        self.marks(lane.marks, TransitionKind::External, above);
+        self.marks(lane.marks, TransitionKind::Internal, below);
         self.put(format_args!("</g>"));
     }
 
@@ -143,10 +147,10 @@ impl Canvas {
                 self.put(format_args!("{shape}/>"));
                 continue;
             };
+            let title = escape(&shorten(label, 200), Context::ContentOrQuotes);
             self.put(format_args!(
-        "{shape} stroke=\"#777\" stroke-width=\"0.6\"><title>{} from {start} s to {end} s</title></rect>",
-        escape(&shorten(label, 200))
-     ));
+                "{shape} stroke=\"#777\" stroke-width=\"0.6\"><title>{title} from {start} s to {end} s</title></rect>"
+            ));
             let room = ((width - 2.0) / LETTER) as usize;
             if room >= label.chars().count().min(3) {
                 self.text(
@@ -183,18 +187,18 @@ impl Canvas {
         }
     }
 
-    /// Those that would overlap are one mark.
-    fn marks(&mut self, marks: &[Mark], is_internal: bool, y: f64) {
+    /// Draws the marks of one kind. Marks that would overlap are drawn as one.
+    fn marks(&mut self, marks: &[Mark], kind: TransitionKind, y: f64) {
         let mut free_from = f64::NEG_INFINITY;
-        for Mark { time, note, .. } in marks.iter().filter(|mark| mark.is_internal == is_internal) {
+        for Mark { time, note, .. } in marks.iter().filter(|mark| mark.kind == kind) {
             let x = self.time.at(*time);
             if x >= free_from {
                 free_from = x + 5.0;
-                let kind = if is_internal { "internal" } else { "external" };
+                let word = if kind == TransitionKind::Internal { "internal" } else { "external" };
                 self.put(format_args!(
-                    "{}><title>{kind} event at {time} s{}</title></path>",
-                    triangle(x, y, is_internal),
-                    escape(note)
+                    "{}><title>{word} event at {time} s{}</title></path>",
+                    triangle(x, y, kind),
+                    escape(note, Context::ContentOrQuotes)
                 ));
             }
         }
@@ -202,8 +206,11 @@ impl Canvas {
 }
 
 /// An open `<path` with its tip at a point: pointing up for an internal event, and else down.
-fn triangle(x: f64, y: f64, is_internal: bool) -> String {
-    let (drop, fill) = if is_internal { (6, INTERNAL) } else { (-6, EXTERNAL) };
+fn triangle(x: f64, y: f64, kind: TransitionKind) -> String {
+    let (drop, fill) = match kind {
+        TransitionKind::Internal => (6, INTERNAL),
+        TransitionKind::External => (-6, EXTERNAL),
+    };
     format!("<path d=\"M{x} {y}l3 {drop}h-6Z\" fill=\"{fill}\"")
 }
 

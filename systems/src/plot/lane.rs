@@ -19,11 +19,11 @@ pub struct Lane {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stretch {
-    /// Where it begins and ends.
+    /// Where the stretch begins and ends, in pixels.
     pub pixels: (f64, f64),
-    /// The same in seconds.
+    /// When the stretch begins and ends, in seconds.
     pub times: (f64, f64),
-    /// `None` for several that are too short to see.
+    /// The text; `None` for several stretches that are each too short to see.
     pub text: Option<String>,
 }
 
@@ -35,7 +35,8 @@ pub fn time_ticks(range: (f64, f64), width: f64) -> Vec<(f64, String)> {
 }
 
 impl Series {
-    /// What it shows in a range of seconds. That is bounded by the width in pixels, however long it is.
+    /// What to draw of the series in a range of seconds. The lane's size is bounded by the width in
+    /// pixels, however long the series is.
     pub fn lane(&self, range: (f64, f64), width: f64) -> Lane {
         let time = Axis { values: range, pixels: (0.0, width) };
         if self.is_text() {
@@ -47,7 +48,9 @@ impl Series {
             return Lane::default();
         };
         let axis = Axis { values, pixels: (0.0, 1000.0) };
-        curve.iter_mut().flatten().for_each(|(_, value)| *value = axis.at(*value) / 1000.0);
+        for (_, value) in curve.iter_mut().flatten() {
+            *value = axis.at(*value) / 1000.0;
+        }
         let ticks =
             axis.ticks(4).into_iter().map(|(value, label)| (axis.at(value) / 1000.0, label));
         Lane { states: Vec::new(), curve, ticks: ticks.collect() }
@@ -66,7 +69,7 @@ impl Series {
                 _ => states.push(Stretch {
                     pixels: (left, right.max(left + 0.5)),
                     times: (start, end),
-                    text: reading.label().filter(|_| is_wide),
+                    text: if is_wide { reading.label() } else { None },
                 }),
             }
         }
@@ -99,9 +102,10 @@ impl Series {
 /// Of the points in one pixel's width, the first, the lowest, the highest and the last.
 fn thin(column: &[(f64, f64)]) -> Vec<(f64, f64)> {
     let by_value = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
-    let all = 0..column.len();
-    let extremes = all.clone().min_by(by_value).into_iter().chain(all.max_by(by_value));
-    let mut kept: Vec<usize> = [0, column.len() - 1].into_iter().chain(extremes).collect();
+    let last = column.len() - 1;
+    let lowest = (0..=last).min_by(by_value).unwrap_or(0);
+    let highest = (0..=last).max_by(by_value).unwrap_or(0);
+    let mut kept = vec![0, lowest, highest, last];
     kept.sort_unstable();
     kept.dedup();
     kept.into_iter().map(|place| column[place]).collect()

@@ -11,7 +11,7 @@ mod series;
 use std::path::Path;
 
 use harelay_engine::Time;
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use indexmap::IndexMap;
 
 use self::course::{Course, Mark, compute};
@@ -20,8 +20,9 @@ pub use self::palette::Palette;
 use self::read::Item;
 pub use self::series::Series;
 use crate::choice::Choice;
+use crate::code;
 
-/// A picture with more is of no use.
+/// The most lanes in a picture. One with more is of no use.
 const MOST_LANES: usize = 400;
 
 /// What to draw of an XML trace, from a [`Tracer`](crate::Tracer) or from PythonPDEVS.
@@ -41,19 +42,20 @@ pub struct Plot {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct TraceSeries {
-    /// Each with its path.
+    /// The series, each with its path.
     pub series: Vec<(String, Series)>,
-    /// In seconds.
+    /// The range of time, in seconds.
     pub range: (f64, f64),
 }
 
-/// By the models' names.
+/// What a trace says of each model, by the model's name.
 type Courses = IndexMap<String, Course>;
 
+/// A lane of the picture, with its captions.
 struct Row<'a> {
     title: &'a str,
     subtitle: &'a str,
-    /// `None` for a lane of events alone.
+    /// What the lane shows; `None` for a lane of events alone.
     series: Option<&'a Series>,
     marks: &'a [Mark],
 }
@@ -70,14 +72,15 @@ impl Plot {
         self
     }
 
-    /// The same for attributes and ports, by their names or with their models' in front.
+    /// Keeps to the attributes and ports that match one of the patterns given so, by their names
+    /// or with their models' in front.
     pub fn attribute(mut self, pattern: &str) -> Self {
         self.attributes.push(pattern.to_owned());
         self
     }
 
-    /// Adds a lane for an expression over attributes. One that names no model has a lane for each
-    /// model that has its attributes. If nothing else is chosen, only these lanes are drawn.
+    /// Adds a lane for an expression over attributes. An expression that names no model has a lane
+    /// for each model that has its attributes. If nothing else is chosen, only these lanes are drawn.
     pub fn expression(mut self, text: &str) -> Self {
         self.expressions.push(text.to_owned());
         self
@@ -93,12 +96,21 @@ impl Plot {
         Self { to: Some(time), ..self }
     }
 
-    /// Reads a trace, and gives the picture.
+    /// Reads a trace, and returns the picture as SVG.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read or is no trace, if a pattern or an expression fits nothing in
+    /// it, if the range is empty or outside it, or if there would be more than 400 lanes.
     pub fn draw(&self, trace: impl AsRef<Path>) -> Result<String, Diagnostic> {
         self.with_rows(trace.as_ref(), draw::picture)
     }
 
     /// Reads a trace for a picture of your own.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`draw`](Self::draw) does.
     pub fn series(&self, trace: impl AsRef<Path>) -> Result<TraceSeries, Diagnostic> {
         self.with_rows(trace.as_ref(), |_, rows, range| {
             let named = |row: &Row<'_>| {
@@ -108,7 +120,7 @@ impl Plot {
         })
     }
 
-    /// `take` is given the title, the rows and the range.
+    /// Reads a trace, and calls `take` with the title, the rows and the range.
     fn with_rows<T>(
         &self,
         trace: &Path,
@@ -137,7 +149,7 @@ impl Plot {
         let computed = self
             .expressions
             .iter()
-            .map(|text| compute(text, (&all, &chosen), &root, range))
+            .map(|text| compute(text, &all, &chosen, &root, range))
             .collect::<Result<Vec<_>, Diagnostic>>()?;
         let shows_models =
             self.expressions.is_empty() || !self.attributes.is_empty() || !self.models.is_empty();
@@ -151,10 +163,8 @@ impl Plot {
             }));
         }
         if lanes.len() > MOST_LANES {
-            let error = Diagnostic::error(format!(
-                "{} lanes are past the limit of {MOST_LANES}",
-                lanes.len()
-            ));
+            let error = code::LIMIT
+                .error(format!("{} lanes are past the limit of {MOST_LANES}", lanes.len()));
             return Err(error.with_hint("choose some with --model or --attribute"));
         }
         Ok(take(root.trim_end_matches('.'), &lanes, range))
@@ -166,7 +176,9 @@ impl Plot {
             self.to.map_or(f64::INFINITY, Time::as_secs_f64),
         );
         if from >= to {
-            return Err(Diagnostic::error(format!("the range from {from} s to {to} s is empty")));
+            return Err(
+                code::EMPTY_RANGE.error(format!("the range from {from} s to {to} s is empty"))
+            );
         }
         let (mut courses, mut first, mut last) = (Courses::new(), None::<f64>, f64::NEG_INFINITY);
         read::read(trace, |item| match item {
@@ -179,10 +191,11 @@ impl Plot {
                 }
             }
         })?;
-        let first = first
-            .ok_or_else(|| Diagnostic::error(format!("`{}` has no events", trace.display())))?;
+        let first = first.ok_or_else(|| {
+            code::INVALID_TRACE.error(format!("`{}` has no events", trace.display()))
+        })?;
         if from > last || to < first {
-            return Err(Diagnostic::error(format!(
+            return Err(code::EMPTY_RANGE.error(format!(
                 "the range is outside the trace, which is from {first} s to {last} s"
             )));
         }
@@ -190,7 +203,8 @@ impl Plot {
         Ok((courses, (from, if to > from { to } else { from + 1.0 })))
     }
 
-    /// Ports are drawn if they are asked for, or if they are outputs of numbers and all that a model has.
+    /// The lanes of some models. Ports are drawn if they are asked for, or if they are outputs of
+    /// numbers and all that a model has.
     fn lanes<'a>(&self, models: &[(&'a str, &'a Course)]) -> Result<Vec<Row<'a>>, Diagnostic> {
         let (mut lanes, mut attributes) = (Vec::<Row<'a>>::new(), Choice::new(&self.attributes));
         for &(title, course) in models {
@@ -220,6 +234,7 @@ impl Plot {
             }));
         }
         let known = models.iter().flat_map(|(_, course)| course.all().map(|(name, _)| name));
-        attributes.check("attribute", known).map(|()| lanes)
+        attributes.check("attribute", known)?;
+        Ok(lanes)
     }
 }

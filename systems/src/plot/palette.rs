@@ -7,7 +7,7 @@ const FILLS: [u32; 8] =
 const NAMED_FILLS: [(&str, u32); 3] =
     [("red", 0xf5a9a9), ("yellow", 0xffe97a), ("green", 0x9fdda5)];
 const BLUR: u32 = 0x999999;
-/// A text that is different each time must not fill the memory.
+/// How many states keep their colours. A text that is different each time must not fill the memory.
 const MOST_KEPT: usize = 1000;
 
 /// Gives each state of a plot its colour.
@@ -15,7 +15,8 @@ const MOST_KEPT: usize = 1000;
 pub struct Palette(IndexSet<String>);
 
 impl Palette {
-    /// As `0xRRGGBB`. A state that is named for a colour has that, and any other gets one as it first comes.
+    /// The colour of a stretch, as `0xRRGGBB`. A state that is named for a colour has that colour, and
+    /// any other gets one when it first comes.
     pub fn fill(&mut self, stretch: &super::Stretch) -> u32 {
         let Some(state) = &stretch.text else { return BLUR };
         if let Some((_, fill)) =

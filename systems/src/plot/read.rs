@@ -1,14 +1,17 @@
-//! Reading an XML trace, ours or PythonPDEVS's, one event at a time.
+//! Reading an XML trace, of Harelay or of PythonPDEVS. A trace may be larger than the memory, so it
+//! is streamed, and only one `<event>` at a time is held as a tree.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::Encoding;
-use harelay_statecharts::{Diagnostic, Source};
+use harelay_source::{Diagnostic, Source, starting_at_line};
 use quick_xml::events::Event;
 
 use super::series::Reading;
+use crate::code;
+use crate::trace::TransitionKind;
 
 const DEEPEST: usize = 200;
 
@@ -22,26 +25,28 @@ pub(super) enum Item {
 pub(super) struct Transition {
     pub(super) model: String,
     pub(super) time: f64,
-    /// `None` if it is neither internal nor external.
-    pub(super) is_internal: Option<bool>,
-    /// Each with its port.
+    /// `None` for a kind that is neither internal nor external.
+    pub(super) kind: Option<TransitionKind>,
+    /// The messages, each after the name of its port.
     pub(super) messages: Vec<(String, String)>,
     pub(super) attributes: Vec<(String, Reading)>,
 }
 
+/// An element within the `<event>` that is being read.
 #[derive(Default)]
-struct Element {
+struct Node {
     tag: String,
-    /// Its XML attribute `name`.
+    /// The XML attribute `name`.
     name: String,
     text: String,
-    children: Vec<Element>,
+    children: Vec<Node>,
 }
 
 pub(super) fn read(path: &Path, mut take: impl FnMut(Item)) -> Result<(), Diagnostic> {
     let name = path.display().to_string();
     let unreadable = |error: std::io::Error| {
-        Diagnostic::error(format!("cannot read the file: {error}"))
+        code::UNREADABLE_FILE
+            .error(format!("cannot read the file: {error}"))
             .at(&Source::new(&name, ""), 0..0)
     };
     let open = || {
@@ -53,19 +58,20 @@ pub(super) fn read(path: &Path, mut take: impl FnMut(Item)) -> Result<(), Diagno
     };
     let mut reader = quick_xml::Reader::from_reader(open().map_err(unreadable)?);
     reader.config_mut().expand_empty_elements = true;
-    walk(&mut reader, &mut take).map_err(|reason| {
+    walk(&mut reader, &mut take).map_err(|error| {
         let offset = if reader.error_position() > 0 {
             reader.error_position()
         } else {
             reader.buffer_position()
         };
         // A pipe cannot be read again, and opening it again could wait for ever.
-        let again = path.is_file().then(open).and_then(Result::ok);
-        place(
-            Diagnostic::error(reason),
-            &name,
-            again.into_iter().flat_map(|file| file.take(offset).split(b'\n')).map_while(Result::ok),
-        )
+        if path.is_file()
+            && let Ok(file) = open()
+        {
+            place(error, &name, file.take(offset).split(b'\n').map_while(Result::ok))
+        } else {
+            place(error, &name, std::iter::empty())
+        }
     })
 }
 
@@ -81,19 +87,19 @@ fn declared_encoding(start: &[u8]) -> Option<&'static Encoding> {
 /// Points at the end of the last of `lines`.
 fn place(error: Diagnostic, name: &str, lines: impl Iterator<Item = Vec<u8>>) -> Diagnostic {
     let (number, line) = lines.enumerate().last().unwrap_or_default();
-    let source = harelay_source::starting_at_line(
-        Source::new(name, String::from_utf8_lossy(&line).trim_end()),
-        number + 1,
-    );
+    let source =
+        starting_at_line(Source::new(name, String::from_utf8_lossy(&line).trim_end()), number + 1);
     error.at(&source, source.text().len()..source.text().len())
 }
 
 fn walk(
     reader: &mut quick_xml::Reader<impl BufRead>,
     take: &mut impl FnMut(Item),
-) -> Result<(), String> {
-    let malformed = |error: &dyn std::fmt::Display| format!("malformed XML: {error}");
-    let (mut buffer, mut open, mut is_over): (Vec<u8>, Vec<Element>, bool) =
+) -> Result<(), Diagnostic> {
+    let malformed = |error: &dyn std::fmt::Display| {
+        code::MALFORMED_XML.error(format!("malformed XML: {error}"))
+    };
+    let (mut buffer, mut open, mut is_over): (Vec<u8>, Vec<Node>, bool) =
         (Vec::new(), Vec::new(), false);
     let mut latest = f64::NEG_INFINITY;
     loop {
@@ -107,20 +113,19 @@ fn walk(
                     .map_err(|error| malformed(&error))?;
                 let tag = String::from_utf8_lossy(start.local_name().as_ref()).into_owned();
                 match (open.len(), tag.as_str()) {
-                    (0, _) if is_over => return Err("there is more after `</trace>`".to_owned()),
+                    (0, _) if is_over => {
+                        return Err(code::INVALID_TRACE.error("there is more after `</trace>`"));
+                    }
                     (0, other) if other != "trace" => {
-                        return Err(format!(
-                            "the root element is `<{other}>`, so this is not a trace"
-                        ));
+                        let message =
+                            format!("the root element is `<{other}>`, so this is not a trace");
+                        return Err(code::INVALID_TRACE.error(message));
                     }
                     (DEEPEST, _) => {
-                        return Err(format!("past the limit of {DEEPEST} levels of nesting"));
+                        let message = format!("past the limit of {DEEPEST} levels of nesting");
+                        return Err(code::LIMIT.error(message));
                     }
-                    _ => open.push(Element {
-                        tag,
-                        name: name.unwrap_or_default(),
-                        ..Element::default()
-                    }),
+                    _ => open.push(Node { tag, name: name.unwrap_or_default(), ..Node::default() }),
                 }
                 continue;
             }
@@ -129,7 +134,10 @@ fn walk(
                 match &mut open[..] {
                     [] => is_over = true,
                     [_] if element.tag == "event" => {
-                        take(Item::Transition(element.transition(&mut latest)?))
+                        let transition = element.transition(&mut latest);
+                        take(Item::Transition(
+                            transition.map_err(|reason| code::INVALID_TRACE.error(reason))?,
+                        ));
                     }
                     [_] => {}
                     [.., parent] => parent.children.push(element),
@@ -137,12 +145,12 @@ fn walk(
                 continue;
             }
             Event::PI(instruction) if instruction.target() == b"harelay-end" => {
-                String::from_utf8_lossy(instruction.content())
-                    .trim()
-                    .parse()
-                    .into_iter()
-                    .filter(|end: &f64| end.is_finite())
-                    .for_each(|end| take(Item::End(end)));
+                let end = String::from_utf8_lossy(instruction.content()).trim().parse::<f64>();
+                if let Ok(end) = end
+                    && end.is_finite()
+                {
+                    take(Item::End(end));
+                }
                 continue;
             }
             Event::Text(text) => text.decode().map_err(|error| malformed(&error))?.into_owned(),
@@ -155,10 +163,12 @@ fn walk(
             }
             Event::Eof if is_over => return Ok(()),
             Event::Eof if open.is_empty() => {
-                return Err("there is no `<trace>` in it; `--trace FILE.xml` writes one".to_owned());
+                return Err(code::INVALID_TRACE
+                    .error("there is no `<trace>` in it; `--trace FILE.xml` writes one"));
             }
             Event::Eof => {
-                return Err("the trace ends before `</trace>`; was its run killed?".to_owned());
+                return Err(code::INVALID_TRACE
+                    .error("the trace ends before `</trace>`; was its run killed?"));
             }
             _ => continue,
         };
@@ -168,7 +178,7 @@ fn walk(
     }
 }
 
-impl Element {
+impl Node {
     fn child(&self, tag: &str) -> Option<&Self> {
         self.children.iter().find(|child| child.tag == tag)
     }
@@ -177,7 +187,7 @@ impl Element {
         self.child(tag).map(|child| child.text.trim())
     }
 
-    /// `latest` is the time of the event before.
+    /// Reads an `<event>`. `latest` is the time of the event before.
     fn transition(&self, latest: &mut f64) -> Result<Transition, String> {
         let required =
             |tag: &str| self.text_of(tag).ok_or_else(|| format!("this event has no `<{tag}>`"));
@@ -196,15 +206,17 @@ impl Element {
             Some(state) if state.children.is_empty() && !state.text.trim().is_empty() => {
                 attributes.push(("state".to_owned(), Reading::guess(&state.text)));
             }
-            state => state.into_iter().for_each(|state| state.flatten("", &mut attributes)),
+            Some(state) => state.flatten("", &mut attributes),
+            None => {}
         }
         Ok(Transition {
             model: required("model")?.to_owned(),
             time,
-            is_internal: self
-                .text_of("kind")
-                .and_then(|kind| ["EX", "IN"].iter().position(|known| *known == kind))
-                .map(|kind| kind == 1),
+            kind: match self.text_of("kind") {
+                Some("IN") => Some(TransitionKind::Internal),
+                Some("EX") => Some(TransitionKind::External),
+                _ => None,
+            },
             messages: ports
                 .flat_map(|port| {
                     port.children
@@ -216,15 +228,16 @@ impl Element {
         })
     }
 
-    /// Nested names are joined by dots. A model may also write elements of its own for its attributes.
+    /// Collects the attributes in this element, with nested names joined by dots. A model may also
+    /// write elements of its own for its attributes.
     fn flatten(&self, prefix: &str, attributes: &mut Vec<(String, Reading)>) {
         for child in &self.children {
-            let is_standard = child.tag == "attribute";
-            let name = child.text_of("name").filter(|_| is_standard).unwrap_or(&child.tag);
-            let (value, kind) = (
-                child.child("value").filter(|_| is_standard).unwrap_or(child),
-                child.text_of("type").filter(|_| is_standard),
-            );
+            let (name, value, kind) = if child.tag == "attribute" {
+                let name = child.text_of("name").unwrap_or(&child.tag);
+                (name, child.child("value").unwrap_or(child), child.text_of("type"))
+            } else {
+                (child.tag.as_str(), child, None)
+            };
             let reading = match kind {
                 Some("Signal") if value.children.len() == 3 => {
                     let part = |number: usize| {

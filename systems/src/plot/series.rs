@@ -2,8 +2,8 @@
 
 use serde_json::Value;
 
-use crate::Sample;
 use crate::expression::{Expression, Jet, Operand};
+use crate::trace::Sample;
 
 /// Between the changes of what it depends on, an expression is worked out so often in a plot's width.
 const SAMPLES: f64 = 1000.0;
@@ -11,7 +11,7 @@ const SAMPLES: f64 = 1000.0;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Reading {
     Nothing,
-    /// A polynomial of the seconds since it was read.
+    /// A polynomial of the seconds since the reading.
     Number([f64; 3]),
     Text(String),
 }
@@ -20,8 +20,24 @@ pub(super) enum Reading {
 #[derive(Clone, Debug, Default)]
 pub struct Series(pub(super) Vec<(f64, Reading)>);
 
+/// What a name in a plotted expression stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Input<'a> {
+    Time,
+    Series(&'a Series),
+}
+
+impl Input<'_> {
+    fn at(self, time: f64) -> Reading {
+        match self {
+            Self::Time => Reading::Number([time, 0.0, 0.0]),
+            Self::Series(series) => series.at(time),
+        }
+    }
+}
+
 impl Reading {
-    /// A number if it can be one.
+    /// Reads a text as a number if it can be one.
     pub(super) fn guess(text: &str) -> Self {
         match text.trim() {
             "None" => Self::Nothing,
@@ -32,7 +48,7 @@ impl Reading {
         }
     }
 
-    /// What it has become so many seconds later.
+    /// What the reading has become so many seconds later.
     pub(super) fn after(&self, s: f64) -> Self {
         match *self {
             Self::Number([a, b, c]) if self.moves() => {
@@ -56,7 +72,7 @@ impl Reading {
 }
 
 impl Series {
-    /// Adds a sample, which holds until the next. Past `capacity` it forgets the oldest quarter.
+    /// Adds a sample, which holds until the next. Past `capacity`, the oldest quarter is forgotten.
     pub fn note(&mut self, sample: &Sample<'_>, capacity: usize) {
         let reading = match (sample.signal, sample.value) {
             (Some(signal), _) => Reading::Number(signal.terms_at(sample.time)),
@@ -70,12 +86,12 @@ impl Series {
         self.push(sample.time.as_secs_f64(), reading, f64::NEG_INFINITY);
     }
 
-    /// The time of its first reading, in seconds.
+    /// The time of the first reading, in seconds.
     pub fn start(&self) -> Option<f64> {
         self.0.first().map(|(time, _)| *time)
     }
 
-    /// Of what is before `from`, only the last reading is kept.
+    /// Adds a reading. Of what is before `from`, only the last reading is kept.
     pub(super) fn push(&mut self, time: f64, reading: Reading, from: f64) {
         match self.0.last() {
             Some((_, last)) if *last == reading && !reading.moves() => return,
@@ -85,7 +101,7 @@ impl Series {
         self.0.push((time, reading));
     }
 
-    /// Whether it is drawn as states, and not as a curve.
+    /// Whether the series is drawn as states, and not as a curve.
     pub fn is_text(&self) -> bool {
         self.0.iter().any(|(_, reading)| matches!(reading, Reading::Text(_)))
     }
@@ -112,28 +128,25 @@ impl Series {
         earlier.last().map_or(Reading::Nothing, |(start, reading)| reading.after(time - start))
     }
 
-    /// `inputs` has a series for each of the expression's names; `None` for the time.
+    /// The course of an expression in a range of time. `inputs` has what each of its names stands for.
     pub(super) fn of(
         expression: &Expression,
-        inputs: &[Option<&Self>],
+        inputs: &[Input<'_>],
         (from, to): (f64, f64),
     ) -> Result<Self, String> {
-        let changes = inputs
-            .iter()
-            .flatten()
-            .flat_map(|series| &series.0)
-            .map(|(time, _)| time.clamp(from, to));
-        let mut times: Vec<f64> = changes
-            .chain((0..=SAMPLES as u32).map(|nth| from + (to - from) * f64::from(nth) / SAMPLES))
-            .collect();
+        let mut times: Vec<f64> =
+            (0..=SAMPLES as u32).map(|nth| from + (to - from) * f64::from(nth) / SAMPLES).collect();
+        for input in inputs {
+            if let Input::Series(series) = input {
+                times.extend(series.0.iter().map(|(time, _)| time.clamp(from, to)));
+            }
+        }
         times.sort_by(f64::total_cmp);
         times.dedup();
         let mut result = Self::default();
         for time in times {
             let mut has_gap = false;
-            let variable = |number: usize| match inputs[number]
-                .map_or(Reading::Number([time, 0.0, 0.0]), |series| series.at(time))
-            {
+            let variable = |number: usize| match inputs[number].at(time) {
                 Reading::Number([value, ..]) => Ok(Operand::Number(Jet::from(value))),
                 Reading::Text(text) => Ok(Operand::Text(text)),
                 Reading::Nothing => {

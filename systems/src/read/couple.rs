@@ -1,331 +1,161 @@
-//! `<couple>`, and the coupled model that is being put together.
+//! Expands a `<couple>` into couplings from one port to one port.
 
-use std::sync::Arc;
-
-use harelay_engine::{ComponentId, Coupled, Port, Ports};
-use harelay_statecharts::Diagnostic;
+use harelay_source::xml::Element;
+use harelay_source::{Diagnostic, Span};
 use indexmap::IndexMap;
 
-use super::build::{Alias, Builder, Part, PartModel};
-use super::element::{Element, Origin};
-use super::reference::{Reference, Side, mentions_index};
-use super::scope::Scope;
-use crate::component::Component;
-use crate::outline::PortOutline;
+use super::Reader;
+use super::parameters::{Scope, mentions_index};
+use super::reference::Reference;
+use crate::plan::{ComponentId, Coupling, Direction, Endpoint};
+use crate::{code, settings};
 
-pub(super) struct Assembly {
-    path: String,
-    model: Coupled<Component>,
-    ports: Ports,
-    reach: Reach,
-    members: IndexMap<String, Member>,
+/// What the couplings in one coupled component can name, besides that component's own ports.
+pub(super) struct Declarations<'f> {
+    pub(super) owner: ComponentId,
+    pub(super) by_name: IndexMap<&'f str, Declaration>,
 }
 
-/// What a model's ports come to once it is flattened.
-pub(super) struct Reach {
-    /// For each input, how many blocks' ports it leads to.
-    inputs: Vec<usize>,
-    /// For each output, the blocks' ports that feed it.
-    outputs: Vec<Vec<(Arc<str>, u32)>>,
-    /// For each input, whether it leads to one that takes a signal.
-    takes_signal: Vec<bool>,
-    /// For each output, how many signals feed it.
-    signals: Vec<usize>,
+/// An element that declares components, and its copies.
+pub(super) struct Declaration {
+    pub(super) span: Span,
+    pub(super) has_count: bool,
+    /// False after an error, which couplings to the element need not repeat.
+    pub(super) is_complete: bool,
+    pub(super) copies: Vec<ComponentId>,
 }
 
-/// An element, and its copies.
-struct Member {
-    origin: Origin,
-    has_count: bool,
-    /// False after an error, which couplings to it need not repeat.
-    is_complete: bool,
-    copies: Vec<Copy>,
+/// The `from` or the `to` of a `<couple>`.
+struct Side<'a> {
+    references: Vec<Reference<'a>>,
+    /// Which ports of components the references name. Of the owner they name the opposite ones.
+    direction: Direction,
+    span: Span,
 }
 
-struct Copy {
-    id: ComponentId,
-    ports: Ports,
-    reach: Reach,
-    /// For a block of signals, the inputs that nothing is coupled to so far.
-    open: Vec<Port>,
-    /// For each input, how many signals are coupled to it.
-    signals: Vec<usize>,
-}
-
-/// A port of a member's copy, or with `None` of the model itself.
-type End = (Option<(usize, usize)>, Port);
-
-impl Reach {
-    pub(super) fn of_atomic(component: &Component, ports: &Ports) -> Self {
-        let (takes, gives) = component.has_signals();
-        let outputs =
-            (0..ports.outputs().len() as u32).map(|port| vec![(Arc::clone(&component.path), port)]);
-        Self {
-            inputs: vec![1; ports.inputs().len()],
-            outputs: outputs.collect(),
-            takes_signal: ports.inputs().map(|port| takes && port != "reset").collect(),
-            signals: vec![usize::from(gives); ports.outputs().len()],
-        }
-    }
-}
-
-impl Assembly {
-    pub(super) fn new((path, name): (&str, &str), ports: Ports) -> Self {
-        let reach = Reach {
-            inputs: vec![0; ports.inputs().len()],
-            outputs: vec![Vec::new(); ports.outputs().len()],
-            takes_signal: vec![false; ports.inputs().len()],
-            signals: vec![0; ports.outputs().len()],
-        };
-        Self {
-            path: path.to_owned(),
-            model: Coupled::new(name, ports.clone()),
-            ports,
-            reach,
-            members: IndexMap::new(),
-        }
-    }
-
-    pub(super) fn declare(
-        &mut self,
-        name: &str,
-        has_count: bool,
-        origin: &Origin,
-    ) -> Result<(), Diagnostic> {
-        if self.members.contains_key(name) {
-            return Err(origin.error(format!("there already is a component `{name}`")));
-        }
-        self.members.insert(
-            name.to_owned(),
-            Member { origin: origin.clone(), has_count, is_complete: false, copies: Vec::new() },
-        );
-        Ok(())
-    }
-
-    pub(super) fn add(&mut self, member: &str, name: &str, Part { model, ports, reach }: Part) {
-        let (added, open) = match model {
-            PartModel::Atomic(component) => {
-                let needed = reach.takes_signal.iter().zip(0..).filter(|(takes, _)| **takes);
-                let open = needed.map(|(_, port)| Port(port)).collect();
-                (self.model.add_parallel(name, component), open)
-            }
-            PartModel::Coupled(coupled) => (self.model.add_coupled(*coupled), Vec::new()),
-        };
-        self.members[member].copies.push(Copy {
-            id: added.expect("names are declared once"),
-            signals: vec![0; reach.inputs.len()],
-            ports,
-            reach,
-            open,
-        });
-    }
-
-    pub(super) fn complete(&mut self, member: &str) {
-        self.members[member].is_complete = true;
-    }
-
-    /// With `$i` in its index, a reference to a copy that is not there is to none.
-    fn resolve(
-        &self,
-        reference: &Reference<'_>,
-        side: Side,
-        scope: Scope<'_>,
-    ) -> Result<Vec<End>, Diagnostic> {
-        let Reference { name, index, port, origin } = *reference;
-        let own = if side == Side::From { self.ports.input(name) } else { self.ports.output(name) };
-        if let Some(port) = own.filter(|_| index.is_none() && port.is_none()) {
-            return Ok(vec![(None, port)]);
-        }
-        let Some((number, _, member)) = self.members.get_full(name) else {
-            let own: Vec<String> = if side == Side::From {
-                self.ports.inputs().collect()
-            } else {
-                self.ports.outputs().collect()
-            };
-            let error = origin.error(format!(
-                "there is no component or {} `{name}`",
-                if side == Side::From { "input" } else { "output" }
-            ));
-            return Err(
-                error.with_suggestion(name, self.members.keys().chain(&own).map(String::as_str))
-            );
-        };
-        let all = 0..if member.is_complete { member.copies.len() } else { 0 };
-        let chosen = match index.filter(|_| member.is_complete) {
-            None => all,
-            Some(_) if !member.has_count => {
-                return Err(origin.error(format!("`{name}` has no `count`, so it takes no index")));
-            }
-            Some(index) => match scope.constant(index).map_err(|error| origin.place(error))? {
-                at if at >= 0.0 && at == at.floor() && all.contains(&(at as usize)) => {
-                    at as usize..at as usize + 1
-                }
-                _ if mentions_index(index) => 0..0,
-                at => {
-                    return Err(origin.error(format!(
-                        "there is no `{name}[{at}]`: it has {} copies, counted from 0",
-                        all.end
-                    )));
-                }
-            },
-        };
-        chosen
-            .map(|copy| {
-                Ok((Some((number, copy)), reference.port_of(&member.copies[copy].ports, side)?))
-            })
-            .collect()
-    }
-
-    fn describe(&self, (copy, port): End, side: Side) -> PortOutline {
-        let is_input = copy.is_some() == (side == Side::To);
-        let (mut owner, mut ports) = (self.path.clone(), &self.ports);
-        if let Some(((name, member), index)) =
-            copy.and_then(|(member, index)| Some((self.members.get_index(member)?, index)))
-        {
-            let dot = if owner.is_empty() { "" } else { "." };
-            owner += &if member.has_count {
-                format!("{dot}{name}[{index}]")
-            } else {
-                format!("{dot}{name}")
-            };
-            ports = &member.copies[index].ports;
-        }
-        let name = if is_input {
-            ports.inputs().nth(port.0 as usize)
-        } else {
-            ports.outputs().nth(port.0 as usize)
-        };
-        PortOutline { owner, name: name.unwrap_or_default(), is_input }
-    }
-
-    /// It gives how many routes between blocks this adds.
-    fn connect(&mut self, (from, out): End, (to, into): End) -> Result<usize, String> {
-        let copy = |(member, copy): (usize, usize)| &self.members[member].copies[copy];
-        let (sender, receiver) = (from.map(copy), to.map(copy));
-        let feeders = sender.map_or(&[][..], |sender| &sender.reach.outputs[out.0 as usize]);
-        let fan = receiver.map_or(1, |receiver| receiver.reach.inputs[into.0 as usize]);
-        let routes = feeders.len().max(1).saturating_mul(fan.max(1));
-        let signals = sender.map_or(0, |sender| sender.reach.signals[out.0 as usize]);
-        let coupled = match (sender, receiver) {
-            (Some(sender), Some(receiver)) => self.model.couple((sender.id, out), (receiver.id, into)),
-            (Some(sender), None) => {
-                self.reach.outputs[into.0 as usize].extend_from_slice(feeders);
-self.reach.signals[into.0 as usize] += signals;
-                self.model.couple_output((sender.id, out), into)
-            }
-            (None, Some(receiver)) => {
-                self.reach.inputs[out.0 as usize] += fan;
-self.reach.takes_signal[out.0 as usize] |= receiver.reach.takes_signal[into.0 as usize];
-                self.model.couple_input(out, (receiver.id, into))
-            }
-            (None, None) => return Err("an input cannot be coupled straight to an output; put `<delay time=\"0\">` between".to_owned()),
-        };
-        if let Some((member, copy)) = to {
-            let receiver = &mut self.members[member].copies[copy];
-            receiver.open.retain(|port| *port != into);
-            receiver.signals[into.0 as usize] += signals;
-        }
-        coupled.map(|()| routes).map_err(|error| error.to_string())
-    }
-}
-
-impl Copy {
-    /// A warning for each input for a signal that has none, or several.
-    fn doubts(&self, name: &str) -> impl Iterator<Item = Diagnostic> {
-        self.ports.inputs().enumerate().filter_map(move |(number, port)| {
-            if self.open.contains(&Port(number as u32)) {
-                return Some(Diagnostic::warning(format!(
-                    "nothing is coupled to `{name}.{port}`, so it stays zero"
-                )));
-            }
-            (self.reach.takes_signal[number] && self.signals[number] > 1).then(|| {
-                Diagnostic::warning(format!(
-                    "several signals go to `{name}.{port}`, so the latest replaces the others"
-                ))
-                .with_hint("to add them, put a `<sum>` between")
-            })
-        })
-    }
-}
-
-impl Builder<'_> {
-    /// Couples each of its senders to each of its receivers; with `$i`, once for each index.
+impl Reader<'_> {
+    /// Couples each sender of a `<couple>` to each receiver; with `$i`, once for each index.
     pub(super) fn couple(
         &mut self,
-        assembly: &mut Assembly,
-        element: &Element,
+        declarations: &Declarations<'_>,
+        element: Element<'_, '_>,
         scope: Scope<'_>,
     ) -> Result<(), Diagnostic> {
-        self.note_all(element.unknown_attributes(&["from", "to"]));
-        let (from, to) =
-            (Reference::all(element.required("from")?)?, Reference::all(element.required("to")?)?);
-        let indexed =
-            from.iter().chain(&to).filter(|reference| reference.index.is_some_and(mentions_index));
-        let counts = indexed.map(|reference| {
-            assembly.members.get(reference.name).map_or(1, |member| member.copies.len())
-        });
-        let limit = self.limits.components.saturating_mul(10);
-        let (count, before) = (counts.max().unwrap_or(1), self.size.couplings);
+        self.check_attributes(element, &["from", "to"]);
+        let from = self.side(element, "from", Direction::Output)?;
+        let to = self.side(element, "to", Direction::Input)?;
+        let (owner, span) = (declarations.owner, element.span());
+        let references = from.references.iter().chain(&to.references);
+        let count = references
+            .filter(|reference| reference.index.is_some_and(mentions_index))
+            .map(|reference| declarations.by_name.get(reference.name))
+            .map(|declaration| declaration.map_or(1, |declaration| declaration.copies.len()))
+            .max()
+            .unwrap_or(1);
+        let before = self.builder.plan.couplings.len();
         for index in 0..count {
-            let ends = |references: &[Reference<'_>], side: Side| -> Result<Vec<End>, Diagnostic> {
-                let each = references.iter().map(|reference| {
-                    assembly.resolve(reference, side, Scope { index: Some(index), ..scope })
-                });
-                Ok(each.collect::<Result<Vec<Vec<End>>, Diagnostic>>()?.concat())
-            };
-            let (senders, receivers) = (ends(&from, Side::From)?, ends(&to, Side::To)?);
-            for (sender, receiver) in senders
-                .iter()
-                .flat_map(|sender| receivers.iter().map(move |receiver| (*sender, *receiver)))
-            {
-                if self.is_past_a_limit {
-                    return Ok(());
-                }
-                self.size.couplings += 1;
-                if let Some(outline) = &mut self.outline {
-                    outline.couplings.push((
-                        assembly.describe(sender, Side::From),
-                        assembly.describe(receiver, Side::To),
-                        element.origin.location(),
-                    ));
-                }
-                self.routes += assembly
-                    .connect(sender, receiver)
-                    .map_err(|reason| element.origin.error(reason))?;
-                if self.routes > limit {
-                    self.is_past_a_limit = true;
-                    return Err(element.origin.error(format!(
-                        "past the limit of {limit} couplings, ten times that of components"
-                    )));
+            let senders = self.ends(declarations, &from, scope.with_index(index))?;
+            let receivers = self.ends(declarations, &to, scope.with_index(index))?;
+            for &from in &senders {
+                for &to in &receivers {
+                    if self.is_past_a_limit {
+                        return Ok(());
+                    }
+                    let coupling = Coupling { owner, from, to, span };
+                    self.builder.couple(coupling).map_err(|error| self.at(span, error))?;
+                    self.builder.check_routes().map_err(|error| self.past_a_limit(span, error))?;
                 }
             }
         }
-        if count > 1 && self.size.couplings == before && self.errors == 0 {
-            self.note(element.origin.warning("this couples nothing, since no index has both ends"));
+        if count > 1 && self.builder.plan.couplings.len() == before && self.findings.errors() == 0 {
+            let message = "this couples nothing, since no index has both ends";
+            self.report(span, code::EMPTY_COUPLING.warning(message));
         }
         Ok(())
     }
 
-    pub(super) fn finish(
-        &mut self,
-        Assembly { path, model, ports, reach, members }: Assembly,
-    ) -> Part {
-        if self.errors == 0 {
-            let each = members.iter().flat_map(|(name, member)| {
-                member
-                    .copies
-                    .iter()
-                    .flat_map(|copy| copy.doubts(name))
-                    .take(20)
-                    .map(|doubt| member.origin.place(doubt))
-            });
-            self.note_all(each);
+    fn side<'a>(
+        &self,
+        element: Element<'a, '_>,
+        attribute: &str,
+        direction: Direction,
+    ) -> Result<Side<'a>, Diagnostic> {
+        let list = self.required(element, attribute)?;
+        let references = Reference::all(list.value).map_err(|error| self.at(list.span, error))?;
+        Ok(Side { references, direction, span: list.span })
+    }
+
+    /// The ports that one side of a `<couple>` names.
+    fn ends(
+        &self,
+        declarations: &Declarations<'_>,
+        side: &Side<'_>,
+        scope: Scope<'_>,
+    ) -> Result<Vec<Endpoint>, Diagnostic> {
+        let mut ends: Vec<Endpoint> = Vec::new();
+        for reference in &side.references {
+            let resolved = self.resolve(declarations, reference, side.direction, scope);
+            ends.extend(resolved.map_err(|error| self.at(side.span, error))?);
         }
-        let alias = |(port, feeders): (String, &Vec<(Arc<str>, u32)>)| Alias {
-            path: if path.is_empty() { port } else { format!("{path}.{port}") },
-            feeders: feeders.clone(),
+        Ok(ends)
+    }
+
+    /// The ports that one reference names. The error has no place yet.
+    fn resolve(
+        &self,
+        Declarations { owner, by_name }: &Declarations<'_>,
+        reference: &Reference<'_>,
+        direction: Direction,
+        scope: Scope<'_>,
+    ) -> Result<Vec<Endpoint>, Diagnostic> {
+        let (plan, name, own_direction) =
+            (&self.builder.plan, reference.name, direction.opposite());
+        if let Reference { index: None, port: None, .. } = reference
+            && let Some(port) = own_direction.find(&plan[*owner].ports, name)
+        {
+            return Ok(vec![Endpoint { component: *owner, direction: own_direction, port }]);
+        }
+        let Some(declaration) = by_name.get(name) else {
+            let own_ports = own_direction.names(&plan[*owner].ports);
+            let known = by_name.keys().copied().chain(own_ports.iter().map(String::as_str));
+            let message = format!("there is no component or {} `{name}`", own_direction.word());
+            return Err(code::UNKNOWN_COMPONENT.error(message).with_suggestion(name, known));
         };
-        self.aliases.extend(ports.outputs().zip(&reach.outputs).map(alias));
-        Part { model: PartModel::Coupled(Box::new(model)), ports, reach }
+        let mut ends: Vec<Endpoint> = Vec::new();
+        for &component in declaration.select(reference, scope)? {
+            let port = reference.port_of(&plan[component].ports, direction)?;
+            ends.push(Endpoint { component, direction, port });
+        }
+        Ok(ends)
+    }
+}
+
+impl Declaration {
+    /// The copies that a reference means. With `$i` in its index, a reference to a copy that does
+    /// not exist means none.
+    fn select(
+        &self,
+        &Reference { name, index, .. }: &Reference<'_>,
+        scope: Scope<'_>,
+    ) -> Result<&[ComponentId], Diagnostic> {
+        if !self.is_complete {
+            return Ok(&[]);
+        }
+        let Some(index) = index else { return Ok(&self.copies) };
+        if !self.has_count {
+            let message = format!("`{name}` has no `count`, so it takes no index");
+            return Err(code::INVALID_COUPLING.error(message));
+        }
+        let (at, count) =
+            (settings::constant(&scope.substitute(index)?, scope.names())?, self.copies.len());
+        if at >= 0.0 && at == at.floor() && (at as usize) < count {
+            Ok(std::slice::from_ref(&self.copies[at as usize]))
+        } else if mentions_index(index) {
+            Ok(&[])
+        } else {
+            let message =
+                format!("there is no `{name}[{at}]`: it has {count} copies, counted from 0");
+            Err(code::UNKNOWN_COMPONENT.error(message))
+        }
     }
 }

@@ -1,150 +1,178 @@
-//! From a system file to a [`System`].
+//! From a system file to a [`Plan`]. Reading goes on after an error, to find them all at once.
 
-mod build;
+mod components;
 mod couple;
-mod describe;
-mod element;
-mod part;
-mod recipe;
+mod documents;
+mod findings;
+mod leaves;
+mod parameters;
 mod reference;
-mod scope;
-mod settings;
+mod syntax;
 mod templates;
 
-use std::path::Path;
-use std::sync::Arc;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use harelay_statecharts::{Chart, Diagnostic, Documents, LoadError, Loader, Overrides, Source};
+use harelay_engine::Ports;
+use harelay_source::xml::Element;
+use harelay_source::{Diagnostic, Files, Source, Span};
+use harelay_statecharts::{Loader, tools};
 use indexmap::IndexMap;
 
-use self::build::Builder;
-pub(crate) use self::build::{Alias, Description};
-pub(crate) use self::element::Origin;
-pub(crate) use self::recipe::Recipe;
-pub use self::settings::Settings;
-use crate::blocks::{LIBRARY, boxed};
-use crate::{Block, System};
+use self::documents::{Located, SystemFile};
+use self::findings::Findings;
+use self::parameters::{Argument, Arguments};
+pub(crate) use self::syntax::is_system;
+use self::templates::Body;
+use crate::block::Block;
+use crate::blocks::Library;
+use crate::code;
+use crate::plan::{Builder, ComponentId, Plan, Setting};
 
-type Maker = dyn Fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic> + Send + Sync;
-
-/// Loads system files.
-#[derive(Clone)]
-pub struct SystemLoader {
-    charts: Loader,
-    parameters: IndexMap<String, String>,
-    blocks: IndexMap<String, Arc<Maker>>,
+/// A plan, and the blocks that were made to check their settings and to learn their ports.
+pub(crate) struct Planned {
+    pub(crate) plan: Plan,
+    /// The blocks, untouched and in the order of the components, so that the first run can use them.
+    pub(crate) blocks: Vec<Box<dyn Block>>,
 }
 
-/// What a file turns out to hold.
-#[derive(Debug)]
-pub enum Model {
-    /// A statechart.
-    Chart(Chart),
-    /// A system.
-    System(Box<System>),
+struct Reader<'l> {
+    library: &'l Library,
+    /// Loads the charts, which may read the system's folder too.
+    chart_loader: Loader,
+    lints: bool,
+    files: Files,
+    builder: Builder,
+    blocks: Vec<Box<dyn Block>>,
+    findings: Findings,
+    /// Once the system is past a limit, nothing more is added to it.
+    is_past_a_limit: bool,
+    /// How many templates are being expanded, one within the other.
+    depth: usize,
+    /// The templates that something is a copy of.
+    used_templates: HashSet<Span>,
+
+    /// What each `src` in each file has led to.
+    located: HashMap<(Option<PathBuf>, String), Located>,
+    /// The system files that have been included, by their real paths.
+    included: IndexMap<PathBuf, Rc<SystemFile>>,
+    /// Each chart's position in the plan and its ports, by its real path; `None` if it has errors.
+    charts: HashMap<PathBuf, Option<(usize, Ports)>>,
+    /// The settings that name no parameter, which all copies share.
+    literal_settings: HashMap<Span, Setting>,
 }
 
-impl Model {
-    /// What the loader found doubtful.
-    pub fn warnings(&self) -> &[Diagnostic] {
-        match self {
-            Self::Chart(chart) => chart.warnings(),
-            Self::System(system) => system.warnings(),
+/// Reads a system, from the file `path` if it has one, and sets some of its `parameters`.
+///
+/// The error is for a text of which no plan at all can be made. Other errors are in the plan.
+pub(crate) fn read(
+    source: Source,
+    path: Option<&Path>,
+    parameters: &IndexMap<String, String>,
+    library: &Library,
+    chart_loader: &Loader,
+) -> Result<Planned, Diagnostic> {
+    let options = tools::options(chart_loader);
+    let files = Files::new(&options.access, path, options.limits.file_size);
+    let plan = Plan {
+        path: path.and_then(|path| files.real_path(path)),
+        parameters: parameters.clone().into_iter().collect(),
+        overrides: options.overrides,
+        limits: options.limits,
+        ..Plan::default()
+    };
+    let mut reader = Reader {
+        library,
+        chart_loader: match path.and_then(Path::parent) {
+            Some(folder) => chart_loader.clone().allow_read(folder.join(".")),
+            None => chart_loader.clone(),
+        },
+        lints: options.lints,
+        files,
+        builder: Builder::new(plan),
+        blocks: Vec::new(),
+        findings: Findings::default(),
+        is_past_a_limit: false,
+        depth: 0,
+        used_templates: HashSet::new(),
+        located: HashMap::new(),
+        included: IndexMap::new(),
+        charts: HashMap::new(),
+        literal_settings: HashMap::new(),
+    };
+    let file = reader.parse(source, path.map(Path::to_owned))?;
+    reader.system(&file, parameters)?;
+    Ok(reader.finish(path))
+}
+
+impl Reader<'_> {
+    fn system(
+        &mut self,
+        file: &Rc<SystemFile>,
+        parameters: &IndexMap<String, String>,
+    ) -> Result<(), Diagnostic> {
+        let root = file.root();
+        let own_seed = self.seed(root)?;
+        self.builder.plan.seed = self.builder.plan.overrides.seed.unwrap_or(own_seed);
+        let specialisation = self.specialisation(root, None, root.span())?;
+        let name = match (root.attribute("name"), file.path.as_deref().and_then(Path::file_stem)) {
+            (Some(name), _) => name.value.to_owned(),
+            (None, Some(stem)) => stem.to_string_lossy().replace('.', "_"),
+            (None, None) => "system".to_owned(),
+        };
+        self.builder.declare(None, name, root.name(), root.span(), Vec::new());
+        if self.findings.errors() > 0 {
+            return Ok(());
         }
-    }
-}
 
-impl SystemLoader {
-    /// A loader with the block library. The limits, the seed and the readable folders of `charts`
-    /// hold for the system, and all its settings for the charts in that.
-    pub fn new(charts: Loader) -> Self {
-        let blocks =
-            LIBRARY.into_iter().map(|(name, make)| (name.to_owned(), Arc::new(make) as Arc<Maker>));
-        Self { charts, parameters: IndexMap::new(), blocks: blocks.collect() }
-    }
-
-    /// Gives a parameter of the system another value.
-    pub fn set(mut self, name: &str, value: &str) -> Self {
-        self.parameters.insert(name.to_owned(), value.to_owned());
-        self
-    }
-
-    /// The same, unless it has been given one.
-    #[doc(hidden)]
-    pub fn or_set(self, name: &str, value: &str) -> Self {
-        if self.parameters.contains_key(name) { self } else { self.set(name, value) }
-    }
-
-    /// Fills in the overrides that it has not been given.
-    #[doc(hidden)]
-    pub fn or_overrides(self, overrides: Overrides) -> Self {
-        Self { charts: self.charts.or_overrides(overrides), ..self }
-    }
-
-    /// Adds an element for a [`Block`] of your own, or replaces one of the library.
-    pub fn block<B: Block + 'static>(
-        mut self,
-        element: &str,
-        make: impl Fn(&mut Settings<'_>) -> Result<B, Diagnostic> + Send + Sync + 'static,
-    ) -> Self {
-        self.blocks.insert(element.to_owned(), Arc::new(move |settings| boxed(make(settings))));
-        self
-    }
-
-    /// Loads a system file. Each call gives a new run of it, at time zero.
-    pub fn load(&self, path: impl AsRef<Path>) -> Result<System, LoadError> {
-        let path = path.as_ref();
-        Builder::new(self, Some(path)).system(self.read(path)?)
-    }
-
-    /// Reads a system's text. It has no folder, so it reads only files that are allowed.
-    pub fn parse(&self, text: &str) -> Result<System, LoadError> {
-        Builder::new(self, None).system(Source::new("<system>", text))
-    }
-
-    /// Loads a file as a system if its root element is `<system>`, and else as a chart.
-    pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model, LoadError> {
-        let path = path.as_ref();
-        self.model(self.read(path)?, Some(path))
-    }
-
-    /// The same for a text, which diagnostics call `name`.
-    pub fn parse_model(&self, name: &str, text: &str) -> Result<Model, LoadError> {
-        self.model(Source::new(name, text), None)
-    }
-
-    fn model(&self, source: Source, path: Option<&Path>) -> Result<Model, LoadError> {
-        if element::is_system(source.text()) {
-            return Builder::new(self, path).system(source).map(Box::new).map(Model::System);
+        let mut arguments = Arguments::new();
+        for (name, value) in parameters {
+            arguments.insert(name, Argument { value: value.trim().to_owned(), span: None });
         }
-        let file = source.name().to_owned();
-        let chart = Documents::new(&self.charts, path).into_chart(source)?;
-        match self.parameters.first() {
-            Some((name, _)) => Err(Diagnostic::error(format!(
-                "`{file}` is a chart, so it has no parameter `{name}`"
-            ))
-            .into()),
-            None => Ok(Model::Chart(chart)),
+        self.expand(ComponentId::SYSTEM, &Body { file, owner: root, specialisation }, &arguments);
+        if self.lints && self.findings.errors() == 0 {
+            for template in syntax::children_called(root, "template") {
+                if !self.used_templates.contains(&template.span()) {
+                    let message = "no component uses this template, so it has not been checked";
+                    self.report(template.span(), code::UNUSED_TEMPLATE.warning(message));
+                }
+            }
         }
+        Ok(())
     }
 
-    fn read(&self, path: &Path) -> Result<Source, Diagnostic> {
-        harelay_source::read(
-            &harelay_source::Disk,
-            path,
-            Documents::settings(&self.charts).0.file_size,
-        )
+    /// The seed that a `<system>` gives, or else zero.
+    fn seed(&self, root: Element<'_, '_>) -> Result<u64, Diagnostic> {
+        let Some(seed) = root.attribute("seed") else { return Ok(0) };
+        let refuse = |_| self.at(seed.span, code::INVALID_VALUE.error("a seed is a whole number"));
+        seed.value.parse().map_err(refuse)
     }
-}
 
-impl Default for SystemLoader {
-    fn default() -> Self {
-        Self::new(Loader::new())
+    fn finish(self, path: Option<&Path>) -> Planned {
+        let mut plan = self.builder.plan;
+        plan.diagnostics = self.findings.into_sorted();
+        if let Some(own) = path {
+            plan.files.push(own.to_owned());
+        }
+        plan.files.extend(self.included.into_keys());
+        plan.files.extend(plan.charts.iter().flat_map(|chart| chart.files()));
+        Planned { plan, blocks: self.blocks }
     }
-}
 
-impl std::fmt::Debug for SystemLoader {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("SystemLoader").field("parameters", &self.parameters).finish_non_exhaustive()
+    /// Points a diagnostic at `span`.
+    fn at(&self, span: Span, diagnostic: Diagnostic) -> Diagnostic {
+        self.builder.plan.sources.point(diagnostic, span)
+    }
+
+    /// Adds a diagnostic at `span` to the findings.
+    fn report(&mut self, span: Span, diagnostic: Diagnostic) {
+        self.findings.add(self.at(span, diagnostic));
+    }
+
+    /// Ends the expansion, with the `error` for a limit that has been passed at `span`.
+    fn past_a_limit(&mut self, span: Span, error: Diagnostic) -> Diagnostic {
+        self.is_past_a_limit = true;
+        self.at(span, error)
     }
 }

@@ -3,11 +3,13 @@
 use std::collections::VecDeque;
 
 use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
-use harelay_statecharts::{Diagnostic, Event, Fault, Instance};
+use harelay_source::Diagnostic;
+use harelay_statecharts::{Event, Fault, Instance};
 
-use super::{Change, Outline, Trace, Tracer};
+use super::{Change, Trace, Tracer, Trackable};
 use crate::component::{ChartPorts, chart_variables};
 use crate::message::Message;
+use crate::plan::SignalPorts;
 
 /// An instance, with the trace that follows it.
 pub(crate) struct TracedChart {
@@ -36,19 +38,19 @@ impl TracedChart {
         self.finish_trace()?;
         let (chart, now) = (self.instance.chart(), self.instance.now());
         let ports = ChartPorts::new(&chart);
-        let outline = Outline {
+        let trackable = Trackable {
             path: String::new(),
             ports: Ports::new(["in".to_owned()], ports.ports.outputs()),
             variables: chart_variables(&mut self.instance, &[]),
             states: chart.states().map(str::to_owned).collect(),
-            has_signals: (false, false),
+            signals: SignalPorts::default(),
             is_chart: true,
         };
         let name = chart
             .name()
             .or(chart.path().and_then(|path| path.file_stem()?.to_str()))
             .unwrap_or("chart");
-        let mut trace = Trace::new(tracer, (name, &Ports::default()), vec![outline], Vec::new())?;
+        let mut trace = Trace::new(tracer, name, &Ports::default(), vec![trackable], Vec::new())?;
         trace.begin(0, now, |states| chart_variables(&mut self.instance, states))?;
         self.trace = Some(ChartTrace { open: Some(trace), ports, now });
         Ok(())

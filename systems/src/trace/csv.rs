@@ -5,13 +5,13 @@ use std::io;
 use harelay_engine::Time;
 use serde_json::Value;
 
-use super::{Sheet, Track, Writer, plain};
+use super::{TraceFile, Track, Writer, plain};
 use crate::message::Seconds;
 
-pub(super) struct Csv(csv::Writer<Sheet>);
+pub(super) struct Csv(csv::Writer<TraceFile>);
 
 impl Csv {
-    pub(super) fn new(file: Sheet) -> io::Result<Self> {
+    pub(super) fn new(file: TraceFile) -> io::Result<Self> {
         let mut writer = csv::Writer::from_writer(file);
         writer.write_record(["time", "path", "value"])?;
         Ok(Self(writer))
@@ -33,7 +33,7 @@ impl Writer for Csv {
     }
 }
 
-/// An apostrophe keeps a spreadsheet from taking it for a formula.
+/// Puts an apostrophe before a text that a spreadsheet would take for a formula.
 fn as_text(text: String) -> String {
     let is_risky =
         text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);

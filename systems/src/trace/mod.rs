@@ -8,20 +8,22 @@ mod xml;
 
 use std::fs::File;
 use std::io::{self, BufWriter};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use harelay_engine::{Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_source::Diagnostic;
 use serde_json::Value;
 
 pub(crate) use self::chart::TracedChart;
-pub(crate) use self::tracks::Outline;
-use self::tracks::{Subject, Track, Tracks};
-pub(crate) use self::xml::escape;
-use crate::{Message, Signal};
+use self::tracks::{Candidate, TracedModel, Track, Tracks};
+pub(crate) use self::tracks::{ModelAlias, Trackable};
+pub(crate) use self::xml::TransitionKind;
+
+use crate::code;
+use crate::message::{Message, Signal};
 
 type Listener = Box<dyn FnMut(&Sample<'_>) + Send>;
-type Sheet = BufWriter<File>;
+type TraceFile = BufWriter<File>;
 
 /// What to track, and where it goes. The files are written as the run goes, in constant memory.
 /// Each signal that still changes gives one more [`Sample`] as the trace ends.
@@ -36,9 +38,9 @@ pub struct Tracer {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Sample<'a> {
-    /// When it came.
+    /// When the message came, or the variable changed.
     pub time: Time,
-    /// Its port or variable.
+    /// The path of the port or the variable.
     pub path: &'a str,
     /// A signal's value then, an event's text, or the variable's value.
     pub value: &'a Value,
@@ -51,6 +53,18 @@ enum Format {
     Csv,
     Vcd,
     Xml,
+}
+
+impl Format {
+    /// Creates a file for the `tracks` of the model called `name`, and writes its head.
+    fn create(self, path: &Path, name: &str, tracks: &[Track]) -> io::Result<Box<dyn Writer>> {
+        let file = BufWriter::new(File::create(path)?);
+        Ok(match self {
+            Self::Csv => Box::new(csv::Csv::new(file)?),
+            Self::Vcd => Box::new(vcd::Vcd::new(file, name, tracks)?),
+            Self::Xml => Box::new(xml::Xml::new(file)?),
+        })
+    }
 }
 
 impl Tracer {
@@ -102,7 +116,7 @@ impl std::fmt::Debug for Tracer {
     }
 }
 
-/// One format. It takes the samples or the transitions.
+/// A format of file, which takes either the samples or the transitions.
 #[allow(unused_variables)]
 trait Writer: Send {
     fn sample(
@@ -115,19 +129,19 @@ trait Writer: Send {
         Ok(())
     }
 
-    fn transition(&mut self, subject: &Subject, change: Change<'_>) -> io::Result<()> {
+    fn transition(&mut self, traced: &TracedModel, change: Change<'_>) -> io::Result<()> {
         Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()>;
 
-    /// What stands at the end of the file.
+    /// Writes what stands at the end of the file.
     fn close(&mut self, time: Time) -> io::Result<()> {
         Ok(())
     }
 }
 
-/// A model's transition. With an empty bag and not due, it is its state as the trace begins.
+/// A model's transition. One that is not due and has an empty bag is the state as the trace begins.
 #[derive(Clone, Copy)]
 pub(crate) struct Change<'a> {
     pub(crate) time: Time,
@@ -137,46 +151,47 @@ pub(crate) struct Change<'a> {
 
 /// A tracer at work.
 pub(crate) struct Trace {
-    subjects: Vec<Subject>,
-    /// For each of the system's own inputs.
+    models: Vec<TracedModel>,
+    /// The track, if any, of each of the system's own inputs.
     inputs: Vec<Option<usize>>,
-    sink: Sink,
+    recipients: Recipients,
 }
 
-struct Sink {
+/// The files and the listeners that are told of samples.
+struct Recipients {
     tracks: Vec<Track>,
     writers: Vec<(PathBuf, Box<dyn Writer>)>,
     listeners: Vec<Listener>,
 }
 
 impl Trace {
-    /// No file is touched unless every pattern matches something.
+    /// Begins to trace what has this `name` and these `ports`. No file is touched unless every
+    /// pattern matches something.
     pub(crate) fn new(
         Tracer { patterns, files, listeners }: Tracer,
-        (name, ports): (&str, &Ports),
-        outlines: Vec<Outline>,
-        aliases: Vec<(String, Vec<(usize, Port)>)>,
+        name: &str,
+        ports: &Ports,
+        trackables: Vec<Trackable>,
+        aliases: Vec<ModelAlias>,
     ) -> Result<Self, Diagnostic> {
         let mut tracks = Tracks::new(name, &patterns);
-        let inputs = ports.inputs().map(|port| tracks.select(port, false, true)).collect();
-        let mut subjects: Vec<Subject> =
-            outlines.into_iter().map(|outline| tracks.subject(outline)).collect();
-        aliases.into_iter().for_each(|(path, feeders)| tracks.alias(path, &feeders, &mut subjects));
+        let inputs = ports
+            .inputs()
+            .map(|port| tracks.select(Candidate { path: port, is_number: false, is_default: true }))
+            .collect();
+        let mut models: Vec<TracedModel> =
+            trackables.into_iter().map(|trackable| tracks.model(trackable)).collect();
+        for alias in aliases {
+            tracks.alias(alias, &mut models);
+        }
         let tracks = tracks.finish()?;
-        let open = |(format, path): (Format, PathBuf)| {
-            let writer = File::create(&path).map(BufWriter::new).and_then(
-                |file| -> io::Result<Box<dyn Writer>> {
-                    Ok(match format {
-                        Format::Csv => Box::new(csv::Csv::new(file)?),
-                        Format::Vcd => Box::new(vcd::Vcd::new(file, name, &tracks)?),
-                        Format::Xml => Box::new(xml::Xml::new(file)?),
-                    })
-                },
-            );
-            writer.map_err(|error| cannot_write(&path, &error)).map(|writer| (path, writer))
-        };
-        let writers = files.into_iter().map(open).collect::<Result<_, Diagnostic>>()?;
-        Ok(Self { subjects, inputs, sink: Sink { tracks, writers, listeners } })
+        let mut writers: Vec<(PathBuf, Box<dyn Writer>)> = Vec::new();
+        for (format, path) in files {
+            let writer =
+                format.create(&path, name, &tracks).map_err(|error| cannot_write(&path, &error))?;
+            writers.push((path, writer));
+        }
+        Ok(Self { models, inputs, recipients: Recipients { tracks, writers, listeners } })
     }
 
     /// Writes a model's state as the trace begins.
@@ -197,16 +212,16 @@ impl Trace {
         port: Port,
         signal: Signal,
     ) -> Result<(), Diagnostic> {
-        let output = &mut self.subjects[model].outputs[port.0 as usize];
+        let output = &mut self.models[model].outputs[port.0 as usize];
         output.signal = Some(signal);
-        output.tracks.iter().try_for_each(|track| self.sink.message(time, *track, &signal.into()))
+        self.recipients.message(time, &output.tracks, &signal.into())
     }
 
-    /// It is written with the model's transition.
+    /// Notes a message that a model sends, to be written with the model's transition.
     pub(crate) fn sent(&mut self, model: usize, port: Port, message: &Message) {
-        let subject = &mut self.subjects[model];
-        if subject.outputs.get(port.0 as usize).is_some_and(|output| !output.tracks.is_empty()) {
-            subject.sent.push((port, message.clone()));
+        let traced = &mut self.models[model];
+        if traced.outputs.get(port.0 as usize).is_some_and(|output| !output.tracks.is_empty()) {
+            traced.sent.push((port, message.clone()));
         }
     }
 
@@ -216,85 +231,92 @@ impl Trace {
         port: Port,
         message: &Message,
     ) -> Result<(), Diagnostic> {
-        self.inputs
-            .get(port.0 as usize)
-            .into_iter()
-            .flatten()
-            .try_for_each(|track| self.sink.message(time, *track, message))
+        match self.inputs.get(port.0 as usize) {
+            Some(&Some(track)) => self.recipients.message(time, &[track], message),
+            _ => Ok(()),
+        }
     }
 
-    /// `variables` is asked only if any are tracked.
+    /// Writes a model's transition. `variables` is called only if any are tracked.
     pub(crate) fn change(
         &mut self,
         model: usize,
         change: Change<'_>,
         variables: impl FnOnce(&[String]) -> Vec<(String, Value)>,
     ) -> Result<(), Diagnostic> {
-        let (subject, sink) = (&mut self.subjects[model], &mut self.sink);
-        for (port, message) in &subject.sent {
-            let output = &mut subject.outputs[port.0 as usize];
-            output
-                .tracks
-                .iter()
-                .try_for_each(|track| sink.message(change.time, *track, message))?;
+        let (traced, recipients) = (&mut self.models[model], &mut self.recipients);
+        for (port, message) in &traced.sent {
+            let output = &mut traced.outputs[port.0 as usize];
+            recipients.message(change.time, &output.tracks, message)?;
             if let Message::Signal(signal) = message {
                 output.signal = Some(*signal);
             }
         }
         for (port, message) in change.bag {
-            subject.inputs[port.0 as usize]
-                .tracks
-                .iter()
-                .try_for_each(|track| sink.message(change.time, *track, message))?;
+            recipients.message(change.time, &traced.inputs[port.0 as usize].tracks, message)?;
         }
-        if subject.variables.iter().any(|variable| variable.track.is_some()) {
-            for (variable, (_, value)) in
-                subject.variables.iter_mut().zip(variables(&subject.states))
+        if traced.variables.iter().any(|variable| variable.track.is_some()) {
+            for (variable, (_, value)) in traced.variables.iter_mut().zip(variables(&traced.states))
             {
-                if let Some(track) =
-                    variable.track.filter(|_| variable.value.as_ref() != Some(&value))
+                if let Some(track) = variable.track
+                    && variable.value.as_ref() != Some(&value)
                 {
-                    sink.sample(change.time, track, &value)?;
+                    recipients.sample(change.time, track, &value)?;
                     variable.value = Some(value);
                 }
             }
         }
-        let written = if subject.is_shown() {
-            sink.write(|writer| writer.transition(subject, change))
+        let written = if traced.is_shown() {
+            recipients.write(|writer| writer.transition(traced, change))
         } else {
             Ok(())
         };
-        subject.sent.clear();
+        traced.sent.clear();
         written
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), Diagnostic> {
-        self.sink.write(|writer| writer.flush())
+        self.recipients.write(|writer| writer.flush())
     }
 
+    /// Completes the files, each as far as it can be written.
     pub(crate) fn finish(mut self, now: Time) -> Result<(), Diagnostic> {
-        let sampled = (0..self.sink.tracks.len()).try_for_each(|track| {
-            match self.sink.tracks[track].moving {
-                Some((since, signal)) if since < now => {
-                    self.sink.sample(now, track, &signal.at(now).into())
-                }
-                _ => Ok(()),
-            }
-        });
-        sampled.and(self.sink.write(|writer| writer.close(now))).and(self.flush())
+        let sampled = self.recipients.sample_moving(now);
+        sampled.and(self.recipients.write(|writer| writer.close(now))).and(self.flush())
     }
 }
 
-impl Sink {
-    fn message(&mut self, time: Time, track: usize, message: &Message) -> Result<(), Diagnostic> {
-        self.tracks[track].moving = match message {
-            Message::Signal(signal) if signal.moves() => Some((time, *signal)),
-            _ => None,
-        };
-        self.sample(time, track, &message.to_sample(time))
+impl Recipients {
+    /// Samples a message on each of some `tracks`.
+    fn message(
+        &mut self,
+        time: Time,
+        tracks: &[usize],
+        message: &Message,
+    ) -> Result<(), Diagnostic> {
+        for &track in tracks {
+            self.tracks[track].moving = match message {
+                Message::Signal(signal) if signal.moves() => Some((time, *signal)),
+                _ => None,
+            };
+            self.sample(time, track, &message.to_sample(time))?;
+        }
+        Ok(())
     }
 
-    /// A variable that has no value yet gives no sample.
+    /// Samples each signal that has changed since it was sent.
+    fn sample_moving(&mut self, now: Time) -> Result<(), Diagnostic> {
+        for track in 0..self.tracks.len() {
+            if let Some((since, signal)) = self.tracks[track].moving
+                && since < now
+            {
+                self.sample(now, track, &signal.at(now).into())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells everyone of a sample. A variable that has no value yet gives no sample.
     fn sample(&mut self, time: Time, number: usize, value: &Value) -> Result<(), Diagnostic> {
         let Self { tracks, writers, listeners } = self;
         let track = &mut tracks[number];
@@ -308,7 +330,9 @@ impl Sink {
             value,
             signal: track.moving.map(|(_, signal)| signal),
         };
-        listeners.iter_mut().for_each(|listener| listener(&sample));
+        for listener in listeners {
+            listener(&sample);
+        }
         write_all(writers, |writer| writer.sample(time, number, track, value))
     }
 
@@ -320,7 +344,7 @@ impl Sink {
     }
 }
 
-/// A file that fails does not keep the others from being written.
+/// Writes to each file. A file that fails does not keep the others from being written.
 fn write_all(
     writers: &mut [(PathBuf, Box<dyn Writer>)],
     mut write: impl FnMut(&mut dyn Writer) -> io::Result<()>,
@@ -332,8 +356,8 @@ fn write_all(
     outcome
 }
 
-fn cannot_write(path: &std::path::Path, error: &io::Error) -> Diagnostic {
-    Diagnostic::error(format!("cannot write `{}`: {error}", path.display()))
+fn cannot_write(path: &Path, error: &io::Error) -> Diagnostic {
+    code::UNWRITABLE_FILE.error(format!("cannot write `{}`: {error}", path.display()))
 }
 
 /// A string as it is, and anything else as JSON.

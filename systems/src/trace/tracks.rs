@@ -1,25 +1,41 @@
 //! Which ports and variables a tracer's patterns select.
 
-use harelay_engine::{ParallelAtomic, Port, Ports, Time};
-use harelay_statecharts::Diagnostic;
+use harelay_engine::{Port, Ports, Time};
+use harelay_source::Diagnostic;
 use indexmap::IndexMap;
 use serde_json::Value;
 
 use crate::choice::Choice;
-use crate::component::Component;
-use crate::{Message, Signal};
+use crate::component::RunningComponent;
+use crate::message::{Message, Signal};
+use crate::plan::{Kind, Plan, SignalPorts, join};
 
 /// What there is to track in a model.
-pub(crate) struct Outline {
-    /// Empty for a chart that runs by itself.
+pub(crate) struct Trackable {
+    /// The path, which is empty for a chart that runs by itself.
     pub(super) path: String,
     pub(super) ports: Ports,
     pub(super) variables: Vec<(String, Value)>,
-    /// A chart's. Whether each is active is a variable only for a pattern that asks for it.
+    /// A chart's states. Whether one is active is a variable only for a pattern that asks for it.
     pub(super) states: Vec<String>,
-    pub(super) has_signals: (bool, bool),
-    /// Then each of its events leaves through `out`, and through a port of its own.
+    pub(super) signals: SignalPorts,
+    /// Whether the model is a chart, whose events each leave through `out` and a port of their own.
     pub(super) is_chart: bool,
+}
+
+/// An output of the system or of a template, which has the messages of the ports that feed it.
+pub(crate) struct ModelAlias {
+    pub(crate) path: String,
+    /// The feeding outputs, each with the number of its model.
+    pub(crate) feeders: Vec<(usize, Port)>,
+}
+
+/// A port or a variable that could be tracked.
+pub(super) struct Candidate {
+    pub(super) path: String,
+    pub(super) is_number: bool,
+    /// Whether a tracer without patterns tracks this.
+    pub(super) is_default: bool,
 }
 
 /// A port or a variable that is tracked.
@@ -32,23 +48,24 @@ pub(super) struct Track {
 }
 
 /// A model, as a trace follows it.
-pub(super) struct Subject {
-    /// Its path, after the system's name.
+pub(super) struct TracedModel {
+    /// The path, after the system's name.
     pub(super) name: String,
     pub(super) inputs: Vec<Tap>,
     pub(super) outputs: Vec<Tap>,
     pub(super) variables: Vec<Variable>,
-    /// The states of its last variables.
+    /// The states whose being active the last variables are.
     pub(super) states: Vec<String>,
-    /// What it has sent in the step under way.
+    /// What the model has sent in the step under way.
     pub(super) sent: Vec<(Port, Message)>,
 }
 
+/// A port, as a trace follows it.
 pub(super) struct Tap {
     pub(super) name: String,
-    /// Its own track, and those of the templates' outputs that it feeds.
+    /// The port's own track, and those of the templates' outputs that it feeds.
     pub(super) tracks: Vec<usize>,
-    /// Whether the XML trace has it.
+    /// Whether the XML trace has the port.
     pub(super) is_shown: bool,
     pub(super) has_signals: bool,
     pub(super) signal: Option<Signal>,
@@ -65,27 +82,34 @@ pub(super) struct Tracks<'a> {
     choice: Choice<'a>,
     /// The patterns that ask whether states are active.
     actives: Choice<'a>,
+    /// The selected paths, each with whether its values are numbers.
     selected: IndexMap<String, bool>,
-    /// For suggestions.
+    /// The paths that are not selected, for suggestions.
     others: Vec<String>,
 }
 
-impl Outline {
-    pub(crate) fn of_component(component: &mut Component) -> Self {
+impl Trackable {
+    pub(crate) fn of_component(running: &mut RunningComponent, plan: &Plan) -> Self {
+        let component = &plan[running.id];
+        let (signals, states) = match component.kind {
+            Kind::Block(signals) => (signals, Vec::new()),
+            Kind::Chart(number) => {
+                (SignalPorts::default(), plan.charts[number].states().map(str::to_owned).collect())
+            }
+            Kind::Coupled { .. } | Kind::Invalid => unreachable!("only blocks and charts run"),
+        };
         Self {
             path: component.path.to_string(),
-            ports: component.ports(),
-            variables: component.variables(&[]),
-            states: component.chart().map_or_else(Vec::new, |instance| {
-                instance.chart().states().map(str::to_owned).collect()
-            }),
-            has_signals: component.has_signals(),
-            is_chart: component.chart().is_some(),
+            ports: component.ports.clone(),
+            variables: running.variables(&[]),
+            states,
+            signals,
+            is_chart: running.chart().is_some(),
         }
     }
 }
 
-impl Subject {
+impl TracedModel {
     pub(super) fn is_shown(&self) -> bool {
         self.inputs.iter().chain(&self.outputs).any(|tap| tap.is_shown)
             || self.variables.iter().any(|variable| variable.track.is_some())
@@ -103,15 +127,12 @@ impl<'a> Tracks<'a> {
         }
     }
 
-    /// The number of its track, if it is selected. A pattern may have the system's name in front.
-    pub(super) fn select(
-        &mut self,
-        path: String,
-        is_number: bool,
-        by_default: bool,
-    ) -> Option<usize> {
+    /// The number of a candidate's track, if it is selected. A pattern may have the system's name
+    /// in front.
+    pub(super) fn select(&mut self, candidate: Candidate) -> Option<usize> {
+        let Candidate { path, is_number, is_default } = candidate;
         let is_selected = if self.choice.is_open() {
-            by_default
+            is_default
         } else {
             self.choice.takes(&path, &format!("{}.{path}", self.system))
         };
@@ -125,42 +146,42 @@ impl<'a> Tracks<'a> {
         Some(number)
     }
 
-    pub(super) fn subject(
-        &mut self,
-        Outline { path, ports, variables, mut states, has_signals, is_chart }: Outline,
-    ) -> Subject {
-        let within =
-            |name: &str| if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") };
-        let shows_all = self.choice.is_open();
-        let mut tap = |name: String, has_signals: bool, by_default: bool, is_input: bool| {
-            let tracks: Vec<usize> =
-                self.select(within(&name), has_signals, by_default).into_iter().collect();
-            Tap {
-                is_shown: !tracks.is_empty() || (shows_all && is_input),
-                name,
-                tracks,
-                has_signals,
-                signal: None,
-            }
-        };
-        let inputs =
-            ports.inputs().map(|name| tap(name, has_signals.0, path.is_empty(), true)).collect();
-        let outputs = ports
-            .outputs()
-            .enumerate()
-            .map(|(number, name)| tap(name, has_signals.1, !is_chart || number == 0, false))
-            .collect();
+    /// Selects among a model's ports and variables.
+    pub(super) fn model(&mut self, trackable: Trackable) -> TracedModel {
+        let Trackable { path, ports, variables, mut states, signals, is_chart } = trackable;
+        let within = |name: &str| join(&path, name);
+        let mut inputs: Vec<Tap> = Vec::new();
+        for name in ports.inputs() {
+            let candidate = Candidate {
+                path: within(&name),
+                is_number: signals.inputs,
+                is_default: path.is_empty(),
+            };
+            let tap = self.tap(name, candidate);
+            inputs.push(Tap { is_shown: tap.is_shown || self.choice.is_open(), ..tap });
+        }
+        let mut outputs: Vec<Tap> = Vec::new();
+        for name in ports.outputs() {
+            let is_default = !is_chart || outputs.is_empty();
+            let candidate =
+                Candidate { path: within(&name), is_number: signals.outputs, is_default };
+            outputs.push(self.tap(name, candidate));
+        }
         states.retain(|state| {
             let path = within(&format!("active.{state}"));
             self.actives.takes(&path, &format!("{}.{path}", self.system)) && !self.actives.is_open()
         });
         let flags = states.iter().map(|state| (format!("active.{state}"), Value::Bool(false)));
         let variable = |(name, value): (String, Value)| Variable {
-            track: self.select(within(&name), value.is_number(), true),
+            track: self.select(Candidate {
+                path: within(&name),
+                is_number: value.is_number(),
+                is_default: true,
+            }),
             name,
             value: None,
         };
-        Subject {
+        TracedModel {
             inputs,
             outputs,
             variables: variables.into_iter().chain(flags).map(variable).collect(),
@@ -174,20 +195,27 @@ impl<'a> Tracks<'a> {
         }
     }
 
-    /// An output of the system or of a template has the messages of the ports that feed it.
+    fn tap(&mut self, name: String, candidate: Candidate) -> Tap {
+        let has_signals = candidate.is_number;
+        let tracks = match self.select(candidate) {
+            Some(track) => vec![track],
+            None => Vec::new(),
+        };
+        Tap { name, is_shown: !tracks.is_empty(), tracks, has_signals, signal: None }
+    }
+
+    /// If an alias is selected, adds its track to the ports that feed it.
     pub(super) fn alias(
         &mut self,
-        path: String,
-        feeders: &[(usize, Port)],
-        subjects: &mut [Subject],
+        ModelAlias { path, feeders }: ModelAlias,
+        models: &mut [TracedModel],
     ) {
-        let is_number = feeders
-            .iter()
-            .all(|(model, port)| subjects[*model].outputs[port.0 as usize].has_signals);
-        let is_the_systems = !path.contains('.');
-        let Some(track) = self.select(path, is_number, is_the_systems) else { return };
-        for (model, port) in feeders {
-            let tap = &mut subjects[*model].outputs[port.0 as usize];
+        let is_number =
+            feeders.iter().all(|(model, port)| models[*model].outputs[port.0 as usize].has_signals);
+        let is_default = !path.contains('.');
+        let Some(track) = self.select(Candidate { path, is_number, is_default }) else { return };
+        for (model, port) in &feeders {
+            let tap = &mut models[*model].outputs[port.0 as usize];
             tap.is_shown |= !self.choice.is_open();
             if !tap.tracks.contains(&track) {
                 tap.tracks.push(track);

@@ -6,17 +6,17 @@ use harelay_engine::Time;
 use serde_json::Value;
 use vcd::{IdCode, TimescaleUnit, VarType};
 
-use super::{Sheet, Track, Writer, plain};
+use super::{TraceFile, Track, Writer, plain};
 
 pub(super) struct Vcd {
-    writer: vcd::Writer<Sheet>,
-    /// By track.
+    writer: vcd::Writer<TraceFile>,
+    /// The identifier code of each track.
     codes: Vec<IdCode>,
     time: Option<Time>,
 }
 
 impl Vcd {
-    pub(super) fn new(file: Sheet, system: &str, tracks: &[Track]) -> io::Result<Self> {
+    pub(super) fn new(file: TraceFile, system: &str, tracks: &[Track]) -> io::Result<Self> {
         let mut writer = vcd::Writer::new(file);
         writer.timescale(1, TimescaleUnit::NS)?;
         writer.add_module(&identifier(system))?;
@@ -29,14 +29,20 @@ impl Vcd {
         for (names, number) in &sorted {
             let (scopes, name) = names.split_at(names.len() - 1);
             let shared = open.iter().zip(scopes).take_while(|(a, b)| a == b).count();
-            open[shared..].iter().try_for_each(|_| writer.upscope())?;
-            scopes[shared..].iter().try_for_each(|scope| writer.add_module(&identifier(scope)))?;
+            for _ in shared..open.len() {
+                writer.upscope()?;
+            }
+            for scope in &scopes[shared..] {
+                writer.add_module(&identifier(scope))?;
+            }
             open = scopes;
             let (kind, width) =
                 if tracks[*number].is_number { (VarType::Real, 64) } else { (VarType::String, 1) };
             codes[*number] = writer.add_var(kind, width, &identifier(name[0]), None)?;
         }
-        (0..=open.len()).try_for_each(|_| writer.upscope())?;
+        for _ in 0..=open.len() {
+            writer.upscope()?;
+        }
         writer.enddefinitions()?;
         Ok(Self { writer, codes, time: None })
     }
@@ -77,7 +83,7 @@ impl Writer for Vcd {
     }
 }
 
-/// Viewers take brackets for a range of bits, so `router[0]` is `router(0)`.
+/// A name as VCD allows it. Viewers take brackets for a range of bits, so `router[0]` is `router(0)`.
 fn identifier(name: &str) -> String {
     let character = |c: char| match c {
         '[' => '(',
@@ -88,7 +94,7 @@ fn identifier(name: &str) -> String {
     if name.is_empty() { "_".to_owned() } else { name.chars().map(character).collect() }
 }
 
-/// A value ends at a space, so that, and all that is not printable ASCII, is an octal escape.
+/// A text as one word: a space, and all that is not printable ASCII, is an octal escape.
 fn word(text: &str) -> String {
     let byte = |byte: u8| {
         if byte.is_ascii_graphic() && byte != b'\\' {

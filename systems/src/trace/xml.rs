@@ -1,74 +1,80 @@
-//! Transitions in the XML trace format of Hongyan Song's thesis on DEVS tools, section 3.2.
+//! Transitions in Hongyan Song's XML trace format, which PythonPDEVS writes too.
 
 use std::io::{self, Write};
 
-use harelay_engine::{Port, Time};
+use harelay_engine::Time;
+use harelay_source::xml::{Context, escape};
 use serde_json::Value;
 
-use super::tracks::{Subject, Tap};
-use super::{Change, Sheet, Writer, plain};
-use crate::Message;
+use super::tracks::{Tap, TracedModel};
+use super::{Change, TraceFile, Writer, plain};
+
 use crate::message::Seconds;
 
-/// Deeper data is written as its JSON.
+/// How deep objects are written as nested attributes. Deeper data is written as its JSON.
 const DEEPEST: usize = 16;
 
-pub(super) struct Xml(Sheet);
+pub(super) struct Xml(TraceFile);
 
-/// Text for XML. What that cannot hold at all becomes `�`.
-pub(crate) fn escape(text: &str) -> String {
-    let is_legal = |c: char| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
-    let legal: String =
-        text.chars().map(|c| if is_legal(c) { c } else { char::REPLACEMENT_CHARACTER }).collect();
-    quick_xml::escape::escape(legal).replace('\r', "&#13;")
+/// Where all text goes: between tags, or in an attribute's quotes.
+const ANYWHERE: Context = Context::ContentOrQuotes;
+
+/// The kinds of transition that the format has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum TransitionKind {
+    Internal,
+    External,
 }
 
 impl Xml {
-    pub(super) fn new(mut file: Sheet) -> io::Result<Self> {
+    pub(super) fn new(mut file: TraceFile) -> io::Result<Self> {
         file.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<trace>\n")?;
         Ok(Self(file))
     }
 
     fn event(
         &mut self,
-        subject: &Subject,
-        time: Time,
-        is_internal: bool,
-        messages: &[(Port, Message)],
+        traced: &TracedModel,
+        change: Change<'_>,
+        kind: TransitionKind,
     ) -> io::Result<()> {
-        let (kind, category, taps) =
-            if is_internal { ("IN", 'O', &subject.outputs) } else { ("EX", 'I', &subject.inputs) };
+        let time = change.time;
+        let (kind, category, taps, messages) = match kind {
+            TransitionKind::Internal => ("IN", 'O', &traced.outputs, &traced.sent[..]),
+            TransitionKind::External => ("EX", 'I', &traced.inputs, change.bag),
+        };
         writeln!(
             self.0,
             "<event>\n<model>{}</model>\n<time>{}</time>\n<kind>{kind}</kind>",
-            escape(&subject.name),
+            escape(&traced.name, ANYWHERE),
             Seconds(time)
         )?;
         // The format has one message for each port element.
         for (port, message) in messages {
             if let Tap { name, is_shown: true, .. } = &taps[port.0 as usize] {
-                let text = escape(&plain(&message.to_sample(time)));
+                let text = escape(&plain(&message.to_sample(time)), ANYWHERE);
                 writeln!(
                     self.0,
                     "<port name=\"{}\" category=\"{category}\"><message>{text}</message></port>",
-                    escape(name)
+                    escape(name, ANYWHERE)
                 )?;
             }
         }
         self.0.write_all(b"<state>")?;
-        for variable in &subject.variables {
-            variable.value.iter().try_for_each(|value| self.attribute(&variable.name, value, 0))?;
+        for variable in &traced.variables {
+            if let Some(value) = &variable.value {
+                self.attribute(&variable.name, value, 0)?;
+            }
         }
-        for (tap, signal) in subject
-            .outputs
-            .iter()
-            .filter(|tap| tap.is_shown)
-            .filter_map(|tap| Some((tap, tap.signal?)))
-        {
+        for tap in &traced.outputs {
+            let Tap { is_shown: true, signal: Some(signal), .. } = tap else { continue };
             let [value, slope, half_bend] = signal.terms_at(time);
             let parts = [("value", value), ("slope", slope), ("curvature", 2.0 * half_bend)];
             self.nest(("C", &tap.name, "Signal"), |xml| {
-                parts.iter().try_for_each(|(name, part)| xml.attribute(name, &(*part).into(), 1))
+                for (name, part) in parts {
+                    xml.attribute(name, &part.into(), 1)?;
+                }
+                Ok(())
             })?;
         }
         self.0.write_all(b"</state>\n</event>\n")
@@ -78,24 +84,20 @@ impl Xml {
         let kind = match value {
             Value::Object(fields) if depth < DEEPEST => {
                 return self.nest(("C", name, "Map"), |xml| {
-                    fields
-                        .iter()
-                        .try_for_each(|(name, field)| xml.attribute(name, field, depth + 1))
+                    for (name, field) in fields {
+                        xml.attribute(name, field, depth + 1)?;
+                    }
+                    Ok(())
                 });
             }
             Value::Null => "None",
             Value::Bool(_) => "Boolean",
-            Value::Number(number) => {
-                if number.is_f64() {
-                    "Float"
-                } else {
-                    "Integer"
-                }
-            }
+            Value::Number(number) if number.is_f64() => "Float",
+            Value::Number(_) => "Integer",
             Value::Array(_) | Value::Object(_) => "JSON",
             Value::String(_) => "String",
         };
-        let text = if value.is_null() { String::new() } else { escape(&plain(value)) };
+        let text = if value.is_null() { String::new() } else { escape(&plain(value), ANYWHERE) };
         self.nest(("P", name, kind), |xml| xml.0.write_all(text.as_bytes()))
     }
 
@@ -107,7 +109,7 @@ impl Xml {
         write!(
             self.0,
             "<attribute category=\"{category}\"><name>{}</name><type>{kind}</type><value>",
-            escape(name)
+            escape(name, ANYWHERE)
         )?;
         value(self)?;
         self.0.write_all(b"</value></attribute>")
@@ -116,15 +118,14 @@ impl Xml {
 
 impl Writer for Xml {
     /// The format has no confluent transition, so that is an internal and then an external one.
-    fn transition(
-        &mut self,
-        subject: &Subject,
-        Change { time, was_due, bag }: Change<'_>,
-    ) -> io::Result<()> {
-        if was_due {
-            self.event(subject, time, true, &subject.sent)?;
+    fn transition(&mut self, traced: &TracedModel, change: Change<'_>) -> io::Result<()> {
+        if change.was_due {
+            self.event(traced, change, TransitionKind::Internal)?;
         }
-        if !was_due || !bag.is_empty() { self.event(subject, time, false, bag) } else { Ok(()) }
+        if !change.was_due || !change.bag.is_empty() {
+            self.event(traced, change, TransitionKind::External)?;
+        }
+        Ok(())
     }
 
     fn flush(&mut self) -> io::Result<()> {

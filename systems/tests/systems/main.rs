@@ -1,7 +1,9 @@
 //! Systems, through the public API.
 
+mod codes;
 mod events;
 mod harness;
+mod plans;
 mod plots;
 mod refusals;
 mod signals;

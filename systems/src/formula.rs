@@ -2,12 +2,11 @@
 
 use harelay_engine::Time;
 
-use crate::Message;
 use crate::expression::{Dice, Expression, Operand};
-use crate::message::span;
+use crate::message::{Message, duration};
 
-/// Its names are `t`, the time; `event`, the event's name; and the fields of the event's data. A
-/// signal, and data that is no object, is `value`.
+/// An expression over `t`, the time; `event`, the event's name; and the fields of the event's data.
+/// A signal, and data that is no object, is `value`.
 #[derive(Debug)]
 pub(crate) struct Formula {
     pub(crate) attribute: &'static str,
@@ -16,16 +15,17 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    pub(super) fn number(&mut self, now: Time, message: Option<&Message>) -> Result<f64, String> {
+    pub(crate) fn number(&mut self, now: Time, message: Option<&Message>) -> Result<f64, String> {
         self.number_with(now, message, |_| None)
     }
 
-    pub(super) fn time(&mut self, now: Time, message: Option<&Message>) -> Result<Time, String> {
-        span(self.number(now, message)?).map_err(|reason| format!("`{}`: {reason}", self.attribute))
+    pub(crate) fn time(&mut self, now: Time, message: Option<&Message>) -> Result<Time, String> {
+        duration(self.number(now, message)?)
+            .map_err(|reason| format!("`{}`: {reason}", self.attribute))
     }
 
-    /// `own` gives further names.
-    pub(super) fn number_with(
+    /// Evaluates the formula with further names, whose values `own` gives.
+    pub(crate) fn number_with(
         &mut self,
         now: Time,
         message: Option<&Message>,
@@ -34,7 +34,10 @@ impl Formula {
         let names = &self.expression.names;
         let variable = |number: usize| match names[number].as_str() {
             "t" => Ok(now.as_secs_f64().into()),
-            name => own(name).map_or_else(|| field(name, now, message), |value| Ok(value.into())),
+            name => match own(name) {
+                Some(value) => Ok(value.into()),
+                None => field(name, now, message),
+            },
         };
         let result =
             self.expression.evaluate(variable, Some(&mut self.dice)).and_then(Operand::number);
@@ -49,10 +52,11 @@ fn field(name: &str, now: Time, message: Option<&Message>) -> Result<Operand, St
             Ok(Operand::Text(event.name().to_owned()))
         }
         Some(Message::Event(event)) => {
-            let found = event.data().and_then(|data| {
-                let whole = Some(data).filter(|data| name == "value" && !data.is_object());
-                whole.or_else(|| name.split('.').try_fold(data, |data, key| data.get(key)))
-            });
+            let found = match event.data() {
+                Some(data) if name == "value" && !data.is_object() => Some(data),
+                Some(data) => name.split('.').try_fold(data, |data, key| data.get(key)),
+                None => None,
+            };
             found
                 .map(Operand::from_json)
                 .ok_or_else(|| format!("the event `{event}` has no `{name}`"))

@@ -1,0 +1,66 @@
+//! The kinds of fault in systems, traces and plots. Those that any file can have, such as `limit`
+//! and `malformed-xml`, come from [`harelay_source::code`].
+
+use harelay_source::Code;
+pub(crate) use harelay_source::code::{LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE};
+
+/// The root element is not a `<system>` in a format that this version reads.
+pub(crate) const NOT_A_SYSTEM: Code = Code::new("not-a-system");
+/// `<system>` has no `xmlns`, or a wrong one.
+pub(crate) const MISSING_NAMESPACE: Code = Code::new("missing-namespace");
+/// An element is neither a block nor any other part of the format.
+pub(crate) const UNKNOWN_ELEMENT: Code = Code::new("unknown-element");
+/// An element stands inside one that cannot hold it.
+pub(crate) const MISPLACED_ELEMENT: Code = Code::new("misplaced-element");
+/// Text stands between the elements.
+pub(crate) const IGNORED_TEXT: Code = Code::new("ignored-text");
+/// An element has an attribute that means nothing there.
+pub(crate) const UNKNOWN_ATTRIBUTE: Code = Code::new("unknown-attribute");
+/// An element lacks an attribute that it needs.
+pub(crate) const MISSING_ATTRIBUTE: Code = Code::new("missing-attribute");
+/// A value is of the wrong kind, or outside its range.
+pub(crate) const INVALID_VALUE: Code = Code::new("invalid-value");
+/// An expression cannot be parsed, or cannot be evaluated.
+pub(crate) const INVALID_EXPRESSION: Code = Code::new("invalid-expression");
+/// A name has a character that paths use, or is reserved.
+pub(crate) const INVALID_NAME: Code = Code::new("invalid-name");
+/// Two components, ports, templates or specialisations have one name.
+pub(crate) const DUPLICATE_NAME: Code = Code::new("duplicate-name");
+
+/// A parameter that is used or set has not been declared.
+pub(crate) const UNKNOWN_PARAMETER: Code = Code::new("unknown-parameter");
+/// A parameter that has no default is given no value.
+pub(crate) const MISSING_PARAMETER: Code = Code::new("missing-parameter");
+/// A `type` names no template.
+pub(crate) const UNKNOWN_TEMPLATE: Code = Code::new("unknown-template");
+/// An `as` or a `default` names no specialisation.
+pub(crate) const UNKNOWN_SPECIALISATION: Code = Code::new("unknown-specialisation");
+/// No component is a copy of a template, so the template has not been checked.
+pub(crate) const UNUSED_TEMPLATE: Code = Code::new("unused-template");
+
+/// A coupling names a component, or a copy of one, that does not exist.
+pub(crate) const UNKNOWN_COMPONENT: Code = Code::new("unknown-component");
+/// A coupling, an event or a message is meant for a port that does not exist.
+pub(crate) const UNKNOWN_PORT: Code = Code::new("unknown-port");
+/// A coupling is malformed, is made twice, or joins two ports that cannot be joined.
+pub(crate) const INVALID_COUPLING: Code = Code::new("invalid-coupling");
+/// A coupling with `$i` has both its ends for no index.
+pub(crate) const EMPTY_COUPLING: Code = Code::new("empty-coupling");
+/// Nothing is coupled to an input that takes a signal.
+pub(crate) const OPEN_INPUT: Code = Code::new("open-input");
+/// Several signals are coupled to one input.
+pub(crate) const RIVAL_SIGNALS: Code = Code::new("rival-signals");
+
+/// A block has failed during a run, or cannot be made again for a new one.
+pub(crate) const BLOCK_FAULT: Code = Code::new("block-fault");
+/// Components keep one another busy at one instant, past the limit of steps.
+pub(crate) const ZERO_TIME_LOOP: Code = Code::new("zero-time-loop");
+
+/// A path or a pattern, of something to track or to plot, matches nothing.
+pub(crate) const UNKNOWN_PATH: Code = Code::new("unknown-path");
+/// A trace cannot be written.
+pub(crate) const UNWRITABLE_FILE: Code = Code::new("unwritable-file");
+/// A file to plot is not a trace, or is a damaged one.
+pub(crate) const INVALID_TRACE: Code = Code::new("invalid-trace");
+/// The range of time to plot is empty, or outside the trace.
+pub(crate) const EMPTY_RANGE: Code = Code::new("empty-range");

@@ -1,0 +1,171 @@
+//! Loading a system: text to plan, and plan to a first run.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use harelay_source::{Diagnostic, LoadError, Source};
+use harelay_statecharts::{Chart, Loader, Overrides, tools};
+use indexmap::IndexMap;
+
+use crate::block::Block;
+use crate::blocks::Library;
+use crate::code;
+use crate::plan::Plan;
+use crate::read::{self, Planned};
+use crate::settings::Settings;
+use crate::system::System;
+
+/// Loads system files.
+#[derive(Clone)]
+pub struct SystemLoader {
+    charts: Loader,
+    parameters: IndexMap<String, String>,
+    library: Library,
+}
+
+/// What a file turns out to hold.
+#[derive(Debug)]
+pub enum Model {
+    /// A statechart.
+    Chart(Chart),
+    /// A system.
+    System(Box<System>),
+}
+
+impl Model {
+    /// What the loader found doubtful.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        match self {
+            Self::Chart(chart) => chart.warnings(),
+            Self::System(system) => system.warnings(),
+        }
+    }
+}
+
+impl SystemLoader {
+    /// A loader with the block library. The limits, the seed and the readable folders of `charts`
+    /// hold for the system, and all its settings hold for the system's charts.
+    pub fn new(charts: Loader) -> Self {
+        Self { charts, parameters: IndexMap::new(), library: Library::standard() }
+    }
+
+    /// Gives a parameter of the system another value.
+    pub fn set(mut self, name: &str, value: &str) -> Self {
+        self.parameters.insert(name.to_owned(), value.to_owned());
+        self
+    }
+
+    /// Gives a parameter another value, unless it has been [set](Self::set) already. So the values
+    /// that a recording has kept can yield to those on a command line.
+    pub fn or_set(self, name: &str, value: &str) -> Self {
+        if self.parameters.contains_key(name) { self } else { self.set(name, value) }
+    }
+
+    /// Takes on the overrides that the loader has not been given, such as those of a recording.
+    pub fn or_overrides(self, overrides: Overrides) -> Self {
+        Self { charts: self.charts.or_overrides(overrides), ..self }
+    }
+
+    /// Adds an element for a [`Block`] of your own, or replaces one of the library. `make` is called
+    /// once for each copy of the block in each run.
+    pub fn block<B: Block + 'static>(
+        mut self,
+        element: &str,
+        make: impl Fn(&mut Settings<'_>) -> Result<B, Diagnostic> + Send + Sync + 'static,
+    ) -> Self {
+        self.library.add(element, make);
+        self
+    }
+
+    /// Loads a system file. Each call gives a new run of it, at time zero.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, or with all that is wrong in it and in the files that it names.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<System, LoadError> {
+        let path = path.as_ref();
+        self.system(self.source(path)?, Some(path))
+    }
+
+    /// Reads a system's text. A text has no folder, so it can name only files that the charts'
+    /// loader [allows](Loader::allow_read).
+    ///
+    /// # Errors
+    ///
+    /// Fails with all that is wrong in the text and in the files that it names.
+    pub fn parse(&self, text: &str) -> Result<System, LoadError> {
+        self.system(Source::new("<system>", text), None)
+    }
+
+    /// Loads a file as a system if its root element is `<system>`, and else as a chart.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`load`](Self::load) does, or if the file is a chart and a parameter has been set.
+    pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model, LoadError> {
+        let path = path.as_ref();
+        self.model(self.source(path)?, Some(path))
+    }
+
+    /// Reads a text as a system if its root element is `<system>`, and else as a chart.
+    /// Diagnostics call the text `name`.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`parse`](Self::parse) does, or if the text is a chart and a parameter has been set.
+    pub fn parse_model(&self, name: &str, text: &str) -> Result<Model, LoadError> {
+        self.model(Source::new(name, text), None)
+    }
+
+    fn model(&self, source: Source, path: Option<&Path>) -> Result<Model, LoadError> {
+        if read::is_system(source.text()) {
+            return Ok(Model::System(Box::new(self.system(source, path)?)));
+        }
+        let file = source.name().to_owned();
+        let chart = tools::load_source(&self.charts, source, path)?;
+        if let Some((name, _)) = self.parameters.first() {
+            let message = format!("`{file}` is a chart, so it has no parameter `{name}`");
+            return Err(code::UNKNOWN_PARAMETER.error(message).into());
+        }
+        Ok(Model::Chart(chart))
+    }
+
+    fn system(&self, source: Source, path: Option<&Path>) -> Result<System, LoadError> {
+        let Planned { plan, blocks } = self.plan(source, path)?;
+        if plan.has_errors() {
+            return Err(plan.diagnostics.into());
+        }
+        Ok(System::new(Arc::new(plan), self.library.clone(), blocks))
+    }
+
+    fn plan(&self, source: Source, path: Option<&Path>) -> Result<Planned, Diagnostic> {
+        read::read(source, path, &self.parameters, &self.library, &self.charts)
+    }
+
+    fn source(&self, path: &Path) -> Result<Source, Diagnostic> {
+        let options = tools::options(&self.charts);
+        harelay_source::read(&*options.access.file_system, path, options.limits.file_size)
+    }
+}
+
+/// Reads a system file as far as its plan, which may [have errors](Plan::has_errors). No run is built.
+///
+/// # Errors
+///
+/// Fails if the file cannot be read or is not XML, or if the `seed` or the `default` of its root is
+/// wrong. All other errors are in the plan.
+pub fn load_plan(loader: &SystemLoader, path: &Path) -> Result<Plan, Diagnostic> {
+    Ok(loader.plan(loader.source(path)?, Some(path))?.plan)
+}
+
+impl Default for SystemLoader {
+    fn default() -> Self {
+        Self::new(Loader::new())
+    }
+}
+
+impl std::fmt::Debug for SystemLoader {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SystemLoader").field("parameters", &self.parameters).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,277 @@
+//! A system as plain data, between its text and its runs.
+//!
+//! In a [`Plan`] every template, copy and parameter has been expanded. What is left is a tree of
+//! components, each with its settings, its ports and its place in the text, and the couplings from
+//! one port to one port. Each run is built from the plan, and diagrams are drawn from it.
+//!
+//! ```
+//! use harelay_systems::{SystemLoader, plan_of};
+//!
+//! let system = SystemLoader::default().parse(
+//!     r#"<system><generator name="clock" count="2" interval="1 + $i"/><sink name="done"/>
+//!          <couple from="clock" to="done"/></system>"#,
+//! )?;
+//! let plan = plan_of(&system);
+//! let second = &plan.components[2];
+//! assert_eq!(&*second.path, "clock[1]");
+//! assert_eq!(second.settings[0].value.as_ref().unwrap().as_str(), "1 + 1");
+//! assert_eq!(plan.couplings.len(), 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! This module serves the other crates of Harelay, and `harelay` does not re-export it.
+
+mod builder;
+mod text;
+
+use std::ops::Index;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use harelay_engine::{Port, Ports};
+use harelay_source::{Diagnostic, Severity, Sources, Span};
+use harelay_statecharts::{Chart, Limits, Overrides};
+
+pub(crate) use self::builder::Builder;
+pub use self::text::Text;
+
+/// A system with its templates, copies and parameters expanded.
+///
+/// The plan of a text with errors holds what could be made of that text, and cannot be run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Plan {
+    /// The components. The first is the system itself, and each comes before those inside it.
+    pub components: Vec<Component>,
+    /// The couplings. Those inside a component come before those that lead to or from it.
+    pub couplings: Vec<Coupling>,
+    /// The output ports of the coupled components.
+    pub aliases: Vec<Alias>,
+    /// The charts, each once however many components run it.
+    pub charts: Vec<Chart>,
+    /// The errors and warnings, in the order of the text.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The texts that spans refer to.
+    pub sources: Sources,
+    /// The system's own file, with links resolved; `None` if it was read from a text.
+    pub path: Option<PathBuf>,
+    /// The system's own file, and all others that were read for it.
+    pub files: Vec<PathBuf>,
+    /// The parameters that were set from outside, with their values.
+    pub parameters: Vec<(String, String)>,
+    /// The overrides that the system and its charts were loaded with.
+    pub overrides: Overrides,
+    /// The limits of a run.
+    pub limits: Limits,
+    /// The seed of the blocks' random numbers.
+    pub seed: u64,
+}
+
+/// The position of a component in [`Plan::components`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ComponentId(u32);
+
+/// The system itself, or one copy of a block, a chart or a template.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Component {
+    /// The name within the parent, with the index of a copy: `router[2]`.
+    pub name: String,
+    /// The names from below the system down, joined by dots. The system's own path is empty.
+    pub path: Arc<str>,
+    /// The coupled component that holds this one; `None` for the system.
+    pub parent: Option<ComponentId>,
+    /// The name of the element, which for a block is its type: `integrator`.
+    pub element: String,
+    /// Where the component is declared.
+    pub span: Span,
+    /// The attributes, other than `name` and `count`.
+    pub settings: Vec<Setting>,
+    /// The input and output ports.
+    pub ports: Ports,
+    /// What the component is.
+    pub kind: Kind,
+}
+
+/// What a [`Component`] is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The system, or a copy of a template or of another system file.
+    Coupled {
+        /// Where each input port is declared.
+        inputs: Vec<Span>,
+        /// Where each output port is declared.
+        outputs: Vec<Span>,
+    },
+    /// A block of the library or of the host.
+    Block(SignalPorts),
+    /// A run of a chart, by that chart's position in [`Plan::charts`].
+    Chart(usize),
+    /// A component with an error. It has no ports, and so no couplings.
+    Invalid,
+}
+
+/// Which ports of a block carry signals, and not events.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SignalPorts {
+    /// Whether the inputs do, other than one called `reset`.
+    pub inputs: bool,
+    /// Whether the outputs do.
+    pub outputs: bool,
+}
+
+/// An attribute of a component.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Setting {
+    /// The attribute's name.
+    pub name: Arc<str>,
+    /// The value, or why its parameters cannot be put in. That is an error of the system only if
+    /// the component uses the setting.
+    pub value: Result<Text, Diagnostic>,
+    /// Where the value is written.
+    pub span: Span,
+}
+
+/// A coupling from one port to one port.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Coupling {
+    /// The coupled component in which the coupling lies.
+    pub owner: ComponentId,
+    /// An input of the owner, or an output of one of its children.
+    pub from: Endpoint,
+    /// An output of the owner, or an input of one of its children.
+    pub to: Endpoint,
+    /// Where the coupling is written.
+    pub span: Span,
+}
+
+/// A port of a component.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Endpoint {
+    /// The component.
+    pub component: ComponentId,
+    /// Whether the port is among the inputs or the outputs.
+    pub direction: Direction,
+    /// The port's number there.
+    pub port: Port,
+}
+
+/// Which way messages pass through a port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Direction {
+    /// Into the component.
+    Input,
+    /// Out of the component.
+    Output,
+}
+
+/// An output of a coupled component, which is another name for the outputs that feed it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Alias {
+    /// The path of the port.
+    pub path: String,
+    /// The outputs of blocks and charts whose messages leave through the port.
+    pub feeders: Vec<Endpoint>,
+}
+
+impl Plan {
+    /// The system's name.
+    pub fn name(&self) -> &str {
+        &self[ComponentId::SYSTEM].name
+    }
+
+    /// The components, each with its id.
+    pub fn components(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (ComponentId, &Component)> + ExactSizeIterator {
+        (0..self.components.len() as u32).map(ComponentId).zip(&self.components)
+    }
+
+    /// Whether any of the diagnostics is an error.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error)
+    }
+
+    /// The name of a port.
+    pub fn port_name(&self, end: Endpoint) -> String {
+        let (ports, number) = (&self[end.component].ports, end.port.0 as usize);
+        let name = match end.direction {
+            Direction::Input => ports.inputs().nth(number),
+            Direction::Output => ports.outputs().nth(number),
+        };
+        name.unwrap_or_default()
+    }
+
+    /// The path of a port: `tank.level.out`.
+    pub fn port_path(&self, end: Endpoint) -> String {
+        join(&self[end.component].path, &self.port_name(end))
+    }
+
+    /// Points a diagnostic at a component's declaration.
+    pub(crate) fn point(&self, diagnostic: Diagnostic, component: ComponentId) -> Diagnostic {
+        self.sources.point(diagnostic, self[component].span)
+    }
+}
+
+impl Index<ComponentId> for Plan {
+    type Output = Component;
+
+    fn index(&self, id: ComponentId) -> &Component {
+        &self.components[id.index()]
+    }
+}
+
+impl ComponentId {
+    /// The system itself.
+    pub const SYSTEM: Self = Self(0);
+
+    /// The position as a number.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Direction {
+    /// The names of the ports of this direction, in the order of their numbers.
+    pub fn names(self, ports: &Ports) -> Vec<String> {
+        match self {
+            Self::Input => ports.inputs().collect(),
+            Self::Output => ports.outputs().collect(),
+        }
+    }
+
+    pub(crate) fn find(self, ports: &Ports, name: &str) -> Option<Port> {
+        match self {
+            Self::Input => ports.input(name),
+            Self::Output => ports.output(name),
+        }
+    }
+
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Input => Self::Output,
+            Self::Output => Self::Input,
+        }
+    }
+
+    /// `input` or `output`, as elements and messages spell it.
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+        }
+    }
+}
+
+/// A chart's ports: `in` and `out` for any event, and then one for each event that it names.
+pub(crate) fn chart_ports(chart: &Chart) -> Ports {
+    Ports::new(["in"].into_iter().chain(chart.inputs()), ["out"].into_iter().chain(chart.outputs()))
+}
+
+/// The path of `name` within what has the path `outer`, which may be empty.
+pub(crate) fn join(outer: &str, name: &str) -> String {
+    if outer.is_empty() { name.to_owned() } else { format!("{outer}.{name}") }
+}

@@ -1,0 +1,80 @@
+//! The components that hold no others: blocks and charts.
+
+use std::path::Path;
+
+use harelay_engine::Ports;
+use harelay_source::Diagnostic;
+use harelay_source::xml::Element;
+use harelay_statecharts::Bindings;
+
+use super::Reader;
+use super::documents::{Located, SystemFile};
+use super::parameters::Scope;
+use super::syntax::STRUCTURE;
+use crate::blocks::MadeBlock;
+use crate::code;
+use crate::plan::{ComponentId, Kind, SignalPorts, chart_ports};
+
+impl Reader<'_> {
+    /// Defines a block. Only its maker knows its attributes and its ports, so the block is made.
+    pub(super) fn block(
+        &mut self,
+        id: ComponentId,
+        element: Element<'_, '_>,
+        scope: Scope<'_>,
+    ) -> Result<(), Diagnostic> {
+        let tag = element.name();
+        if !self.library.has(tag) {
+            let known = self.library.elements().chain(STRUCTURE).chain(["chart", "component"]);
+            let error = code::UNKNOWN_ELEMENT.error(format!("unknown element `<{tag}>`"));
+            return Err(self.at(element.span(), error.with_suggestion(tag, known)));
+        }
+        let MadeBlock { block, attributes } =
+            self.library.make(&self.builder.plan, id, scope.names())?;
+        self.check_attributes(element, &attributes);
+        let signals = SignalPorts { inputs: block.takes_signals(), outputs: block.gives_signals() };
+        self.builder.define(id, Kind::Block(signals), block.ports());
+        self.blocks.push(block);
+        Ok(())
+    }
+
+    /// Defines a chart. If the chart's own file has errors, the component stays invalid.
+    pub(super) fn chart(
+        &mut self,
+        id: ComponentId,
+        element: Element<'_, '_>,
+        file: &SystemFile,
+        scope: Scope<'_>,
+    ) -> Result<(), Diagnostic> {
+        self.check_attributes(element, &["name", "count", "src"]);
+        let Located { path, real } = self.locate(file, self.required(element, "src")?, scope)?;
+        if !self.charts.contains_key(&real) {
+            let loaded = self.load_chart(&path);
+            self.charts.insert(real.clone(), loaded);
+        }
+        if let Some((number, ports)) = &self.charts[&real] {
+            self.builder.define(id, Kind::Chart(*number), ports.clone());
+        }
+        Ok(())
+    }
+
+    /// Adds a chart to the plan, and returns its position there and its ports; `None` if it has errors.
+    fn load_chart(&mut self, path: &Path) -> Option<(usize, Ports)> {
+        // A system has no bindings to give, so a chart that needs some is refused.
+        let loaded = self.chart_loader.load(path).and_then(|chart| {
+            chart.instantiate_with(&Bindings::new(), ())?;
+            Ok(chart)
+        });
+        let diagnostics = match &loaded {
+            Ok(chart) => chart.warnings(),
+            Err(error) => error.diagnostics(),
+        };
+        for diagnostic in diagnostics {
+            self.findings.add(diagnostic.clone());
+        }
+        let (chart, charts) = (loaded.ok()?, &mut self.builder.plan.charts);
+        let ports = chart_ports(&chart);
+        charts.push(chart);
+        Some((charts.len() - 1, ports))
+    }
+}
