@@ -126,6 +126,9 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     }
 
     /// Makes up to `steps` steps. If more are due, returns the model that is next.
+    // This is the hot loop. The three functions below and the three of `Schedule` that are marked
+    // `inline(always)` must all end up in it: left to the compiler, an event of the benchmarks'
+    // charts takes 7 to 14% more instructions. Forcing anything else gains nothing.
     #[inline(never)]
     fn run(&mut self, mut steps: u64) -> Result<Option<ModelId>, SimulationError> {
         while let Some(id) = self.schedule.take_imminent() {
@@ -138,7 +141,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
 
     /// Makes the step of an imminent model, and any that follow straight from it. If `steps` run
     /// out, returns the model that is next.
-    #[inline]
+    #[inline(always)]
     fn steps_from(
         &mut self,
         id: ModelId,
@@ -161,7 +164,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
 
     /// Makes a step of `id`, and goes on for as long as each step sends one message to one
     /// model that `select` then picks. Most steps are like that, and this is their short way.
-    #[inline]
+    #[inline(always)]
     fn run_chain(&mut self, mut id: ModelId, steps: &mut u64) -> ChainEnd<A::Message> {
         let Self { network, shared, observer, schedule, batch, .. } = self;
         let (members, routes) = (network.members.as_mut_slice(), network.wiring.routes.as_slice());
@@ -236,7 +239,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn receive(
         member: &mut Member<A>,
         delivery: Delivery,

@@ -147,7 +147,7 @@ impl<I: Imminent> Schedule<I> {
     }
 
     /// Notes that a model has just changed state, and schedules it by its new time advance.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn update(
         &mut self,
         slot: &mut Slot,
@@ -206,7 +206,7 @@ impl Schedule {
         self.move_to_by(time, members, |id, model| Turn::of(id, model, shared));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set<A: Atomic<S>, S>(&mut self, id: ModelId, member: &mut Member<A>, shared: &S) {
         let Member { model, slot, .. } = member;
         self.update(slot, model.time_advance(), || Turn::of(id, model, shared));
@@ -214,7 +214,7 @@ impl Schedule {
 
     /// Schedules a model as [`set`](Self::set) does, unless it would be the very next to be taken.
     /// So a chain of single messages never touches the heap.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn set_unless_next<A: Atomic<S>, S>(
         &mut self,
         id: ModelId,
