@@ -70,7 +70,8 @@ fn whatever_is_cut_from_a_file_each_diagnostic_has_a_code_and_a_range() {
         r#"<parameter name="n" value="2" choices="1 2"/><input name="go"/>
         <template name="t" default="a"><input name="in"/><couple from="in" to="d"/>
         <specialisation name="a"><delay name="d" time="uniform(1s, 2)"/></specialisation></template>
-        <component name="c" type="t" count="$n"/><sum name="s" weights="$n"/><couple from="go" to="c[$i].in s.in1"/>"#,
+        <component name="c" type="t" count="$n"/><sum name="s" weights="$n"/><couple from="go" to="c[$i].in"/>
+        <couple from="go" to="s.in1"/>"#,
     );
     assert_eq!(diagnostics(&original), []);
     let mut seen = 0;
