@@ -27,11 +27,13 @@ pub(crate) fn is_system(text: &str) -> bool {
     }
 }
 
-/// The elements directly inside `parent`, but for those of other programs' namespaces.
+/// The elements directly inside `parent`, but for those of other programs' namespaces. An element
+/// that leaves its parent's namespace with `xmlns=""` counts as another program's.
 pub(super) fn children<'a, 'i>(parent: Element<'a, 'i>) -> impl Iterator<Item = Element<'a, 'i>> {
-    parent.children().filter(move |child| match child.namespace() {
+    let namespace = |element: Element<'a, 'i>| element.node.tag_name().namespace();
+    parent.children().filter(move |child| match namespace(*child) {
         None | Some(NAMESPACE) => true,
-        other => other == parent.namespace(),
+        other => other == namespace(parent),
     })
 }
 

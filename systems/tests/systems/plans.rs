@@ -129,3 +129,9 @@ fn a_parameter_whose_default_only_looks_like_a_duration_can_be_set_to_a_word() {
     assert!(load("3d").is_ok() && load("5m").is_ok());
     assert!(load("5min").unwrap_err().to_string().contains("is a number"));
 }
+
+#[test]
+fn elements_of_other_programs_are_not_components() {
+    let system = system(r#"<o:note xmlns:o="urn:other"/><note xmlns=""/><sink name="s"/>"#);
+    assert_eq!((system.size().components, system.warnings().len()), (1, 0));
+}
