@@ -28,9 +28,9 @@ pub trait Atomic<S = ()> {
     /// δext: the change of state when a message comes, `elapsed` after the last change.
     fn external(&mut self, elapsed: Time, port: Port, message: Self::Message, shared: &mut S);
 
-    /// For a `select` that changes as the model runs, such as taking turns: of the models that are
-    /// due at once, those of the lowest rank go first, and the fixed orders of the coupled models
-    /// decide among them. The rank is asked for when the model becomes due.
+    /// The model's rank, for a `select` that changes as the model runs, such as taking turns. Of the
+    /// models that are due at once, those of the lowest rank go first, and the fixed orders of the
+    /// coupled models decide among them. The rank is asked for when the model becomes due.
     #[allow(unused_variables)]
     fn rank(&self, shared: &S) -> u32 {
         0

@@ -11,9 +11,9 @@ pub struct ComponentId(pub(crate) u32);
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Key<'a, Id> {
-    /// By name.
+    /// The name of the component or the port.
     Name(&'a str),
-    /// By number.
+    /// The number of the component or the port.
     Id(Id),
 }
 

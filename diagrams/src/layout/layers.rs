@@ -13,7 +13,7 @@ use crate::geometry::{Point, Rect, point};
 
 /// The gap between subgraphs.
 const GAP: f64 = 28.0;
-/// With more arcs than this, dagre takes too long to find the ranks by its best method.
+/// The most arcs for which dagre finds the ranks by its best method in good time.
 const LARGE: usize = 60;
 
 /// Places the children of a node. The connected subgraphs lie side by side. If no edge has to get
