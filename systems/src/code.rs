@@ -1,5 +1,6 @@
 //! The kinds of fault in systems, traces and plots. Those that any file can have, such as `limit`
-//! and `malformed-xml`, come from [`harelay_source::code`].
+//! and `malformed-xml`, come from [`harelay_source::code`]. A fault that a chart can have too has the
+//! same name as there.
 
 use harelay_source::Code;
 pub(crate) use harelay_source::code::{LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE};
@@ -7,13 +8,11 @@ pub(crate) use harelay_source::code::{LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREA
 /// The root element is not a `<system>` in a format that this version reads.
 pub(crate) const NOT_A_SYSTEM: Code = Code::new("not-a-system");
 /// `<system>` has no `xmlns`, or a wrong one.
-pub(crate) const MISSING_NAMESPACE: Code = Code::new("missing-namespace");
+pub(crate) const NAMESPACE: Code = Code::new("namespace");
 /// An element is neither a block nor any other part of the format.
 pub(crate) const UNKNOWN_ELEMENT: Code = Code::new("unknown-element");
-/// An element stands inside one that cannot hold it.
-pub(crate) const MISPLACED_ELEMENT: Code = Code::new("misplaced-element");
-/// Text stands between the elements.
-pub(crate) const IGNORED_TEXT: Code = Code::new("ignored-text");
+/// An element, or text, stands inside an element that cannot hold it.
+pub(crate) const MISPLACED: Code = Code::new("misplaced");
 /// An element has an attribute that means nothing there.
 pub(crate) const UNKNOWN_ATTRIBUTE: Code = Code::new("unknown-attribute");
 /// An element lacks an attribute that it needs.

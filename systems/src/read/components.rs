@@ -84,14 +84,14 @@ impl Reader<'_> {
             _ => {
                 if let Some(child) = children(element).next() {
                     let message = format!("`<{tag}>` cannot hold `<{}>`", child.name());
-                    self.report(child.span(), code::MISPLACED_ELEMENT.error(message));
+                    self.report(child.span(), code::MISPLACED.error(message));
                 }
                 return;
             }
         };
         if element.node.parent() != Some(parent.node) {
             let message = format!("`<{tag}>` must stand directly inside `<{}>`", parent.name());
-            self.report(element.span(), code::MISPLACED_ELEMENT.error(message));
+            self.report(element.span(), code::MISPLACED.error(message));
         }
     }
 

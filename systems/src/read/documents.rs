@@ -106,7 +106,7 @@ impl Reader<'_> {
                     format!("`{other}` is a format that this version of Harelay does not read");
                 code::NOT_A_SYSTEM.error(message)
             }
-            ("system", _) => code::MISSING_NAMESPACE
+            ("system", _) => code::NAMESPACE
                 .warning("`<system>` lacks its namespace")
                 .with_hint(format!("write xmlns=\"{NAMESPACE}\"")),
             (other, _) => {
@@ -120,10 +120,7 @@ impl Reader<'_> {
     fn check_text(&mut self, element: Element<'_, '_>, level: usize) {
         if let Some(text) = element.first_text() {
             let message = format!("text inside `<{}>` is ignored", element.name());
-            self.report(
-                Span::new(element.source, text.range()),
-                code::IGNORED_TEXT.warning(message),
-            );
+            self.report(Span::new(element.source, text.range()), code::MISPLACED.warning(message));
         }
         if level < LEVELS {
             for child in children(element) {

@@ -5,7 +5,7 @@ use std::path::Path;
 use harelay_engine::Ports;
 use harelay_source::Diagnostic;
 use harelay_source::xml::Element;
-use harelay_statecharts::Bindings;
+use harelay_statecharts::{Bindings, tools};
 
 use super::Reader;
 use super::documents::{Located, SystemFile};
@@ -60,9 +60,11 @@ impl Reader<'_> {
 
     /// Adds a chart to the plan, and returns its position there and its ports; `None` if it has errors.
     fn load_chart(&mut self, path: &Path) -> Option<(usize, Ports)> {
-        // A system has no bindings to give, so a chart that needs some is refused.
+        // A system has no bindings to give, so a chart that needs some is refused, with their names.
         let loaded = self.chart_loader.load(path).and_then(|chart| {
-            chart.instantiate_with(&Bindings::new(), ())?;
+            if tools::statechart(&chart).needs_host {
+                chart.instantiate_with(&Bindings::new(), ())?;
+            }
             Ok(chart)
         });
         let diagnostics = match &loaded {

@@ -23,8 +23,8 @@ fn codes(text: &str) -> Vec<&'static str> {
 fn each_mistake_in_a_file_has_its_code() {
     for (body, code) in [
         (r#"<integrater name="x"/>"#, "unknown-element"),
-        (r#"<sink name="x"><sink/></sink>"#, "misplaced-element"),
-        ("stray", "ignored-text"),
+        (r#"<sink name="x"><sink/></sink>"#, "misplaced"),
+        ("stray", "misplaced"),
         (r#"<sink name="x" colour="red"/>"#, "unknown-attribute"),
         (r#"<gain name="x"/>"#, "missing-attribute"),
         (r#"<integrator name="x" quantum="0"/>"#, "invalid-value"),
@@ -60,7 +60,7 @@ fn each_mistake_in_a_file_has_its_code() {
         ));
         assert_eq!(codes(&text), [code], "{body}");
     }
-    assert_eq!(codes("<system/>"), ["missing-namespace"]);
+    assert_eq!(codes("<system/>"), ["namespace"]);
     assert_eq!(codes("<scxml/>"), ["not-a-system"]);
 }
 

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use harelay_engine::{Outputs, Port, Ports, Simulation, Time};
+use harelay_source::Unsaved;
+use harelay_statecharts::tools::{self, Options};
 use harelay_systems::plan::{Kind, Plan};
 use harelay_systems::{Block, Message, Outcome, SystemLoader, load_plan, plan_of};
 
@@ -64,6 +66,23 @@ fn a_new_run_shares_the_plan_and_needs_no_file() {
     assert!(std::ptr::eq(plan_of(&first), plan_of(&second)));
     assert_eq!(second.now(), Time::ZERO);
     assert!(count > 400.0 && number_at(&mut second, "c.g.count", 1000.0) == count);
+}
+
+#[test]
+fn every_file_comes_through_the_loaders_file_system() {
+    let (folder, mut unsaved) = (Folder::new(), Unsaved::default());
+    for (name, text) in [
+        ("top.xml", document(r#"<component name="c" src="inner.xml"/>"#)),
+        ("inner.xml", document(r#"<chart name="k" src="k.scxml"/>"#)),
+        ("k.scxml", r#"<scxml><state id="a"/></scxml>"#.to_owned()),
+    ] {
+        unsaved.insert(&folder.path(name), text).unwrap();
+    }
+    let mut options = Options::default();
+    options.access.file_system = Arc::new(unsaved);
+    let system = SystemLoader::new(tools::loader(options)).load(folder.path("top.xml")).unwrap();
+    assert_eq!(system.charts().map(|(path, _)| path).collect::<Vec<&str>>(), ["c.k"]);
+    assert!(system.path().is_some_and(|path| path.ends_with("top.xml") && !path.exists()));
 }
 
 /// A block that does nothing, and has so many inputs.
