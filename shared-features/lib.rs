@@ -1,0 +1,1 @@
+//! This package has no code; its Cargo.toml says what it is for.
