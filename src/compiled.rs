@@ -62,7 +62,7 @@ impl<M: Machine> Compiled<M> {
         &self.machine
     }
 
-    /// The same, to change its host.
+    /// The machine, to change its host.
     pub fn machine_mut(&mut self) -> &mut M {
         &mut self.machine
     }
@@ -70,8 +70,9 @@ impl<M: Machine> Compiled<M> {
     /// Makes a step at one instant, and takes its outputs whether or not it fails.
     fn step(&mut self, step: impl FnOnce(&mut M) -> Result<(), M::Error>) -> Result<(), M::Error> {
         let (outcome, now) = (step(&mut self.machine), self.now());
-        let outputs = std::iter::from_fn(|| self.machine.poll_output());
-        self.outputs.extend(outputs.map(|event| Output::new(now, Instance::PORT, event)));
+        while let Some(event) = self.machine.poll_output() {
+            self.outputs.push_back(Output::new(now, Instance::PORT, event));
+        }
         outcome
     }
 }
@@ -162,7 +163,11 @@ macro_rules! impl_machine {
                         Some(key) => data.get_or_insert_default()[key] = json(value),
                         None => data = Some(json(value)),
                     });
-                    Some(data.into_iter().fold($crate::Event::new(output.name()), $crate::Event::with_data))
+                    let event = $crate::Event::new(output.name());
+                    Some(match data {
+                        Some(data) => event.with_data(data),
+                        None => event,
+                    })
                 }
 
                 fn is_finished(&self) -> bool {

@@ -162,7 +162,7 @@ impl Diagnostic {
         self.0.location.as_ref()
     }
 
-    /// The same fault as a part of another's message: its place is in the words, and it has none of its own.
+    /// This fault as a part of another's message: its place is in the words, and it has none of its own.
     pub(crate) fn quoted(&self) -> Self {
         Self::new(self.0.severity, self.0.code, summary(self))
     }

@@ -59,7 +59,7 @@ impl Files {
         Self { file_system, readable, size_limit, size: 0 }
     }
 
-    /// The same permissions for another model, whose size is counted anew.
+    /// These permissions for another model, whose size is counted anew.
     pub fn for_another_model(&self) -> Self {
         Self { size: 0, ..self.clone() }
     }

@@ -8,7 +8,7 @@ use crate::program::{Condition, EXECUTION_ERROR, Post, Statement, done_events};
 use crate::unit::Unit;
 use crate::writer::{Writer, duration, mention, optional};
 
-/// One arm of a generated `match`: its pattern, and the lines of its body.
+/// An arm of a generated `match`: its pattern, and the lines of its body.
 type Arm = (String, String);
 
 impl Unit<'_> {

@@ -47,7 +47,7 @@ pub(crate) enum Destination {
     Host,
     /// Another session. The `<send>` at the span fails if that has ended.
     Session(SessionId, Span),
-    /// One of the host's event processors. The `<send>` at the span fails if that does.
+    /// An event processor of the host's. The `<send>` at the span fails if that does.
     Processor(Box<ProcessorAddress>, Span),
 }
 

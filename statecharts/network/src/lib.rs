@@ -30,7 +30,6 @@ mod chart;
 pub mod code;
 mod compiler;
 mod data;
-mod documents;
 mod envelope;
 mod event;
 mod fault;
@@ -53,8 +52,6 @@ mod trace;
 
 pub use chart::Chart;
 pub use compiler::Compiler;
-#[doc(hidden)]
-pub use documents::Documents;
 pub use event::Event;
 pub use fault::Fault;
 pub use harelay_codegen::Capacity;

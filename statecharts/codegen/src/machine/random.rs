@@ -13,7 +13,7 @@ pub(super) fn permute(order: &mut [Index], parallel: &Parallel, turn: u64) {
     }
 }
 
-/// One word of a ChaCha8 key stream.
+/// The word at `position` of a ChaCha8 key stream.
 fn chacha8(stream: u32, position: u128) -> u32 {
     let block = (position / 16) as u64;
     let mut input = [0_u32; 16];

@@ -55,7 +55,7 @@ pub enum Action {
     },
 }
 
-/// One branch of an `<if>`.
+/// A branch of an `<if>`.
 #[derive(Debug)]
 pub struct Branch {
     /// `None` for `<else>`.

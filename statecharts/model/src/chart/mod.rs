@@ -33,7 +33,7 @@ pub const ROOT_ID: &str = "#root";
 /// The name of a relay among its state's children. No state may have it, or [`ROOT_ID`], as its id.
 pub const RELAY_NAME: &str = "#relay";
 
-/// One `<scxml>` element, as immutable data. Index it by any of its ids.
+/// An `<scxml>` element, as immutable data. Index it by any of its ids.
 #[derive(Debug)]
 pub struct Statechart {
     /// What the attributes of `<scxml>` say.

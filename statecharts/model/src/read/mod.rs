@@ -101,7 +101,7 @@ impl<'r> Reader<'r> {
         }
     }
 
-    /// One point of the semantics. What is written is checked even if it is overridden.
+    /// Reads a point of the semantics. What is written is checked even if it is overridden.
     fn variation<T: FromStr<Err = Diagnostic> + Default>(
         &mut self,
         written: Option<Attribute<'_>>,

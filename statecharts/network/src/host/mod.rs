@@ -38,7 +38,7 @@ pub trait EventProcessor: Send + 'static {
     fn send(&self, target: &str, event: &Event) -> Result<Option<Event>, String>;
 }
 
-/// One instance's share of the application.
+/// An instance's share of the application.
 pub(crate) struct Host {
     pub(crate) context: Box<Context>,
     pub(crate) table: Arc<Table>,

@@ -1,4 +1,4 @@
-//! One run of a chart.
+//! A run of a chart.
 
 mod family;
 mod services;
