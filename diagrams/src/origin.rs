@@ -12,6 +12,7 @@ pub struct Origin {
     pub name: String,
     /// Where the state, the component or the link is written.
     pub place: Place,
-    /// For a state or a transition, what [`Record::part`](harelay_statecharts::Record::part) is when it is entered or taken.
+    /// The id of a state or a transition, as [`Record::part`](harelay_statecharts::Record::part)
+    /// gives it when the state is entered or the transition is taken.
     pub part: Option<PartId>,
 }

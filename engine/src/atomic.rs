@@ -66,7 +66,7 @@ impl<S, A: Atomic<S> + ?Sized> Atomic<S> for Box<A> {
 }
 
 /// An atomic model of Parallel DEVS. All messages that reach it at one step come as one bag, in the
-/// order of their senders among the [network's models](Network::models).
+/// order of their senders among the [network's models](crate::Network::models).
 pub trait ParallelAtomic {
     /// What travels through the ports.
     type Message: Clone;

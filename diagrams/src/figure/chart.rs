@@ -4,7 +4,8 @@ use harelay_model::{Kind, StateId, Statechart, TransitionId};
 
 use super::labels;
 use super::{Figure, Notation, ROOT};
-use crate::{Origin, ShapeKind};
+use crate::origin::Origin;
+use crate::scene::ShapeKind;
 
 /// The nodes of the states have the states' own numbers.
 pub(crate) fn of_chart(chart: &Statechart) -> Figure {

@@ -4,7 +4,8 @@ use harelay_model::{StateId, Statechart};
 
 use super::chart::{origin, title};
 use super::{Figure, Notation, ROOT};
-use crate::{Origin, ShapeKind};
+use crate::origin::Origin;
+use crate::scene::ShapeKind;
 
 /// The nodes that stand for one state.
 #[derive(Clone, Copy)]
