@@ -130,7 +130,6 @@ mod run;
 mod runner;
 pub mod script;
 pub mod service;
-mod sync;
 #[cfg(feature = "systems")]
 pub mod systems;
 

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
 use harelay_source::at_place_of;
+use harelay_statecharts::tools::lock;
 use serde_json::{Value, json};
 
 use super::arguments::{Format, RunOptions};
@@ -14,7 +15,6 @@ use crate::driver::Listener;
 use crate::engine::Simulation;
 use crate::rt::Stopper;
 use crate::run::Run;
-use crate::sync::lock;
 use crate::{Diagnostic, Event, Output, Place, Record, RecordKind, Time, code};
 
 /// How many bytes are gathered before they are written, unless the run is in real time.

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
+use harelay_statecharts::tools::lock;
 
 use super::Status;
 use super::arguments::RunOptions;
@@ -22,7 +23,6 @@ use crate::script::command::{Command, Line};
 use crate::script::parse::{self, Dialect};
 use crate::script::player::{Halt, Player};
 use crate::script::verify::Verifier;
-use crate::sync::lock;
 use crate::{Diagnostic, LoadError, Source, Time, code};
 
 /// Once a chart has ended, how long piped input has to bring its last expectations.

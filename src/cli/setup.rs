@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::{Receiver, Sender};
 use harelay_source::Disk;
+use harelay_statecharts::tools::lock;
 
 use super::arguments::{RunOptions, TraceFormat};
 use super::destination::{self, cannot_write};
@@ -17,7 +18,6 @@ use crate::rt::Executor;
 use crate::run::{self, Run};
 use crate::script::Script;
 use crate::script::player::Player;
-use crate::sync::lock;
 use crate::systems::{Model, Tracer};
 use crate::{Bindings, Diagnostic, Event, LoadError, Snapshot, SnapshotError, Source, Time, code};
 

@@ -7,7 +7,7 @@ use super::arguments::TraceFormat;
 use crate::rt::Clock;
 use crate::{Capacity, Diagnostic, Limits, Time};
 
-/// One `--limit`.
+/// What a `--limit` option sets.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum LimitSetting {
     /// A count or a size, with the way to its field.

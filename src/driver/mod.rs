@@ -9,7 +9,7 @@
 //! | `Runner::run_async` | handles | tokio's timer |
 //! | `Script::run` | the script's lines | none: time is virtual |
 //! | `harelay run` | a script, standard input, HTTP | the thread sleeps, or none |
-//! | `Stepper`, and so the workbench | its cues | its caller's affair |
+//! | `Stepper`, and so the workbench | its cues | left to its caller |
 
 mod recorder;
 
@@ -31,7 +31,7 @@ pub(crate) struct Driver<L> {
     listener: L,
 }
 
-/// Is told what comes out of a run.
+/// A listener is told what comes out of a run.
 pub(crate) trait Listener {
     fn output(&mut self, output: Output<Event>);
 

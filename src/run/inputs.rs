@@ -23,7 +23,7 @@ impl Inputs {
         }
     }
 
-    pub(crate) fn take(&self, event: &Event) -> bool {
+    pub(crate) fn accepts(&self, event: &Event) -> bool {
         match self {
             Self::Any => true,
             Self::Only(names) => names.contains(event.name()),
@@ -33,7 +33,7 @@ impl Inputs {
     /// Refuses an event for which there is no input. The error has no place yet.
     pub(crate) fn check(&self, event: &Event) -> Result<(), Diagnostic> {
         let names: Vec<&str> = match self {
-            Self::Only(names) if !self.take(event) => names.iter().map(String::as_str).collect(),
+            Self::Only(names) if !self.accepts(event) => names.iter().map(String::as_str).collect(),
             _ => return Ok(()),
         };
         let known = if names.is_empty() { "none".to_owned() } else { names.join(", ") };

@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use crossbeam_channel::Receiver;
+use harelay_statecharts::tools::lock;
 
 use super::error::RunError;
 use super::inbox::{Intake, Request};
@@ -16,7 +17,6 @@ use crate::driver::{Driver, Failure, Listener};
 use crate::engine::Simulation;
 use crate::rt::{Executor, Turn, Wake};
 use crate::run::Run;
-use crate::sync::lock;
 use crate::{Event, Fault, Output, Time};
 
 /// The publishers of those who have subscribed to the outputs.

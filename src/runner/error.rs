@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::fmt;
 
+use harelay_statecharts::tools::panic_message;
+
 use crate::driver::Failure;
 use crate::{Event, Fault};
 
@@ -46,8 +48,7 @@ pub struct Closed;
 
 impl RunError {
     pub(super) fn from_panic(panic: &(dyn Any + Send)) -> Self {
-        let text = panic.downcast_ref::<&str>().map(|text| (*text).to_owned());
-        Self::Panic(text.or_else(|| panic.downcast_ref::<String>().cloned()).unwrap_or_default())
+        Self::Panic(panic_message(panic).to_owned())
     }
 }
 

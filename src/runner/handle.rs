@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, Mutex, Weak};
 
+use harelay_statecharts::tools::lock;
+
 use super::dispatcher::{Dispatcher, Subscribers};
 use super::error::SendError;
 use super::inbox::Inbox;
@@ -10,7 +12,6 @@ use super::subscription::{self, Answer, Subscription};
 use crate::driver::Failure;
 use crate::rt::{Clock, Executor, Lateness};
 use crate::run::{self, Run};
-use crate::sync::lock;
 use crate::{Event, Instance, Output, Snapshot, SnapshotError};
 
 /// Talks to a running chart or system, from any thread or task. Cloning is cheap.

@@ -5,13 +5,13 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
+use harelay_statecharts::tools::lock;
 
 use super::dispatcher::Dispatcher;
 use super::error::SendError;
 use crate::Event;
 use crate::driver::Failure;
 use crate::run::Inputs;
-use crate::sync::lock;
 
 pub(super) type Control = Box<dyn FnOnce(&mut Dispatcher) -> Result<(), Failure> + Send>;
 
@@ -64,7 +64,7 @@ impl Intake {
         Self { inbox: Arc::new(inbox), requests }
     }
 
-    /// Is ready once a request waits.
+    /// Says whether a request waits, and has the task woken when one comes.
     #[cfg(feature = "tokio")]
     pub(super) fn poll_request(&self, context: &Context<'_>) -> Poll<()> {
         lock(&self.inbox.gate).sleeper = Some(context.waker().clone());
@@ -82,7 +82,7 @@ impl Drop for Intake {
 
 impl Inbox {
     pub(super) fn send(&self, event: Event) -> Result<(), SendError> {
-        if !self.inputs.take(&event) {
+        if !self.inputs.accepts(&event) {
             return Err(SendError::NoSuchInput(event));
         }
         let mut gate = lock(&self.gate);
@@ -96,7 +96,7 @@ impl Inbox {
     }
 
     pub(super) fn try_send(&self, event: Event) -> Result<(), SendError> {
-        if !self.inputs.take(&event) {
+        if !self.inputs.accepts(&event) {
             return Err(SendError::NoSuchInput(event));
         }
         accept(lock(&self.gate), event)
@@ -107,7 +107,7 @@ impl Inbox {
         event: &Event,
         context: &Context<'_>,
     ) -> Poll<Result<(), SendError>> {
-        if !self.inputs.take(event) {
+        if !self.inputs.accepts(event) {
             return Poll::Ready(Err(SendError::NoSuchInput(event.clone())));
         }
         let mut gate = lock(&self.gate);

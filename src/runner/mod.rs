@@ -13,6 +13,8 @@ use std::io;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use harelay_statecharts::tools::lock;
+
 use self::dispatcher::{Dispatcher, Next, Subscribers};
 pub use self::error::{Closed, RunError, SendError};
 pub use self::handle::Handle;
@@ -24,7 +26,6 @@ pub use self::subscription::{Answer, Missed, RecvError, Subscription};
 use crate::driver::{Driver, Recorder};
 use crate::rt::{Clock, Executor, Turn};
 use crate::run::{self, Inputs, Run};
-use crate::sync::lock;
 use crate::{Instance, Time, ZeroTime};
 
 /// How many events may wait for the model, and how many items for each subscriber, by default.

@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, Mutex};
 
+use harelay_statecharts::tools::lock;
+
 use super::subscription::Publisher;
 use crate::engine::Simulation;
 use crate::run::Run;
 use crate::run::states::{self, full_name, id_within};
-use crate::sync::lock;
 use crate::{Chart, RecordKind, Time};
 
 /// The states that were active after a macrostep.

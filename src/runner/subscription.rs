@@ -8,10 +8,10 @@ use std::time::Duration;
 use crossbeam_channel::{
     Receiver, RecvTimeoutError, Select, Sender, TryRecvError, TrySendError, bounded,
 };
+use harelay_statecharts::tools::lock;
 
 use super::error::Closed;
 use super::linger::Linger;
-use crate::sync::lock;
 
 /// A client's queue of outputs or of state changes.
 ///

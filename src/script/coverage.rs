@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
+use harelay_statecharts::tools::lock;
 use indexmap::IndexMap;
 
-use crate::sync::lock;
 use crate::{Instance, Part, PartId};
 
 /// Collects what the instances that it [watches](Self::watch) enter and take.

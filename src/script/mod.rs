@@ -22,6 +22,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use harelay_source::Disk;
+use harelay_statecharts::tools::lock;
 
 use self::command::{Command, Line};
 pub use self::coverage::Coverage;
@@ -34,7 +35,6 @@ use self::verify::Verifier;
 use crate::engine::Simulation;
 use crate::rt::{Clock, Executor};
 use crate::run::{self, Run};
-use crate::sync::lock;
 use crate::{Diagnostic, Instance, Limits, LoadError, RecordKind, Source, Time, code};
 
 /// How many steps a failure shows.
