@@ -66,8 +66,7 @@ impl<'a, 'input> Element<'a, 'input> {
     }
 
     /// An attribute of a namespace. A blank one counts as absent.
-    // Inlined, the search compares with constant names, most of which are absent; loading gains by it.
-    #[inline(always)]
+    #[inline]
     pub fn attribute_in(self, namespace: Option<&str>, name: &str) -> Option<Attribute<'a>> {
         for found in self.node.attributes() {
             if found.name() == name && found.namespace() == namespace {

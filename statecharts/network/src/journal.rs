@@ -61,18 +61,14 @@ impl Journal {
         }
     }
 
-    #[inline]
+    #[cold]
     pub(crate) fn enter(&self, chart: &Statechart, state: StateId) {
-        if self.is_on() {
-            self.tell(RecordKind::Enter { state: &chart[state].id }, Some(chart.state_part(state)));
-        }
+        self.tell(RecordKind::Enter { state: &chart[state].id }, Some(chart.state_part(state)));
     }
 
-    #[inline]
+    #[cold]
     pub(crate) fn exit(&self, chart: &Statechart, state: StateId) {
-        if self.is_on() {
-            self.tell(RecordKind::Exit { state: &chart[state].id }, None);
-        }
+        self.tell(RecordKind::Exit { state: &chart[state].id }, None);
     }
 
     /// Reports a transition, with the event that it takes unless it is eventless or timed.

@@ -183,7 +183,7 @@ impl Tree {
     }
 
     /// The position of the child of `state` that contains `descendant`.
-    #[inline(always)]
+    #[inline]
     pub fn position_toward(&self, state: StateId, descendant: StateId) -> u32 {
         if self[descendant].parent == state {
             return self[descendant].position;

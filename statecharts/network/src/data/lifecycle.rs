@@ -13,12 +13,13 @@ use super::{DataModel, Effect, invoke};
 use crate::envelope::{Destination, Envelope, EventKind};
 use crate::event::Event;
 
+/// Enters a state. This and [`exit`] are part of the simulator's loop; see [`network`](crate::network).
 #[inline(always)]
 pub(crate) fn enter(chart: &Arc<Statechart>, data: &mut DataModel, state: StateId) {
     data.status.scope.publish(state, true);
     if state == StateId::ROOT {
         declare_data(chart, data);
-    } else {
+    } else if data.journal.is_on() {
         data.journal.enter(chart, state);
     }
     if let Some(behaviour) = &chart[state].behaviour {
@@ -28,7 +29,9 @@ pub(crate) fn enter(chart: &Arc<Statechart>, data: &mut DataModel, state: StateI
 
 #[inline(always)]
 pub(crate) fn exit(chart: &Arc<Statechart>, data: &mut DataModel, state: StateId) {
-    data.journal.exit(chart, state);
+    if data.journal.is_on() {
+        data.journal.exit(chart, state);
+    }
     if let Some(behaviour) = &chart[state].behaviour {
         behave_on_exit(chart, data, state, behaviour);
     }

@@ -86,7 +86,7 @@ impl Node {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn time_advance(&self) -> Time {
         match (self.task, &self.agenda) {
             (Task::Wait, None) => Time::INFINITY,
@@ -130,14 +130,14 @@ impl Node {
         Leftover::Nothing
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn elapse(&mut self, elapsed: Time) {
         if let Some(agenda) = &mut self.agenda {
             agenda.elapse(elapsed);
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn send(&mut self, port: Port, message: ProtocolMessage) {
         self.outbox = Outbox::One(port, message);
         self.task = Task::Send;

@@ -90,7 +90,7 @@ impl Parcels {
     }
 
     /// Whether `state`, or a state inside it, might take the offer. If not, it need not be sent.
-    #[inline(always)]
+    #[inline]
     pub(super) fn offer_concerns(&self, state: StateId, chart: &Statechart) -> bool {
         chart[state].listens.meets(self.offered)
             && (self.audience == StateId::ROOT || chart.tree.are_nested(self.audience, state))

@@ -78,7 +78,7 @@ impl Relay {
     }
 
     /// The child in scope of a compound state.
-    #[inline(always)]
+    #[inline]
     pub(super) fn active_child(&self, tree: &Tree) -> StateId {
         tree[self.node.state].children[self.active as usize]
     }

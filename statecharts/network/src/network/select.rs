@@ -68,7 +68,7 @@ impl Select {
 
     /// Whether a relay tries its own transitions before it makes the offer to its children. An
     /// event is always deferred by the innermost states, which are the first to be left.
-    #[inline(always)]
+    #[inline]
     pub(super) fn relay_bids_first(&self, offer: TriggerKey) -> bool {
         self.semantics.priority == Priority::OuterFirst && !offer.is_deferral()
     }
@@ -91,7 +91,7 @@ impl Select {
     }
 
     /// A model's rank for the engine, which overrides the fixed [`order`].
-    #[inline(always)]
+    #[inline]
     pub(super) fn rank(&self, state: StateId, tree: &Tree) -> u32 {
         self.turns.as_ref().map_or(0, |turns| turns.rank(state, tree))
     }
