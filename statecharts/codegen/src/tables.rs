@@ -27,7 +27,7 @@ impl Unit<'_> {
         code.table("TIMED", "Timer", layout.timers.iter().map(|id| self.timer(*id)));
         self.write_first_targets(code);
         code.item("impl State", |code| {
-            code.lines("/// Where the state's histories keep its lanes, and how many those are.\n#[inline(always)]");
+            code.lines("/// Where the state's histories keep its lanes, and how many those are.\n#[inline]");
             code.block("fn memory(self) -> Option<(usize, usize)>", |code| {
                 code.block("match self", |code| {
                     for (state, start) in &layout.memories {

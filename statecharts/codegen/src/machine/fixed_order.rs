@@ -11,15 +11,15 @@ impl Regions {
 
     pub(super) fn start(&mut self) {}
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn nth(&self, parallel: &Parallel, nth: usize) -> State {
         parallel.regions[nth]
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn note_contest(&mut self, _: &Parallel) {}
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn end_microstep(&mut self) {}
 
     /// Timers are numbered in the right order.

@@ -270,7 +270,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn observe(&mut self, record: Record) {
         if O::WATCHES {
             self.observer.record(self.now(), record);

@@ -101,7 +101,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
         self.run.regions.end_microstep();
     }
 
-    #[inline(always)]
+    #[inline]
     fn act(&mut self, winners: &[Index]) {
         for winner in winners {
             self.observe(Record::Transition(TRANSITIONS[*winner as usize].line));
@@ -206,7 +206,7 @@ pub(super) enum Trigger {
 }
 
 impl Trigger {
-    #[inline(always)]
+    #[inline]
     fn goes_outer_first(self) -> bool {
         OUTER_FIRST && !matches!(self, Self::Untaken(_))
     }
@@ -229,18 +229,18 @@ pub(super) struct Bids {
 impl Bids {
     pub(super) const NONE: Self = Self { items: [0; LANES], len: 0 };
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_empty(&self) -> bool {
         self.len == 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn as_slice(&self) -> &[Index] {
         &self.items[..self.len]
     }
 
     /// Puts a bid into a vacancy, and says whether there was a bid.
-    #[inline(always)]
+    #[inline]
     fn fill(&mut self, vacancy: usize, bid: Option<Index>) -> bool {
         let Some(bid) = bid else { return false };
         if vacancy < self.len {
@@ -253,7 +253,7 @@ impl Bids {
 
     /// Keeps the winners. Of two that could leave the same state the earlier wins, unless the
     /// later one's source lies inside the earlier one's.
-    #[inline(always)]
+    #[inline]
     pub(super) fn settle(&mut self) {
         if LANES == 1 {
             return;

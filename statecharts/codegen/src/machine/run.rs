@@ -152,7 +152,7 @@ impl Run {
         is_well
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn health(&self) -> Result<(), Error> {
         match self.status {
             Status::Failed(error) if CAN_FAIL => Err(error),
@@ -160,14 +160,14 @@ impl Run {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn reset_watchdog(&mut self) {
         if CAN_LOOP {
             (self.microsteps, self.untaken_events) = (0, 0);
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn may_step(&mut self) -> bool {
         if !CAN_LOOP {
             return true;
@@ -176,7 +176,7 @@ impl Run {
         self.require(self.microsteps <= MICROSTEPS, Error::Loop)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn may_ignore(&mut self) -> bool {
         if !CAN_LOOP {
             return true;
@@ -185,7 +185,7 @@ impl Run {
         self.require(self.untaken_events <= MICROSTEPS, Error::Loop)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn top_level_final(&self) -> Option<State> {
         let is_last = |node: &Node| matches!(node.kind, Kind::Final) && node.parent.is_none();
         self.lanes[0].filter(|state| CAN_END && is_last(state.node()))
@@ -201,7 +201,7 @@ impl Run {
     }
 
     /// Records the lanes for the histories of `state`, and of its ancestors from `floor` on.
-    #[inline(always)]
+    #[inline]
     pub(super) fn remember(&mut self, floor: State, state: State) {
         let mut next = if MEMORY > 0 { Some(state) } else { None };
         while let Some(state) = next {
@@ -260,7 +260,7 @@ impl Run {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn oldest_released(&mut self) -> Option<(Letter, usize)> {
         (0..self.held.len()).find_map(|place| {
             let held = self.held.slot(place).filter(|held| held.holders.is_none())?;

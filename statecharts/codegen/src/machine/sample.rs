@@ -321,7 +321,7 @@ fn first_target(transition: Index) -> Option<State> {
 
 impl State {
     /// Where the state's histories keep its lanes, and how many those are.
-    #[inline(always)]
+    #[inline]
     fn memory(self) -> Option<(usize, usize)> {
         match self {
             State::On => Some((0, 2)),

@@ -13,12 +13,12 @@ pub(super) struct Queue<T, const N: usize> {
 impl<T: Copy, const N: usize> Queue<T, N> {
     pub(super) const EMPTY: Self = Self { items: [None; N], first: 0, len: 0 };
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn len(&self) -> usize {
         if N == 0 { 0 } else { self.len }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn slot(&mut self, place: usize) -> &mut Option<T> {
         let index = self.first + place;
         &mut self.items[if index < N { index } else { index - N }]
@@ -35,7 +35,7 @@ impl<T: Copy, const N: usize> Queue<T, N> {
         has_room
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn pop(&mut self) -> Option<T> {
         self.len = self.len().checked_sub(1)?;
         let item = self.slot(0).take();
@@ -83,7 +83,7 @@ pub(super) struct Key {
 impl Key {
     pub(super) const NEVER: Self = Self { due: u64::MAX, number: u64::MAX };
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn rank(self) -> u128 {
         u128::from(self.due) << 64 | u128::from(self.number)
     }
@@ -94,7 +94,7 @@ impl Deadlines {
         Self { keys: [Key::NEVER; SLOTS + 1], winners: [SLOTS as Index; LEAVES] };
 
     /// The time and the slot of the soonest deadline.
-    #[inline(always)]
+    #[inline]
     pub(super) fn soonest(&self) -> Option<(u64, usize)> {
         let slot = self.winner(1);
         Some((self.keys[slot].due, slot)).filter(|(due, _)| SLOTS > 0 && *due < Key::NEVER.due)
@@ -114,7 +114,7 @@ impl Deadlines {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn winner(&self, round: usize) -> usize {
         if round < LEAVES { self.winners[round] as usize } else { SLOTS.min(round - LEAVES) }
     }

@@ -142,28 +142,28 @@ impl State {
         self.node().parent
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn node(self) -> &'static Node {
         &NODES[self as usize]
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn lane(self) -> usize {
         if LANES == 1 { 0 } else { self.node().lane as usize }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn timers(self) -> core::ops::Range<usize> {
         let timers = &self.node().timers;
         if TIMERS > 0 { timers.start as usize..timers.end as usize } else { 0..0 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn contains(self, inner: Self) -> bool {
         self <= inner && inner <= self.node().last
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn parallel(self) -> Option<&'static Parallel> {
         match self.node().kind {
             Kind::Parallel(parallel) if PARALLELS > 0 => Some(parallel),
@@ -171,7 +171,7 @@ impl State {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn compound(self) -> Option<(Self, &'static [Target])> {
         match self.node().kind {
             Kind::Compound(first, initial) if HAS_COMPOUNDS => Some((first, initial)),
@@ -208,7 +208,7 @@ impl Event {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_among(self, first: Self, last: Self) -> bool {
         first <= self && self <= last
     }

@@ -51,7 +51,7 @@ impl Run {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn expire_instant_timers(&mut self) {
         if HAS_INSTANT_TIMERS {
             self.expire_timers();
@@ -117,7 +117,7 @@ impl Run {
         self.external.pop()
     }
 
-    #[inline(always)]
+    #[inline]
     fn due_slot(&self) -> Option<usize> {
         self.deadlines.soonest().filter(|(due, _)| *due <= self.now).map(|(_, slot)| slot)
     }

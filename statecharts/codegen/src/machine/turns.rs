@@ -30,7 +30,7 @@ impl Regions {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn nth(&self, parallel: &Parallel, nth: usize) -> State {
         parallel.regions[self.order[parallel.offset + nth] as usize]
     }
