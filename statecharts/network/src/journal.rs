@@ -92,10 +92,14 @@ impl Journal {
     #[inline]
     pub(crate) fn stable(&self, chart: &Statechart, scope: &Scope) {
         if self.is_on() {
-            let states: Ids<'_> =
-                scope.atomic_states(&chart.tree).map(|id| &*chart[id].id).collect();
-            self.tell(RecordKind::Stable { states: &states }, None);
+            self.tell_states(chart, scope);
         }
+    }
+
+    #[cold]
+    fn tell_states(&self, chart: &Statechart, scope: &Scope) {
+        let states: Ids<'_> = scope.atomic_states(&chart.tree).map(|id| &*chart[id].id).collect();
+        self.tell(RecordKind::Stable { states: &states }, None);
     }
 
     /// Reports an event that has come, or still waits, when the chart has ended.

@@ -13,11 +13,16 @@ impl Macrostep {
     #[inline]
     pub(crate) fn begin(&mut self, chart: &Statechart, time: Time, cause: &str) {
         if enabled!(target: "harelay", Level::DEBUG) {
-            self.end();
-            let span = debug_span!(target: "harelay", "macrostep", chart = chart.header.name.as_deref(), %time, cause);
-            span.with_subscriber(|(id, subscriber)| subscriber.enter(id));
-            self.0 = Some(Box::new(span));
+            self.open(chart, time, cause);
         }
+    }
+
+    #[cold]
+    fn open(&mut self, chart: &Statechart, time: Time, cause: &str) {
+        self.end();
+        let span = debug_span!(target: "harelay", "macrostep", chart = chart.header.name.as_deref(), %time, cause);
+        span.with_subscriber(|(id, subscriber)| subscriber.enter(id));
+        self.0 = Some(Box::new(span));
     }
 
     #[inline]

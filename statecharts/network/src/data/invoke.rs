@@ -21,15 +21,22 @@ use crate::relations::{Arguments, Invocation, Relations};
 /// Starts the invocations that wait for the end of the macrostep, and says if there were any.
 #[inline]
 pub(crate) fn start_waiting(chart: &Arc<Statechart>, data: &mut DataModel) -> bool {
-    let mut were_any = false;
-    while let Some(state) = data.relations.next_waiting() {
-        were_any = true;
+    let Some(first) = data.relations.next_waiting() else { return false };
+    start_from(chart, data, first);
+    true
+}
+
+/// Starts the invocations of `first`, and then those of the other states that wait.
+#[cold]
+fn start_from(chart: &Arc<Statechart>, data: &mut DataModel, first: StateId) {
+    let mut next = Some(first);
+    while let Some(state) = next {
         for index in 0..chart[state].invokes().len() {
             let started = start(chart, data, state, index);
             or_raise(chart, data, started);
         }
+        next = data.relations.next_waiting();
     }
-    were_any
 }
 
 fn start(

@@ -105,12 +105,17 @@ impl Session {
     fn note(&mut self, step: Result<(), SimulationError>) {
         self.shared_mut().macrostep.end();
         if let Err(error) = step {
-            let Shared { chart, data, .. } = self.shared_mut();
-            data.status.fail(
-                chart,
-                chart[StateId::ROOT].span,
-                code::SIMULATION.error(error.to_string()),
-            );
+            self.fail(&error);
         }
+    }
+
+    #[cold]
+    fn fail(&mut self, error: &SimulationError) {
+        let Shared { chart, data, .. } = self.shared_mut();
+        data.status.fail(
+            chart,
+            chart[StateId::ROOT].span,
+            code::SIMULATION.error(error.to_string()),
+        );
     }
 }
