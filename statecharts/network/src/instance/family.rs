@@ -10,16 +10,18 @@ use harelay_model::SessionId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Instance;
+use super::blueprints::Blueprints;
 use super::services::Service;
 use super::session::Session;
 use crate::data::errors::undeliverable;
 use crate::mail::Mail;
-use crate::network::{Blueprint, Shared};
+use crate::network::Shared;
 
 #[derive(Default)]
 pub(super) struct Family {
     pub(super) sessions: FxHashMap<SessionId, Session>,
     pub(super) services: FxHashMap<SessionId, Service>,
+    pub(super) blueprints: Blueprints,
     /// Of sessions that are due at once, the older goes first.
     pub(super) deadlines: BTreeSet<(Time, SessionId)>,
     /// The mail that is on its way, each piece with its sender.
@@ -57,8 +59,8 @@ impl Family {
     fn handle(&mut self, sender: SessionId, mail: Mail, top: &mut Session) {
         match mail {
             Mail::Invoke(chart, relations) => {
-                let (id, blueprint) = (relations.session, Blueprint::new(chart));
-                self.sessions.insert(id, Session::new(&blueprint, *relations, top.now()));
+                let (id, blueprint) = (relations.session, self.blueprints.of(chart));
+                self.sessions.insert(id, Session::new(blueprint, *relations, top.now()));
                 if let Some(error) =
                     super::unbound(&blueprint.chart, top.shared().data.host.as_deref())
                 {

@@ -1,5 +1,6 @@
 //! A run of a chart.
 
+mod blueprints;
 mod family;
 mod services;
 mod session;

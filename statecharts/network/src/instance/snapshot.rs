@@ -13,7 +13,7 @@ use super::session::Session;
 use crate::data;
 use crate::envelope::{Envelope, EventKind};
 use crate::host::Context;
-use crate::network::{Blueprint, Shared};
+use crate::network::Shared;
 use crate::relations::Relations;
 use crate::snapshot::format::{self, damage};
 use crate::snapshot::{Snapshot, SnapshotError};
@@ -161,7 +161,7 @@ impl Instance {
                     data::snapshot::restore_child(chart, data, invocation, child.is_some())?;
                 if let (Some((chart, relations)), Some(child)) = (running, child) {
                     pending.push_back((
-                        Session::restore(&Blueprint::new(chart), child, relations, now)?,
+                        Session::restore(family.blueprints.of(chart), child, relations, now)?,
                         child,
                     ));
                 }
