@@ -91,7 +91,9 @@ fn stop_on_signal(stopper: Stopper) {
         });
     });
     if let Err(error) = handler {
-        report(&Diagnostic::warning(format!("Ctrl-C will not end the run cleanly: {error}")));
+        report(
+            &code::UNFIT_OPTION.warning(format!("Ctrl-C will not end the run cleanly: {error}")),
+        );
     }
 }
 

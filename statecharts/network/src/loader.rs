@@ -25,7 +25,14 @@ impl Chart {
     ///
     /// # Errors
     ///
-    /// With all that is wrong in the chart.
+    /// With all that is wrong in the chart:
+    ///
+    /// ```
+    /// # use harelay_statecharts::Chart;
+    /// let error = Chart::parse(r#"<scxml><state><transition target="opne"/></state></scxml>"#).unwrap_err();
+    /// let unknown = error.diagnostics().iter().find(|found| found.code() == Some("unknown-state")).unwrap();
+    /// assert_eq!(unknown.range(), Some(34..38));
+    /// ```
     pub fn parse(text: &str) -> Result<Self, LoadError> {
         Loader::new().parse(text)
     }
