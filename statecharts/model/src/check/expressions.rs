@@ -32,10 +32,7 @@ pub(super) fn classify(
         }
         _ => return Meaning::Ecmascript,
     }
-    let may_be_a_guard = *role == Role::Condition && language == Language::Rust;
-    if let Some(value) = literal(text)
-        && (value.is_boolean() || !may_be_a_guard)
-    {
+    if let Some(value) = literal(text) {
         return Meaning::Literal(Data::json(value));
     }
     let (operand, is_negated) = match text.strip_prefix('!') {
@@ -44,7 +41,9 @@ pub(super) fn classify(
     };
     match state_name(operand, language) {
         Some(name) => Meaning::In { state: ids.get(name).copied(), is_negated },
-        None if may_be_a_guard => Meaning::HostGuard { name: operand.into(), is_negated },
+        None if *role == Role::Condition && language == Language::Rust => {
+            Meaning::HostGuard { name: operand.into(), is_negated }
+        }
         None => Meaning::Ecmascript,
     }
 }

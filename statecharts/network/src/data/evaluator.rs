@@ -61,6 +61,10 @@ impl<'a> Evaluator<'a> {
         let expression = &self.chart[id];
         let holds = match &expression.meaning {
             Meaning::Literal(literal) if literal.value.is_boolean() => literal.value.as_bool(),
+            // With the `rust` data model any other literal can only be a guard's name, such as `1`.
+            Meaning::Literal(_) if self.chart.header.language == Language::Rust => {
+                host_calls::ask(self.chart, self.data, &expression.text, expression.span)
+            }
             Meaning::In { state, is_negated } => Some(self.is_in(*state) != *is_negated),
             Meaning::HostGuard { name, is_negated } => {
                 host_calls::ask(self.chart, self.data, name, expression.span)

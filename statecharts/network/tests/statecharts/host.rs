@@ -91,3 +91,12 @@ fn the_context_is_in_a_snapshot_only_if_it_can_be() {
     second.restore(&first.snapshot().unwrap()).unwrap();
     assert_eq!(second.context(), Some(&12_u32));
 }
+
+#[test]
+fn a_condition_that_is_a_number_needs_no_binding_until_it_is_asked() {
+    let text = "<scxml datamodel='rust'><state><transition event='e' cond='1'/></state></scxml>";
+    let mut instance = harelay_statecharts::Chart::parse(text).unwrap().instantiate();
+    instance.send("other").unwrap();
+    let fault = instance.send("e").unwrap_err();
+    assert_eq!(fault.diagnostic().code(), Some("unbound-name"));
+}
