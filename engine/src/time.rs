@@ -137,7 +137,7 @@ impl FromStr for Time {
             "" if number.bytes().all(|digit| matches!(digit, b'0' | b'.')) => 0,
             _ => {
                 return Err(refuse(
-                    "write one number and one of the units ns, us, ms, s, min, h, d",
+                    "write one number and one of the units ns, us, ms, s, min, h, d (m is min)",
                 ));
             }
         };

@@ -1,6 +1,6 @@
 //! The `harelay` command.
 //!
-//! It is a module of the library, and not of the binary, because it uses the driver and the parts of
+//! The command is a module of the library, and not of the binary, because it uses the driver and the parts of
 //! scripts, which are private.
 
 mod arguments;

@@ -22,12 +22,18 @@ fn an_unknown_shell_is_refused_with_those_that_are_known() {
 #[test]
 fn bash_completes_a_command_an_option_and_a_value() {
     let script = Folder::new().run("completions bash").out;
-    for (line, wanted) in
-        [("che", "check"), ("run --vir", "--virtual"), ("run --format j", "jsonl")]
-    {
+    for (line, wanted) in [
+        ("che", "check"),
+        ("run --vir", "--virtual"),
+        ("run --format j", "jsonl"),
+        ("run --regions ro", "round-robin"),
+        // With no reply, bash offers files.
+        ("run ''", ""),
+        ("run --until ''", ""),
+    ] {
         let ask = format!(
             r#"COMP_WORDS=(harelay {line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
-            _harelay harelay "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"; echo "${{COMPREPLY[@]}}""#
+            _harelay_with_files harelay "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"; echo "${{COMPREPLY[@]}}""#
         );
         let bash =
             std::process::Command::new("bash").args(["-c", &format!("{script}\n{ask}")]).output();

@@ -254,7 +254,7 @@ fn curve(stops: impl Iterator<Item = Point>) -> Vec<Point> {
         }
         let bend = from.y.midpoint(to.y);
         heading = (to.y - from.y).signum();
-        // One straight stretch after another is one.
+        // Straight stretches that follow one another are joined.
         let from = match points[..] {
             [.., before, _, _, _]
                 if is_straight

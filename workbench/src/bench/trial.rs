@@ -1,4 +1,4 @@
-//! One run, with what is noted of it.
+//! A run, with what is noted of it.
 
 use std::sync::{Arc, Mutex};
 
