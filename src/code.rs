@@ -1,6 +1,7 @@
 //! The kinds of fault that scripts, recordings and the command's options can have.
 
 use harelay_source::Code;
+pub(crate) use harelay_source::code::UNWRITABLE_FILE;
 
 /// A line of a script is no command, or lacks a part, or has one that cannot be read.
 pub(crate) const MALFORMED_COMMAND: Code = Code::new("malformed-command");
@@ -28,8 +29,6 @@ pub(crate) const IMPOSSIBLE_TIME: Code = Code::new("impossible-time");
 pub(crate) const UNUSABLE_SNAPSHOT: Code = Code::new("unusable-snapshot");
 /// The model is not as a script expects.
 pub(crate) const UNMET_EXPECTATION: Code = Code::new("unmet-expectation");
-/// A file or a stream cannot be written.
-pub(crate) const UNWRITABLE_FILE: Code = Code::new("unwritable-file");
 /// A run has ended before a script's expectation.
 #[cfg(feature = "cli")]
 pub(crate) const UNCHECKED_EXPECTATION: Code = Code::new("unchecked-expectation");

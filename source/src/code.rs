@@ -4,6 +4,8 @@ use crate::diagnostic::Code;
 
 /// A file is missing, or the system will not give it.
 pub const UNREADABLE_FILE: Code = Code::new("unreadable-file");
+/// A file or a stream cannot be written.
+pub const UNWRITABLE_FILE: Code = Code::new("unwritable-file");
 /// A file lies outside the folders that may be read, or is not a file at all.
 pub const FORBIDDEN_FILE: Code = Code::new("forbidden-file");
 /// The bytes are not valid in their encoding, or the encoding is unknown or had to be guessed.

@@ -3,7 +3,9 @@
 //! same name as there.
 
 use harelay_source::Code;
-pub(crate) use harelay_source::code::{LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE};
+pub(crate) use harelay_source::code::{
+    LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE, UNWRITABLE_FILE,
+};
 
 /// The root element is not a `<system>` in a format that this version reads.
 pub(crate) const NOT_A_SYSTEM: Code = Code::new("not-a-system");
@@ -57,8 +59,6 @@ pub(crate) const ZERO_TIME_LOOP: Code = Code::new("zero-time-loop");
 
 /// A path or a pattern, of something to track or to plot, matches nothing.
 pub(crate) const UNKNOWN_PATH: Code = Code::new("unknown-path");
-/// A trace cannot be written.
-pub(crate) const UNWRITABLE_FILE: Code = Code::new("unwritable-file");
 /// A file to plot is not a trace, or is a damaged one.
 pub(crate) const INVALID_TRACE: Code = Code::new("invalid-trace");
 /// The range of time to plot is empty, or outside the trace.

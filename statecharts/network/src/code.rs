@@ -1,7 +1,7 @@
 //! The kinds of fault that only an interpreter, a host or a run can find in a chart.
 
 use harelay_source::Code;
-pub use harelay_source::code::LIMIT;
+pub use harelay_source::code::{LIMIT, UNWRITABLE_FILE};
 
 /// An expression is not valid ECMAScript.
 pub const SCRIPT_SYNTAX: Code = Code::new("script-syntax");
@@ -17,5 +17,3 @@ pub const ERROR_EVENT: Code = Code::new("error-event");
 pub const BAD_EXPRESSION: Code = Code::new("bad-expression");
 /// The simulator could not go on.
 pub const SIMULATION: Code = Code::new("simulation");
-/// A file could not be written.
-pub const UNWRITABLE_FILE: Code = Code::new("unwritable-file");
