@@ -10,6 +10,13 @@ use crate::text::{Place, Source};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SourceId(u32);
 
+impl SourceId {
+    /// How many files were added before this one.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A range of bytes in the text of one of some [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
@@ -70,6 +77,12 @@ impl Sources {
     /// The file, line and column at which `span` begins.
     pub fn place(&self, span: Span) -> Place {
         self[span.source].place(span.start as usize)
+    }
+
+    /// The empty span at a line and a column of the file with that [index](SourceId::index), if there is such a file.
+    pub fn span_at(&self, file: usize, line: usize, column: usize) -> Option<Span> {
+        let offset = self.0.get(file)?.offset(line, column);
+        Some(Span::new(SourceId(file as u32), offset..offset))
     }
 
     /// The bytes of `span` in the file as it was read, with its own encoding and line ends.

@@ -1,7 +1,9 @@
 //! Sends a chart's requests, one at a time so that they keep their order.
 
 use std::error::Error;
+use std::time::Duration;
 
+use harelay_statecharts::tools::{Sender, Transport, with_transport};
 use hyper::Request;
 use hyper_util::rt::TokioIo;
 use serde_json::json;
@@ -13,11 +15,18 @@ use super::message::Post;
 use super::{Deliver, PATIENCE};
 use crate::Event;
 
+/// A request that waits to be sent.
+pub(super) struct Job {
+    pub(super) post: Post,
+    /// The `<send>` that fails if the request does.
+    pub(super) sender: Option<Sender>,
+}
+
 /// Sends requests until the chart is gone and its last ones are sent, or have had their time.
-pub(super) async fn send_all(mut posts: mpsc::Receiver<Post>, deliver: Deliver) {
+pub(super) async fn send_all(mut posts: mpsc::Receiver<Job>, deliver: Deliver) {
     // Once the chart is gone, all requests that are left share one deadline.
     let mut last_call: Option<Instant> = None;
-    while let Some(post) = posts.recv().await {
+    while let Some(Job { post, sender }) = posts.recv().await {
         let deadline = last_call.unwrap_or_else(|| Instant::now() + PATIENCE);
         if posts.is_closed() {
             last_call = Some(deadline);
@@ -26,11 +35,16 @@ pub(super) async fn send_all(mut posts: mpsc::Receiver<Post>, deliver: Deliver) 
         let sent = timeout_at(deadline, send(post)).await;
         if let Err(error) = sent.unwrap_or_else(|_| Err("no answer came in time".into())) {
             let reason = format!("cannot post to {target}: {error}");
-            deliver(Event::new("error.communication").with_data(json!({"reason": reason})));
+            let error = Event::new("error.communication").with_data(json!({"reason": reason}));
+            let error = with_transport(error, Transport { failed: sender, ..Transport::default() });
+            // The error waits for room in the chart's input, for as long as there is a chart.
+            while !deliver(error.clone()) && !posts.is_closed() {
+                tokio::time::sleep(Duration::from_millis(10)).await;
+            }
         }
     }
     // The server is about to go with the runtime, and may still owe the answer to the last event.
-    tokio::time::sleep(std::time::Duration::from_millis(1)).await;
+    tokio::time::sleep(Duration::from_millis(1)).await;
 }
 
 async fn send(post: Post) -> Result<(), Box<dyn Error>> {

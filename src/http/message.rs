@@ -1,9 +1,11 @@
 //! Events as HTTP requests (appendix C.2 of the Recommendation).
 
+use harelay_statecharts::tools::{Transport, with_transport, with_xml};
 use hyper::Uri;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::{Map, Value};
 
+use super::PROCESSOR;
 use crate::Event;
 
 pub(super) const EVENT_NAME: &str = "_scxmleventname";
@@ -59,7 +61,13 @@ impl Post {
             }
             None => self.header(EVENT_NAME).map_or_else(|| "HTTP.POST".to_owned(), unescape),
         };
-        let event = Event::new(name).with_raw(self.raw());
+        let (raw, processor) = (Some(self.raw()), Some(PROCESSOR.to_owned()));
+        let event =
+            with_transport(Event::new(name), Transport { raw, processor, ..Transport::default() });
+        if kind.contains("xml") && !self.body.is_empty() {
+            return with_xml(event, &self.body)
+                .map_err(|error| format!("the body is not XML: {error}"));
+        }
         let data: Value = if has_fields || self.body.is_empty() {
             if fields.is_empty() {
                 return Ok(event);

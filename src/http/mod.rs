@@ -13,12 +13,16 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use harelay_statecharts::tools::transport;
 use hyper::Uri;
 use tokio::sync::mpsc;
 
+use self::client::Job;
 use self::message::Post;
 use crate::{Event, EventProcessor};
 
+/// The processor's type, which is also the `_event.origintype` of the events that it brings.
+const PROCESSOR: &str = "http://www.w3.org/TR/scxml/#BasicHTTPEventProcessor";
 /// How long a peer may take over one request, or one answer.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// The bytes that the body of a request may have, by default.
@@ -91,13 +95,13 @@ impl Http {
 
 struct Processor {
     location: String,
-    posts: Option<mpsc::Sender<Post>>,
+    posts: Option<mpsc::Sender<Job>>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl EventProcessor for Processor {
     fn types(&self) -> &[&str] {
-        &["http://www.w3.org/TR/scxml/#BasicHTTPEventProcessor", "basichttp"]
+        &[PROCESSOR, "basichttp"]
     }
 
     fn location(&self) -> &str {
@@ -114,8 +118,9 @@ impl EventProcessor for Processor {
         if target == self.location {
             return post.decode().map(Some);
         }
+        let sender = transport(event).and_then(|transport| transport.sender.clone());
         if let Some(posts) = &self.posts
-            && posts.try_send(post).is_ok()
+            && posts.try_send(Job { post, sender }).is_ok()
         {
             Ok(None)
         } else {

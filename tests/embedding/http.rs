@@ -86,3 +86,77 @@ fn it_is_off_unless_asked_for() {
     instance.send(Event::new("post").with_data("http://127.0.0.1:1/")).unwrap();
     assert_eq!(instance.poll_output().unwrap().message.name(), "error.execution");
 }
+
+/// Runs an ECMAScript chart with `body` and HTTP, and returns it with its URL.
+fn serve(body: &str) -> (Running, String) {
+    let http = Http::bind("127.0.0.1:0").unwrap();
+    let location = http.location().to_owned();
+    let instance = chart(r#"datamodel="ecmascript""#, body).instantiate();
+    (timeless(instance).http(http).unwrap().spawn(), location)
+}
+
+/// The data of the first output of a chart that has posted to a peer that hangs up.
+fn after_a_failed_post(body: &str) -> harelay::json::Value {
+    let peer = TcpListener::bind("127.0.0.1:0").unwrap();
+    let (running, _) =
+        serve(&body.replace("PEER", &format!("http://{}/", peer.local_addr().unwrap())));
+    let mut outputs = running.outputs();
+    running.send("go").unwrap();
+    drop(peer.accept().unwrap());
+    outputs.recv().unwrap().message.data().unwrap().clone()
+}
+
+#[test]
+fn a_failed_post_is_an_internal_error_with_the_id_of_its_send() {
+    let report = after_a_failed_post(
+        r##"<state id="s">
+        <invoke autoforward="true"><content><scxml><state>
+          <transition event="error"><send event="forwarded" target="#_parent"/></transition>
+          <transition event="ask"><send event="report" target="#_parent"/></transition>
+        </state></scxml></content></invoke>
+        <transition event="go"><send id="order" type="basichttp" event="e" target="PEER"/></transition>
+        <transition event="error.communication">
+          <script>seen = [_event.type, _event.sendid, _event.data.tagname]</script>
+          <send event="ask"/>
+        </transition>
+        <transition event="forwarded"><script>seen = "forwarded"</script></transition>
+        <transition event="report"><send event="seen" target="#_parent"><content expr="seen"/></send></transition>
+        <datamodel><data id="seen"/></datamodel>
+      </state>"##,
+    );
+    assert_eq!(report, json!(["platform", "order", "send"]));
+}
+
+#[test]
+fn a_failed_post_of_an_invoked_chart_is_an_error_in_that_chart() {
+    let report = after_a_failed_post(
+        r##"<state id="s">
+        <invoke autoforward="true"><content><scxml datamodel="ecmascript"><state>
+          <transition event="go"><send type="basichttp" event="e" target="PEER"/></transition>
+          <transition event="error.communication">
+            <send event="child" target="#_parent"><content expr="typeof _event.sendid"/></send>
+          </transition>
+        </state></scxml></content></invoke>
+        <transition event="child error">
+          <send event="seen" target="#_parent"><content expr="[_event.name, _event.data]"/></send>
+        </transition>
+      </state>"##,
+    );
+    assert_eq!(report, json!(["child", "string"]));
+}
+
+#[test]
+fn an_xml_body_is_a_dom_and_the_origin_type_is_the_processors() {
+    let (running, location) = serve(
+        r##"<state id="s"><transition event="*"><send event="seen" target="#_parent">
+          <content expr="[_event.origintype, _event.data.documentElement.getAttribute('cups')]"/>
+        </send></transition></state>"##,
+    );
+    let head = "POST / HTTP/1.1\r\ncontent-type: application/xml";
+    assert_eq!(status(&location, head, "<order cups='2'/>"), "200");
+    assert_eq!(status(&location, head, "<order"), "400");
+    assert_eq!(
+        running.outputs().recv().unwrap().message.data(),
+        Some(&json!(["http://www.w3.org/TR/scxml/#BasicHTTPEventProcessor", "2"]))
+    );
+}

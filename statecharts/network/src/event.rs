@@ -8,6 +8,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use smol_str::SmolStr;
 
+use crate::transport::Transport;
+
 /// A name, and perhaps data. Cloning allocates nothing.
 ///
 /// ```
@@ -19,7 +21,7 @@ use smol_str::SmolStr;
 pub struct Event {
     pub(crate) name: SmolStr,
     pub(crate) data: Option<Arc<Data>>,
-    pub(crate) raw: Option<Arc<String>>,
+    pub(crate) transport: Option<Arc<Transport>>,
 }
 
 impl Event {
@@ -32,7 +34,16 @@ impl Event {
 
     #[inline]
     pub(crate) fn named(name: SmolStr, data: Option<Arc<Data>>) -> Self {
-        Self { name, data, raw: None }
+        Self { name, data, transport: None }
+    }
+
+    pub(crate) fn transport_mut(&mut self) -> &mut Transport {
+        Arc::make_mut(self.transport.get_or_insert_default())
+    }
+
+    /// The type of the event processor that has brought the event.
+    pub(crate) fn processor(&self) -> Option<&str> {
+        self.transport.as_ref()?.processor.as_deref()
     }
 
     /// Gives the event data, which a chart reads as `_event.data`.
@@ -62,8 +73,9 @@ impl Event {
     }
 
     /// Gives the event the message that it was decoded from, which a chart reads as `_event.raw`.
-    pub fn with_raw(self, message: impl Into<String>) -> Self {
-        Self { raw: Some(Arc::new(message.into())), ..self }
+    pub fn with_raw(mut self, message: impl Into<String>) -> Self {
+        self.transport_mut().raw = Some(message.into());
+        self
     }
 
     /// The data as any type that serde can read. No data reads as `null`.
@@ -77,7 +89,7 @@ impl Event {
 
     /// The message that the event was decoded from.
     pub fn raw(&self) -> Option<&str> {
-        self.raw.as_deref().map(String::as_str)
+        self.transport.as_ref()?.raw.as_deref()
     }
 
     /// The event's name.

@@ -49,6 +49,7 @@ mod snapshot;
 mod sync;
 pub mod tools;
 mod trace;
+mod transport;
 
 pub use chart::Chart;
 pub use compiler::Compiler;

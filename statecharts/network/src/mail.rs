@@ -16,6 +16,8 @@ use crate::relations::Relations;
 pub(crate) enum Mail {
     /// An event that goes into a chart, or out of it to the host.
     Event(Envelope),
+    /// An error that goes on a chart's internal queue, though its `<send>` is long over.
+    Error(Box<Envelope>),
     /// An event for another session, with the `<send>` that is to fail if that has ended.
     Letter(Box<Envelope>, SessionId, Option<Span>),
     /// An order to start a chart as a child.

@@ -1,17 +1,20 @@
-//! What Harelay's other crates need of a chart, a loader or a call. `harelay` re-exports none of this.
+//! What Harelay's other crates need of a chart, a loader, a call or an event. `harelay` re-exports none of this.
 
 use std::any::Any;
 use std::path::Path;
+use std::sync::Arc;
 
-use harelay_model::Statechart;
+use harelay_model::{Data, Statechart};
 pub use harelay_model::{Options, override_settings, set_override};
 use harelay_source::{LoadError, Source};
 
 use crate::chart::Chart;
+use crate::event::Event;
 use crate::host::Call;
 pub use crate::host::panic_message;
 use crate::loader::Loader;
 pub use crate::sync::lock;
+pub use crate::transport::{Sender, Transport};
 
 /// What `chart` says, as plain data.
 pub fn statechart(chart: &Chart) -> &Statechart {
@@ -44,4 +47,29 @@ pub fn load_source(
 /// Passes on a panic that was caught in a service. It stops the chart with a fault.
 pub fn report_panic(call: &Call, panic: &(dyn Any + Send)) {
     call.report_panic(panic);
+}
+
+/// How `event` travels, if it is on its way to or from an event processor.
+pub fn transport(event: &Event) -> Option<&Transport> {
+    event.transport.as_deref()
+}
+
+/// Gives `event` a way to travel, in place of any that it has.
+pub fn with_transport(event: Event, transport: Transport) -> Event {
+    Event { transport: Some(Arc::new(transport)), ..event }
+}
+
+/// Whether the data of `event` is the text of an XML document, which a chart sees as a DOM.
+pub fn has_xml(event: &Event) -> bool {
+    event.data.as_ref().is_some_and(|data| data.is_xml)
+}
+
+/// Gives `event` an XML document for its data.
+///
+/// # Errors
+///
+/// With the parser's reason, if `text` is not XML.
+pub fn with_xml(event: Event, text: &str) -> Result<Event, String> {
+    harelay_model::xml_nodes(text)?;
+    Ok(Event { data: Some(Data::xml(text.to_owned())), ..event })
 }

@@ -2,11 +2,12 @@
 
 use harelay_engine::Time;
 use harelay_model::{SessionId, Statechart};
-use harelay_source::Span;
+use harelay_source::{Place, Span};
 
 use super::{DataModel, Effect, errors};
 use crate::envelope::{Destination, Envelope, EventKind, ProcessorAddress};
 use crate::relations::Relations;
+use crate::transport::Sender;
 
 /// Sends off an event of the element at `span`.
 pub(super) fn dispatch(
@@ -55,20 +56,29 @@ pub(crate) enum Handover {
 /// Hands the `letter` of the `<send>` at `span` to one of the host's processors.
 pub(crate) fn hand_over(
     chart: &Statechart,
-    data: &DataModel,
+    data: &mut DataModel,
     ProcessorAddress { kind, target }: &ProcessorAddress,
     span: Span,
     letter: &Envelope,
 ) -> Handover {
+    let Place { line, column, .. } = chart.sources.place(span);
+    let sender = Sender {
+        session: data.relations.session,
+        send_id: letter.send_id().map(ToString::to_string),
+        file: span.source.index(),
+        line,
+        column,
+    };
+    let mut event = letter.event.clone();
+    event.transport_mut().processor = Some(kind.to_string());
+    event.transport_mut().sender = Some(sender.clone());
     let sent = match data.host.as_ref().and_then(|host| host.processor(kind)) {
-        Some(processor) => processor.send(target, &letter.event),
+        Some(processor) => processor.send(target, &event),
         None => Err(format!("the send type `{kind}` is not supported")),
     };
     match sent {
         Ok(None) => Handover::Sent,
         Ok(Some(event)) => Handover::Returned(Envelope::new(event, EventKind::External)),
-        Err(reason) => {
-            Handover::Failed(errors::undeliverable(chart, &data.journal, letter, span, reason))
-        }
+        Err(reason) => Handover::Failed(errors::not_carried(chart, data, &sender, reason)),
     }
 }

@@ -1,7 +1,7 @@
 //! From an element that has failed to its `error.*` event.
 
 use harelay_engine::Time;
-use harelay_model::{Failure, Outcome, Statechart};
+use harelay_model::{Failure, Outcome, StateId, Statechart};
 use harelay_source::xml::tag_name_at;
 use harelay_source::{Place, Span};
 use serde_json::json;
@@ -12,6 +12,7 @@ use crate::envelope::{Destination, Envelope, EventKind};
 use crate::event::Event;
 use crate::journal::Journal;
 use crate::record::RecordKind;
+use crate::transport::Sender;
 
 /// The value of an outcome. If there is none, its `error.*` event is raised.
 #[inline]
@@ -60,6 +61,23 @@ pub(crate) fn undeliverable(
 ) -> Envelope {
     let send_id = letter.send_id().cloned();
     event(chart, journal, Failure { send_id, ..*Failure::communication(span, reason) })
+}
+
+/// The `error.communication` for an event that a processor could not carry to its target.
+pub(crate) fn not_carried(
+    chart: &Statechart,
+    data: &mut DataModel,
+    sender: &Sender,
+    reason: String,
+) -> Envelope {
+    let span = chart.sources.span_at(sender.file, sender.line, sender.column);
+    // The standard gives the error of any `<send>` an id.
+    let send_id = match &sender.send_id {
+        Some(id) => id.into(),
+        None => data.relations.generate_id("send"),
+    };
+    let failure = Failure::communication(span.unwrap_or(chart[StateId::ROOT].span), reason);
+    event(chart, &data.journal, Failure { send_id: Some(send_id), ..*failure })
 }
 
 /// Reports an `error.*` event, and notes its cause on it in case nothing handles it.

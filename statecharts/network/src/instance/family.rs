@@ -13,9 +13,12 @@ use super::Instance;
 use super::blueprints::Blueprints;
 use super::services::Service;
 use super::session::Session;
-use crate::data::errors::undeliverable;
+use crate::data::errors::{not_carried, undeliverable};
+use crate::envelope::{Envelope, EventKind};
+use crate::event::Event;
 use crate::mail::Mail;
 use crate::network::Shared;
+use crate::transport::Sender;
 
 #[derive(Default)]
 pub(super) struct Family {
@@ -85,14 +88,35 @@ impl Family {
                 {
                     let reason = format!("the receiver of `{}` has ended", envelope.event.name);
                     let error = undeliverable(chart, &data.journal, &envelope, send, reason);
-                    self.run(sender, Some(Mail::Event(error)), top);
+                    self.run(sender, Some(Mail::Error(error.into())), top);
                 }
             }
             Mail::Letter(envelope, receiver, _) => {
                 self.run(receiver, Some(Mail::Event(*envelope)), top)
             }
             Mail::Event(_) => unreachable!("an invoked chart has no host"),
+            Mail::Error(_) => unreachable!("errors only go into a chart"),
         }
+    }
+
+    /// Raises `error.communication` in the chart of `sender`, whose event has not arrived. `report`
+    /// is how the event processor has said so.
+    pub(super) fn fail_send(&mut self, sender: &Sender, report: &Event, top: &mut Session) {
+        // An invoked chart is brought to the present, so that its record of the error has the right time.
+        self.run(sender.session, None, top);
+        let session = if sender.session == SessionId::TOP {
+            &mut *top
+        } else if let Some(invoked) = self.sessions.get_mut(&sender.session) {
+            invoked
+        } else {
+            let report = Envelope::new(report.clone(), EventKind::Platform);
+            return top.shared().data.journal.too_late(&report);
+        };
+        let reason = report.data().and_then(|data| data["reason"].as_str());
+        let reason = reason.unwrap_or("the event did not arrive").to_owned();
+        let Shared { chart, data, .. } = session.shared_mut();
+        let error = not_carried(chart, data, sender, reason);
+        self.run(sender.session, Some(Mail::Error(error.into())), top);
     }
 
     pub(super) fn find<'a>(&'a self, id: SessionId, top: &'a Session) -> Option<&'a Session> {

@@ -319,7 +319,13 @@ impl Simulation for Instance {
         }
         self.check_fault()?;
         self.top.shared_mut().watchdog.reset();
-        self.top.deliver(port, Mail::Event(Envelope::new(event, EventKind::External)));
+        if let Some(transport) = &event.transport
+            && let Some(sender) = &transport.failed
+        {
+            self.family.get_or_insert_default().fail_send(sender, &event, &mut self.top);
+        } else {
+            self.top.deliver(port, Mail::Event(Envelope::new(event, EventKind::External)));
+        }
         self.conclude()
     }
 

@@ -151,7 +151,7 @@ impl Queues {
                 Mail::Letter(envelope.into(), session, Some(span))
             }
             Destination::Processor(address, span) => {
-                return match hand_over(&shared.chart, &shared.data, &address, span, &envelope) {
+                return match hand_over(&shared.chart, &mut shared.data, &address, span, &envelope) {
                     Handover::Sent => {}
                     Handover::Returned(own) => self.external.push_back(own),
                     Handover::Failed(error) => self.internal.push_back(error),

@@ -158,8 +158,18 @@ impl Root {
                 self.begin(envelope, Arrival::Outside, shared)
             }
             (Mail::Event(envelope), _) => shared.data.journal.too_late(&envelope),
+            (Mail::Error(error), _) => self.on_error(*error, shared),
             (Mail::Cancel(_), Stage::Stable) => self.end(shared),
             _ => {}
+        }
+    }
+
+    #[cold]
+    fn on_error(&mut self, error: Envelope, shared: &mut Shared) {
+        if self.stage == Stage::Stable {
+            self.begin(error, Arrival::Inside, shared);
+        } else {
+            shared.data.journal.too_late(&error);
         }
     }
 

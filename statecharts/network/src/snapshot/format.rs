@@ -134,7 +134,7 @@ pub(crate) struct Event {
     is_xml: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     origin: Option<SessionId>,
-    /// Any of `sendid`, `invokeid`, `to` and `raw`.
+    /// Any of `sendid`, `invokeid`, `to`, `raw` and `origintype`.
     #[serde(flatten)]
     texts: BTreeMap<String, String>,
 }
@@ -147,6 +147,7 @@ impl From<&Envelope> for Event {
             ("invokeid", envelope.invoke_id().map(SmolStr::as_str)),
             ("to", envelope.audience().map(SmolStr::as_str)),
             ("raw", event.raw()),
+            ("origintype", event.processor()),
         ];
         Self {
             name: event.name().to_owned(),
@@ -165,11 +166,13 @@ impl From<&Envelope> for Event {
 impl From<&Event> for Envelope {
     fn from(saved: &Event) -> Self {
         let data = saved.data.clone().map(|[value]| Arc::new(Data { value, is_xml: saved.is_xml }));
-        let event = event::Event {
-            name: saved.name.as_str().into(),
-            data,
-            raw: saved.texts.get("raw").cloned().map(Arc::new),
-        };
+        let mut event = event::Event::named(saved.name.as_str().into(), data);
+        if let Some(raw) = saved.texts.get("raw") {
+            event = event.with_raw(raw);
+        }
+        if let Some(processor) = saved.texts.get("origintype") {
+            event.transport_mut().processor = Some(processor.clone());
+        }
         let [send_id, invoke_id, audience] =
             ["sendid", "invokeid", "to"].map(|name| saved.texts.get(name).map(SmolStr::new));
         let tags = Some(Arc::new(Tags { send_id, audience }));

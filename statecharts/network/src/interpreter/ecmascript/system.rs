@@ -74,13 +74,15 @@ fn event_object<'js>(ctx: &Ctx<'js>, envelope: &Envelope) -> Result<Object<'js>>
         EventKind::External => "external",
     };
     let origin = envelope.origin.map(SessionId::address);
+    let origin_type =
+        if origin.is_some() { Some(SCXML_PROCESSOR) } else { envelope.event.processor() };
     let object = Object::new(ctx.clone())?;
     for (field, text) in [
         ("name", Some(envelope.event.name())),
         ("type", Some(kind)),
         ("sendid", envelope.send_id().map(|id| id.as_str())),
         ("origin", origin.as_deref()),
-        ("origintype", origin.as_ref().map(|_| SCXML_PROCESSOR)),
+        ("origintype", origin_type),
         ("invokeid", envelope.invoke_id().map(|id| id.as_str())),
     ] {
         object.prop(field, Property::from(text).enumerable())?;
