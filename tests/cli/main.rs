@@ -12,3 +12,4 @@ mod run;
 mod scripts;
 mod show;
 mod systems;
+mod time_zones;

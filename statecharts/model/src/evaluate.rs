@@ -27,6 +27,8 @@ pub struct Failure {
     pub reason: String,
     /// The id of the `<send>` that has failed.
     pub send_id: Option<SmolStr>,
+    /// What else has failed in the same evaluation, such as promises. Each becomes an event too.
+    pub further: Vec<Failure>,
 }
 
 /// The result of an element. The failure is boxed, so that success is cheap to pass on.
@@ -36,7 +38,7 @@ impl Failure {
     /// An `error.execution`.
     pub fn execution(span: Span, reason: impl Into<String>) -> Box<Self> {
         let (event, reason) = ("error.execution", reason.into());
-        Box::new(Self { event, span, exact: span, reason, send_id: None })
+        Box::new(Self { event, span, exact: span, reason, send_id: None, further: Vec::new() })
     }
 
     /// An `error.communication`.

@@ -11,7 +11,7 @@ use super::evaluator::{Evaluator, Truth};
 use super::{DataModel, Effect, send};
 use crate::envelope::{Destination, Envelope, EventKind};
 use crate::event::Event;
-use crate::interpreter::STACK_SIZE;
+use crate::interpreter::with_stack;
 use crate::record::RecordKind;
 
 /// Runs a block. An action that fails raises an error, and ends the block.
@@ -35,8 +35,7 @@ fn run(chart: &Arc<Statechart>, data: &mut DataModel, block: &[Action]) -> Outco
 
 /// Runs a block within another, with room on the stack for the interpreter below it.
 fn run_nested(chart: &Arc<Statechart>, data: &mut DataModel, block: &[Action]) -> Outcome<()> {
-    let room = STACK_SIZE + (128 << 10);
-    stacker::maybe_grow(room, 4 * room, || run(chart, data, block))
+    with_stack(1, || run(chart, data, block))
 }
 
 fn perform(chart: &Arc<Statechart>, data: &mut DataModel, action: &Action) -> Outcome<()> {
@@ -84,10 +83,16 @@ fn choose_branch(
 }
 
 fn run_loop(chart: &Arc<Statechart>, data: &mut DataModel, foreach: &Foreach) -> Outcome<()> {
-    let length = Evaluator::new(chart, data)
-        .interpret(foreach.array, |script| script.begin_loop(foreach))?;
+    // A loop that has begun must be ended, even if a promise then fails the evaluation.
+    let mut has_begun = false;
+    let length = Evaluator::new(chart, data).interpret(foreach.array, |script| {
+        script.begin_loop(foreach).inspect(|_| has_begun = true)
+    });
+    if !has_begun {
+        return length.map(drop);
+    }
     data.variables.loops += 1;
-    let outcome = run_items(chart, data, foreach, length);
+    let outcome = length.and_then(|length| run_items(chart, data, foreach, length));
     data.variables.loops -= 1;
     Evaluator::new(chart, data).interpret(foreach.array, |script| script.end_loop())?;
     outcome

@@ -31,8 +31,12 @@ pub(super) fn or_raise<T>(
 }
 
 #[cold]
-fn raise(chart: &Statechart, data: &mut DataModel, failure: Failure) {
-    if data.status.fault.is_none() {
+fn raise(chart: &Statechart, data: &mut DataModel, mut failure: Failure) {
+    let further = std::mem::take(&mut failure.further);
+    for failure in std::iter::once(failure).chain(further) {
+        if data.status.fault.is_some() {
+            return;
+        }
         let span = failure.span;
         let envelope = event(chart, &data.journal, failure);
         data.cause(chart, span, Effect::Send(envelope, Destination::Internal, Time::ZERO));
@@ -41,7 +45,7 @@ fn raise(chart: &Statechart, data: &mut DataModel, failure: Failure) {
 
 /// The event for a failure, which is also reported to the listeners.
 pub(crate) fn event(chart: &Statechart, journal: &Journal, failure: Failure) -> Envelope {
-    let Failure { event, span, exact, reason, send_id } = failure;
+    let Failure { event, span, exact, reason, send_id, .. } = failure;
     let Place { line, column, .. } = chart.sources.place(exact);
     let tag = tag_name_at(&chart.sources, span);
     let data = json!({"reason": reason, "tagname": tag, "line": line, "column": column});

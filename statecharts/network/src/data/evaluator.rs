@@ -11,7 +11,8 @@ use super::errors::or_raise;
 use super::{DataModel, host_calls};
 use crate::code;
 use crate::host::Host;
-use crate::interpreter::{Exception, Script, Setting, Thrown};
+use crate::interpreter::{Aside, Exception, Script, Setting, Thrown};
+use crate::record::RecordKind;
 
 /// What a condition has come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -180,9 +181,34 @@ impl<'a> Evaluator<'a> {
             session: relations.session,
             processors: processors(relations.session, host.as_deref()),
         };
-        variables
+        let mut outcome = variables
             .evaluate(chart, now, setting, job)
-            .map_err(|exception| self.failure(span, *exception))
+            .map_err(|exception| self.failure(span, *exception));
+        if self.data.variables.has_asides() {
+            let further = self.report_asides(span);
+            if let Err(failure) = &mut outcome {
+                failure.further = further;
+            }
+        }
+        outcome
+    }
+
+    /// Writes the records of `console`, and returns the evaluation's failures after its first.
+    #[cold]
+    fn report_asides(&mut self, span: Span) -> Vec<Failure> {
+        let mut failures = Vec::new();
+        for aside in self.data.variables.take_asides() {
+            match aside {
+                Aside::Log { label, value } => {
+                    let value = value.as_ref().map(|data| &data.value);
+                    self.data.journal.write(RecordKind::Log { label, value });
+                }
+                Aside::Error(reason, place) => {
+                    failures.push(*self.failure(span, Exception::Thrown(reason, place)));
+                }
+            }
+        }
+        failures
     }
 
     #[cold]

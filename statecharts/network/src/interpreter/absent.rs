@@ -3,7 +3,7 @@
 use harelay_engine::Time;
 use harelay_model::Statechart;
 
-use super::jobs::{Exception, Script, Setting};
+use super::jobs::{Aside, Exception, Script, Setting};
 use crate::envelope::Envelope;
 
 pub(crate) type Thrown = std::convert::Infallible;
@@ -18,6 +18,14 @@ impl Interpreter {
     pub(super) fn renew_event(&self) {}
 
     pub(super) fn restart_stopwatch(&self) {}
+
+    pub(super) fn has_asides(&self) -> bool {
+        match *self {}
+    }
+
+    pub(super) fn take_asides(&self) -> Vec<Aside> {
+        match *self {}
+    }
 
     pub(super) fn evaluate<T>(
         &self,

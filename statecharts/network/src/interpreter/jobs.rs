@@ -10,7 +10,14 @@ use super::Thrown;
 use crate::scope::Scope;
 
 /// How much of the thread's stack a script may use before it gets a `RangeError`.
-pub(crate) const STACK_SIZE: usize = 512 << 10;
+pub(super) const STACK_SIZE: usize = 512 << 10;
+
+/// Runs `job` with room on the stack for so many `scripts` within one another, and for the frames
+/// around them. If the thread has too little left, the job gets a stack of its own.
+#[inline]
+pub(crate) fn with_stack<T>(scripts: usize, job: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(scripts * STACK_SIZE + (256 << 10), 6 * STACK_SIZE, job)
+}
 
 /// What an interpreter is started with.
 #[cfg_attr(not(feature = "ecmascript"), allow(dead_code))]
@@ -29,6 +36,15 @@ pub(crate) enum Exception {
     Thrown(String, Option<Span>),
     /// The script has passed a limit of time or memory. The chart must stop.
     Limit(String),
+}
+
+/// What an evaluation has to say besides its result.
+#[cfg_attr(not(feature = "ecmascript"), allow(dead_code))]
+pub(crate) enum Aside {
+    /// The script has written to `console`.
+    Log { label: Option<&'static str>, value: Option<Arc<Data>> },
+    /// An evaluation that has failed has a further reason, such as a second rejected promise.
+    Error(String, Option<Span>),
 }
 
 /// The jobs that an interpreter does, during one evaluation. A value of `None` is `undefined`.

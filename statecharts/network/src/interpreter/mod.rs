@@ -15,7 +15,7 @@ use self::backend::Interpreter;
 pub(crate) use self::backend::Thrown;
 #[cfg(feature = "ecmascript")]
 use self::ecmascript as backend;
-pub(crate) use self::jobs::{Exception, STACK_SIZE, Script, Setting};
+pub(crate) use self::jobs::{Aside, Exception, Script, Setting, with_stack};
 use crate::envelope::Envelope;
 
 /// All that an expression can read, besides the active states.
@@ -57,17 +57,33 @@ impl Variables {
         setting: impl FnOnce() -> Setting<'a>,
         job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
     ) -> Result<T, Box<Exception>> {
-        let interpreter = match &mut self.interpreter {
-            Some(interpreter) => interpreter,
-            none => none.insert(Interpreter::new(&setting())?),
-        };
-        if std::mem::take(&mut self.is_event_new) {
-            interpreter.renew_event();
-        }
-        // A whole loop counts as one evaluation, or nested ones could run for ever.
-        if self.loops == 0 {
-            interpreter.restart_stopwatch();
-        }
-        interpreter.evaluate(chart, now, &self.event, job)
+        // A script that first reads `_event` deep in a recursion runs another there, to build a DOM.
+        let data = self.event.as_ref().and_then(|envelope| envelope.event.data.as_ref());
+        let scripts = if data.is_some_and(|data| data.is_xml) { 2 } else { 1 };
+        with_stack(scripts, || {
+            let interpreter = match &mut self.interpreter {
+                Some(interpreter) => interpreter,
+                none => none.insert(Interpreter::new(&setting())?),
+            };
+            if std::mem::take(&mut self.is_event_new) {
+                interpreter.renew_event();
+            }
+            // A whole loop counts as one evaluation, or nested ones could run for ever.
+            if self.loops == 0 {
+                interpreter.restart_stopwatch();
+            }
+            interpreter.evaluate(chart, now, &self.event, job)
+        })
+    }
+
+    /// Whether the last job has left anything for [`take_asides`](Self::take_asides).
+    #[inline]
+    pub(crate) fn has_asides(&self) -> bool {
+        self.interpreter.as_ref().is_some_and(|interpreter| interpreter.has_asides())
+    }
+
+    /// Takes what the last job had to say besides its result, in order.
+    pub(crate) fn take_asides(&self) -> Vec<Aside> {
+        self.interpreter.as_ref().map_or_else(Vec::new, |interpreter| interpreter.take_asides())
     }
 }

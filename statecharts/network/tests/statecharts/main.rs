@@ -8,6 +8,7 @@ mod extensions;
 mod files;
 mod harness;
 mod host;
+mod interpreter;
 mod invoke;
 mod limits;
 mod lints;

@@ -98,7 +98,7 @@ fn values_that_json_lacks_come_back() {
             "ok('x') && !o.f('x') && last == 'x'",
         ),
         (
-            "class A { n = 0 } var a = new A(); function f() { out: for (;;) break out; return typeof console; }",
+            "class A { n = 0 } var a = new A(); function f() { out: for (;;) break out; return typeof window; }",
             "a.n == 0 && f() == 'undefined'",
         ),
         (

@@ -2,7 +2,9 @@
 
 use harelay_model::{Expression, Role};
 use rquickjs::context::EvalOptions;
-use rquickjs::{Ctx, Function, Result};
+use rquickjs::{Ctx, Exception, Function, Result};
+
+use super::location;
 
 /// What stack traces call the text that is compiled here.
 const FILE_NAME: &str = "chart";
@@ -10,8 +12,14 @@ const FILE_NAME: &str = "chart";
 /// A function that evaluates the expression, or for a location one that assigns its argument.
 pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Function<'js>> {
     let text = expression.text.as_str();
-    let wrap =
-        |parameter: &str, body: String| sloppy(ctx, format!("(function({parameter}){{{body}\n}})"));
+    let wrap = |parameter: &str, body: String| {
+        // An ordinary function would hide a variable of the chart's that is called `arguments`.
+        if has_word(text, "arguments") {
+            sloppy(ctx, format!("(({parameter})=>{{{body}\n}})"))
+        } else {
+            sloppy(ctx, format!("(function({parameter}){{{body}\n}})"))
+        }
+    };
     // Indirect `eval` runs statements in the global scope, and gives the value of the last.
     let by_eval = || {
         let _: Function<'js> = wrap("", text.to_owned())?;
@@ -29,7 +37,15 @@ pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Fu
         }
         // Strict mode makes an assignment to an undeclared or a read-only name an error.
         Role::Location | Role::Variable => {
-            wrap("$value$", format!("'use strict';({text}\n)=$value$"))
+            let store = format!("({text}\n)=$value$");
+            wrap("$value$", format!("'use strict';{store}")).or_else(|_| {
+                ctx.catch();
+                let _: Function<'js> = wrap("$value$", store)?;
+                match location::store(text) {
+                    Some(body) => wrap("$value$", body),
+                    None => Err(Exception::throw_syntax(ctx, "this is not a location")),
+                }
+            })
         }
         // In a function, `var` and `function` would not declare globals.
         Role::Script if declares_globals(text) => by_eval(),
@@ -49,7 +65,8 @@ pub(super) fn assignment<'js>(
     };
     // Only these can mean something else in strict mode, unless they do not compile in it.
     let marks = ["=", "{", ";", "\\", "++", "--", "this", "eval", "delete", "arguments"];
-    if !marks.iter().any(|mark| value.text.contains(mark)) {
+    if !marks.iter().any(|mark| value.text.contains(mark)) && !has_word(&location.text, "arguments")
+    {
         let store = format!("({}\n)=$value$", location.text);
         match sloppy(ctx, format!("(function(){{'use strict';{}}})", body(&value.text, &store))) {
             Ok(function) => return Ok(function),
@@ -82,7 +99,11 @@ pub(super) fn line_in(stack: &str, expression: &Expression) -> Option<usize> {
 }
 
 fn declares_globals(text: &str) -> bool {
-    text.split(|c: char| !is_name_character(c)).any(|word| word == "var" || word == "function")
+    has_word(text, "var") || has_word(text, "function")
+}
+
+fn has_word(text: &str, word: &str) -> bool {
+    text.split(|c: char| !is_name_character(c)).any(|found| found == word)
 }
 
 pub(super) fn is_name_character(c: char) -> bool {

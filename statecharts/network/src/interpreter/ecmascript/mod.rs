@@ -1,57 +1,50 @@
 //! The ECMAScript data model, on QuickJS.
+//!
+//! A Rust function that scripts can call must not use `Function::call` or `eval`. With each of those
+//! rquickjs measures the stack's limit anew from where it is, so a recursion would never meet it.
 
+mod asides;
 mod compile;
+mod console;
 mod convert;
+mod date;
+mod exceptions;
+mod location;
+mod promises;
 mod script;
 mod snapshot;
+mod stopwatch;
 mod system;
 mod world;
 
 use std::cell::Cell;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::time::{Duration, Instant};
 
 use harelay_engine::Time;
 use harelay_model::Statechart;
-use harelay_source::size_in_words;
-use rquickjs::{Coerced, Context, Runtime};
+use rquickjs::runtime::JobError;
+use rquickjs::{Context, Runtime};
 
+use self::asides::Asides;
+use self::exceptions::{Origin, explain, explain_thrown, out_of_memory};
+use self::promises::Rejections;
 use self::script::Evaluation;
+use self::stopwatch::Stopwatch;
 use self::world::World;
-use super::jobs::{Exception, STACK_SIZE, Script, Setting};
+use super::jobs::{Aside, Exception, STACK_SIZE, Script, Setting};
 use crate::envelope::Envelope;
 
 pub(crate) type Thrown = rquickjs::Error;
 
 pub(super) struct Interpreter {
     context: Context,
-    stopwatch: Arc<Stopwatch>,
+    stopwatch: Stopwatch,
+    rejections: Rejections,
+    asides: Arc<Asides>,
     event_is_news: Arc<AtomicBool>,
     world: Arc<World>,
-}
-
-/// Times evaluations without reading the clock for those that are quick.
-#[derive(Default)]
-struct Stopwatch {
-    evaluations: AtomicU64,
-    has_run_out: AtomicBool,
-}
-
-impl Stopwatch {
-    /// QuickJS calls the result every few thousand operations, and stops if it says so.
-    fn interrupt_handler(self: Arc<Self>, limit: Duration) -> impl FnMut() -> bool {
-        let mut timed: Option<(u64, Instant)> = None;
-        move || {
-            let evaluation = self.evaluations.load(Relaxed);
-            timed.take_if(|(earlier, _)| *earlier != evaluation);
-            let has_run_out =
-                timed.get_or_insert_with(|| (evaluation, Instant::now())).1.elapsed() > limit;
-            self.has_run_out.store(has_run_out, Relaxed);
-            has_run_out
-        }
-    }
 }
 
 impl Interpreter {
@@ -60,22 +53,25 @@ impl Interpreter {
         let chart = setting.chart;
         let start = || -> rquickjs::Result<Self> {
             let runtime = Runtime::new()?;
+            runtime.set_max_stack_size(STACK_SIZE);
+            let context = Context::full(&runtime)?;
             let interpreter = Self {
-                context: Context::full(&runtime)?,
-                stopwatch: Arc::default(),
+                stopwatch: Stopwatch::new(&context, &chart.limits),
+                context,
+                rejections: Rejections::default(),
+                asides: Arc::default(),
                 event_is_news: Arc::default(),
                 world: World::new(chart.header.semantics.seed, setting.session),
             };
             interpreter.context.with(|ctx| {
                 script::install(&ctx, chart)?;
+                interpreter.rejections.install(&ctx)?;
+                console::install(&ctx, &interpreter.asides, chart.limits.script_heap)?;
                 interpreter.world.install(&ctx)?;
                 system::install(&ctx, setting, &interpreter.event_is_news)
             })?;
-            let handler =
-                Arc::clone(&interpreter.stopwatch).interrupt_handler(chart.limits.script_time);
-            runtime.set_interrupt_handler(Some(Box::new(handler)));
+            runtime.set_host_promise_rejection_tracker(Some(interpreter.rejections.tracker()));
             runtime.set_memory_limit(chart.limits.script_heap);
-            runtime.set_max_stack_size(STACK_SIZE);
             Ok(interpreter)
         };
         start()
@@ -92,11 +88,20 @@ impl Interpreter {
     /// Begins a new evaluation, which has the whole time limit to itself.
     #[inline]
     pub(super) fn restart_stopwatch(&self) {
-        let evaluations = &self.stopwatch.evaluations;
-        evaluations.store(evaluations.load(Relaxed) + 1, Relaxed);
+        self.stopwatch.restart();
     }
 
-    /// Does a job within the limits, as part of the present evaluation.
+    /// Whether the last job has left anything for [`take_asides`](Self::take_asides).
+    #[inline]
+    pub(super) fn has_asides(&self) -> bool {
+        self.asides.size() > 0
+    }
+
+    pub(super) fn take_asides(&self) -> Vec<Aside> {
+        self.asides.take()
+    }
+
+    /// Does a job within the limits, as part of the present evaluation, and then the jobs of its promises.
     #[inline]
     pub(super) fn evaluate<T>(
         &self,
@@ -106,62 +111,83 @@ impl Interpreter {
         job: impl FnOnce(&dyn Script) -> rquickjs::Result<T>,
     ) -> Result<T, Box<Exception>> {
         self.world.set_time(now);
-        self.context.with(|ctx| {
+        let result = self.context.with(|ctx| {
             let script =
                 Evaluation { ctx: &ctx, chart, world: &self.world, culprit: Cell::new(None) };
-            let result = system::EVENT
-                .set(event, || job(&script).map_err(|error| Box::new(explain(&script, &error))));
-            if self.stopwatch.has_run_out.load(Relaxed) {
-                let limit = chart.limits.script_time;
-                let reason = format!("past the limit of {limit:?} for one ECMAScript evaluation");
-                return Err(Exception::Limit(reason).into());
-            }
-            result
-        })
-    }
-}
-
-#[cold]
-fn explain(script: &Evaluation<'_, '_>, error: &rquickjs::Error) -> Exception {
-    let (ctx, limits) = (script.ctx, &script.chart.limits);
-    let thrown = if error.is_exception() { Some(ctx.catch()) } else { None };
-    // With no memory left for an error object, QuickJS throws null.
-    let is_null = thrown.as_ref().is_some_and(rquickjs::Value::is_null);
-    let stack = thrown.as_ref().and_then(|thrown| thrown.as_exception()?.stack());
-    let reason = match thrown.map(|thrown| thrown.get::<Coerced<String>>()) {
-        Some(Ok(Coerced(reason))) => reason,
-        Some(Err(_)) => {
-            ctx.catch();
-            "an exception that has no text".to_owned()
+            self.stopwatch.time(|| system::EVENT.set(event, || self.run(&script, job)))
+        });
+        if self.stopwatch.has_run_out() {
+            let limit = chart.limits.script_time;
+            let reason = format!("past the limit of {limit:?} for one ECMAScript evaluation");
+            return Err(Exception::Limit(reason).into());
         }
-        None => error.to_string(),
-    };
-    let is_full = || rquickjs::String::from_str(ctx.clone(), &" ".repeat(4096)).is_err();
-    if reason == "InternalError: out of memory" || (is_null && is_full()) {
-        Exception::Limit(format!(
-            "past the limit of {} for the ECMAScript heap",
-            size_in_words(limits.script_heap)
-        ))
-    } else {
-        thrown_at(script, reason, stack.as_deref())
+        if self.asides.size() > chart.limits.script_heap {
+            return Err(out_of_memory(chart.limits.script_heap).into());
+        }
+        result
     }
-}
 
-/// Finds the place of an exception: the expression, and within a script the line.
-fn thrown_at(script: &Evaluation<'_, '_>, mut reason: String, stack: Option<&str>) -> Exception {
-    let Some(expression) = script.culprit.get().map(|id| &script.chart[id]) else {
-        return Exception::Thrown(reason, None);
-    };
-    let (line, last) = (
-        stack.and_then(|stack| compile::line_in(stack, expression)),
-        expression.text.lines().count(),
-    );
-    // What follows the last line is the wrapper, which the chart's author has never seen.
-    if reason.starts_with("SyntaxError") && line.is_some_and(|line| line > last) {
-        reason = "SyntaxError: it ends before it is complete".to_owned();
+    #[inline]
+    fn run<T>(
+        &self,
+        script: &Evaluation<'_, '_>,
+        job: impl FnOnce(&dyn Script) -> rquickjs::Result<T>,
+    ) -> Result<T, Box<Exception>> {
+        let result = job(script).map_err(|error| Box::new(explain(script, &error)));
+        let own_rejections = self.rejections.count();
+        let jobs = script.ctx.drain_jobs();
+        if jobs.is_ok() && self.rejections.count() == 0 {
+            return result;
+        }
+        let mut failures = self.settle(script, jobs, own_rejections).into_iter();
+        let mut result = match result {
+            Ok(value) => failures.next().map_or(Ok(value), |first| Err(first.into())),
+            failed => failed,
+        };
+        for failure in failures {
+            match failure {
+                Exception::Thrown(reason, place) => {
+                    let bytes = reason.len();
+                    self.asides.push(Aside::Error(reason, place), bytes);
+                }
+                limit @ Exception::Limit(_) => result = Err(limit.into()),
+            }
+        }
+        result
     }
-    let exact = expression.body.zip(line).map(|(body, line)| {
-        script.chart.sources.line_below(body, line.min(last).saturating_sub(1))
-    });
-    Exception::Thrown(reason, Some(exact.unwrap_or(expression.span)))
+
+    /// Runs jobs until none is left, and returns what they threw and the rejections that nothing
+    /// handled. The first `own_rejections` happened before any job had run.
+    #[cold]
+    fn settle(
+        &self,
+        script: &Evaluation<'_, '_>,
+        mut jobs: Result<(), JobError>,
+        mut own_rejections: u64,
+    ) -> Vec<Exception> {
+        let mut failures = Vec::new();
+        // Putting a value into words can run a script, which may leave more jobs and rejections.
+        while !self.stopwatch.has_run_out() {
+            if let Err(failed) = jobs {
+                failures.push(match failed.into_value(script.ctx) {
+                    Ok(thrown) => explain_thrown(script, thrown, Origin::Job),
+                    Err(error) => explain(script, &error),
+                });
+            } else if self.rejections.count() > 0 {
+                for (number, reason) in self.rejections.take(script.ctx) {
+                    let origin =
+                        if number < own_rejections { Origin::Expression } else { Origin::Job };
+                    failures.push(explain_thrown(script, reason, origin));
+                }
+                own_rejections = 0;
+            } else {
+                break;
+            }
+            if let Some(Exception::Limit(_)) = failures.last() {
+                break;
+            }
+            jobs = script.ctx.drain_jobs();
+        }
+        failures
+    }
 }

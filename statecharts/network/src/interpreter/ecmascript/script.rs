@@ -61,11 +61,11 @@ impl<'js> Script for Evaluation<'_, 'js> {
     }
 
     fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {
-        self.at_least_as_text(self.value(id)?)
+        at_least_as_text(self.ctx, self.value(id)?)
     }
 
     fn variable(&self, name: &str) -> Result<Option<Arc<Data>>> {
-        self.at_least_as_text(self.ctx.globals().get(name)?)
+        at_least_as_text(self.ctx, self.ctx.globals().get(name)?)
     }
 
     fn define(&self, name: &str, value: &Operand) -> Result<()> {
@@ -87,14 +87,12 @@ impl<'js> Script for Evaluation<'_, 'js> {
     }
 
     fn run(&self, id: ExpressionId) -> Result<()> {
-        let ran: Result<()> = match &self.chart[id] {
+        // The script is also to blame for a promise that it leaves rejected.
+        self.culprit.set(Some(id));
+        match &self.chart[id] {
             Expression { role: Role::GlobalScript, text, .. } => sloppy(self.ctx, text.as_str()),
             _ => self.call(id.index(), || self.function(id)).map(drop),
-        };
-        self.blame(id, ran)?;
-        self.ctx
-            .drain_jobs()
-            .map_err(|_| Exception::throw_message(self.ctx, "a promise's callback failed"))
+        }
     }
 
     fn begin_loop(&self, foreach: &Foreach) -> Result<usize> {
@@ -146,19 +144,6 @@ impl<'js> Script for Evaluation<'_, 'js> {
 }
 
 impl<'js> Evaluation<'_, 'js> {
-    fn at_least_as_text(&self, value: Value<'js>) -> Result<Option<Arc<Data>>> {
-        let is_lost_in_json = value.is_function()
-            || value.is_error()
-            || value.as_float().is_some_and(|number| !number.is_finite());
-        if !is_lost_in_json {
-            match convert::to_data(self.ctx, value.clone()) {
-                Ok(data) => return Ok(data),
-                Err(_) => _ = self.ctx.catch(),
-            }
-        }
-        Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
-    }
-
     fn operand(&self, operand: &Operand) -> Result<Value<'js>> {
         match operand {
             Operand::Expression(id) => self.value(*id),
@@ -202,4 +187,21 @@ impl<'js> Evaluation<'_, 'js> {
         compiled.borrow_mut()[id.index()] = Some(function.clone());
         Ok(function)
     }
+}
+
+/// A copy of a value, in which what JSON cannot hold becomes text.
+pub(super) fn at_least_as_text<'js>(
+    ctx: &Ctx<'js>,
+    value: Value<'js>,
+) -> Result<Option<Arc<Data>>> {
+    let is_lost_in_json = value.is_function()
+        || value.is_error()
+        || value.as_float().is_some_and(|number| !number.is_finite());
+    if !is_lost_in_json {
+        match convert::to_data(ctx, value.clone()) {
+            Ok(data) => return Ok(data),
+            Err(_) => _ = ctx.catch(),
+        }
+    }
+    Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
 }

@@ -8,7 +8,10 @@ use harelay_engine::Time;
 use harelay_model::SessionId;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
-use rquickjs::{Ctx, Function, Result};
+use rquickjs::object::Property;
+use rquickjs::{Ctx, Function, Object, Result};
+
+use super::date;
 
 pub(super) struct World {
     now: AtomicU64,
@@ -16,18 +19,6 @@ pub(super) struct World {
     /// How many random numbers have been drawn.
     pub(super) draws: AtomicU64,
 }
-
-const INSTALL: &str = "(milliseconds, random) => {
-    const now = () => Math.floor(milliseconds()), Real = Date;
-    Math.random = random;
-    Real.now = now;
-    globalThis.Date = Real.prototype.constructor = new Proxy(Real, {
-        construct: (_, parts, target) => Reflect.construct(Real, parts.length ? parts : [now()], target),
-        apply: () => new Real(now()).toString(),
-    });
-    const performance = Object.freeze({ now: milliseconds, timeOrigin: 0 });
-    Object.defineProperty(globalThis, 'performance', { value: performance, enumerable: false });
-}";
 
 impl World {
     pub(super) fn new(seed: u64, session: SessionId) -> Arc<Self> {
@@ -42,12 +33,25 @@ impl World {
         self.now.store(now.as_nanos(), Relaxed);
     }
 
-    pub(super) fn install(self: &Arc<Self>, ctx: &Ctx<'_>) -> Result<()> {
-        let (clock, dice) = (Arc::clone(self), Arc::clone(self));
-        let milliseconds =
-            Function::new(ctx.clone(), move || clock.now.load(Relaxed) as f64 / 1e6)?;
-        let random = Function::new(ctx.clone(), move || dice.draw())?;
-        ctx.eval::<Function<'_>, _>(INSTALL)?.call((milliseconds, random))
+    pub(super) fn install<'js>(self: &Arc<Self>, ctx: &Ctx<'js>) -> Result<()> {
+        let (calendar, clock, dice) = (Arc::clone(self), Arc::clone(self), Arc::clone(self));
+        date::install(ctx, Function::new(ctx.clone(), move || calendar.milliseconds().floor())?)?;
+
+        let math: Object<'js> = ctx.globals().get("Math")?;
+        math.set("random", Function::new(ctx.clone(), move || dice.draw())?)?;
+
+        let performance = Object::new(ctx.clone())?;
+        performance.set("now", Function::new(ctx.clone(), move || clock.milliseconds())?)?;
+        performance.set("timeOrigin", 0)?;
+        let freeze: Function<'js> = ctx.globals().get::<_, Object<'js>>("Object")?.get("freeze")?;
+        let performance: Object<'js> = freeze.call((performance,))?;
+        // QuickJS's own is enumerable, which no other built-in is.
+        ctx.globals().remove("performance")?;
+        ctx.globals().prop("performance", Property::from(performance).writable().configurable())
+    }
+
+    fn milliseconds(&self) -> f64 {
+        self.now.load(Relaxed) as f64 / 1e6
     }
 
     /// A number from 0 up to 1, with all 53 bits random.
