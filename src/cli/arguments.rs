@@ -115,6 +115,12 @@ pub(super) struct RunOptions {
     #[arg(long, value_name = "BYTES", default_value_t = crate::http::BODY_LIMIT, requires = "http")]
     pub(super) http_body_limit: usize,
 
+    /// Let the web pages of this origin post, such as http://localhost:3000; can be repeated
+    #[cfg(feature = "http")]
+    #[allow(rustdoc::bare_urls)]
+    #[arg(long, value_name = "ORIGIN", requires = "http")]
+    pub(super) http_allow_origin: Vec<String>,
+
     #[command(flatten)]
     pub(super) loading: ModelOptions,
 }

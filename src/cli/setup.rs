@@ -175,9 +175,13 @@ fn listen(
     let refuse = |error: std::io::Error| {
         code::UNFIT_OPTION.error(format!("cannot listen at `{address}`: {error}"))
     };
-    let http = crate::http::Http::bind(address.as_str())
+    let mut http = crate::http::Http::bind_by_name(address)
         .map_err(refuse)?
         .body_limit(options.http_body_limit);
+    for origin in &options.http_allow_origin {
+        let unfit = |error| code::UNFIT_OPTION.error(format!("--http-allow-origin: {error}"));
+        http = http.allow_origin(origin).map_err(unfit)?;
+    }
     super::terminal::remark(format_args!("listening on {}", http.location()));
     let (events, posted) = crossbeam_channel::bounded(1024);
     let deliver = move |event| {

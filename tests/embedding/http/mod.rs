@@ -1,5 +1,9 @@
 //! The Basic HTTP event processor, over loopback.
 
+mod pages;
+mod receiving;
+mod sending;
+
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
@@ -18,21 +22,39 @@ const RELAY: &str = r##"<state id="s">
 </state>"##;
 
 fn relay() -> (Running, String) {
-    let http = Http::bind("127.0.0.1:0").unwrap().body_limit(64);
+    relay_at(Http::bind("127.0.0.1:0").unwrap().body_limit(64))
+}
+
+fn relay_at(http: Http) -> (Running, String) {
     let location = http.location().to_owned();
     let instance = chart(r#"datamodel="ecmascript""#, RELAY).instantiate();
     (timeless(instance).http(http).unwrap().spawn(), location)
 }
 
+fn connect(location: &str) -> TcpStream {
+    TcpStream::connect(location.trim_start_matches("http://").trim_end_matches('/')).unwrap()
+}
+
+/// Makes a request, and returns the head of the answer.
+fn answer(location: &str, head: &str, body: &[u8]) -> String {
+    let mut stream = connect(location);
+    let head = format!("{head}\r\nconnection: close\r\ncontent-length: {}\r\n\r\n", body.len());
+    stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
+    read_head(&mut stream)
+}
+
+fn read_head(stream: &mut TcpStream) -> String {
+    let mut head: Vec<u8> = Vec::new();
+    while !head.ends_with(b"\r\n\r\n") {
+        let mut byte = [0];
+        stream.read_exact(&mut byte).unwrap();
+        head.extend(byte);
+    }
+    String::from_utf8(head).unwrap()
+}
+
 fn status(location: &str, head: &str, body: &str) -> String {
-    let mut stream =
-        TcpStream::connect(location.trim_start_matches("http://").trim_end_matches('/')).unwrap();
-    let length = body.len();
-    let request = format!("{head}\r\nconnection: close\r\ncontent-length: {length}\r\n\r\n{body}");
-    stream.write_all(request.as_bytes()).unwrap();
-    let mut answer = [0; 12];
-    stream.read_exact(&mut answer).unwrap();
-    String::from_utf8_lossy(&answer[9..]).into_owned()
+    answer(location, head, body.as_bytes())[9..12].to_owned()
 }
 
 #[test]
