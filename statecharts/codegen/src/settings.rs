@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use harelay_engine::Time;
-use harelay_model::{ActionOrder, Kind, Limits, Mask, Priority, RegionOrder, StateId};
+use harelay_model::{ActionOrder, Deferral, Kind, Limits, Mask, Priority, RegionOrder, StateId};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 
@@ -105,7 +105,7 @@ impl Unit<'_> {
         code.line("");
     }
 
-    fn features(&self, has_instant_timers: bool, defers: bool) -> [(&'static str, bool); 12] {
+    fn features(&self, has_instant_timers: bool, defers: bool) -> [(&'static str, bool); 13] {
         let (chart, program) = (self.chart, &self.program);
         let (root, semantics) = (&chart[StateId::ROOT], chart.header.semantics);
         let has_eventless = root.listens.meets(Mask::EVENTLESS);
@@ -126,6 +126,7 @@ impl Unit<'_> {
             ("HAS_NARROWCASTS", program.has_narrowcasts),
             ("HAS_INSTANT_TIMERS", has_instant_timers),
             ("DEFERS", defers),
+            ("DEFERS_AS_IN_UML", defers && semantics.deferral == Deferral::Uml),
             ("KEEPS_EVENT", !(program.guards.is_empty() && program.actions.is_empty())),
             ("CAN_END", root.children.iter().any(|state| chart[*state].kind == Kind::Final)),
             ("CAN_LOOP", can_loop),

@@ -10,9 +10,10 @@ use harelay_source::Span;
 use serde_json::{Map, Value};
 use smol_str::SmolStr;
 
-use crate::address::{Address, SCXML_PROCESSOR};
+use crate::address::{Address, SCXML_PROCESSOR, is_scxml_type};
 use crate::chart::{Delay, ExpressionId, Given, Operand, Payload, Send, Statechart, Text};
 use crate::data::Data;
+use crate::delay::computed_delay;
 
 /// Why an element could not do its job. In a run it becomes an `error.*` event.
 #[derive(Debug)]
@@ -146,10 +147,8 @@ pub trait Evaluate<'c> {
     fn delay(&mut self, delay: Delay) -> Outcome<Time> {
         match delay {
             Given::Literal(time) => Ok(time),
-            Given::Computed(id) => match self.text(&Given::Computed(id))?.parse::<Time>() {
-                Ok(time) => Ok(time),
-                Err(error) => Err(Failure::execution(self.chart()[id].span, error.to_string())),
-            },
+            Given::Computed(id) => computed_delay(&self.text(&Given::Computed(id))?)
+                .map_err(|reason| Failure::execution(self.chart()[id].span, reason)),
         }
     }
 
@@ -209,7 +208,8 @@ pub trait Evaluate<'c> {
         let name = optional(&send.event)?.unwrap_or_default();
         let target = optional(&send.target)?;
 
-        let processor = kind.filter(|kind| kind != "scxml" && kind != SCXML_PROCESSOR);
+        // The standard has a chart reach its child with the type of the `<invoke>`.
+        let processor = kind.filter(|kind| !is_scxml_type(kind) && kind != SCXML_PROCESSOR);
         match &processor {
             Some(kind) if !self.has_processor(kind) => return Err(unsupported(send.span, kind)),
             None if name.is_empty() => {

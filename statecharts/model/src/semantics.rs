@@ -48,6 +48,16 @@ pub enum ActionOrder {
     BeforeExit,
 }
 
+/// When a state with `h:defer` holds an event, and for how long.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Deferral {
+    /// If no transition takes the event, and until the state is left.
+    #[default]
+    Untaken,
+    /// As in UML: also if only an ancestor's transition would take it, and until any state is left.
+    Uml,
+}
+
 /// What a `Loader` puts in place of a chart's own semantics. Snapshots and
 /// recordings keep the overrides, since a run depends on them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -113,6 +123,8 @@ pub struct Semantics {
     pub regions: RegionOrder,
     /// When a transition's actions run.
     pub action: ActionOrder,
+    /// When a state holds an event that it defers.
+    pub deferral: Deferral,
     /// The seed of [`RegionOrder::Random`] and of `Math.random()`.
     pub seed: u64,
 }
@@ -155,5 +167,14 @@ impl FromStr for ActionOrder {
             "action order",
             &[("after-exit", Self::AfterExit), ("before-exit", Self::BeforeExit)],
         )
+    }
+}
+
+impl FromStr for Deferral {
+    type Err = Diagnostic;
+
+    /// Reads `untaken` or `uml`.
+    fn from_str(text: &str) -> Result<Self, Diagnostic> {
+        choose(text, "deferral", &[("untaken", Self::Untaken), ("uml", Self::Uml)])
     }
 }

@@ -39,7 +39,7 @@ pub(crate) enum EventKind {
     External,
 }
 
-/// Where an event goes, once its address has been resolved.
+/// Where an event goes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Destination {
     Internal,
@@ -47,6 +47,8 @@ pub(crate) enum Destination {
     Host,
     /// Another session. The `<send>` at the span fails if that has ended.
     Session(SessionId, Span),
+    /// Whoever has the address `#_NAME` once the delay is over. The `<send>` at the span fails if nobody has.
+    Named(Box<SmolStr>, Span),
     /// An event processor of the host's. The `<send>` at the span fails if that does.
     Processor(Box<ProcessorAddress>, Span),
 }

@@ -5,7 +5,7 @@ use super::run::{Letter, Run, Status};
 use super::tables::Value;
 use super::timers::nanos;
 use super::{CAN_END, DEFERS, HAS_EVENTLESS, KEEPS_EVENT, NODES, START, TIMED};
-use super::{Duration, Event, Host, Output, State};
+use super::{DEFERS_AS_IN_UML, Duration, Event, Host, Output, State};
 
 /// The chart as one atomic DEVS model. It reads no clock: [`send`](Self::send) it events,
 /// [`advance`](Self::advance) its time, and take its outputs after each call.
@@ -213,9 +213,13 @@ impl<H: Host, O: Observer> Machine<H, O> {
             }
             match self.run.internal.pop() {
                 Some(letter) => self.take(letter, None),
-                None => return Ok(()),
+                None => break,
             }
         }
+        if DEFERS_AS_IN_UML && core::mem::take(&mut self.run.has_moved) {
+            self.run.release_all();
+        }
+        Ok(())
     }
 
     /// Offers an event, which has a `place` among the deferred ones if it was held before.

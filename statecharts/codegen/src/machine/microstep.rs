@@ -3,9 +3,9 @@
 //! A `floor` is a state, and a walk along a lane keeps to the states from that one on in document order.
 
 use super::macrostep::{Machine, Observer, Record};
-use super::tables::{Change, History, Parallel, Target};
+use super::tables::{Change, History, Parallel, Target, is_inside};
 use super::{ACTS_BEFORE_EXIT, HAS_NARROWCASTS, LANES, MEMORY, NODES, OUTER_FIRST, TRANSITIONS};
-use super::{Event, Host, Index, State, first_target};
+use super::{DEFERS_AS_IN_UML, Event, Host, Index, State, first_target};
 
 impl<H: Host, O: Observer> Machine<H, O> {
     /// The offer: collects the enabled transitions of the audience, or else of the whole chart.
@@ -18,13 +18,13 @@ impl<H: Host, O: Observer> Machine<H, O> {
                 }
             }
             _ if trigger.goes_outer_first() => {
-                if !bids.fill(0, self.root_bid(trigger)) {
+                if !bids.fill(0, self.document_bid(trigger)) {
                     self.offer_from(NODES[0].state, trigger, bids);
                 }
             }
             _ => {
                 if let Some(vacancy) = self.offer_from(NODES[0].state, trigger, bids) {
-                    bids.fill(vacancy, self.root_bid(trigger));
+                    bids.fill(vacancy, self.document_bid(trigger));
                 }
             }
         }
@@ -44,7 +44,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
         };
         let mut next = if trigger.goes_outer_first() { None } else { Some(pivot) };
         while let Some(state) = next {
-            if bids.fill(vacancy, self.bid(state, trigger)) {
+            if bids.fill(vacancy, self.state_bid(state, trigger)) {
                 return None;
             }
             next = state.node().bidder.filter(|above| *above >= floor);
@@ -52,9 +52,32 @@ impl<H: Host, O: Observer> Machine<H, O> {
         Some(vacancy)
     }
 
+    #[inline]
+    fn state_bid(&self, state: State, trigger: Trigger) -> Option<Index> {
+        if self.is_deferred_inside(Some(state), trigger) { None } else { self.bid(state, trigger) }
+    }
+
+    #[inline]
+    fn document_bid(&self, trigger: Trigger) -> Option<Index> {
+        if self.is_deferred_inside(None, trigger) { None } else { self.root_bid(trigger) }
+    }
+
+    /// Whether a state inside `outer` defers the event, and so overrides the transitions of `outer`.
+    #[inline]
+    fn is_deferred_inside(&self, outer: Option<State>, trigger: Trigger) -> bool {
+        let (true, Trigger::On(event)) = (DEFERS_AS_IN_UML, trigger) else { return false };
+        self.active_states().any(|atomic| {
+            core::iter::successors(Some(atomic), |state| state.parent())
+                .take_while(|state| is_inside(Some(*state), outer))
+                .any(|state| self.bid(state, Trigger::Untaken(event)).is_some())
+        })
+    }
+
     fn outer_bid(&self, floor: State, state: State, trigger: Trigger) -> Option<Index> {
         let above = state.node().bidder.filter(|above| *above >= floor);
-        above.and_then(|up| self.outer_bid(floor, up, trigger)).or_else(|| self.bid(state, trigger))
+        above
+            .and_then(|up| self.outer_bid(floor, up, trigger))
+            .or_else(|| self.state_bid(state, trigger))
     }
 
     fn offer_to_regions(
@@ -96,6 +119,9 @@ impl<H: Host, O: Observer> Machine<H, O> {
                 let history = if MEMORY > 0 { targets[0].history } else { None };
                 self.enter(first, Target { state, history }, Aim::Targets(targets));
                 self.run.expire_instant_timers();
+                if DEFERS_AS_IN_UML {
+                    self.run.has_moved = true;
+                }
             }
         }
         self.run.regions.end_microstep();

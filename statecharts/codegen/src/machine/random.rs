@@ -9,7 +9,7 @@ pub(super) fn permute(order: &mut [Index], parallel: &Parallel, turn: u64) {
     let start = u128::from(turn) * order.len() as u128;
     for last in 1..order.len() {
         let word = chacha8(STREAMS[parallel.number], start + last as u128 - 1);
-        order.swap(last, word as usize % (last + 1));
+        order.swap(last, (word % (last as u32 + 1)) as usize);
     }
 }
 

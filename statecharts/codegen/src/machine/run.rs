@@ -24,6 +24,8 @@ pub struct Run {
     pub(super) now: u64,
     pub(super) event: Option<Event>,
     has_action_failed: bool,
+    /// With `h:deferral="uml"`, whether the macrostep under way has entered a state.
+    pub(super) has_moved: bool,
     /// The count since time last passed, or the host last sent an event.
     microsteps: u32,
     untaken_events: u32,
@@ -56,7 +58,7 @@ pub(super) struct Letter {
 #[derive(Clone, Copy)]
 pub(super) struct Held {
     pub(super) letter: Letter,
-    /// The states that hold the event; `None` once one of them has been left.
+    /// The states that hold the event; `None` once it is to be offered again.
     holders: Option<[Option<State>; HOLDERS]>,
 }
 
@@ -80,6 +82,7 @@ impl Run {
         now: 0,
         event: None,
         has_action_failed: false,
+        has_moved: true,
         microsteps: 0,
         untaken_events: 0,
         internal: Queue::EMPTY,
@@ -257,6 +260,12 @@ impl Run {
     pub(super) fn release(&mut self, holder: State) {
         for held in self.held.items.iter_mut().flatten() {
             held.holders = held.holders.filter(|holders| !holders.contains(&Some(holder)));
+        }
+    }
+
+    pub(super) fn release_all(&mut self) {
+        for held in self.held.items.iter_mut().flatten() {
+            held.holders = None;
         }
     }
 

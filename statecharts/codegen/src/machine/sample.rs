@@ -266,6 +266,7 @@ const HAS_EVENTLESS: bool = true;
 const HAS_NARROWCASTS: bool = true;
 const HAS_INSTANT_TIMERS: bool = false;
 const DEFERS: bool = true;
+const DEFERS_AS_IN_UML: bool = false;
 const KEEPS_EVENT: bool = true;
 const CAN_END: bool = true;
 const CAN_LOOP: bool = true;

@@ -40,6 +40,11 @@ impl TriggerKey {
         Self(self.0 | Self::DEFERRAL)
     }
 
+    /// The key under which an event that was offered to be deferred is offered to be taken.
+    pub fn to_take(self) -> Self {
+        Self(self.0 & !Self::DEFERRAL)
+    }
+
     /// Whether this is the key of an event that is offered to be deferred.
     #[inline]
     pub fn is_deferral(self) -> bool {

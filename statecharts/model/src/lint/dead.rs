@@ -6,9 +6,9 @@ use std::ops::Range;
 use harelay_source::Report;
 use rustc_hash::FxHashSet;
 
-use crate::chart::{Given, Kind, StateId, Statechart, Transition, TransitionId};
+use crate::chart::{Given, Kind, Mask, StateId, Statechart, Transition, TransitionId};
 use crate::code;
-use crate::semantics::Priority;
+use crate::semantics::{Deferral, Priority};
 
 /// The transitions that can never fire, each with the reason.
 pub(super) type Dead = BTreeMap<TransitionId, String>;
@@ -179,11 +179,15 @@ impl Search<'_> {
                 "the states inside its source always have one that is taken first".to_owned()
             });
         }
+        let may_be_overridden = |outer: StateId| {
+            chart.header.semantics.deferral == Deferral::Uml
+                && chart[outer].listens.meets(Mask::DEFERRAL)
+        };
         let is_taken_outside = |keys: &Range<u32>| {
-            chart
-                .tree
-                .ancestors(transition.source)
-                .any(|outer| self.covers[outer.index()].taker(keys).is_some())
+            let mut outer_states = chart.tree.ancestors(transition.source);
+            outer_states.any(|outer| {
+                !may_be_overridden(outer) && self.covers[outer.index()].taker(keys).is_some()
+            })
         };
         // A narrowcast passes the outer states by.
         let is_dead = !chart.has_narrowcasts && keys.all(is_taken_outside);

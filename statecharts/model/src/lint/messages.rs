@@ -1,12 +1,12 @@
 //! Sends and invocations that cannot do what they are meant to.
 
-use harelay_engine::Time;
 use harelay_source::Report;
 use rustc_hash::FxHashMap;
 
 use crate::address::Address;
 use crate::chart::{Action, Child, Delay, Given, Invoke, Send, StateId, Statechart};
 use crate::code;
+use crate::delay::computed_delay;
 
 pub(super) fn report(chart: &Statechart, report: &mut Report) {
     let mut owners: FxHashMap<&str, StateId> = FxHashMap::default();
@@ -94,8 +94,8 @@ fn check_address(send: &Send, is_invoked: impl Fn(&str) -> bool, report: &mut Re
 fn check_delay(chart: &Statechart, delay: Option<Delay>, report: &mut Report) {
     if let Some(Given::Computed(id)) = delay
         && let Some(literal) = chart[id].literal()
-        && let Err(error) = literal.value.as_str().unwrap_or(&chart[id].text).parse::<Time>()
+        && let Err(error) = computed_delay(literal.value.as_str().unwrap_or(&chart[id].text))
     {
-        report.warning(chart[id].span, code::BAD_DURATION, error.to_string());
+        report.warning(chart[id].span, code::BAD_DURATION, error);
     }
 }

@@ -95,6 +95,7 @@ impl<'r> Reader<'r> {
                 priority: self.variation(root.extension("priority"), overrides.priority),
                 regions: self.variation(root.extension("regions"), overrides.regions),
                 action: self.variation(root.extension("action"), overrides.action),
+                deferral: self.variation(root.extension("deferral"), None),
                 seed: overrides.seed.unwrap_or(0),
             },
             overrides,

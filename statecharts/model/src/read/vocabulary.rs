@@ -16,7 +16,7 @@ const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
     (
         "scxml",
         &["initial", "initialstate", "name", "version", "datamodel", "binding"],
-        &["priority", "regions", "action"],
+        &["priority", "regions", "action", "deferral"],
     ),
     ("parallel", &["id", "src"], &["defer"]),
     ("final", &["id"], &[]),

@@ -35,6 +35,38 @@ pub(super) fn to_parent(relations: &Relations, span: Span) -> Destination {
     }
 }
 
+/// Where `#_NAME` leads now; `None` if no running chart has that address.
+pub(super) fn to_named(relations: &Relations, name: &str, span: Span) -> Option<Destination> {
+    Some(match relations.session_named(name)? {
+        own if own == relations.session => Destination::External,
+        session => Destination::Session(session, span),
+    })
+}
+
+/// Finds the receiver of a `letter` to `#_NAME` whose delay is over. The error is the event to raise
+/// if there is none.
+pub(crate) fn find_receiver(
+    chart: &Statechart,
+    data: &mut DataModel,
+    name: &str,
+    span: Span,
+    letter: &mut Envelope,
+) -> Result<Destination, Envelope> {
+    let Some(destination) = to_named(&data.relations, name, span) else {
+        // The standard gives the error of any `<send>` an id.
+        if letter.send_id().is_none() {
+            letter.tags_mut().send_id = Some(data.relations.generate_id("send"));
+        }
+        let reason =
+            format!("no running chart has the address `#_{name}` now that the delay is over");
+        return Err(errors::undeliverable(chart, &data.journal, letter, span, reason));
+    };
+    if let Destination::Session(receiver, _) = destination {
+        sign(&data.relations, letter, receiver);
+    }
+    Ok(destination)
+}
+
 /// Gives an event its `invokeid`, if it is for the parent.
 pub(super) fn sign(relations: &Relations, envelope: &mut Envelope, receiver: SessionId) {
     if let Some(parent) = relations.parent()

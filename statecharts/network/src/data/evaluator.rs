@@ -123,6 +123,11 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// All variables as a snapshot would have them, if it could. This raises nothing.
+    pub(crate) fn all_variables(&mut self) -> Option<Value> {
+        self.interpret_at(self.chart[StateId::ROOT].span, "", |script| script.save()).ok()
+    }
+
     pub(super) fn define(&mut self, datum: &Datum, value: &Operand) -> Outcome<()> {
         if let Operand::Unreadable(..) = value {
             self.operand(value)?;

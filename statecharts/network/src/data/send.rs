@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use harelay_engine::Time;
 use harelay_model::{Address, Evaluate, Failure, Outcome, Outgoing, Route, Send, Statechart, Tags};
 use harelay_source::Span;
 
 use super::DataModel;
-use super::dispatch::{dispatch, to_parent};
+use super::dispatch::{dispatch, to_named, to_parent};
 use super::evaluator::Evaluator;
 use crate::envelope::{Destination, Envelope, EventKind, ProcessorAddress};
 use crate::event::Event;
@@ -35,7 +36,7 @@ fn send_tagged(
 ) -> Outcome<()> {
     let Outgoing { name, data: payload, route, delay } =
         Evaluator::new(chart, data).outgoing(send)?;
-    let destination = destination(&data.relations, route, send.span)?;
+    let destination = destination(&data.relations, route, delay, send.span)?;
     let (kind, origin) = match destination {
         Destination::Internal => (EventKind::Internal, None),
         Destination::Processor(..) => (EventKind::External, None),
@@ -47,18 +48,24 @@ fn send_tagged(
     Ok(())
 }
 
-/// Finds who is at the end of a route now.
+/// Finds who is at the end of a route. With a delay, a name is looked up only when that is over.
 #[inline]
-fn destination(relations: &Relations, route: Route, span: Span) -> Outcome<Destination> {
+fn destination(
+    relations: &Relations,
+    route: Route,
+    delay: Time,
+    span: Span,
+) -> Outcome<Destination> {
     Ok(match route {
         Route::Scxml(Address::Internal) => Destination::Internal,
         Route::Scxml(Address::External) => Destination::External,
         Route::Scxml(Address::Parent) => to_parent(relations, span),
-        Route::Scxml(Address::Named(name)) => match relations.session_named(&name) {
-            Some(own) if own == relations.session => Destination::External,
-            Some(session) => Destination::Session(session, span),
-            None => return Err(Failure::no_receiver(span, &name)),
-        },
+        Route::Scxml(Address::Named(name)) if delay > Time::ZERO => {
+            Destination::Named(Box::new(name), span)
+        }
+        Route::Scxml(Address::Named(name)) => {
+            to_named(relations, &name, span).ok_or_else(|| Failure::no_receiver(span, &name))?
+        }
         Route::Processor { kind, target } => {
             Destination::Processor(Box::new(ProcessorAddress { kind, target }), span)
         }

@@ -51,7 +51,15 @@ impl Deferred {
     }
 
     pub(super) fn release(&mut self, holder: StateId) {
-        self.released.extend(self.held.extract_if(.., |entry| entry.holders.contains(&holder)));
+        self.release_if(|entry| entry.holders.contains(&holder));
+    }
+
+    pub(super) fn release_all(&mut self) {
+        self.release_if(|_| true);
+    }
+
+    fn release_if(&mut self, is_released: impl FnMut(&mut Entry) -> bool) {
+        self.released.extend(self.held.extract_if(.., is_released));
         self.released.make_contiguous().sort_unstable_by_key(|entry| entry.number);
     }
 

@@ -31,6 +31,7 @@ mod root;
 mod select;
 mod settle;
 mod snapshot;
+mod stall;
 mod terminal;
 mod watchdog;
 

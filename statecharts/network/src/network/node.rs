@@ -198,7 +198,9 @@ impl Node {
             return self.send(UP, ProtocolMessage::Bid(bids));
         }
         self.bids = bids;
-        self.search(shared.chart[self.state].transitions.start, shared);
+        let own = &shared.chart[self.state].transitions;
+        let is_overridden = shared.parcels.is_deferred_inside(self.state, &shared.chart);
+        self.search(if is_overridden { own.end } else { own.start }, shared);
     }
 
     /// Goes on from the transition `first`, to the next that the offer triggers.
@@ -245,7 +247,10 @@ impl Node {
                     );
                 }
                 Truth::False => self.pass_over(transition, Obstacle::GuardIsFalse, shared),
-                Truth::Failed => self.pass_over(transition, Obstacle::GuardFailed, shared),
+                Truth::Failed => {
+                    shared.watchdog.note_failed_guard(transition);
+                    self.pass_over(transition, Obstacle::GuardFailed, shared);
+                }
             }
             let Task::Test(next) = self.task else { return };
             transition = next;

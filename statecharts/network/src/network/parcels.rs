@@ -44,6 +44,8 @@ pub(crate) struct Parcels {
     offered: Mask,
     /// Only this state and its descendants hear that offer.
     audience: StateId,
+    /// With `h:deferral="uml"`, the bids of the states that defer the event, in document order.
+    deferrals: Bids,
     states: Vec<StateId>,
     state_lists: Vec<Range<u32>>,
     transitions: Vec<TransitionId>,
@@ -56,6 +58,7 @@ impl Parcels {
         Self {
             offered: Mask::default(),
             audience: StateId::ROOT,
+            deferrals: Bids::NONE,
             states: Vec::new(),
             state_lists: Vec::new(),
             transitions: Vec::new(),
@@ -79,10 +82,38 @@ impl Parcels {
     #[inline]
     pub(super) fn address_offer(&mut self, key: TriggerKey, audience: StateId, chart: &Statechart) {
         (self.offered, self.audience) = (chart.triggers.offered(key), audience);
+        self.deferrals = Bids::NONE;
         self.states.clear();
         self.state_lists.clear();
         self.transitions.clear();
         self.bid_lists.clear();
+    }
+
+    /// Addresses an event to the audience that has just answered with these `deferrals` for it.
+    pub(super) fn address_deferred(
+        &mut self,
+        key: TriggerKey,
+        deferrals: Bids,
+        chart: &Statechart,
+    ) {
+        (self.offered, self.deferrals) = (chart.triggers.offered(key), deferrals);
+        let places = indices(&self.bid_list(deferrals).transitions);
+        self.transitions[places].sort_unstable_by_key(|deferral| chart[*deferral].source);
+    }
+
+    pub(super) fn deferrals(&self) -> Bids {
+        self.deferrals
+    }
+
+    /// Whether a state inside `state` defers the offer, and so overrides the transitions of `state`.
+    #[inline]
+    pub(super) fn is_deferred_inside(&self, state: StateId, chart: &Statechart) -> bool {
+        if self.deferrals.0 == Bids::NONE.0 {
+            return false;
+        }
+        let deferrals = self.transitions(self.deferrals);
+        let first_after = deferrals.partition_point(|deferral| chart[*deferral].source <= state);
+        deferrals.get(first_after).is_some_and(|next| chart[*next].source < chart[state].end)
     }
 
     pub(super) fn audience(&self) -> StateId {

@@ -9,7 +9,7 @@ use super::deferred::Deferred;
 use super::delayed::Delayed;
 use super::parcels::Parcel;
 use crate::data::Effect;
-use crate::data::dispatch::{Handover, hand_over};
+use crate::data::dispatch::{Handover, find_receiver, hand_over};
 use crate::envelope::{Destination, Envelope};
 use crate::mail::Mail;
 use crate::queue::Queue;
@@ -32,8 +32,8 @@ pub(super) struct Queues {
 
 /// What starts a macrostep.
 pub(super) enum Stimulus {
-    /// An event that was deferred.
-    Released(Envelope),
+    /// An event that was deferred, or the error of a delayed `<send>`. Invoked charts do not see it.
+    Inner(Envelope),
     Timeout(TransitionId),
     Event(Envelope),
 }
@@ -66,7 +66,7 @@ impl Queues {
     pub(super) fn next_stimulus(&mut self, shared: &mut Shared) -> Option<Stimulus> {
         if let Some(envelope) = self.deferred.as_mut().and_then(|deferred| deferred.take_released())
         {
-            return Some(Stimulus::Released(envelope));
+            return Some(Stimulus::Inner(envelope));
         }
         if let Some(timer) = self.timeouts.pop_front() {
             trace::timer_fired(&shared.chart[shared.chart[timer].source].id, self.now);
@@ -76,15 +76,32 @@ impl Queues {
             self.delayed.as_mut().and_then(|delayed| delayed.take_due(self.now))
         {
             trace::timer_fired(envelope.event.name(), self.now);
-            if matches!(destination, Destination::Internal | Destination::External) {
-                return Some(Stimulus::Event(envelope));
-            }
-            self.route(envelope, destination, shared);
-            if let Some(error) = self.internal.pop_front() {
-                return Some(Stimulus::Event(error));
+            if let Some(stimulus) = self.dispatch(envelope, destination, shared) {
+                return Some(stimulus);
             }
         }
         self.external.pop_front().map(Stimulus::Event)
+    }
+
+    /// Sends off an event whose delay is over, and returns what comes of that for this chart.
+    #[inline]
+    fn dispatch(
+        &mut self,
+        mut envelope: Envelope,
+        mut destination: Destination,
+        shared: &mut Shared,
+    ) -> Option<Stimulus> {
+        if let Destination::Named(name, span) = &destination {
+            match find_receiver(&shared.chart, &mut shared.data, name, *span, &mut envelope) {
+                Ok(found) => destination = found,
+                Err(error) => return Some(Stimulus::Inner(error)),
+            }
+        }
+        if matches!(destination, Destination::Internal | Destination::External) {
+            return Some(Stimulus::Event(envelope));
+        }
+        self.route(envelope, destination, shared);
+        self.internal.pop_front().map(Stimulus::Inner)
     }
 
     /// Notes that the event under way is not deferred.
@@ -149,6 +166,9 @@ impl Queues {
             Destination::External => return self.external.push_back(envelope),
             Destination::Session(session, span) => {
                 Mail::Letter(envelope.into(), session, Some(span))
+            }
+            Destination::Named(..) => {
+                unreachable!("a name is looked up before its event is routed")
             }
             Destination::Processor(address, span) => {
                 return match hand_over(&shared.chart, &mut shared.data, &address, span, &envelope) {

@@ -2,7 +2,8 @@
 //! microstep: what another relay would answer to its parent, this one acts on.
 
 use harelay_engine::{Outputs, Port, Time};
-use harelay_model::{ActionOrder, Kind, Mask, StateId, Statechart, TransitionId, Tree, TriggerKey};
+use harelay_model::{ActionOrder, Deferral, Kind, Mask, StateId, Statechart};
+use harelay_model::{TransitionId, Tree, TriggerKey};
 
 use super::Shared;
 use super::message::{ProtocolMessage, UP};
@@ -28,6 +29,8 @@ pub(crate) struct Root {
     winners: Vec<TransitionId>,
     /// Whether anything has happened since the last macrostep ended.
     is_unstable: bool,
+    /// Whether the macrostep under way has entered a state.
+    has_moved: bool,
 }
 
 /// How far the microstep has come. The numbers are places in `winners`.
@@ -55,6 +58,8 @@ enum Cause {
     Event,
     /// An event that no transition has taken, to be deferred.
     Deferral,
+    /// With `h:deferral="uml"`: an event that no transition has seen yet, to learn who defers it.
+    EarlyDeferral,
 }
 
 /// Where an event that is taken comes from.
@@ -71,6 +76,12 @@ fn acts_before_exit(chart: &Statechart) -> bool {
     chart.header.semantics.action == ActionOrder::BeforeExit
 }
 
+#[inline]
+fn defers_as_in_uml(chart: &Statechart) -> bool {
+    chart.header.semantics.deferral == Deferral::Uml
+        && chart[StateId::ROOT].listens.meets(Mask::DEFERRAL)
+}
+
 impl Root {
     pub(super) fn new(tree: &Tree) -> Self {
         Self {
@@ -80,12 +91,13 @@ impl Root {
             cause: Cause::Eventless,
             winners: Vec::new(),
             is_unstable: true,
+            has_moved: true,
         }
     }
 
     /// Puts the root at rest, as it was when a snapshot was taken.
     pub(super) fn resume(&mut self, now: Time, has_ended: bool) {
-        (self.queues.now, self.is_unstable) = (now, false);
+        (self.queues.now, self.is_unstable, self.has_moved) = (now, false, false);
         self.stage = if has_ended { Stage::Ended } else { Stage::Stable };
     }
 
@@ -208,12 +220,20 @@ impl Root {
     fn take_own_bids(&mut self, shared: &mut Shared) {
         while let Outbox::One(UP, ProtocolMessage::Bid(bids)) = self.relay.node.outbox {
             (self.relay.node.outbox, self.relay.node.task) = (Outbox::Empty, Task::Wait);
-            if self.cause == Cause::Deferral {
-                self.defer(bids, shared);
-            } else {
-                self.on_bids(bids, shared);
+            match self.cause {
+                Cause::Deferral => self.defer(bids, shared),
+                Cause::EarlyDeferral => self.offer_despite(bids, shared),
+                Cause::Eventless | Cause::Timeout | Cause::Event => self.on_bids(bids, shared),
             }
         }
+    }
+
+    /// Offers the event to the transitions, except those of the states around the `deferrals`.
+    fn offer_despite(&mut self, deferrals: Bids, shared: &mut Shared) {
+        let key = self.relay.node.offer.to_take();
+        shared.parcels.address_deferred(key, deferrals, &shared.chart);
+        self.cause = Cause::Event;
+        self.relay.on_offer(key, shared);
     }
 
     fn on_bids(&mut self, bids: Bids, shared: &mut Shared) {
@@ -221,6 +241,10 @@ impl Root {
         settle(parcels.transitions(bids), &mut self.winners, chart);
         if !self.winners.is_empty() || self.cause == Cause::Event {
             watchdog.count(&self.winners, chart, data);
+            if watchdog.suspects_a_stall() {
+                let (is_event, waiting) = (self.cause == Cause::Event, &self.queues.internal);
+                watchdog.follow_stall(&self.winners, is_event, waiting, chart, data);
+            }
         }
         if data.status.fault.is_some() {
             self.stage = Stage::Ended;
@@ -234,6 +258,8 @@ impl Root {
             }
         } else if self.cause != Cause::Event {
             self.next_internal(self.cause == Cause::Timeout, shared);
+        } else if defers_as_in_uml(chart) {
+            self.defer(parcels.deferrals(), shared);
         } else if chart[StateId::ROOT].listens.meets(Mask::DEFERRAL) {
             // The event goes to the same audience, and the reasons why no transition took it are kept.
             let key = self.relay.node.offer.to_defer();
@@ -333,7 +359,7 @@ impl Root {
         for place in next..self.winners.len() {
             let targets = &shared.chart[self.winners[place]].targets;
             if !targets.is_empty() {
-                self.stage = Stage::Entering(place + 1);
+                (self.stage, self.has_moved) = (Stage::Entering(place + 1), true);
                 let targets = shared.parcels.list(targets);
                 self.relay.on_alpha(targets, shared);
                 return true;
@@ -361,6 +387,13 @@ impl Root {
             if std::mem::take(&mut self.is_unstable) {
                 shared.data.journal.stable(chart, &shared.data.status.scope);
             }
+            if std::mem::take(&mut self.has_moved)
+                && let Some(deferred) = &mut self.queues.deferred
+                && defers_as_in_uml(chart)
+            {
+                deferred.release_all();
+            }
+            shared.watchdog.end_stall();
             self.next_external(shared);
         }
     }
@@ -372,7 +405,7 @@ impl Root {
         match self.queues.next_stimulus(shared) {
             None => self.stage = Stage::Stable,
             Some(Stimulus::Event(envelope)) => self.begin(envelope, Arrival::Outside, shared),
-            Some(Stimulus::Released(envelope)) => self.begin(envelope, Arrival::Inside, shared),
+            Some(Stimulus::Inner(envelope)) => self.begin(envelope, Arrival::Inside, shared),
             Some(Stimulus::Timeout(timer)) => {
                 shared.macrostep.begin(&shared.chart, self.queues.now, "timer");
                 let key = shared.chart.triggers.timer(timer);
@@ -405,7 +438,12 @@ impl Root {
         if arrival == Arrival::Outside {
             invoke::pass_to_children(chart, &mut shared.data);
         }
-        self.offer(Cause::Event, key, audience, shared);
+        let (cause, key) = if defers_as_in_uml(chart) {
+            (Cause::EarlyDeferral, key.to_defer())
+        } else {
+            (Cause::Event, key)
+        };
+        self.offer(cause, key, audience, shared);
     }
 
     #[inline(always)]

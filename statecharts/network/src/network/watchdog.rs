@@ -1,13 +1,17 @@
 //! Notices a chart that never comes to rest, and finds the states of its loop.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use harelay_model::{StateId, Statechart, TransitionId};
 use harelay_source::summary;
 use smol_str::SmolStr;
 
+use super::stall::{Stall, is_failure};
 use crate::code;
 use crate::data::DataModel;
+use crate::envelope::Envelope;
+use crate::queue::Queue;
 
 /// How many microsteps before the limit are looked at to name the loop.
 const SAMPLE: usize = 1000;
@@ -18,10 +22,17 @@ const MOST_NAMES: usize = 20;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Watchdog {
     microsteps: usize,
-    /// A guard that fails again and again loops without any transition.
+    /// Events can loop without any transition.
     untaken_events: usize,
-    #[expect(clippy::box_collection, reason = "it keeps an instance small")]
-    sources: Option<Box<BTreeSet<(StateId, SmolStr)>>>,
+    suspicions: Option<Box<Suspicions>>,
+}
+
+/// What is kept only once a loop is likely.
+#[derive(Clone, Debug, Default)]
+struct Suspicions {
+    /// The sources of the transitions that were taken near the limit.
+    sources: BTreeSet<(StateId, SmolStr)>,
+    stall: Option<Stall>,
 }
 
 impl Watchdog {
@@ -47,13 +58,57 @@ impl Watchdog {
     }
 
     #[cold]
+    pub(super) fn note_failed_guard(&mut self, transition: TransitionId) {
+        let stall = &mut self.suspicions.get_or_insert_default().stall;
+        stall.get_or_insert_with(|| Stall::new(transition)).note_failure(transition);
+    }
+
+    #[inline]
+    pub(super) fn suspects_a_stall(&self) -> bool {
+        self.suspicions.as_ref().is_some_and(|suspicions| suspicions.stall.is_some())
+    }
+
+    /// Notes the `winners` of an offer that has followed a guard's failure. The offer `is_event`,
+    /// or else has no event; the `waiting` events are those of the internal queue.
+    #[cold]
+    pub(super) fn follow_stall(
+        &mut self,
+        winners: &[TransitionId],
+        is_event: bool,
+        waiting: &Queue<Envelope>,
+        chart: &Arc<Statechart>,
+        data: &mut DataModel,
+    ) {
+        let is_news = is_event && !data.variables.event().is_some_and(is_failure);
+        if is_news || winners.iter().any(|winner| !chart[*winner].targets.is_empty()) {
+            return self.end_stall();
+        }
+        let stall = self.suspicions.as_mut().and_then(|suspicions| suspicions.stall.as_mut());
+        let Some(stall) = stall else { return };
+        if !winners.is_empty() {
+            stall.note_transition();
+        }
+        if is_event {
+            stall.count_error(waiting, chart, data);
+        }
+    }
+
+    /// Notes that the chart has moved on, or has come to rest.
+    #[inline]
+    pub(super) fn end_stall(&mut self) {
+        if let Some(suspicions) = &mut self.suspicions {
+            suspicions.stall = None;
+        }
+    }
+
+    #[cold]
     fn near_the_limit(
         &mut self,
         winners: &[TransitionId],
         chart: &Statechart,
         data: &mut DataModel,
     ) {
-        let sources = self.sources.get_or_insert_default();
+        let sources = &mut self.suspicions.get_or_insert_default().sources;
         let named = |state: StateId| (state, chart[state].id.clone());
         sources.extend(winners.iter().map(|winner| named(chart[*winner].source)));
         let limit = chart.limits.microsteps;

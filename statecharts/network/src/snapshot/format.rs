@@ -90,7 +90,12 @@ pub(crate) enum Target {
     External,
     Host,
     Session(SessionId),
-    Processor { kind: String, target: String },
+    /// What follows `#_` in an address that is looked up when the delay is over.
+    Named(String),
+    Processor {
+        kind: String,
+        target: String,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -188,6 +193,7 @@ impl From<&Destination> for Target {
             Destination::External => Self::External,
             Destination::Host => Self::Host,
             Destination::Session(session, _) => Self::Session(*session),
+            Destination::Named(name, _) => Self::Named(name.to_string()),
             Destination::Processor(address, _) => Self::Processor {
                 kind: address.kind.to_string(),
                 target: address.target.to_string(),
@@ -204,6 +210,7 @@ impl Destination {
             Target::External => Self::External,
             Target::Host => Self::Host,
             Target::Session(session) => Self::Session(*session, span),
+            Target::Named(name) => Self::Named(Box::new(name.into()), span),
             Target::Processor { kind, target } => Self::Processor(
                 Box::new(ProcessorAddress { kind: kind.into(), target: target.into() }),
                 span,

@@ -3,8 +3,10 @@
 mod allocation;
 mod compiled;
 mod coupling;
+mod deferral;
 mod ecmascript;
 mod extensions;
+mod failing_guards;
 mod files;
 mod harness;
 mod host;
@@ -16,6 +18,7 @@ mod load_errors;
 mod mutation;
 mod protocol;
 mod random;
+mod sending;
 mod snapshots;
 mod structure;
 mod timers;

@@ -19,6 +19,7 @@ pub(super) fn model(rng: &mut Rng, is_extended: bool) -> Model {
     let mut model = Model::default();
     if is_extended {
         (model.is_outer_first, model.acts_before_exit) = (rng.bool(), rng.bool());
+        model.defers_as_in_uml = rng.bool();
         model.regions = rng.choice(["document", "reverse", "round-robin", "random"]).unwrap();
     }
     let mut generator = Generator { rng, model, labels: 0, is_extended };
@@ -81,7 +82,7 @@ impl Generator<'_> {
             self.model.states[id].on_entry = self.actions();
             self.model.states[id].on_exit = self.actions();
         }
-        if self.is_extended && kind == Kind::State && self.chance(25) {
+        if self.is_extended && matches!(kind, Kind::State | Kind::Parallel) && self.chance(25) {
             self.model.states[id].defers = vec![self.rng.choice(DESCRIPTORS).unwrap().to_owned()];
         }
         for _ in

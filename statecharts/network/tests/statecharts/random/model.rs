@@ -13,6 +13,7 @@ pub(super) struct Model {
     /// The value of `h:regions`.
     pub(super) regions: &'static str,
     pub(super) acts_before_exit: bool,
+    pub(super) defers_as_in_uml: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -116,6 +117,7 @@ impl Model {
             attribute("h:priority", if self.is_outer_first { "outer-first" } else { "" }),
             attribute("h:regions", self.regions),
             attribute("h:action", if self.acts_before_exit { "before-exit" } else { "" }),
+            attribute("h:deferral", if self.defers_as_in_uml { "uml" } else { "" }),
         ];
         document(&attributes.concat(), &body)
     }

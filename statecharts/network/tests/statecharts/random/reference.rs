@@ -36,6 +36,7 @@ pub(super) struct Reference<'m> {
     internal: VecDeque<Event>,
     external: VecDeque<String>,
     running: bool,
+    has_entered_a_state: bool,
     counter: u32,
     now: u64,
     delayed: Vec<(u64, &'static str)>,
@@ -60,6 +61,7 @@ impl<'m> Reference<'m> {
             internal: VecDeque::new(),
             external: VecDeque::new(),
             running: true,
+            has_entered_a_state: false,
             counter: 0,
             now: 0,
             delayed: Vec::new(),
@@ -163,6 +165,11 @@ impl<'m> Reference<'m> {
         if is_unstable {
             self.note(format!("stable {}", self.model.ids(&self.atomic_states())));
         }
+        if std::mem::take(&mut self.has_entered_a_state) && self.model.defers_as_in_uml {
+            for (_, holders) in self.deferred.values_mut() {
+                holders.clear();
+            }
+        }
         if !self.running {
             self.atomic_states().into_iter().for_each(|state| self.exit_state(state));
         }
@@ -222,11 +229,23 @@ impl<'m> Reference<'m> {
         let is_triggered = match trigger {
             Trigger::Eventless => transition.events.is_empty() && transition.after.is_none(),
             Trigger::Timer(timer) => *timer == id,
-            Trigger::Event(event) => self.hears(transition.source, event, &transition.events),
+            Trigger::Event(event) => {
+                self.hears(transition.source, event, &transition.events)
+                    && !self.is_overridden(transition.source, event)
+            }
         };
         is_triggered
             && transition.joins.iter().all(|state| self.configuration.contains(state))
             && transition.guard.is_none_or(|guard| self.holds(guard))
+    }
+
+    /// Whether an active state inside `source` defers the event, where that wins.
+    fn is_overridden(&self, source: usize, event: &Event) -> bool {
+        self.model.defers_as_in_uml
+            && self.configuration.iter().any(|state| {
+                self.model.is_descendant(*state, source)
+                    && self.hears(*state, event, &self.model.states[*state].defers)
+            })
     }
 
     fn hears(&self, state: usize, (name, audience): &Event, descriptors: &[String]) -> bool {
@@ -321,6 +340,7 @@ impl<'m> Reference<'m> {
         for id in self.order.sorted(|state| entry.states.contains(state)) {
             let state = &model.states[id];
             self.configuration.insert(id);
+            self.has_entered_a_state = true;
             self.note(format!("enter s{id}"));
             self.execute(&state.on_entry);
             if entry.by_default.contains(&id) {
