@@ -72,10 +72,11 @@ impl Stall {
         data: &mut DataModel,
     ) {
         self.errors += 1;
-        let most = if self.variables.is_some() { MOST_IF_CHANGING } else { MOST_IF_UNKNOWN };
-        if self.errors < self.next_check {
+        // A limit of microsteps that has been set this low ends the loop soon enough, and is named.
+        if self.errors < self.next_check || chart.limits.microsteps <= MOST_IF_UNKNOWN {
             return;
         }
+        let most = if self.variables.is_some() { MOST_IF_CHANGING } else { MOST_IF_UNKNOWN };
         let is_looping = std::mem::take(&mut self.has_failed_again)
             && self.errors > FIRST_CHECK
             && waiting.iter().all(is_failure);
