@@ -12,6 +12,8 @@ pub const FORBIDDEN_FILE: Code = Code::new("forbidden-file");
 pub const ENCODING: Code = Code::new("encoding");
 /// The text is not well-formed XML.
 pub const MALFORMED_XML: Code = Code::new("malformed-xml");
+/// The document uses a feature of XML that is not honoured.
+pub const UNSUPPORTED_XML: Code = Code::new("unsupported-xml");
 /// A word is not one of the few that are allowed in its place.
 pub const UNKNOWN_VALUE: Code = Code::new("unknown-value");
 /// A limit of size, depth, number or time was passed.

@@ -2,11 +2,35 @@
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::comments::{WithoutComments, without_xml_comments};
+
 pub(crate) const BYTE_ORDER_MARK: &str = "\u{feff}";
+
+/// How a file's bytes become text. The default detects the encoding, and knows the comments of XML.
+#[derive(Clone, Copy, Debug)]
+pub enum Decoding {
+    /// By what the file says of its encoding. Bytes that are not valid in it may stand in comments.
+    Detect(WithoutComments),
+    /// By this encoding, unless the file has a byte-order mark.
+    Given(&'static Encoding),
+}
+
+impl Decoding {
+    /// Decoding by the encoding that has this name; `None` if none has.
+    pub fn named(name: &str) -> Option<Self> {
+        Encoding::for_label_no_replacement(name.as_bytes()).map(Self::Given)
+    }
+}
+
+impl Default for Decoding {
+    fn default() -> Self {
+        Self::Detect(without_xml_comments)
+    }
+}
 
 pub(crate) struct Decoded {
     pub(crate) text: String,
-    /// The offset in `text` at which the encoding had to be guessed.
+    /// The offset in `text` at which the encoding had to be guessed, or of a `�` in a comment.
     pub(crate) guessed_at: Option<usize>,
     /// `None` if `text` is the file's bytes.
     pub(crate) original: Option<Original>,
@@ -62,16 +86,20 @@ impl Original {
 
 /// Goes by a byte-order mark, then the zero bytes of UTF-16, then an XML declaration. Without
 /// any of them the text is UTF-8, or, if it cannot be, Windows-1252, which includes Latin-1.
-pub(crate) fn decode(bytes: Vec<u8>) -> Result<Decoded, Undecodable> {
-    let (encoding, mark) =
-        detect(&bytes).map_err(|reason| Undecodable { text: String::new(), reason })?;
+pub(crate) fn decode(bytes: Vec<u8>, decoding: Decoding) -> Result<Decoded, Undecodable> {
+    let (encoding, mark) = match decoding {
+        Decoding::Given(encoding) => Encoding::for_bom(&bytes).unwrap_or((encoding, 0)),
+        Decoding::Detect(_) => {
+            detect(&bytes).map_err(|reason| Undecodable { text: String::new(), reason })?
+        }
+    };
     if encoding != UTF_8 || mark > 0 {
-        return convert(Original { bytes, encoding, mark });
+        return convert(Original { bytes, encoding, mark }, decoding);
     }
     // Nearly every file is plain UTF-8, and need not be copied.
     match String::from_utf8(bytes) {
         Ok(text) => Ok(Decoded { text, guessed_at: None, original: None }),
-        Err(error) => convert(Original { bytes: error.into_bytes(), encoding, mark }),
+        Err(error) => convert(Original { bytes: error.into_bytes(), encoding, mark }, decoding),
     }
 }
 
@@ -95,7 +123,7 @@ fn detect(bytes: &[u8]) -> Result<(&'static Encoding, usize), String> {
     }
 }
 
-fn convert(original: Original) -> Result<Decoded, Undecodable> {
+fn convert(original: Original, decoding: Decoding) -> Result<Decoded, Undecodable> {
     let body = &original.bytes[original.mark..];
     let mut decoder = original.encoding.new_decoder_without_bom_handling();
     let room = decoder.max_utf8_buffer_length_without_replacement(body.len());
@@ -103,6 +131,14 @@ fn convert(original: Original) -> Result<Decoded, Undecodable> {
     let (result, _) = decoder.decode_to_string_without_replacement(body, &mut text, true);
     if result == DecoderResult::InputEmpty {
         return Ok(Decoded { text, guessed_at: None, original: Some(original) });
+    }
+    let reason = format!("the bytes here are not valid {}", original.encoding.name());
+    let Decoding::Detect(without_comments) = decoding else {
+        return Err(Undecodable { text, reason });
+    };
+    let lossy = original.encoding.decode_without_bom_handling(body).0.into_owned();
+    if !without_comments(&lossy.replace('\r', "\n")).contains(char::REPLACEMENT_CHARACTER) {
+        return Ok(Decoded { guessed_at: Some(text.len()), text: lossy, original: Some(original) });
     }
     // Good multi-byte characters beside bad ones mean a damaged file, not another encoding.
     let has_utf8 = body.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
@@ -113,7 +149,6 @@ fn convert(original: Original) -> Result<Decoded, Undecodable> {
             original: Some(Original { encoding: WINDOWS_1252, ..original }),
         });
     }
-    let reason = format!("the bytes here are not valid {}", original.encoding.name());
     Err(Undecodable { text, reason })
 }
 

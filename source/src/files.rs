@@ -4,10 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
+use crate::encoding::Decoding;
 use crate::file_system::{Disk, FileSystem};
+use crate::reference::{local_path, why_not_here};
+use crate::span::Span;
 use crate::text::Source;
 use crate::words::size_in_words;
-use crate::{code, decode, xml};
+use crate::xml::{Attribute, Element};
+use crate::{code, decode};
 
 /// Where a loader's files come from. The default is the disk, and no further folders.
 #[derive(Clone, Debug)]
@@ -80,17 +84,16 @@ impl Files {
         )))
     }
 
-    /// Counts an XML document, with what its entities add. Call this before parsing it.
+    /// Counts the text of an XML document. Parsing it counts what its DOCTYPE adds.
     ///
     /// # Errors
     ///
     /// If the model is now past the size limit.
     pub fn charge_document(&mut self, source: &Source) -> Result<(), Diagnostic> {
-        let size = source.text().len().saturating_add(xml::expansion(source.text()));
-        self.charge(size).map_err(|error| error.at(source, 0..0))
+        self.charge(source.text().len()).map_err(|error| error.at(source, 0..0))
     }
 
-    /// Whether the model is past the size limit, or larger than a [`Span`](crate::Span) can address.
+    /// Whether the model is past the size limit, or larger than a [`Span`] can address.
     pub fn is_over_size(&self) -> bool {
         self.size > self.size_limit.min(u32::MAX as usize)
     }
@@ -106,8 +109,22 @@ impl Files {
     ///
     /// As for [`locate`](Self::locate), or if the file is too large or cannot be decoded.
     pub fn read(&self, from: Option<&Path>, reference: &str) -> Result<(PathBuf, Source), Refusal> {
+        self.read_with(from, reference, Decoding::default())
+    }
+
+    /// [Reads](Self::read) a file, and decodes it in the way that `decoding` says.
+    ///
+    /// # Errors
+    ///
+    /// As for [`locate`](Self::locate), or if the file is too large or cannot be decoded.
+    pub fn read_with(
+        &self,
+        from: Option<&Path>,
+        reference: &str,
+        decoding: Decoding,
+    ) -> Result<(PathBuf, Source), Refusal> {
         let path = self.locate(from, reference)?;
-        match self.read_located(&path) {
+        match decode::read_with(&*self.file_system, &path, self.size_limit, decoding) {
             Ok(source) => Ok((path, source)),
             Err(error) => Err(Refusal::Forbidden(error.quoted())),
         }
@@ -128,20 +145,21 @@ impl Files {
     ///
     /// If there is no such file, or the model may not read it.
     pub fn locate(&self, from: Option<&Path>, reference: &str) -> Result<PathBuf, Refusal> {
-        let local = reference.strip_prefix("file://").or_else(|| reference.strip_prefix("file:"));
-        if local.is_none() && reference.contains("://") {
+        let Some(local) = local_path(reference) else {
             let message = format!("`{reference}` is not a file, and a chart has no network access");
             return Err(Refusal::Forbidden(code::FORBIDDEN_FILE.error(message)));
-        }
-        let local = local.unwrap_or(reference);
+        };
         let folder = from.and_then(Path::parent).unwrap_or(Path::new(""));
         let mut path = folder.join(local);
         let mut real = self.file_system.canonicalize(&path);
         if real.is_err() {
             // The reference may be a URL, or have been written on Windows.
-            let decoded = percent_encoding::percent_decode_str(local).decode_utf8_lossy();
-            path = folder.join(decoded.replace('\\', "/"));
+            path = folder.join(unescaped(local));
             real = self.file_system.canonicalize(&path);
+        }
+        if let (Err(_), Some(reason)) = (&real, why_not_here(reference)) {
+            let message = format!("cannot read `{reference}`: {reason}");
+            return Err(Refusal::Missing(code::UNREADABLE_FILE.error(message)));
         }
         let missing = |reason: &dyn std::fmt::Display| {
             let message = format!("cannot read `{}`: {reason}", path.display());
@@ -158,4 +176,52 @@ impl Files {
         }
         Ok(path)
     }
+
+    /// What a reference on `element`, which is in `file`, is relative to: that file, or the place that
+    /// `xml:base` on the element and around it names. `reference` is `None` if it is computed.
+    ///
+    /// # Errors
+    ///
+    /// With a warning and its span, if `xml:base` is to be ignored in favour of `file`.
+    pub fn base(
+        &self,
+        file: Option<&Path>,
+        element: Element<'_, '_>,
+        reference: Option<&str>,
+    ) -> Result<Option<PathBuf>, (Span, Diagnostic)> {
+        let around = std::iter::successors(Some(element), |inner| inner.parent());
+        let given: Vec<Attribute<'_>> =
+            around.filter_map(|outer| outer.xml_attribute("base")).collect();
+        let Some(innermost) = given.first() else { return Ok(file.map(Path::to_owned)) };
+        let ignored = |span: Span, reason: String| {
+            Err((
+                span,
+                code::UNSUPPORTED_XML.warning(format!("{reason}, so `xml:base` is ignored")),
+            ))
+        };
+        let mut base = file.map(Path::to_owned).unwrap_or_default();
+        for Attribute { value, span } in given.iter().rev() {
+            let Some(local) = local_path(value).map(unescaped) else {
+                return ignored(*span, format!("`{value}` is not a file"));
+            };
+            base = base.parent().unwrap_or(Path::new("")).join(&local);
+            // A base is a file, of which only the folder counts.
+            if matches!(local.rsplit('/').next(), Some("" | "." | "..")) {
+                base.push("_");
+            }
+        }
+        if let Some(reference) = reference
+            && self.locate(Some(&base), reference).is_err()
+            && self.locate(file, reference).is_ok()
+        {
+            let reason = format!("`{reference}` can be read only from this file's own folder");
+            return ignored(innermost.span, reason);
+        }
+        Ok(Some(base))
+    }
+}
+
+/// A path with the escapes of a URL replaced, and with slashes for the backslashes of Windows.
+fn unescaped(path: &str) -> String {
+    percent_encoding::percent_decode_str(path).decode_utf8_lossy().replace('\\', "/")
 }

@@ -18,11 +18,13 @@
 
 mod choice;
 pub mod code;
+mod comments;
 mod decode;
 mod diagnostic;
 mod encoding;
 mod file_system;
 mod files;
+mod reference;
 mod render;
 mod report;
 mod span;
@@ -31,8 +33,10 @@ mod words;
 pub mod xml;
 
 pub use choice::choose;
-pub use decode::read;
+pub use comments::{WithoutComments, without_ecmascript_comments};
+pub use decode::{decode_with, read, read_with};
 pub use diagnostic::{Code, Diagnostic, LoadError, Severity, at_place_of, summary, with_context};
+pub use encoding::Decoding;
 pub use file_system::{Disk, FileSystem, Unsaved};
 pub use files::{Access, Files, Refusal};
 pub use render::coloured;

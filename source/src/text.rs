@@ -12,7 +12,7 @@ pub struct Source {
     name: String,
     text: String,
     first_line: usize,
-    /// The offset at which the encoding had to be guessed.
+    /// The offset at which the encoding had to be guessed, or of a `�` in a comment.
     pub(crate) guessed_at: Option<usize>,
     original: Option<Original>,
     /// Found when the first place is asked for, which in a file without faults is never.
@@ -47,7 +47,8 @@ impl Source {
 
     pub(crate) fn normalised(name: String, decoded: Decoded) -> Self {
         let Decoded { mut text, guessed_at, mut original } = decoded;
-        let guessed_at = guessed_at.map(|at| at - text[..at].matches("\r\n").count());
+        let mark = if text.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+        let guessed_at = guessed_at.map(|at| at - mark - text[..at].matches("\r\n").count());
         if text.starts_with(BYTE_ORDER_MARK) || text.contains('\r') {
             original.get_or_insert_with(|| Original::utf8(&text));
             let body = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&text);

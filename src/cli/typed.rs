@@ -5,8 +5,9 @@ use std::thread;
 
 use crossbeam_channel::Sender;
 use harelay_source::code::UNREADABLE_FILE;
-use harelay_source::starting_at_line;
+use harelay_source::{decode_with, starting_at_line};
 
+use crate::script::parse::DECODING;
 use crate::{Diagnostic, Source};
 
 const NAME: &str = "<stdin>";
@@ -51,7 +52,7 @@ fn read(input: &mut impl BufRead, size_limit: usize, sender: &Sender<Typed>) -> 
                 "line {number} is past the size limit of {size_limit} bytes"
             )));
         }
-        let typed = match Source::decode(NAME, &*bytes) {
+        let typed = match decode_with(NAME.to_owned(), bytes.clone(), DECODING) {
             Ok(source) => Typed::Text(starting_at_line(source, number)),
             Err(error) => Typed::Unreadable(error),
         };

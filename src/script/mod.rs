@@ -108,7 +108,10 @@ impl Script {
     }
 
     pub(crate) fn read(path: &Path, size_limit: usize) -> Result<Self, LoadError> {
-        Self::new(path.to_owned(), harelay_source::read(&Disk, path, size_limit)?)
+        Self::new(
+            path.to_owned(),
+            harelay_source::read_with(&Disk, path, size_limit, parse::DECODING)?,
+        )
     }
 
     /// Restores the script's snapshot, if it has one, and checks all its lines against the run.

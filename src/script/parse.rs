@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use harelay_source::Decoding;
 use harelay_statecharts::tools::set_override;
 use serde_json::Value;
 
@@ -27,6 +28,10 @@ struct Words<'s> {
     source: &'s Source,
     text: &'s str,
 }
+
+/// How a script's bytes become text. Its comments may be in any encoding.
+pub(crate) const DECODING: Decoding =
+    Decoding::Detect(|text| text.lines().map(without_comment).collect());
 
 /// Reads each line that is not blank.
 pub(crate) fn lines(

@@ -4,7 +4,7 @@
 
 use harelay_source::Code;
 pub(crate) use harelay_source::code::{
-    LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE, UNWRITABLE_FILE,
+    LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE, UNSUPPORTED_XML, UNWRITABLE_FILE,
 };
 
 /// The root element is not a `<system>` in a format that this version reads.

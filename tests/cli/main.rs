@@ -5,6 +5,7 @@ mod check;
 mod colour;
 mod compile;
 mod completions;
+mod encodings;
 mod harness;
 mod interruption;
 mod replay;

@@ -1,16 +1,20 @@
 //! An XML element that knows its place in a model's sources.
 
-use roxmltree::Node;
+use std::ops::Range;
 
+use roxmltree::{NS_XML_URI, Node};
+
+use super::origins::Origins;
 use crate::span::{SourceId, Sources, Span};
 
 /// An element of a parsed document.
 #[derive(Clone, Copy, Debug)]
 pub struct Element<'a, 'input> {
-    /// The parser's node.
+    /// The parser's node. Its ranges become spans through [`span_of`](Self::span_of).
     pub node: Node<'a, 'input>,
     /// The file that the element is in.
     pub source: SourceId,
+    pub(super) origins: &'a Origins,
 }
 
 /// An attribute's value, trimmed and not empty.
@@ -23,6 +27,23 @@ pub struct Attribute<'a> {
 }
 
 impl<'a, 'input> Element<'a, 'input> {
+    /// Another element of the same document.
+    #[inline]
+    pub fn at(self, node: Node<'a, 'input>) -> Self {
+        Self { node, ..self }
+    }
+
+    /// The element around this one.
+    pub fn parent(self) -> Option<Self> {
+        Some(self.at(self.node.parent_element()?))
+    }
+
+    /// The span in the file of a range that the parser gives.
+    #[inline]
+    pub fn span_of(self, range: Range<usize>) -> Span {
+        Span::new(self.source, self.origins.range(range))
+    }
+
     /// The name without its prefix.
     #[inline]
     pub fn name(self) -> &'input str {
@@ -39,13 +60,13 @@ impl<'a, 'input> Element<'a, 'input> {
     #[inline]
     pub fn span(self) -> Span {
         let start = self.node.range().start + 1;
-        Span::new(self.source, start..start + self.written_name().len())
+        self.span_of(start..start + self.written_name().len())
     }
 
     /// The span of the whole element, from its start tag to its end tag.
     #[inline]
     pub fn extent(self) -> Span {
-        Span::new(self.source, self.node.range())
+        self.span_of(self.node.range())
     }
 
     /// The namespace; `None` also for `xmlns=""`.
@@ -63,6 +84,18 @@ impl<'a, 'input> Element<'a, 'input> {
     #[inline]
     pub fn attribute(self, name: &str) -> Option<Attribute<'a>> {
         self.attribute_in(None, name)
+    }
+
+    /// An attribute with the prefix `xml`, such as `xml:base`. A blank one counts as absent.
+    pub fn xml_attribute(self, name: &str) -> Option<Attribute<'a>> {
+        self.attribute_in(Some(NS_XML_URI), name)
+    }
+
+    /// Whether the element is in the namespace of XInclude.
+    #[inline]
+    pub fn is_of_xinclude(self) -> bool {
+        let spaces = ["http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude"];
+        self.namespace().is_some_and(|space| spaces.contains(&space))
     }
 
     /// An attribute of a namespace. A blank one counts as absent.
@@ -88,18 +121,13 @@ impl<'a, 'input> Element<'a, 'input> {
         if value.is_empty() {
             return None;
         }
-        Some(Attribute { value, span: Span::new(self.source, found.range_value()) })
+        Some(Attribute { value, span: self.span_of(found.range_value()) })
     }
 
     /// The elements directly inside this one.
     #[inline]
     pub fn children(self) -> impl Iterator<Item = Self> {
-        self.node.children().filter(Node::is_element).map(move |node| Self { node, ..self })
-    }
-
-    /// The text directly inside the element, without comments.
-    pub fn text(self) -> String {
-        self.node.children().filter(Node::is_text).filter_map(|node| node.text()).collect()
+        self.node.children().filter(Node::is_element).map(move |node| self.at(node))
     }
 
     /// The first text directly inside the element that is not blank.

@@ -1,9 +1,8 @@
 //! Values outside an interpreter: JSON, or XML that is kept as text.
 
-use std::fmt::Write;
 use std::sync::Arc;
 
-use harelay_source::xml::{Context, escape, qualified_name};
+use harelay_source::xml::qualified_name;
 use roxmltree::{Document, Node};
 use serde_json::{Value, json};
 
@@ -26,31 +25,6 @@ impl Data {
     /// An XML document.
     pub fn xml(text: String) -> Arc<Self> {
         Arc::new(Self { value: text.into(), is_xml: true })
-    }
-
-    /// An element as a document of its own, with the namespaces that it inherits declared.
-    pub(crate) fn element(root: Node<'_, '_>) -> Arc<Self> {
-        let mut text = String::new();
-        let mut open: Vec<Node<'_, '_>> = Vec::new();
-        for node in root.descendants() {
-            while let Some(closed) = open.pop_if(|element| Some(*element) != node.parent()) {
-                _ = write!(text, "</{}>", qualified_name(closed));
-            }
-            if node.is_element() {
-                _ = write!(text, "<{}", qualified_name(node));
-                for (name, value) in attributes(node, open.last().copied()) {
-                    _ = write!(text, " {name}=\"{}\"", escape(value, Context::Attribute));
-                }
-                text.push('>');
-                open.push(node);
-            } else if node.is_text() {
-                text.push_str(&escape(node.text().unwrap_or_default(), Context::Content));
-            }
-        }
-        while let Some(closed) = open.pop() {
-            _ = write!(text, "</{}>", qualified_name(closed));
-        }
-        Self::xml(text)
     }
 }
 
@@ -81,7 +55,10 @@ pub fn xml_nodes(text: &str) -> Result<Value, String> {
 }
 
 /// An element's attributes, after the declarations of the namespaces that `parent` lacks.
-fn attributes<'a>(element: Node<'a, '_>, parent: Option<Node<'a, '_>>) -> Vec<(String, &'a str)> {
+pub(crate) fn attributes<'a>(
+    element: Node<'a, '_>,
+    parent: Option<Node<'a, '_>>,
+) -> Vec<(String, &'a str)> {
     let mut all: Vec<(String, &str)> = Vec::new();
     for space in element.namespaces() {
         if parent.and_then(|parent| parent.lookup_namespace_uri(space.name())) != Some(space.uri())

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use harelay_source::xml::{Attribute, Document, Element};
-use harelay_source::{Diagnostic, Source, Span};
+use harelay_source::{Diagnostic, Source};
 
 use super::Reader;
 use super::parameters::Scope;
@@ -42,15 +42,23 @@ impl Reader<'_> {
     pub(super) fn locate(
         &mut self,
         from: &SystemFile,
+        element: Element<'_, '_>,
         src: Attribute<'_>,
         scope: Scope<'_>,
     ) -> Result<Located, Diagnostic> {
         let reference = self.substitute(src, scope)?;
-        let key = (from.path.clone(), reference.as_str().to_owned());
+        let base = match self.files.base(from.path.as_deref(), element, Some(reference.as_str())) {
+            Ok(base) => base,
+            Err((span, warning)) => {
+                self.report(span, warning);
+                from.path.clone()
+            }
+        };
+        let key = (base, reference.as_str().to_owned());
         if let Some(known) = self.located.get(&key) {
             return Ok(known.clone());
         }
-        let path = self.files.locate(from.path.as_deref(), reference.as_str());
+        let path = self.files.locate(key.0.as_deref(), reference.as_str());
         let path = path.map_err(|refusal| self.at(src.span, refusal.into()))?;
         let real = self.files.real_path(&path).unwrap_or_else(|| path.clone());
         Ok(self.located.entry(key).or_insert(Located { path, real }).clone())
@@ -60,10 +68,11 @@ impl Reader<'_> {
     pub(super) fn include(
         &mut self,
         from: &SystemFile,
+        element: Element<'_, '_>,
         src: Attribute<'_>,
         scope: Scope<'_>,
     ) -> Result<Rc<SystemFile>, Diagnostic> {
-        let Located { path, real } = self.locate(from, src, scope)?;
+        let Located { path, real } = self.locate(from, element, src, scope)?;
         if let Some(known) = self.included.get(&real) {
             return Ok(Rc::clone(known));
         }
@@ -80,9 +89,9 @@ impl Reader<'_> {
         self.files.charge_document(&source)?;
         let source = Arc::new(source);
         let id = self.builder.plan.sources.add(Arc::clone(&source));
-        let document = Document::parse(&source, id, &[])?;
-        if let Some(warning) = source.warning() {
-            self.findings.add(warning);
+        let document = Document::parse(&source, id, &[], &mut self.files)?;
+        for warning in document.warnings() {
+            self.findings.add(warning.clone());
         }
 
         let root = document.root();
@@ -116,11 +125,19 @@ impl Reader<'_> {
         self.report(root.span(), diagnostic);
     }
 
-    /// Warns of text in an element, and in those inside it.
+    /// Warns of text and of includes in an element, and in those inside it.
     fn check_text(&mut self, element: Element<'_, '_>, level: usize) {
         if let Some(text) = element.first_text() {
             let message = format!("text inside `<{}>` is ignored", element.name());
-            self.report(Span::new(element.source, text.range()), code::MISPLACED.warning(message));
+            self.report(element.span_of(text.range()), code::MISPLACED.warning(message));
+        }
+        for include in element.children().filter(|child| child.is_of_xinclude()) {
+            let warning = code::UNSUPPORTED_XML
+                .warning("a system does not read XInclude, so this is ignored");
+            self.report(
+                include.span(),
+                warning.with_hint("use `<component src>` for a part in another file"),
+            );
         }
         if level < LEVELS {
             for child in children(element) {

@@ -47,7 +47,8 @@ impl Reader<'_> {
         scope: Scope<'_>,
     ) -> Result<(), Diagnostic> {
         self.check_attributes(element, &["name", "count", "src"]);
-        let Located { path, real } = self.locate(file, self.required(element, "src")?, scope)?;
+        let Located { path, real } =
+            self.locate(file, element, self.required(element, "src")?, scope)?;
         if !self.charts.contains_key(&real) {
             let loaded = self.load_chart(&path);
             self.charts.insert(real.clone(), loaded);

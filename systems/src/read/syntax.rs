@@ -1,8 +1,7 @@
 //! Which elements belong to a system file, and the rules that hold for all of them.
 
 use harelay_source::Diagnostic;
-use harelay_source::xml::{Attribute, Element};
-use quick_xml::events::Event;
+use harelay_source::xml::{Attribute, Element, root_name};
 
 use super::Reader;
 use crate::{code, settings};
@@ -15,16 +14,7 @@ pub(super) const STRUCTURE: [&str; 6] =
 
 /// Whether the root element is `<system>`. The text is read no further than that element.
 pub(crate) fn is_system(text: &str) -> bool {
-    let mut reader = quick_xml::Reader::from_str(text);
-    loop {
-        match reader.read_event() {
-            Ok(Event::Start(root) | Event::Empty(root)) => {
-                return root.local_name().as_ref() == b"system";
-            }
-            Ok(Event::Eof) | Err(_) => return false,
-            Ok(_) => {}
-        }
-    }
+    root_name(text) == Some("system")
 }
 
 /// The elements directly inside `parent`, but for those of other programs' namespaces. An element

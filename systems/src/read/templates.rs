@@ -41,7 +41,7 @@ impl Reader<'_> {
     ) -> Result<(), Diagnostic> {
         let src = element.attribute("src");
         let file = match src {
-            Some(src) => self.include(file, src, scope)?,
+            Some(src) => self.include(file, element, src, scope)?,
             None => Rc::clone(file),
         };
         let owner = match (element.attribute("type"), src) {

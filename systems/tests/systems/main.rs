@@ -9,3 +9,4 @@ mod refusals;
 mod signals;
 mod structure;
 mod traces;
+mod xml;

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use harelay_source::Span;
 use harelay_source::xml::{Attribute, Element};
+use harelay_source::{Decoding, Span, without_ecmascript_comments};
 use smol_str::SmolStr;
 
 use super::Reader;
@@ -137,14 +137,19 @@ impl Reader<'_> {
     }
 
     pub(super) fn script(&mut self, element: Element<'_, '_>, role: Role) -> Option<Action> {
-        let mut text = self.script_text(element);
-        let mut body = element.first_text().map(|node| Span::new(element.source, node.range()));
+        let mut text = String::new();
+        self.add_script(element, &mut text);
+        let mut body = element.first_text().map(|node| element.span_of(node.range()));
+        // With an included file in it, the script's lines are not those of the chart's file.
+        if element.children().any(ScxmlElement::is_include) {
+            body = None;
+        }
         if let Some(src) = element.attribute("src") {
             if !text.trim().is_empty() {
                 let message = "`<script>` cannot have both `src` and content";
                 self.report.error(src.span, code::CONFLICT, message);
             }
-            let file = self.file(src);
+            let file = self.file(element, src, Decoding::Detect(without_ecmascript_comments));
             let source = self.report.ok(src.span, file)?;
             text = source.text().to_owned();
             body = Some(Span::new(self.report.sources.add(Arc::new(source)), 0..0));
@@ -157,27 +162,6 @@ impl Reader<'_> {
         self.draft.expressions[id.index()].body =
             body.map(|body| self.report.sources.line_below(body, blank_lines));
         Some(Action::Script(id))
-    }
-
-    /// The text of a `<script>`, followed by that of the files which it includes.
-    fn script_text(&mut self, element: Element<'_, '_>) -> String {
-        let mut text = element.text();
-        for child in element.children().filter(|child| !child.belongs_to_an_editor()) {
-            match child.attribute("href") {
-                Some(href) if child.is_include() => {
-                    let file = self.file(href);
-                    if let Some(included) = self.report.ok(child.span(), file) {
-                        text = format!("{text}\n{}", included.text());
-                    }
-                }
-                _ => self.report.error(
-                    child.span(),
-                    code::MISPLACED,
-                    "`<script>` can only hold text",
-                ),
-            }
-        }
-        text
     }
 
     fn send(&mut self, element: Element<'_, '_>) -> Action {

@@ -1,10 +1,10 @@
 //! Walking a document's elements, with included files in their places.
 
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use harelay_source::xml::{self, Attribute, Element, PrefixHint};
-use harelay_source::{Diagnostic, Refusal, Source, Span};
+use harelay_source::xml::{Attribute, Document, Element, PrefixHint};
+use harelay_source::{Decoding, Diagnostic, Refusal, Source};
 
 use super::vocabulary::ScxmlElement;
 use super::{Reader, with_stack};
@@ -21,10 +21,33 @@ const EXTENSION_PREFIX: PrefixHint<'_> =
 /// Reads one element. An included file's elements live shorter than those of the file that includes it.
 type Visitor<'v, 'r> = dyn FnMut(&mut Reader<'r>, Element<'_, '_>) + 'v;
 
+/// What an `<xi:include>` asks for.
+pub(super) struct Inclusion<'a> {
+    pub(super) href: Attribute<'a>,
+    /// The id of the element to take, in place of the root.
+    pub(super) pointer: Option<Attribute<'a>>,
+    pub(super) is_text: bool,
+    /// What `encoding` says of a text.
+    pub(super) decoding: Option<Decoding>,
+    /// Why the file cannot be read, if it is not there.
+    pub(super) missing: Option<Diagnostic>,
+}
+
 impl<'r> Reader<'r> {
-    /// The file that the references which are read now are relative to.
-    pub(super) fn base(&self) -> Option<&Path> {
-        self.open.last().map(|file| &**file)
+    /// The file that a reference on `element` is relative to. `reference` is `None` if it is computed.
+    pub(super) fn base(
+        &mut self,
+        element: Element<'_, '_>,
+        reference: Option<&str>,
+    ) -> Option<PathBuf> {
+        let file = self.open.last().map(|file| &**file);
+        match self.files.base(file, element, reference) {
+            Ok(base) => base,
+            Err((span, warning)) => {
+                self.report.add(span, warning);
+                file.map(PathBuf::from)
+            }
+        }
     }
 
     /// Parses a source, and calls `read` with its root element; `None` if it cannot be parsed.
@@ -35,42 +58,50 @@ impl<'r> Reader<'r> {
     ) -> Option<T> {
         let source = Arc::new(source);
         let id = self.report.sources.add(Arc::clone(&source));
-        if let Some(warning) = source.warning() {
-            self.report.add_placed(warning);
-        }
         let charged = self.files.charge_document(&source);
-        let parse = |()| xml::parse(&source, id, &[EXTENSION_PREFIX], |root| read(self, root));
-        match charged.and_then(parse) {
-            Ok(read) => Some(read),
+        match charged.and_then(|()| Document::parse(&source, id, &[EXTENSION_PREFIX], self.files)) {
+            Ok(document) => {
+                for warning in document.warnings() {
+                    self.report.add_placed(warning.clone());
+                }
+                Some(read(self, document.root()))
+            }
             Err(error) => {
+                if let Some(warning) = source.warning() {
+                    self.report.add_placed(warning);
+                }
                 self.report.add_placed(error);
                 None
             }
         }
     }
 
-    /// Calls `read` with the root element of the file that `reference` names, or with the element
-    /// whose id is after its `#`, or else is `fragment`.
+    /// Calls `read` with the root element of the file that an attribute of `element` names, or with the
+    /// element whose id is after its `#`, or else is `pointer`.
     pub(super) fn with_included(
         &mut self,
+        element: Element<'_, '_>,
         Attribute { value, span }: Attribute<'_>,
-        fragment: Option<&str>,
+        pointer: Option<Attribute<'_>>,
         read: &mut Visitor<'_, 'r>,
     ) {
         let (file, fragment) = match value.split_once('#') {
             Some((file, id)) => (file, Some(id)),
-            None => (value, fragment),
+            None => (value, pointer.map(|pointer| pointer.value)),
         };
         // The size limit has had its error already.
         if self.files.is_over_size() {
             return;
         }
-        let opened = self.open_included(file);
+        let opened = self.open_included(element, file);
         let Some(source) = self.report.ok(span, opened) else { return };
         self.with_document(source, |reader, root| {
-            let mut nodes = root.node.descendants();
-            match nodes.find(|node| fragment.is_none() || node.attribute("id") == fragment) {
-                Some(node) => with_stack(|| read(reader, Element { node, ..root })),
+            let has_id = |element: &Element<'_, '_>| {
+                let ids = [element.attribute("id"), element.xml_attribute("id")];
+                fragment.is_none() || ids.into_iter().flatten().any(|id| Some(id.value) == fragment)
+            };
+            match root.node.descendants().map(|node| root.at(node)).find(has_id) {
+                Some(found) => with_stack(|| read(reader, found)),
                 None => {
                     let id = fragment.unwrap_or_default();
                     let message = format!("`{file}` has no element with the id `{id}`");
@@ -82,9 +113,14 @@ impl<'r> Reader<'r> {
     }
 
     /// Reads a file that is to be included, and adds it to those that are open.
-    fn open_included(&mut self, reference: &str) -> Result<Source, Diagnostic> {
+    fn open_included(
+        &mut self,
+        element: Element<'_, '_>,
+        reference: &str,
+    ) -> Result<Source, Diagnostic> {
         self.files.charge(INCLUDE_COST)?;
-        let (path, source) = self.files.read(self.base(), reference)?;
+        let base = self.base(element, Some(reference));
+        let (path, source) = self.files.read(base.as_deref(), reference)?;
         let real = self.files.real_path(&path);
         if self.open.iter().any(|open| self.files.real_path(open) == real) {
             let chain: Vec<String> =
@@ -106,7 +142,7 @@ impl<'r> Reader<'r> {
             let text = stray.text().unwrap_or_default();
             let start = stray.range().start + text.len() - text.trim_start().len();
             let message = format!("text inside `<{}>` is ignored", parent.name());
-            let span = Span::new(parent.source, start..stray.range().end);
+            let span = parent.span_of(start..stray.range().end);
             self.report.warning(span, code::MISPLACED, message);
         }
         for child in parent.children() {
@@ -117,6 +153,10 @@ impl<'r> Reader<'r> {
     fn visit(&mut self, element: Element<'_, '_>, read: &mut Visitor<'_, 'r>) {
         if element.is_include() {
             self.include(element, read);
+        } else if element.is_of_xinclude() {
+            let message =
+                format!("`<{}>` means nothing here, so it is ignored", element.written_name());
+            self.report.warning(element.span(), code::BAD_INCLUDE, message);
         } else if !element.belongs_to_an_editor() {
             if element.is_scxml() {
                 self.check_attributes(element);
@@ -125,31 +165,69 @@ impl<'r> Reader<'r> {
         }
     }
 
-    /// Reads an `<xi:include>`. An included `<scxml>` stands for its children.
+    /// Reads the attributes of an `<xi:include>`; `None` if they have an error.
+    pub(super) fn inclusion<'a>(&mut self, include: Element<'a, '_>) -> Option<Inclusion<'a>> {
+        let href = self.required(include, "href")?;
+        let is_text =
+            self.choice(include.attribute("parse"), "value", &[("xml", false), ("text", true)]);
+        let known: &[&str] = if is_text {
+            &["href", "parse", "encoding"]
+        } else {
+            &["href", "parse", "xpointer", "encoding"]
+        };
+        for (name, attribute) in include.attributes().filter(|(name, _)| !known.contains(name)) {
+            let warning =
+                code::UNSUPPORTED_XML.warning(format!("`{name}` is ignored on this include"));
+            self.report.unknown(attribute.span, warning, name, known.iter().copied());
+        }
+        let mut pointer = if is_text { None } else { include.attribute("xpointer") };
+        if let Some(Attribute { value, span }) = &mut pointer {
+            let id = value.strip_prefix("element(").and_then(|rest| rest.strip_suffix(')'));
+            *value = id.filter(|id| !id.contains('/')).unwrap_or(value);
+            if value.contains('(') {
+                self.report.error(
+                    *span,
+                    code::BAD_INCLUDE,
+                    "`xpointer` can only be the id of an element",
+                );
+                return None;
+            }
+        }
+        // An XML file says its own encoding.
+        let mut decoding: Option<Decoding> = None;
+        if is_text && let Some(Attribute { value, span }) = include.attribute("encoding") {
+            decoding = Decoding::named(value);
+            if decoding.is_none() {
+                self.report.warning(
+                    span,
+                    code::ENCODING,
+                    format!("the unknown encoding `{value}` is ignored"),
+                );
+            }
+        }
+        let file = if is_text { href.value } else { href.value.split('#').next()? };
+        let base = self.base(include, Some(file));
+        let missing = match self.files.locate(base.as_deref(), file) {
+            Err(Refusal::Missing(reason)) => Some(reason),
+            _ => None,
+        };
+        Some(Inclusion { href, pointer, is_text, decoding, missing })
+    }
+
+    /// Reads an `<xi:include>` among states or actions. An included `<scxml>` stands for its children.
     fn include(&mut self, include: Element<'_, '_>, read: &mut Visitor<'_, 'r>) {
-        let Some(href) = self.required(include, "href") else { return };
-        if let Some(parse) = include.attribute("parse")
-            && parse.value != "xml"
-        {
-            return self.report.error(
-                parse.span,
-                code::BAD_INCLUDE,
-                "only XML can be included here",
-            );
+        let Some(Inclusion { href, pointer, is_text, missing, .. }) = self.inclusion(include)
+        else {
+            return;
+        };
+        if is_text {
+            let span = include.attribute("parse").map_or(include.span(), |parse| parse.span);
+            return self.report.error(span, code::BAD_INCLUDE, "only XML can be included here");
         }
-        let pointer = include.attribute("xpointer");
-        if let Some(pointer) = pointer
-            && pointer.value.contains('(')
-        {
-            let message = "`xpointer` can only be the id of an element";
-            return self.report.error(pointer.span, code::BAD_INCLUDE, message);
+        if let (Some(_), Some(fallback)) = (missing, include.fallback()) {
+            return with_stack(|| self.each_child(fallback, read));
         }
-        if let Some(fallback) = include.children().find(|child| child.name() == "fallback")
-            && let Err(Refusal::Missing(_)) = self.files.locate(self.base(), href.value)
-        {
-            return self.each_child(fallback, read);
-        }
-        self.with_included(href, pointer.map(|pointer| pointer.value), &mut |reader, root| {
+        self.with_included(include, href, pointer, &mut |reader, root| {
             if root.name() != "scxml" {
                 return reader.visit(root, read);
             }

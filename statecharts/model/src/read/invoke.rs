@@ -1,8 +1,12 @@
 //! Reading `<invoke>`, and the chart inside it.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use harelay_source::Span;
 use harelay_source::xml::{Attribute, Element};
 
+use super::includes::Inclusion;
 use super::vocabulary::ScxmlElement;
 use super::{Reader, invoked_too_deeply, with_stack};
 use crate::address::is_scxml_type;
@@ -23,7 +27,8 @@ impl Reader<'_> {
     pub(super) fn invoke(&mut self, element: Element<'_, '_>, owner: StateId) {
         let kind = self.renamed(element, "type", "targettype");
         let invoke_type = self.invoke_type(kind);
-        let mut children: Vec<Child> = Vec::from_iter(self.invoked_source(element, invoke_type));
+        let base = self.invoke_base(element, invoke_type);
+        let mut children = Vec::from_iter(self.invoked_source(element, invoke_type, &base));
         let mut payload = self.namelist(element);
         let mut finalize: Option<Block> = None;
         self.each_child(element, &mut |reader, child| match child.scxml_name() {
@@ -43,7 +48,7 @@ impl Reader<'_> {
         let flags = [("false", false), ("true", true)];
         let invoke = Invoke {
             span: element.span(),
-            base: self.open.last().cloned(),
+            base,
             kind: self.text(element, kind, "type"),
             child: children.pop().unwrap_or(Child::Missing),
             id: id.map(|id| id.value.into()),
@@ -71,14 +76,27 @@ impl Reader<'_> {
         }
     }
 
+    /// The file that the invoked chart's file, or the references in its text, are relative to.
+    fn invoke_base(&mut self, element: Element<'_, '_>, invoke_type: Type) -> Option<Arc<Path>> {
+        if invoke_type != Type::Chart {
+            return None;
+        }
+        self.base(element, element.attribute("src").map(|src| src.value)).map(Arc::from)
+    }
+
     /// What `src` or `srcexpr` names.
-    fn invoked_source(&mut self, element: Element<'_, '_>, invoke_type: Type) -> Option<Child> {
+    fn invoked_source(
+        &mut self,
+        element: Element<'_, '_>,
+        invoke_type: Type,
+        base: &Option<Arc<Path>>,
+    ) -> Option<Child> {
         let src = element.attribute("src");
         let text = self.text(element, src, "src");
         match (invoke_type, src) {
             (Type::Service, _) => _ = self.required(element, "src"),
             (Type::Chart, Some(Attribute { value, span })) => {
-                let base = self.open.last().cloned();
+                let base = base.clone();
                 self.draft.invoked_files.push(InvokedFile { reference: value.into(), span, base });
             }
             _ => {}
@@ -90,22 +108,37 @@ impl Reader<'_> {
     }
 
     fn invoked_content(&mut self, content: Element<'_, '_>) -> Child {
-        let mut inside = content.children().filter(|child| !child.is_editor_info());
-        match (inside.next(), inside.next()) {
-            (Some(chart), None) if chart.name() == "scxml" => {
-                self.inline_chart(chart, chart.span())
-            }
-            (Some(include), None) if include.is_include() => {
-                let mut child = Child::Missing;
-                if let Some(href) = self.required(include, "href") {
-                    self.with_included(href, None, &mut |reader, chart| {
-                        child = reader.inline_chart(chart, href.span);
-                    });
-                }
-                child
-            }
-            _ => Child::Content(self.operand(content)),
+        match only_child(content).and_then(|only| self.written_chart(only)) {
+            Some(child) => child,
+            None => Child::Content(self.operand(content)),
         }
+    }
+
+    /// Reads the chart that `element` is or includes; `None` if it is no chart, or includes text.
+    fn written_chart(&mut self, element: Element<'_, '_>) -> Option<Child> {
+        if element.name() == "scxml" {
+            return Some(self.inline_chart(element, element.span()));
+        } else if !element.is_include() {
+            return None;
+        }
+        let Some(Inclusion { href, pointer, is_text, missing, .. }) = self.inclusion(element)
+        else {
+            return Some(Child::Missing);
+        };
+        if let (Some(_), Some(fallback)) = (&missing, element.fallback()) {
+            return with_stack(|| self.written_chart(only_child(fallback)?));
+        } else if is_text {
+            return None;
+        }
+        let mut child = Child::Missing;
+        self.with_included(element, href, pointer, &mut |reader, root| {
+            child = if root.is_include() {
+                reader.written_chart(root).unwrap_or(Child::Missing)
+            } else {
+                reader.inline_chart(root, href.span)
+            };
+        });
+        Some(child)
     }
 
     /// Reads a chart that the present one invokes. `span` is blamed if that is one level too many.
@@ -134,5 +167,14 @@ impl Reader<'_> {
             }
         }
         returns
+    }
+}
+
+/// The element inside `parent`, if there is just one besides those of Qt Creator.
+fn only_child<'a, 'input>(parent: Element<'a, 'input>) -> Option<Element<'a, 'input>> {
+    let mut inside = parent.children().filter(|child| !child.is_editor_info());
+    match (inside.next(), inside.next()) {
+        (only, None) => only,
+        _ => None,
     }
 }

@@ -3,8 +3,10 @@
 //! The reader goes on after an error, so that all of a file's errors are found at once.
 
 mod actions;
+mod content;
 mod includes;
 mod invoke;
+mod markup;
 mod states;
 mod values;
 mod vocabulary;

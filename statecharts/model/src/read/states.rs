@@ -33,7 +33,7 @@ impl Reader<'_> {
         self.initial_attribute(element, id);
         self.deferral(element, id);
         if let Some(src) = element.attribute("src") {
-            self.state_source(src, id, depth, self.draft.defaults.len() > defaults_before);
+            self.state_source(element, src, id, depth, self.draft.defaults.len() > defaults_before);
         }
         self.each_child(element, &mut |reader, child| {
             reader.state_child(child, element, id, depth)
@@ -50,8 +50,15 @@ impl Reader<'_> {
     }
 
     /// `<state src>` takes on the content of the named file's root element.
-    fn state_source(&mut self, src: Attribute<'_>, id: StateId, depth: usize, has_initial: bool) {
-        self.with_included(src, None, &mut |reader, root| {
+    fn state_source(
+        &mut self,
+        element: Element<'_, '_>,
+        src: Attribute<'_>,
+        id: StateId,
+        depth: usize,
+        has_initial: bool,
+    ) {
+        self.with_included(element, src, None, &mut |reader, root| {
             if !matches!(root.name(), "scxml" | "state" | "parallel") {
                 let message = format!("`<{}>` is not a state", root.name());
                 return reader.report.error(src.span, code::BAD_INCLUDE, message);
@@ -66,7 +73,7 @@ impl Reader<'_> {
             reader.deferral(root, id);
             if let Some(further) = root.attribute("src") {
                 let has_initial = has_initial || reader.draft.defaults.len() > defaults_before;
-                reader.state_source(further, id, depth, has_initial);
+                reader.state_source(root, further, id, depth, has_initial);
             }
             reader
                 .each_child(root, &mut |reader, child| reader.state_child(child, root, id, depth));

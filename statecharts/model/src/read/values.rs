@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use harelay_engine::Time;
-use harelay_source::xml::{self, Attribute, Element};
-use harelay_source::{Refusal, Source, Span};
-use roxmltree::{Document, ParsingOptions};
+use harelay_source::xml::{Attribute, Document, Element};
+use harelay_source::{Decoding, Refusal, Source, Span};
 
 use super::Reader;
+use super::markup::plain_markup;
 use super::vocabulary::ScxmlElement;
 use crate::chart::{Datum, Delay, Given, Operand, Param, Payload, Role, StateId, Text};
 use crate::code;
@@ -53,7 +53,7 @@ impl Reader<'_> {
         let id = self.renamed(element, "id", "name");
         let Some(id) = id.or_else(|| self.required(element, "id")) else { return };
         let value = match self.alternative(element, element.attribute("expr"), "expr", "src") {
-            Some(src) => self.file_operand(src),
+            Some(src) => self.file_operand(element, src),
             None => self.operand(element),
         };
         let datum = Datum { span: id.span, id: id.value.into(), value };
@@ -64,7 +64,7 @@ impl Reader<'_> {
     pub(super) fn operand(&mut self, element: Element<'_, '_>) -> Operand {
         let content = self.content(element);
         let Some(expr) = element.attribute("expr") else {
-            return content.map_or(Operand::Undefined, Operand::Constant);
+            return content.unwrap_or(Operand::Undefined);
         };
         if content.is_some() {
             let message = format!("`<{}>` cannot have both `expr` and content", element.name());
@@ -73,20 +73,8 @@ impl Reader<'_> {
         Operand::Expression(self.expression(expr, Role::Value))
     }
 
-    fn content(&mut self, element: Element<'_, '_>) -> Option<Arc<Data>> {
-        let text = element.text();
-        let mut markup = element.children().filter(|child| !child.is_editor_info());
-        match (markup.next(), markup.next()) {
-            (None, _) if text.trim().is_empty() => None,
-            (None, _) => Some(self.constant(&text, element.span())),
-            (Some(only), None) if text.trim().is_empty() => Some(Data::element(only.node)),
-            // Several elements are no document, so the element around them is its root.
-            _ => Some(Data::element(element.node)),
-        }
-    }
-
-    fn file_operand(&mut self, src: Attribute<'_>) -> Operand {
-        match self.file(src) {
+    fn file_operand(&mut self, element: Element<'_, '_>, src: Attribute<'_>) -> Operand {
+        match self.file(element, src, Decoding::default()) {
             Ok(source) => Operand::Constant(self.constant(source.text(), src.span)),
             Err(Refusal::Missing(error)) => {
                 self.report.warning(src.span, code::UNREADABLE_FILE, error.message());
@@ -100,9 +88,15 @@ impl Reader<'_> {
     }
 
     /// Reads a file of data or of script, unless the chart is past its size limit already.
-    pub(super) fn file(&mut self, src: Attribute<'_>) -> Result<Source, Refusal> {
+    pub(super) fn file(
+        &mut self,
+        element: Element<'_, '_>,
+        src: Attribute<'_>,
+        decoding: Decoding,
+    ) -> Result<Source, Refusal> {
         self.files.charge(0).map_err(Refusal::Forbidden)?;
-        let (_, source) = self.files.read(self.base(), src.value)?;
+        let base = self.base(element, Some(src.value));
+        let (_, source) = self.files.read_with(base.as_deref(), src.value, decoding)?;
         self.files.charge(source.text().len()).map_err(Refusal::Forbidden)?;
         if let Some(warning) = source.warning() {
             self.report.add_placed(warning);
@@ -164,7 +158,7 @@ impl Reader<'_> {
     }
 
     /// Text is JSON if it can be, else XML if it can be, else a string with its spaces normalised.
-    fn constant(&mut self, text: &str, span: Span) -> Arc<Data> {
+    pub(super) fn constant(&mut self, text: &str, span: Span) -> Arc<Data> {
         match text.parse() {
             Ok(value) => return Data::json(value),
             Err(error) if text.trim_start().starts_with(['{', '[']) => {
@@ -174,13 +168,40 @@ impl Reader<'_> {
             }
             Err(_) => {}
         }
-        let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
         if text.trim_start().starts_with('<')
-            && self.report.ok(span, self.files.charge(xml::expansion(text))).is_some()
-            && let Ok(document) = Document::parse_with_options(text.trim(), options)
+            && let Some(document) = self.xml_text(text, span)
         {
-            return Data::element(document.root_element());
+            return Data::xml(document);
         }
         Data::json(text.split_ascii_whitespace().collect::<Vec<&str>>().join(" ").into())
+    }
+
+    /// A text as an XML document without its DOCTYPE; `None` if it is not XML. Its faults are reported at `span`.
+    fn xml_text(&mut self, text: &str, span: Span) -> Option<String> {
+        let document =
+            match Document::parse(&Source::new("", text.trim()), span.source, &[], self.files) {
+                Ok(document) => document,
+                Err(error) => {
+                    let is_meant_as_xml =
+                        text.trim_start().starts_with("<?xml") || text.contains("<!DOCTYPE");
+                    if self.files.is_over_size() {
+                        self.report.add(span, error);
+                    } else if is_meant_as_xml {
+                        let message = format!("{}, so the value is a string", error.message());
+                        self.report.warning(span, code::DOUBTFUL_TEXT, message);
+                    }
+                    return None;
+                }
+            };
+        for warning in document.warnings() {
+            self.report.add(span, warning.clone());
+        }
+        let root = document.root();
+        if root.name() != "scxml" && root.node.descendants().any(|node| root.at(node).is_include())
+        {
+            let warning = code::UNSUPPORTED_XML.warning("the includes in this text are not read");
+            self.report.add(span, warning.with_hint("bring the file in with `<xi:include>`"));
+        }
+        Some(plain_markup(root))
     }
 }

@@ -1,6 +1,5 @@
 //! The names that SCXML knows, and what is said of any other.
 
-use harelay_source::Span;
 use harelay_source::xml::{Attribute, Element};
 
 use super::Reader;
@@ -68,8 +67,6 @@ const EDITOR_ELEMENTS: &[&str] = &[
     "annotation",
 ];
 const QT_NAMESPACE: &str = "http://www.qt.io/2015/02/scxml-ext";
-const XINCLUDE_NAMESPACES: [&str; 2] =
-    ["http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude"];
 
 /// What an XML element is to SCXML.
 pub(super) trait ScxmlElement<'a, 'input>: Copy {
@@ -80,6 +77,8 @@ pub(super) trait ScxmlElement<'a, 'input>: Copy {
     /// An attribute in Harelay's namespace.
     fn extension(self, name: &str) -> Option<Attribute<'a>>;
     fn is_include(self) -> bool;
+    /// The `<xi:fallback>` of an `<xi:include>`.
+    fn fallback(self) -> Option<Self>;
     /// Whether the element is one of Qt Creator's, which are not data even where any XML may stand.
     fn is_editor_info(self) -> bool;
     fn belongs_to_an_editor(self) -> bool;
@@ -103,8 +102,11 @@ impl<'a, 'input> ScxmlElement<'a, 'input> for Element<'a, 'input> {
     }
 
     fn is_include(self) -> bool {
-        self.name() == "include"
-            && self.namespace().is_some_and(|space| XINCLUDE_NAMESPACES.contains(&space))
+        self.name() == "include" && self.is_of_xinclude()
+    }
+
+    fn fallback(self) -> Option<Self> {
+        self.children().find(|child| child.name() == "fallback")
     }
 
     fn is_editor_info(self) -> bool {
@@ -136,8 +138,7 @@ impl Reader<'_> {
             return;
         };
         for attribute in element.node.attributes() {
-            let (name, span) =
-                (attribute.name(), Span::new(element.source, attribute.range_qname()));
+            let (name, span) = (attribute.name(), element.span_of(attribute.range_qname()));
             let declare = || format!("write `h:{name}`, with xmlns:h=\"{EXTENSION_NAMESPACE}\"");
             match attribute.namespace() {
                 None if !known.contains(&name) => {

@@ -136,6 +136,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
+        if let Operand::Unreadable(..) = value {
+            self.operand(value)?;
+        }
         self.interpret(location, |script| script.assign(location, value))
     }
 

@@ -80,7 +80,8 @@ fn latin1_and_windows_1252_declared_or_not() {
 
 #[test]
 fn damaged_utf8_and_unknown_encodings_are_refused_at_their_place() {
-    let damaged = [CLEAN.as_bytes(), b"<!-- \xE9 -->"].concat();
+    assert_same([CLEAN.as_bytes(), b"<!-- \xE9 -->"].concat(), Some("in another encoding"));
+    let damaged = [CLEAN.as_bytes(), b"<?pi \xE9 ?>"].concat();
     let folder =
         folder(&[("damaged", damaged), ("unknown", edited("UTF-8", "EBCDIC").into_bytes())]);
     let error = |name: &str| Chart::load(folder.path().join(name)).unwrap_err().to_string();

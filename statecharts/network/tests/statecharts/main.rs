@@ -24,3 +24,4 @@ mod structure;
 mod timers;
 mod variations;
 mod w3c_manual;
+mod xml;
