@@ -184,7 +184,10 @@ impl Trace {
         for alias in aliases {
             tracks.alias(alias, &mut models);
         }
-        let tracks = tracks.finish()?;
+        let mut tracks = tracks.finish()?;
+        for track in models.iter().flat_map(|model| &model.variables).filter_map(|own| own.track) {
+            tracks[track].is_variable = true;
+        }
         let mut writers: Vec<(PathBuf, Box<dyn Writer>)> = Vec::new();
         for (format, path) in files {
             let writer =

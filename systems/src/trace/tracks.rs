@@ -42,6 +42,8 @@ pub(super) struct Candidate {
 pub(super) struct Track {
     pub(super) path: String,
     pub(super) is_number: bool,
+    /// Whether this is a variable, whose values may be of any type, and not a port.
+    pub(super) is_variable: bool,
     pub(super) has_begun: bool,
     /// The last message with its time, if that is a signal that changes.
     pub(super) moving: Option<(Time, Signal)>,
@@ -140,10 +142,26 @@ impl<'a> Tracks<'a> {
             self.others.push(path);
             return None;
         }
+        Some(self.add(path, is_number))
+    }
+
+    fn add(&mut self, path: String, is_number: bool) -> usize {
         let entry = self.selected.entry(path);
         let number = entry.index();
         *entry.or_insert(is_number) &= is_number;
-        Some(number)
+        number
+    }
+
+    /// Selects a chart's `<data>` that has the name of one of its ports. Where that port is tracked
+    /// too, or a pattern asks for it so, the variable has the path `apart`.
+    fn select_namesake(&mut self, candidate: Candidate, apart: String) -> Option<usize> {
+        let is_asked_for = !self.choice.is_open()
+            && self.choice.takes(&apart, &format!("{}.{apart}", self.system));
+        if is_asked_for || self.selected.contains_key(&candidate.path) {
+            Some(self.add(apart, candidate.is_number))
+        } else {
+            self.select(candidate)
+        }
     }
 
     /// Selects among a model's ports and variables.
@@ -172,19 +190,21 @@ impl<'a> Tracks<'a> {
             self.actives.takes(&path, &format!("{}.{path}", self.system)) && !self.actives.is_open()
         });
         let flags = states.iter().map(|state| (format!("active.{state}"), Value::Bool(false)));
-        let variable = |(name, value): (String, Value)| Variable {
-            track: self.select(Candidate {
-                path: within(&name),
-                is_number: value.is_number(),
-                is_default: true,
-            }),
-            name,
-            value: None,
-        };
+        let mut traced: Vec<Variable> = Vec::new();
+        for (name, value) in variables.into_iter().chain(flags) {
+            let candidate =
+                Candidate { path: within(&name), is_number: value.is_number(), is_default: true };
+            let track = if is_chart && inputs.iter().chain(&outputs).any(|port| port.name == name) {
+                self.select_namesake(candidate, within(&format!("data.{name}")))
+            } else {
+                self.select(candidate)
+            };
+            traced.push(Variable { name, track, value: None });
+        }
         TracedModel {
             inputs,
             outputs,
-            variables: variables.into_iter().chain(flags).map(variable).collect(),
+            variables: traced,
             states,
             name: if path.is_empty() {
                 self.system.to_owned()
@@ -231,7 +251,13 @@ impl<'a> Tracks<'a> {
         Ok(self
             .selected
             .into_iter()
-            .map(|(path, is_number)| Track { path, is_number, has_begun: false, moving: None })
+            .map(|(path, is_number)| Track {
+                path,
+                is_number,
+                is_variable: false,
+                has_begun: false,
+                moving: None,
+            })
             .collect())
     }
 }

@@ -1,6 +1,7 @@
 //! Systems, through the public API.
 
 mod codes;
+mod dumps;
 mod events;
 mod harness;
 mod plans;
