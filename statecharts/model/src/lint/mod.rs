@@ -1,5 +1,6 @@
 //! Likely mistakes in a chart that is otherwise valid. Each is a warning.
 
+mod assignments;
 mod cycles;
 mod dead;
 mod messages;
@@ -18,6 +19,7 @@ pub(crate) fn lint(chart: &Statechart, is_thorough: bool, report: &mut Report) {
     }
     // After a misspelt target, half of the states would seem unreachable.
     if is_thorough && !chart.has_errors {
+        assignments::report(chart, report);
         messages::report(chart, report);
         let dead = dead::find(chart);
         let reachable = reach::find(chart, &dead);

@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use super::Reader;
 use super::vocabulary::ScxmlElement;
-use crate::address::Address;
+use crate::address::{Address, SCXML_PROCESSOR};
 use crate::chart::{Action, Block, Branch, ExpressionId, Foreach, Given, Role, Send, Tags};
 use crate::code;
 
@@ -77,7 +77,9 @@ impl Reader<'_> {
 
     fn raise(&mut self, element: Element<'_, '_>) -> Option<Action> {
         self.refuse_children(element);
-        let event: SmolStr = self.required(element, "event")?.value.into();
+        let name = self.required(element, "event")?;
+        self.check_event_name(name, false);
+        let event: SmolStr = name.value.into();
         self.draft.own_events.insert(event.clone());
         Some(Action::Raise { span: element.span(), event, tags: self.tags(element, None) })
     }
@@ -179,6 +181,14 @@ impl Reader<'_> {
             delay: self.delay(delay, computed_delay),
             payload: self.payload(element),
         };
+        if let Some(name) = element.attribute("event")
+            && processor.is_none_or(|kind| matches!(kind.value, "scxml" | SCXML_PROCESSOR))
+            && element.attribute("typeexpr").is_none()
+        {
+            // The host may take names that no descriptor can match.
+            let is_output = element.attribute("target").is_some_and(|to| to.value == "#_parent");
+            self.check_event_name(name, is_output && self.invoke_depth == 0);
+        }
         match (&send.event, &send.target) {
             (None, _) if send.processor.is_none() => {
                 let message = "`<send>` needs `event` or `eventexpr`";

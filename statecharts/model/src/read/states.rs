@@ -166,6 +166,7 @@ impl Reader<'_> {
 
     fn deferral(&mut self, element: Element<'_, '_>, source: StateId) {
         if let Some(Attribute { value, span }) = element.extension("defer") {
+            self.check_descriptors(Attribute { value, span });
             self.draft.tree[source].behaviour_mut().defers = true;
             let events = Some(value.into());
             self.draft.transitions.push(DraftTransition {
@@ -234,11 +235,8 @@ impl Reader<'_> {
                 );
             }
         }
-        if let Some(events) = events
-            && events.value.contains([',', ';', '|'])
-        {
-            let message = "only spaces separate events, so the punctuation is part of a name";
-            self.report.warning(events.span, code::DOUBTFUL_TEXT, message);
+        if let Some(events) = events {
+            self.check_descriptors(events);
         }
         let kinds = [("external", false), ("internal", true)];
         let transition = DraftTransition {

@@ -4,6 +4,7 @@ mod allocation;
 mod compiled;
 mod coupling;
 mod deferral;
+mod descriptors;
 mod ecmascript;
 mod extensions;
 mod failing_guards;
