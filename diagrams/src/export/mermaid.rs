@@ -32,7 +32,7 @@ fn state_diagram(figure: &Figure) -> Vec<String> {
             "{from} --> n{}{}{}",
             edge.ends[1].node,
             if edge.label.is_empty() { "" } else { " : " },
-            escape(&edge.label.join(" "))
+            text(&[edge.label.join(" ")])
         )
     };
     for (visit, indent) in walk(figure) {
@@ -97,7 +97,7 @@ fn flowchart(figure: &Figure) -> Vec<String> {
             }
             (Visit::Enter(_), true) => format!("{indent}n{number}[\"{}\"]", label(node)),
             (Visit::Enter(_), false) => {
-                format!("{indent}subgraph n{number}[\"{}\"]", escape(&node.title))
+                format!("{indent}subgraph n{number}[\"{}\"]", text(&[&node.title]))
             }
             (Visit::Leave(_), false) => format!("{indent}end"),
             (Visit::Leave(_), true) => continue,
@@ -109,7 +109,7 @@ fn flowchart(figure: &Figure) -> Vec<String> {
         let label = if ports == ["", ""] {
             String::new()
         } else {
-            format!("|\"{}\"|", escape(ports.join(" → ").trim()))
+            format!("|\"{}\"|", text(&[ports.join(" → ").trim()]))
         };
         format!("  n{} -->{label} n{}", ends[0].node, ends[1].node)
     }));
@@ -117,12 +117,46 @@ fn flowchart(figure: &Figure) -> Vec<String> {
 }
 
 fn label(node: &Node) -> String {
-    lines(node).map(|line| escape(&line)).collect::<Vec<String>>().join("<br/>")
+    text(&lines(node).collect::<Vec<String>>())
+}
+
+/// The lines of a label, in a form that Mermaid shows as they are.
+///
+/// Entities do not suffice: in a label that has any tag, Mermaid replaces them before it looks for markup.
+fn text(lines: &[impl AsRef<str>]) -> String {
+    let mut escaped: Vec<String> = Vec::new();
+    let mut has_markdown = false;
+    for line in lines {
+        let line = printable(line.as_ref());
+        has_markdown |= line.contains(['*', '`', '~', '\\']) || escape(&line).contains("#95;");
+        let pieces: Vec<String> = split_markers(&line).into_iter().map(escape).collect();
+        escaped.push(pieces.join("<wbr/>"));
+    }
+    let text = escaped.join("<br/>");
+    // Markdown leaves a block of HTML alone.
+    if has_markdown && text.contains('<') { format!("<div>{text}</div>") } else { text }
+}
+
+/// Cuts a text within each pair that starts maths, an icon, a line break or one of Mermaid's own placeholders.
+fn split_markers(text: &str) -> Vec<&str> {
+    let markers = [("$", "$"), (":", "fa-"), ("\\", "n"), ("ﬂ", "°"), ("¶", "ß")];
+    let (mut pieces, mut start): (Vec<&str>, usize) = (Vec::new(), 0);
+    for (at, _) in text.char_indices() {
+        let (before, after) = text.split_at(at);
+        if markers
+            .iter()
+            .any(|(first, second)| before.ends_with(first) && after.starts_with(second))
+        {
+            pieces.push(&text[start..at]);
+            start = at;
+        }
+    }
+    pieces.push(&text[start..]);
+    pieces
 }
 
 /// What Mermaid's grammar, Markdown or HTML could take for its own becomes a numbered entity.
 fn escape(text: &str) -> String {
-    let text = printable(text);
     let escaped = text.char_indices().map(|(at, c)| {
         let (before, after) = (&text[..at], &text[at + c.len_utf8()..]);
         let is_safe = match c {

@@ -79,3 +79,47 @@ fn mermaid_is_told_a_join_from_a_fork() {
     let text = Diagram::of_chart(&chart.unwrap()).mermaid();
     assert_eq!(["<<fork>>", "<<join>>"].map(|mark| text.matches(mark).count()), [1, 1]);
 }
+
+#[test]
+fn maths_icons_and_markdown_stay_text_in_mermaid() {
+    for (name, expected) in [
+        ("$$a$$", "#36;<wbr/>#36;a#36;<wbr/>#36;<br/>e"),
+        ("fa:fa-car", "fa#58;<wbr/>fa-car<br/>e"),
+        ("**b**", "<div>#42;#42;b#42;#42;<br/>e</div>"),
+        ("_i_", "<div>#95;i#95;<br/>e</div>"),
+        (r"a\nb", "<div>a#92;<wbr/>nb<br/>e</div>"),
+        ("a_b", "a_b<br/>e"),
+    ] {
+        let text = format!("<scxml><state id='{name}'><transition event='e'/></state></scxml>");
+        let mermaid = Diagram::of_chart(&Chart::parse(&text).unwrap()).mermaid();
+        assert!(mermaid.contains(&format!("state \"{expected}\" as n1")), "{mermaid}");
+    }
+}
+
+/// Graphviz cuts an edge off at the border of its `lhead` only if the edge starts outside that cluster.
+#[test]
+fn in_dot_an_arrow_between_a_state_and_its_inside_turns_outside_its_border() {
+    let chart = Chart::parse(
+        "<scxml><state id='on'><transition event='reset' target='on'/><transition event='home' target='idle'/>
+        <state id='idle'><transition event='up' target='on'/></state></state></scxml>",
+    );
+    let dot = Diagram::of_chart(&chart.unwrap()).dot();
+    let (outside, inside) = dot.split_once("subgraph cluster_1 {").unwrap();
+    let (inside, arrows) = inside.split_once("\n  }").unwrap();
+    for turn in ["turn2", "turn3", "turn4"] {
+        assert!(outside.contains(turn), "{dot}");
+    }
+    for point in ["tail2", "head2", "tail3", "head4"] {
+        assert!(inside.contains(point), "{dot}");
+    }
+    for arrow in [
+        "turn2 -> tail2 [dir=none, tailclip=false, lhead=cluster_1];",
+        r#"turn2 -> head2 [tailclip=false, lhead=cluster_1, label="reset"];"#,
+        r#"turn3 -> tail3 [dir=none, tailclip=false, lhead=cluster_1, label="home"];"#,
+        "turn3 -> n2 [tailclip=false];",
+        "turn4 -> n2 [dir=none, tailclip=false];",
+        r#"turn4 -> head4 [tailclip=false, lhead=cluster_1, label="up"];"#,
+    ] {
+        assert!(arrows.contains(arrow), "{arrow} in {dot}");
+    }
+}
