@@ -6,11 +6,9 @@ use std::sync::Arc;
 use crate::diagnostic::Diagnostic;
 use crate::encoding::Decoding;
 use crate::file_system::{Disk, FileSystem};
-use crate::reference::{local_path, why_not_here};
-use crate::span::Span;
+use crate::reference::{local_path, unescaped, why_not_here};
 use crate::text::Source;
 use crate::words::size_in_words;
-use crate::xml::{Attribute, Element};
 use crate::{code, decode};
 
 /// Where a loader's files come from. The default is the disk, and no further folders.
@@ -93,7 +91,7 @@ impl Files {
         self.charge(source.text().len()).map_err(|error| error.at(source, 0..0))
     }
 
-    /// Whether the model is past the size limit, or larger than a [`Span`] can address.
+    /// Whether the model is past the size limit, or larger than a [`Span`](crate::Span) can address.
     pub fn is_over_size(&self) -> bool {
         self.size > self.size_limit.min(u32::MAX as usize)
     }
@@ -176,52 +174,4 @@ impl Files {
         }
         Ok(path)
     }
-
-    /// What a reference on `element`, which is in `file`, is relative to: that file, or the place that
-    /// `xml:base` on the element and around it names. `reference` is `None` if it is computed.
-    ///
-    /// # Errors
-    ///
-    /// With a warning and its span, if `xml:base` is to be ignored in favour of `file`.
-    pub fn base(
-        &self,
-        file: Option<&Path>,
-        element: Element<'_, '_>,
-        reference: Option<&str>,
-    ) -> Result<Option<PathBuf>, (Span, Diagnostic)> {
-        let around = std::iter::successors(Some(element), |inner| inner.parent());
-        let given: Vec<Attribute<'_>> =
-            around.filter_map(|outer| outer.xml_attribute("base")).collect();
-        let Some(innermost) = given.first() else { return Ok(file.map(Path::to_owned)) };
-        let ignored = |span: Span, reason: String| {
-            Err((
-                span,
-                code::UNSUPPORTED_XML.warning(format!("{reason}, so `xml:base` is ignored")),
-            ))
-        };
-        let mut base = file.map(Path::to_owned).unwrap_or_default();
-        for Attribute { value, span } in given.iter().rev() {
-            let Some(local) = local_path(value).map(unescaped) else {
-                return ignored(*span, format!("`{value}` is not a file"));
-            };
-            base = base.parent().unwrap_or(Path::new("")).join(&local);
-            // A base is a file, of which only the folder counts.
-            if matches!(local.rsplit('/').next(), Some("" | "." | "..")) {
-                base.push("_");
-            }
-        }
-        if let Some(reference) = reference
-            && self.locate(Some(&base), reference).is_err()
-            && self.locate(file, reference).is_ok()
-        {
-            let reason = format!("`{reference}` can be read only from this file's own folder");
-            return ignored(innermost.span, reason);
-        }
-        Ok(Some(base))
-    }
-}
-
-/// A path with the escapes of a URL replaced, and with slashes for the backslashes of Windows.
-fn unescaped(path: &str) -> String {
-    percent_encoding::percent_decode_str(path).decode_utf8_lossy().replace('\\', "/")
 }

@@ -31,6 +31,11 @@ pub(crate) fn why_not_here(reference: &str) -> Option<String> {
     ))
 }
 
+/// A path with the escapes of a URL replaced, and with slashes for the backslashes of Windows.
+pub(crate) fn unescaped(path: &str) -> String {
+    percent_encoding::percent_decode_str(path).decode_utf8_lossy().replace('\\', "/")
+}
+
 /// Whether a path starts with a drive of Windows, as `C:/` does.
 fn has_drive(path: &str) -> bool {
     matches!(path.as_bytes(), [letter, b':', b'/' | b'\\', ..] if letter.is_ascii_alphabetic())

@@ -4,6 +4,7 @@
 //! Recommendation does. So `doctype` reads the declarations, `expand` writes the document out with
 //! them applied, and `origins` leads from that text back to the file.
 
+mod base;
 mod cursor;
 mod doctype;
 mod element;
@@ -14,6 +15,7 @@ mod origins;
 mod parse;
 mod prolog;
 
+pub use self::base::base;
 pub use self::element::{Attribute, Element, qualified_name, tag_name_at};
 pub use self::escape::{Context, escape};
 pub use self::parse::{Document, PrefixHint};

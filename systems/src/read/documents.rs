@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use harelay_source::xml::{Attribute, Document, Element};
+use harelay_source::xml::{self, Attribute, Document, Element};
 use harelay_source::{Diagnostic, Source};
 
 use super::Reader;
@@ -47,13 +47,14 @@ impl Reader<'_> {
         scope: Scope<'_>,
     ) -> Result<Located, Diagnostic> {
         let reference = self.substitute(src, scope)?;
-        let base = match self.files.base(from.path.as_deref(), element, Some(reference.as_str())) {
-            Ok(base) => base,
-            Err((span, warning)) => {
-                self.report(span, warning);
-                from.path.clone()
-            }
-        };
+        let base =
+            match xml::base(&self.files, from.path.as_deref(), element, Some(reference.as_str())) {
+                Ok(base) => base,
+                Err((span, warning)) => {
+                    self.report(span, warning);
+                    from.path.clone()
+                }
+            };
         let key = (base, reference.as_str().to_owned());
         if let Some(known) = self.located.get(&key) {
             return Ok(known.clone());

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use harelay_source::xml::{Attribute, Document, Element, PrefixHint};
+use harelay_source::xml::{self, Attribute, Document, Element, PrefixHint};
 use harelay_source::{Decoding, Diagnostic, Refusal, Source};
 
 use super::vocabulary::ScxmlElement;
@@ -41,7 +41,7 @@ impl<'r> Reader<'r> {
         reference: Option<&str>,
     ) -> Option<PathBuf> {
         let file = self.open.last().map(|file| &**file);
-        match self.files.base(file, element, reference) {
+        match xml::base(self.files, file, element, reference) {
             Ok(base) => base,
             Err((span, warning)) => {
                 self.report.add(span, warning);
