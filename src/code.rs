@@ -11,7 +11,7 @@ pub(crate) const UNKNOWN_COMMAND: Code = Code::new("unknown-command");
 pub(crate) const UNKNOWN_EXPECTATION: Code = Code::new("unknown-expectation");
 /// A line that says how to load the model comes after one that runs it.
 pub(crate) const MISPLACED_COMMAND: Code = Code::new("misplaced-command");
-/// `expect data` would change the data.
+/// An expectation would change the data, or has.
 pub(crate) const ASSIGNING_EXPECTATION: Code = Code::new("assigning-expectation");
 /// A script names no model, or one that is not there.
 pub(crate) const MISSING_MODEL: Code = Code::new("missing-model");
@@ -21,6 +21,14 @@ pub(crate) const UNKNOWN_PARAMETER: Code = Code::new("unknown-parameter");
 pub(crate) const UNKNOWN_STATE: Code = Code::new("unknown-state");
 /// A script names a state that several charts have.
 pub(crate) const AMBIGUOUS_STATE: Code = Code::new("ambiguous-state");
+/// A script names a guard, an action, a service or a processor that no chart has.
+pub(crate) const UNKNOWN_NAME: Code = Code::new("unknown-name");
+/// A script names a guard or an action that several charts have.
+pub(crate) const AMBIGUOUS_NAME: Code = Code::new("ambiguous-name");
+/// `expect no output` names an output that the model cannot send.
+pub(crate) const UNKNOWN_OUTPUT: Code = Code::new("unknown-output");
+/// A model was given where a script should be, or a script where a model should be.
+pub(crate) const WRONG_FILE: Code = Code::new("wrong-file");
 /// A system has no input for an event.
 pub(crate) const UNKNOWN_INPUT: Code = Code::new("unknown-input");
 /// A time lies in the past, or beyond the end of model time.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
-use super::values::{
-    LimitSetting, capacity, folder, limit, parameter, picture, speed, trace, word,
-};
+use super::values::{capacity, folder, limit, parameter, picture, speed, trace, word};
 use crate::rt::Clock;
+use crate::run::limits::LimitSetting;
+use crate::script::Script;
 use crate::systems::SystemLoader;
 use crate::{ActionOrder, Capacity, Limits, Loader, Priority, RegionOrder, Time};
 
@@ -310,13 +310,26 @@ impl ModelOptions {
         self.with_parameters(self.charts.loader())
     }
 
+    /// A loader with the settings of a script, where the options give none.
+    pub(super) fn loader_for(&self, script: &Script) -> SystemLoader {
+        let mut loader = script.complete(self.loader());
+        // An option may give a limit its default, which the script takes for no value at all.
+        let charts = harelay_systems::chart_loader(&mut loader);
+        let mut limits = harelay_statecharts::tools::options(charts).limits;
+        for setting in &self.charts.limit {
+            setting.apply(&mut limits);
+        }
+        *charts = charts.clone().limits(limits);
+        loader
+    }
+
     /// A loader that also looks for likely mistakes.
     pub(super) fn linting_loader(&self) -> SystemLoader {
         self.with_parameters(self.charts.loader().lints(true))
     }
 
     fn with_parameters(&self, charts: Loader) -> SystemLoader {
-        let mut loader = SystemLoader::new(charts);
+        let mut loader = SystemLoader::new(charts).or_stand_in();
         for (name, value) in &self.set {
             loader = loader.set(name, value);
         }

@@ -18,6 +18,7 @@ mod show;
 mod terminal;
 mod test;
 mod typed;
+mod unhandled;
 mod values;
 
 use std::process::ExitCode;

@@ -1,26 +1,23 @@
 //! Writes a run's records to standard output, and its unhandled errors to standard error.
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
-use harelay_source::at_place_of;
 use harelay_statecharts::tools::lock;
 use serde_json::{Value, json};
 
 use super::arguments::{Format, RunOptions};
 use super::progress::Progress;
 use super::terminal::report;
+use super::unhandled::Unhandled;
 use crate::driver::Listener;
 use crate::engine::Simulation;
 use crate::rt::Stopper;
 use crate::run::Run;
-use crate::{Diagnostic, Event, Output, Place, Record, RecordKind, Time, code};
+use crate::{Event, Output, Record, RecordKind, Time};
 
 /// How many bytes are gathered before they are written, unless the run is in real time.
 const BUFFER: usize = 64 << 10;
-/// How often one place's error is told at one instant, so that a loop cannot flood the terminal.
-const MOST_REPEATS: u32 = 20;
 
 pub(super) struct Printer {
     /// Whole lines, so that the progress bar never lands within one.
@@ -32,9 +29,7 @@ pub(super) struct Printer {
     /// The first write that failed, which also stops the run.
     failure: Option<io::Error>,
     stopper: Stopper,
-    /// How often each place has caused an unhandled error at the present instant.
-    told: HashMap<Option<Place>, u32>,
-    told_at: Time,
+    unhandled: Unhandled,
 }
 
 /// Tells a printer what the driver hears.
@@ -82,8 +77,7 @@ impl Printer {
             shows_every_step: options.protocol,
             failure: None,
             stopper,
-            told: HashMap::new(),
-            told_at: Time::ZERO,
+            unhandled: Unhandled::default(),
         }
     }
 
@@ -97,12 +91,11 @@ impl Printer {
                 out.write_all(b"\n")
             }),
         }
-        match record.kind {
-            RecordKind::Stable { .. } if self.is_real_time => self.drain(),
-            RecordKind::Ignored { name, error: Some(error), .. } => {
-                self.unhandled(record.time, name, error)
-            }
-            _ => {}
+        if let Some(warning) = self.unhandled.warning(record) {
+            self.flush();
+            report(&warning);
+        } else if self.is_real_time && matches!(record.kind, RecordKind::Stable { .. }) {
+            self.drain();
         }
     }
 
@@ -147,25 +140,6 @@ impl Printer {
     /// Why output was lost. A reader that has left, like `head`, has lost nothing that it wanted.
     pub(super) fn failure(&self) -> Option<&io::Error> {
         self.failure.as_ref().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
-    }
-
-    fn unhandled(&mut self, time: Time, name: &str, error: &Diagnostic) {
-        if time != self.told_at {
-            self.told_at = time;
-            self.told.clear();
-        }
-        let count = self.told.entry(error.place().cloned()).or_default();
-        *count = count.saturating_add(1);
-        if *count > MOST_REPEATS {
-            return;
-        }
-        let mut warning =
-            code::UNHANDLED_ERROR.warning(format!("unhandled {name}: {}", error.message()));
-        if *count == MOST_REPEATS {
-            warning = warning.with_hint("it is not shown again until time has passed");
-        }
-        self.flush();
-        report(&at_place_of(warning, error));
     }
 
     fn line(&mut self, time: Time, kind: &str, text: &str, fields: [(&str, Value); 2]) {

@@ -99,14 +99,16 @@ fn stop_on_signal(stopper: Stopper) {
 
 impl Operator<'_> {
     fn follow_script(&mut self, Script { source, lines, .. }: &Script) -> Result<(), Halt> {
-        self.player.start()?;
         for (number, line) in lines.iter().enumerate() {
             let played = self.player.play(line, source);
+            self.report_warnings();
             if let Err(Halt::End(_)) = played {
                 warn_of_unchecked(&lines[number + 1..], source);
             }
             played?;
         }
+        self.player.start()?;
+        self.player.end_script()?;
         if self.options.until.is_some() { self.run_on(WhenIdle::WaitForUntil) } else { Ok(()) }
     }
 
@@ -121,7 +123,14 @@ impl Operator<'_> {
         let console = Console { lines, verifier: Verifier::new(self.player.run()), is_terminal };
         typed::start(sender, self.options.loading.limits().file_size);
         // What is piped in from the start takes effect at the start.
-        let mut next = lines.recv_timeout(if is_terminal { Duration::ZERO } else { BURST }).ok();
+        let patience = if is_terminal { Duration::ZERO } else { BURST };
+        let mut next = lines.recv_timeout(patience).ok();
+        while !self.player.has_started()
+            && let Some(Typed::Text(text)) = &next
+        {
+            self.obey(&console, text)?;
+            next = lines.recv_timeout(patience).ok();
+        }
         self.player.start()?;
         loop {
             if self.obey_burst(&console, next.take())? == Stream::Ended {
@@ -129,7 +138,10 @@ impl Operator<'_> {
             }
             self.player.take_posted()?;
             lock(&self.printer).flush();
-            match self.player.wait(Some(lines), Time::INFINITY)? {
+            let wake = self.player.wait(Some(lines), Time::INFINITY)?;
+            let held = self.player.check_invariants();
+            self.bear(&console, held)?;
+            match wake {
                 Wake::Input(typed) => next = Some(typed),
                 Wake::End(End::Finished) if !is_terminal => return self.obey_last_words(&console),
                 Wake::End(end) => return Err(Halt::End(end)),
@@ -206,22 +218,35 @@ impl Operator<'_> {
     fn obey(&mut self, console: &Console<'_>, source: &Source) -> Result<(), Halt> {
         for line in parse::lines(source, Dialect::Typed) {
             let played = line.map_err(Halt::Refused).and_then(|line| {
-                console.verifier.verify(&line, source).map_err(Halt::Refused)?;
+                let warning = console.verifier.verify(self.player.run(), &line, source);
+                self.player.warnings.extend(warning.map_err(Halt::Refused)?);
                 self.player.play(&line, source)
             });
-            match played {
-                Err(Halt::Refused(error) | Halt::Unmet(error)) if console.is_terminal => {
-                    report(&error)
-                }
-                Err(Halt::Refused(error)) => {
-                    lock(&self.printer).flush();
-                    report(&error);
-                    self.status = Status::BadInput;
-                }
-                other => other?,
-            }
+            self.report_warnings();
+            self.bear(console, played)?;
         }
         Ok(())
+    }
+
+    /// Reports a halt that the run can go on after, and passes any other on.
+    fn bear(&mut self, console: &Console<'_>, outcome: Result<(), Halt>) -> Result<(), Halt> {
+        match outcome {
+            Err(Halt::Refused(error) | Halt::Unmet(error)) if console.is_terminal => report(&error),
+            Err(Halt::Refused(error)) => {
+                lock(&self.printer).flush();
+                report(&error);
+                self.status = Status::BadInput;
+            }
+            other => other?,
+        }
+        Ok(())
+    }
+
+    fn report_warnings(&mut self) {
+        for warning in self.player.warnings.drain(..) {
+            lock(&self.printer).flush();
+            report(&warning);
+        }
     }
 
     /// Runs with no more commands. A chart that listens to HTTP is never idle.

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::{Receiver, Sender};
 use harelay_source::Disk;
-use harelay_statecharts::tools::lock;
+use harelay_statecharts::tools::{self, lock};
 
 use super::arguments::{RunOptions, TraceFormat};
 use super::destination::{self, cannot_write};
 use super::printer::{Printer, Reporter};
-use super::terminal::{report, report_all};
+use super::terminal::{remark, report, report_all};
 use super::typed::Typed;
 use crate::driver::Recorder;
 use crate::engine::Simulation;
@@ -19,7 +19,7 @@ use crate::run::{self, Run};
 use crate::script::Script;
 use crate::script::player::Player;
 use crate::systems::{Model, Tracer};
-use crate::{Bindings, Diagnostic, Event, LoadError, Snapshot, SnapshotError, Source, Time, code};
+use crate::{Diagnostic, Event, LoadError, Snapshot, SnapshotError, Source, Time, code};
 
 /// A run that has only to be started.
 pub(super) struct Ready {
@@ -35,11 +35,19 @@ struct Loaded {
     snapshot: Option<Snapshot>,
 }
 
-/// Makes a run of a model. A chart that needs Rust bindings is refused.
-pub(super) fn start(model: Model) -> Result<Run, LoadError> {
-    match model {
-        Model::Chart(chart) => chart.instantiate_with(&Bindings::new(), ()).map(Run::from),
-        system => Ok(system.into()),
+/// Makes a run of a model, with a stand-in for the host.
+pub(super) fn start(model: Model) -> Run {
+    let mut run = Run::from(model);
+    run.visit_charts(|_, chart| _ = tools::stand_in_mut(chart));
+    run
+}
+
+/// Says that a run's host is a stand-in, if any chart names a guard, an action or a service.
+pub(super) fn tell_of_stand_in(run: &Run) {
+    if run.charts().any(|(_, chart)| !tools::host_names(&chart.chart()).is_empty()) {
+        remark(
+            "note: the host is a stand-in: no Rust code runs, and a guard is false until `guard NAME true`",
+        );
     }
 }
 
@@ -55,7 +63,7 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
         run::restore(&mut run, snapshot).map_err(|error| in_file(error, path))?;
     }
     if let Some(script) = &script {
-        script.prepare(&mut run)?;
+        report_all(&script.prepare(&mut run)?);
     }
     let (now, until) = (run.now(), options.until.unwrap_or(Time::INFINITY));
     if until < now {
@@ -63,6 +71,7 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
         return Err(code::IMPOSSIBLE_TIME.error(reason).into());
     }
     check_destinations(options, &run.files())?;
+    tell_of_stand_in(&run);
 
     let mut executor = Executor::new(run, options.clock());
     let printer = Arc::new(Mutex::new(Printer::new(options, executor.stopper())));
@@ -81,12 +90,13 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
 
 fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
     let size_limit = options.loading.limits().file_size;
+    refuse_a_script(&options.model, size_limit)?;
     let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
     let snapshot = options.restore.as_deref().map(read_snapshot).transpose()?;
-    let mut loader = options.loading.loader();
-    if let Some(script) = &script {
-        loader = script.complete(loader);
-    }
+    let mut loader = match &script {
+        Some(script) => options.loading.loader_for(script),
+        None => options.loading.loader(),
+    };
     if let Some(snapshot) = &snapshot {
         loader = loader.or_overrides(snapshot.overrides());
     }
@@ -95,7 +105,21 @@ fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
     if let Some(warning) = script.as_ref().and_then(|script| script.source.warning()) {
         report(&warning);
     }
-    Ok(Loaded { run: start(model)?, script, snapshot })
+    Ok(Loaded { run: start(model), script, snapshot })
+}
+
+/// Refuses an event script where a model should be, which would be called malformed XML.
+fn refuse_a_script(model: &Path, size_limit: usize) -> Result<(), Diagnostic> {
+    // A pipe can be read only once.
+    if !model.is_file()
+        || !Script::read(model, size_limit).is_ok_and(|script| !script.lines.is_empty())
+    {
+        return Ok(());
+    }
+    let name = model.display();
+    let error = code::WRONG_FILE.error("this is an event script, not a chart or a system");
+    let hint = format!("write `harelay run MODEL --script {name}`, or `harelay test {name}`");
+    Err(in_file(error.with_hint(hint), model))
 }
 
 /// Reads a snapshot as `Snapshot::load` does, but with a diagnostic for its error, to be coloured.
@@ -182,7 +206,7 @@ fn listen(
         let unfit = |error| code::UNFIT_OPTION.error(format!("--http-allow-origin: {error}"));
         http = http.allow_origin(origin).map_err(unfit)?;
     }
-    super::terminal::remark(format_args!("listening on {}", http.location()));
+    remark(format_args!("listening on {}", http.location()));
     let (events, posted) = crossbeam_channel::bounded(1024);
     let deliver = move |event| {
         let is_accepted = events.try_send(event).is_ok();

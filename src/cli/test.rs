@@ -11,8 +11,9 @@ use super::Status;
 use super::arguments::TestOptions;
 use super::destination::cannot_write;
 use super::junit::Junit;
-use super::setup::start;
+use super::setup::{start, tell_of_stand_in};
 use super::terminal::{remark, report, report_all, say};
+use super::unhandled::Unhandled;
 use crate::LoadError;
 use crate::script::error::LastSteps;
 use crate::script::{Coverage, Script, ScriptError};
@@ -104,8 +105,9 @@ impl Tester<'_> {
         if let Some(warning) = script.source.warning() {
             report(&warning);
         }
-        let known = self.models.len();
-        let model = script.model_by(self.options.loading.loader(), |model| {
+        let (known, mut has_file) = (self.models.len(), false);
+        let model = script.model_by(&self.options.loading.loader_for(&script), |model| {
+            has_file = true;
             let real = model.canonicalize().unwrap_or_else(|_| model.clone());
             self.models.entry(real).or_insert(model).clone()
         })?;
@@ -113,11 +115,22 @@ impl Tester<'_> {
         if is_first_use {
             report_all(model.warnings());
         }
-        let mut run = start(model)?;
+        let mut run = start(model);
+        if is_first_use || !has_file {
+            tell_of_stand_in(&run);
+        }
+        run.visit_charts(|_, chart| {
+            let mut unhandled = Unhandled::default();
+            chart.listen(move |record| {
+                if let Some(warning) = unhandled.warning(record) {
+                    report(&warning);
+                }
+            });
+        });
         if self.options.coverage {
             run.visit_charts(|_, chart| self.coverage.watch(chart));
         }
-        script.run_on(run)?;
+        script.play(run, &mut |warning| report(&warning))?;
         Ok(())
     }
 }

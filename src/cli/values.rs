@@ -5,64 +5,18 @@ use std::str::FromStr;
 
 use super::arguments::TraceFormat;
 use crate::rt::Clock;
-use crate::{Capacity, Diagnostic, Limits, Time};
-
-/// What a `--limit` option sets.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum LimitSetting {
-    /// A count or a size, with the way to its field.
-    Number(fn(&mut Limits) -> &mut usize, usize),
-    ScriptTime(Time),
-}
-
-impl LimitSetting {
-    pub(super) fn apply(self, limits: &mut Limits) {
-        match self {
-            Self::Number(field, number) => *field(limits) = number,
-            Self::ScriptTime(time) => limits.script_time = time.into(),
-        }
-    }
-}
+use crate::run::limits::LimitSetting;
+use crate::{Capacity, Diagnostic};
 
 pub(super) fn word<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Diagnostic| error.hint().unwrap_or(error.message()).to_owned())
 }
 
 pub(super) fn limit(setting: &str) -> Result<LimitSetting, String> {
-    use LimitSetting::{Number, ScriptTime};
-
     let (name, value) =
         setting.split_once('=').ok_or("write NAME=VALUE, such as microsteps=5000")?;
-    Ok(match name {
-        "file-size" => Number(|limits| &mut limits.file_size, size(value)?),
-        "script-heap" => Number(|limits| &mut limits.script_heap, size(value)?),
-        "components" => Number(|limits| &mut limits.components, count(value)?),
-        "nesting" => Number(|limits| &mut limits.nesting, count(value)?),
-        "microsteps" => Number(|limits| &mut limits.microsteps, count(value)?),
-        "queued-events" => Number(|limits| &mut limits.queued_events, count(value)?),
-        "pending-timers" => Number(|limits| &mut limits.pending_timers, count(value)?),
-        "invoke-depth" => Number(|limits| &mut limits.invoke_depth, count(value)?),
-        "invoked-charts" => Number(|limits| &mut limits.invoked_charts, count(value)?),
-        "script-time" => ScriptTime(value.parse::<Time>().map_err(|error| error.to_string())?),
-        _ => return Err(format!("there is no limit `{name}`; --help lists them")),
-    })
-}
-
-fn count(text: &str) -> Result<usize, String> {
-    text.parse().map_err(|_| format!("`{text}` is not a whole number"))
-}
-
-fn size(text: &str) -> Result<usize, String> {
-    let (digits, unit): (&str, usize) = match text.strip_suffix("MiB") {
-        Some(digits) => (digits, 1 << 20),
-        None => (text, 1),
-    };
-    match digits.parse::<usize>() {
-        Ok(number) if number > 0 => Ok(number.saturating_mul(unit)),
-        _ => Err(format!(
-            "`{text}` is not a whole number of bytes above zero, or one of MiB such as 8MiB"
-        )),
-    }
+    LimitSetting::parse(name, value)
+        .unwrap_or_else(|| Err(format!("there is no limit `{name}`; --help lists them")))
 }
 
 pub(super) fn capacity(setting: &str) -> Result<(Capacity, u32), String> {

@@ -17,11 +17,11 @@ use std::io;
 
 pub(crate) use self::recorder::Recorder;
 #[cfg(feature = "systems")]
-pub(crate) use self::recorder::written;
+pub(crate) use self::recorder::{progress_in, word, written};
 use crate::engine::Simulation;
 use crate::rt::Executor;
 use crate::run::Run;
-use crate::{Diagnostic, Event, Fault, Output, code};
+use crate::{Diagnostic, Event, Fault, Output, Time, code};
 
 /// A run with its clock, its recording and its listener. Whatever moves the run goes through
 /// [`send`](Self::send) or [`drive`](Self::drive), so no output is missed by either.
@@ -88,6 +88,10 @@ impl<L: Listener> Driver<L> {
 
     /// Records an event, and gives it to the run at its present time.
     pub(crate) fn send(&mut self, event: Event) -> Result<(), Failure> {
+        if self.recorder.is_some() && self.run().next_deadline() == Some(self.run().now()) {
+            // The run would do this first by itself, and the recording must tell the two apart.
+            self.drive(|executor| executor.simulation_mut().advance(Time::ZERO))?;
+        }
         if let Some(recorder) = &mut self.recorder {
             recorder.input(self.executor.simulation().now(), &event).map_err(Failure::Recording)?;
         }
@@ -108,7 +112,10 @@ impl<L: Listener> Driver<L> {
         let outcome = moved.map_err(Failure::Fault)?;
         flushed.map_err(Failure::Trace)?;
         if let Some(recorder) = &mut self.recorder {
-            recorder.check_point(self.executor.simulation()).map_err(Failure::Recording)?;
+            let is_live = !self.executor.is_virtual();
+            recorder
+                .check_point(self.executor.simulation_mut(), is_live)
+                .map_err(Failure::Recording)?;
         }
         Ok(outcome)
     }
@@ -116,7 +123,7 @@ impl<L: Listener> Driver<L> {
     /// Completes the recording, if there is one.
     pub(crate) fn finish_recording(&mut self) -> Result<(), Failure> {
         match self.recorder.take() {
-            Some(recorder) => recorder.finish(self.run()).map_err(Failure::Recording),
+            Some(recorder) => recorder.finish(self.run_mut()).map_err(Failure::Recording),
             None => Ok(()),
         }
     }
@@ -125,7 +132,7 @@ impl<L: Listener> Driver<L> {
         let run = self.executor.simulation_mut();
         while let Some(output) = run.poll_output() {
             if let Some(recorder) = &mut self.recorder {
-                recorder.output(&output.message);
+                recorder.output(&output);
             }
             self.listener.output(output);
         }

@@ -33,16 +33,35 @@ impl Run {
         self.0.send(event)
     }
 
-    pub(crate) fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
-        self.0.holds(expression)
-    }
-
     pub(crate) fn is_at_rest(&self) -> bool {
         self.0.next_deadline().is_none()
     }
 
     pub(crate) fn flush_trace(&mut self) -> Result<(), Diagnostic> {
         Ok(())
+    }
+}
+
+/// The functions of `harelay_systems::conditions`.
+pub(crate) mod conditions {
+    use harelay_statecharts::tools::{self, Verdict, Violation};
+
+    use super::Run;
+
+    pub(crate) fn judge(run: &mut Run, condition: &str) -> Verdict {
+        tools::judge(&mut run.0, condition)
+    }
+
+    pub(crate) fn watch(run: &mut Run, number: usize, condition: &str) {
+        tools::watch(&mut run.0, number, condition);
+    }
+
+    pub(crate) fn take_violation(run: &mut Run) -> Option<Violation> {
+        tools::take_violation(&mut run.0)
+    }
+
+    pub(crate) fn stop_watching(run: &mut Run) {
+        tools::stop_watching(&mut run.0);
     }
 }
 

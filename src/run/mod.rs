@@ -4,14 +4,15 @@
 #[cfg(not(feature = "systems"))]
 mod chart_only;
 mod inputs;
+pub(crate) mod limits;
 mod provenance;
 pub(crate) mod states;
 
 #[cfg(feature = "systems")]
-pub(crate) use harelay_systems::Run;
+pub(crate) use harelay_systems::{Run, conditions};
 
 #[cfg(not(feature = "systems"))]
-pub(crate) use self::chart_only::Run;
+pub(crate) use self::chart_only::{Run, conditions};
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::provenance::{Document, Provenance};
 use crate::{Diagnostic, Instance, Snapshot, code};

@@ -3,13 +3,18 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use harelay_statecharts::tools;
+
 use super::Run;
-use crate::{Overrides, Snapshot};
+use crate::{Limits, Overrides, Snapshot};
 
 /// How to load a model so that, with no input, it becomes the run as that is now.
 pub(crate) struct Provenance {
     pub(crate) document: Document,
     pub(crate) overrides: Overrides,
+    pub(crate) limits: Limits,
+    /// The folders that the model's charts may read, besides their own.
+    pub(crate) readable: Vec<PathBuf>,
     pub(crate) parameters: Vec<(String, String)>,
     /// The state of a chart that has started.
     pub(crate) snapshot: Option<Snapshot>,
@@ -22,8 +27,12 @@ pub(crate) enum Document {
 }
 
 impl Provenance {
-    /// Fails for a chart that cannot be saved, and for a system that has taken input.
+    /// Fails for a chart that cannot be saved, and for a system that has taken input or called its host.
     pub(crate) fn of(run: &mut Run) -> io::Result<Self> {
+        let readable = match run.charts().next() {
+            Some((_, instance)) => tools::options_of(&instance.chart()).access.readable.clone(),
+            None => Vec::new(),
+        };
         #[cfg(feature = "systems")]
         if let Some(system) = run.system() {
             if system.has_taken_input() {
@@ -31,8 +40,16 @@ impl Provenance {
                     "the system has taken input already, and no snapshot can hold a system",
                 ));
             }
+            let has_called = |chart| tools::has_host(chart) && !chart.active_states().is_empty();
+            if let Some((path, _)) = system.charts().find(|(_, chart)| has_called(chart)) {
+                return Err(io::Error::other(format!(
+                    "the chart `{path}` has started with its host already, and no snapshot can hold a system"
+                )));
+            }
             return Ok(Self {
                 document: Document::new(system.path(), system.text()),
+                limits: harelay_systems::plan_of(system).limits,
+                readable,
                 overrides: system.overrides(),
                 parameters: system.parameters().to_vec(),
                 snapshot: None,
@@ -46,6 +63,8 @@ impl Provenance {
         Ok(Self {
             document: Document::new(chart.path(), chart.text()),
             overrides: instance.overrides(),
+            limits: tools::options_of(&chart).limits,
+            readable,
             parameters: Vec::new(),
             snapshot,
         })

@@ -163,13 +163,14 @@ impl<M> Runner<M> {
     }
 
     /// Writes the run to `file`, as an event script. The script names the model's file, or holds the
-    /// text of a model that has none.
+    /// text of a model that has none. It has all that the host has answered too, so it replays without
+    /// the application.
     ///
     /// # Errors
     ///
     /// Fails if the file cannot be written or is the model's own, and if the script could not begin
     /// where the model is: for a chart that has started and cannot be saved, and for a system that
-    /// has taken input.
+    /// has taken input, or started a chart that has bindings.
     pub fn record(mut self, file: impl AsRef<Path>) -> io::Result<Self> {
         self.recorder = Some(Recorder::create(file.as_ref(), &mut self.run)?);
         Ok(self)

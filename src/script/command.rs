@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use harelay_statecharts::tools::{Callee, Deed};
+
+use crate::run::limits::LimitSetting;
 use crate::{Diagnostic, Event, Overrides, Snapshot, Time, code};
 
 /// A command, and the bytes of its source that it came from.
@@ -19,6 +22,14 @@ pub(crate) enum Command {
     Chart(String),
     /// The one override that a `set` line gives.
     Set(Overrides),
+    Limit(LimitSetting),
+    /// A folder that the recorded run was allowed to read. The line allows nothing.
+    Reads(String),
+    /// An event processor that a stand-in is to stand for.
+    Processor {
+        kind: Name,
+        location: String,
+    },
     Parameter {
         name: String,
         value: String,
@@ -27,7 +38,21 @@ pub(crate) enum Command {
     Send(Event),
     Wait(Time),
     At(Time),
+    /// Goes to a time in one jump, so that what was due before happens only then.
+    Late(Time),
+    Answer(Answers),
+    /// Replies of running services, the first of which has this name.
+    Reply(Name, Vec<Deed>),
     Expect(Expectation),
+}
+
+/// What a stand-in is to answer to the next calls of a guard, an action, a service or a processor.
+#[derive(Clone, Debug)]
+pub(crate) struct Answers {
+    pub(super) callee: Callee,
+    pub(super) name: Name,
+    /// The deeds of each call.
+    pub(super) calls: Vec<Vec<Deed>>,
 }
 
 #[derive(Clone, Debug)]
@@ -35,13 +60,30 @@ pub(crate) enum Expectation {
     In(Vec<Name>),
     NotIn(Vec<Name>),
     States(Vec<Name>),
+    Entered(Vec<Name>),
+    NotEntered(Vec<Name>),
     Output(Event),
     NoOutput(Event),
-    Data(String),
+    NoError,
+    Action(Name),
+    Data(Condition),
+    Always(Condition),
     Done,
 }
 
-/// The name of a state or an event, and the bytes of the source that give it.
+/// An expression that is expected to be true.
+#[derive(Clone, Debug)]
+pub(crate) struct Condition {
+    pub(super) text: String,
+    /// The byte of the source at which the text begins.
+    pub(super) start: usize,
+    /// The states of each `In('x')`.
+    pub(super) quoted_states: Vec<Name>,
+    /// The states of each `In(x)`. In ECMAScript these are variables.
+    pub(super) bare_states: Vec<Name>,
+}
+
+/// The name of a state, an event or a part of the host, and the bytes of the source that give it.
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
     pub(super) text: String,
@@ -51,17 +93,28 @@ pub(crate) struct Name {
 impl Command {
     /// Whether the command says how the model is to be loaded, and so must come before the others.
     pub(super) fn is_header(&self) -> bool {
-        !matches!(self, Self::Send(_) | Self::Wait(_) | Self::At(_) | Self::Expect(_))
+        !self.opens_a_window()
+            && !matches!(self, Self::Answer(_) | Self::Reply(..) | Self::Expect(_))
+    }
+
+    /// Whether the command can be carried out before the model has started.
+    pub(super) fn is_before_the_start(&self) -> bool {
+        self.is_header() || matches!(self, Self::Answer(_))
+    }
+
+    /// Whether the expectations that follow look back only to this command.
+    pub(super) fn opens_a_window(&self) -> bool {
+        matches!(self, Self::Send(_) | Self::Wait(_) | Self::At(_) | Self::Late(_))
     }
 
     /// The model time at which a command that begins `now` is over. The error has no place yet.
     pub(super) fn end(&self, now: Time) -> Result<Time, Diagnostic> {
         match *self {
-            Self::At(time) if time < now => {
+            Self::At(time) | Self::Late(time) if time < now => {
                 Err(code::IMPOSSIBLE_TIME
                     .error(format!("{time} is in the past: it is {now} by now")))
             }
-            Self::At(time) => Ok(time),
+            Self::At(time) | Self::Late(time) => Ok(time),
             Self::Wait(time) if now + time == Time::INFINITY => {
                 Err(code::IMPOSSIBLE_TIME.error("model time ends after 584 years"))
             }

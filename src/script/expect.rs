@@ -1,38 +1,72 @@
 //! Whether a chart or a system is as a script expects.
 
+use harelay_statecharts::tools::{self, Callee, Verdict};
 use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::command::{Expectation, Name};
+use super::hosts::{Hosts, Owned};
+use super::window::Window;
 use crate::Event;
-use crate::run::{Run, states};
+use crate::run::{Run, conditions, states};
 
-const MOST_OUTPUTS_SHOWN: usize = 8;
+/// How many outputs, states or actions a failure lists.
+const MOST_SHOWN: usize = 8;
 
 impl Expectation {
-    /// Holds the expectation against a run and its recent `outputs`. The error says what was found.
-    pub(super) fn check(&self, run: &mut Run, outputs: &IndexSet<Event>) -> Result<(), String> {
-        let was_sent = |pattern: &Event| outputs.iter().any(|output| matches(pattern, output));
+    /// Holds the expectation against a run and what that has done lately.
+    pub(super) fn check(&self, run: &mut Run, window: &Window, hosts: &Hosts) -> Verdict {
+        let outputs = || window.outputs.iter().flatten();
+        let was_sent = |pattern: &Event| outputs().any(|output| matches(pattern, output));
         let is_met = match self {
             Self::In(names) => names.iter().all(|name| states::is_active(run, &name.text)),
             Self::NotIn(names) => !names.iter().any(|name| states::is_active(run, &name.text)),
             Self::States(names) => are_the_atomic_states(run, names),
+            Self::Entered(names) => names.iter().all(|name| window.has_entered(&name.text)),
+            Self::NotEntered(names) => !names.iter().any(|name| window.has_entered(&name.text)),
             Self::Output(pattern) => was_sent(pattern),
             Self::NoOutput(pattern) => !was_sent(pattern),
-            Self::Data(expression) => {
-                run.holds(expression).map_err(|error| error.message().to_owned())?
+            Self::NoError => window.error().is_none(),
+            Self::Action(name) => hosts
+                .find(Callee::Action, &name.text)
+                .is_ok_and(|Owned { path, id }| called(run).contains(&states::full_name(path, id))),
+            Self::Data(condition) | Self::Always(condition) => {
+                return conditions::judge(run, &condition.text);
             }
             Self::Done => run.charts().all(|(_, chart)| chart.is_finished()) && run.is_at_rest(),
         };
-        if is_met {
-            return Ok(());
-        }
-        Err(match self {
-            Self::In(_) | Self::NotIn(_) | Self::States(_) | Self::Done => describe_states(run),
-            Self::Output(_) | Self::NoOutput(_) => describe_outputs(outputs),
-            Self::Data(_) => "it is false".to_owned(),
-        })
+        let outcome = if is_met {
+            Ok(())
+        } else {
+            Err(match self {
+                Self::Entered(_) | Self::NotEntered(_) => {
+                    describe(window.entered(), "no state was entered", "what was entered is")
+                }
+                Self::Output(_) | Self::NoOutput(_) => describe(
+                    outputs().map(Event::to_string),
+                    "there was no output",
+                    "the output was",
+                ),
+                Self::NoError => window.error().unwrap_or_default(),
+                Self::Action(_) => {
+                    describe(called(run), "no action was called", "what was called is")
+                }
+                _ => describe_states(run),
+            })
+        };
+        Verdict { outcome, changed: None }
     }
+}
+
+/// The full names of the actions that have been called lately.
+fn called(run: &Run) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for (path, chart) in run.charts() {
+        if let Some(stand_in) = tools::stand_in(chart) {
+            names.extend(stand_in.called().map(|id| states::full_name(path, id)));
+        }
+    }
+    names
 }
 
 /// Whether exactly these atomic states are active. Each may go by its full name or by its id.
@@ -60,14 +94,13 @@ fn describe_states(run: &Run) -> String {
     }
 }
 
-fn describe_outputs(outputs: &IndexSet<Event>) -> String {
-    let shown: Vec<String> =
-        outputs.iter().take(MOST_OUTPUTS_SHOWN).map(Event::to_string).collect();
-    match outputs.len() {
-        0 => "there was no output".to_owned(),
-        1..=MOST_OUTPUTS_SHOWN => format!("the output was {}", shown.join(", ")),
-        _ => format!("the output was {}, and more", shown.join(", ")),
+/// Lists the first of the things that were `found`, after `heading`; or else says `nothing`.
+fn describe(found: impl IntoIterator<Item = String>, nothing: &str, heading: &str) -> String {
+    let mut shown: Vec<String> = found.into_iter().take(MOST_SHOWN + 1).collect();
+    if let Some(beyond) = shown.get_mut(MOST_SHOWN) {
+        *beyond = "and more".to_owned();
     }
+    if shown.is_empty() { nothing.to_owned() } else { format!("{heading} {}", shown.join(", ")) }
 }
 
 fn matches(pattern: &Event, output: &Event) -> bool {

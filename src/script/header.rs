@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use harelay_statecharts::tools;
+
 use super::Script;
 use super::command::Command;
 #[cfg(feature = "systems")]
@@ -10,7 +12,7 @@ use crate::{Chart, Diagnostic, LoadError, Loader, Overrides, code};
 
 impl Script {
     /// Loads the script's chart: the text of its `chart` line, the file that its `model` line names, or
-    /// else its namesake. Its `set` lines fill in the overrides that `loader` has not been given.
+    /// else its namesake. Its `set` lines fill in the overrides and limits that `loader` has not been given.
     ///
     /// # Errors
     ///
@@ -21,7 +23,7 @@ impl Script {
                 format!("the script sets `{name}` to {value}, but a chart has no parameters");
             return Err(code::UNKNOWN_PARAMETER.error(reason).into());
         }
-        let loader = loader.or_overrides(self.overrides());
+        let loader = self.with_limits(loader).or_overrides(self.overrides());
         match self.own_text() {
             Some(text) => loader.parse_named(&self.name_of_own_text(), text),
             None => loader.load(self.model_file()?),
@@ -36,31 +38,53 @@ impl Script {
     /// Fails if the model is not found or has errors, or lacks a parameter that is set.
     #[cfg(feature = "systems")]
     pub fn model(&self, loader: SystemLoader) -> Result<Model, LoadError> {
-        self.model_by(loader, |path| path)
+        self.model_by(&self.complete(loader), |path| path)
     }
 
-    /// Fills in what a loader has not been given, from the script's `set` and `parameter` lines.
+    /// Fills in what a loader has not been given, from the script's `set` and `parameter` lines. A
+    /// limit counts as given unless it is the default. Without bindings, a system's `rust` charts get a stand-in.
     #[cfg(feature = "systems")]
     pub fn complete(&self, loader: SystemLoader) -> SystemLoader {
-        let mut loader = loader.or_overrides(self.overrides());
+        let mut loader = loader.or_overrides(self.overrides()).or_stand_in();
+        let charts = harelay_systems::chart_loader(&mut loader);
+        *charts = self.with_limits(charts.clone());
         for (name, value) in self.parameters() {
             loader = loader.or_set(name, value);
         }
         loader
     }
 
-    /// Loads the model. `alias` may give another path to its file, for diagnostics and coverage to go by.
+    /// Loads the model with a loader that is [complete](Self::complete). `alias` may give another path
+    /// to its file, for diagnostics and coverage to go by.
     #[cfg(feature = "systems")]
     pub(crate) fn model_by(
         &self,
-        loader: SystemLoader,
+        loader: &SystemLoader,
         alias: impl FnOnce(PathBuf) -> PathBuf,
     ) -> Result<Model, LoadError> {
-        let loader = self.complete(loader);
         match self.own_text() {
             Some(text) => loader.parse_model(&self.name_of_own_text(), text),
             None => loader.load_model(alias(self.model_file()?)),
         }
+    }
+
+    /// The path of a file or a folder that a line names.
+    pub(super) fn path_of(&self, name: &str) -> PathBuf {
+        self.path.with_file_name(name.replace('\\', "/"))
+    }
+
+    /// Gives a loader the limits of the `set` lines, where it has the defaults.
+    fn with_limits(&self, loader: Loader) -> Loader {
+        let given = tools::options(&loader).limits;
+        let mut limits = given;
+        for line in &self.lines {
+            if let Command::Limit(setting) = line.command
+                && setting.is_default_in(given)
+            {
+                setting.apply(&mut limits);
+            }
+        }
+        loader.limits(limits)
     }
 
     /// The text of the `chart` line.
@@ -99,7 +123,7 @@ impl Script {
     fn model_file(&self) -> Result<PathBuf, Diagnostic> {
         for line in &self.lines {
             let Command::Model(file) = &line.command else { continue };
-            let path = self.path.with_file_name(file.replace('\\', "/"));
+            let path = self.path_of(file);
             if path.exists() {
                 return Ok(path);
             }

@@ -10,29 +10,34 @@ pub(crate) mod command;
 mod coverage;
 pub(crate) mod error;
 mod expect;
+#[cfg(feature = "systems")]
+mod follow;
 mod header;
+mod hosts;
 pub(crate) mod parse;
 pub(crate) mod player;
+mod prepare;
 #[cfg(feature = "systems")]
 mod stepper;
 pub(crate) mod verify;
+mod window;
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use harelay_source::Disk;
-use harelay_statecharts::tools::lock;
+use harelay_statecharts::tools::{self, lock};
 
-use self::command::{Command, Line};
+use self::command::Line;
 pub use self::coverage::Coverage;
 pub use self::error::ScriptError;
+#[cfg(feature = "systems")]
+pub use self::follow::{Follower, Growth};
 use self::parse::Dialect;
 use self::player::{Halt, Player};
 #[cfg(feature = "systems")]
 pub use self::stepper::Stepper;
-use self::verify::Verifier;
-use crate::engine::Simulation;
 use crate::rt::{Clock, Executor};
 use crate::run::{self, Run};
 use crate::{Diagnostic, Instance, Limits, LoadError, RecordKind, Source, Time, code};
@@ -42,7 +47,7 @@ const LAST_STEPS: usize = 12;
 /// A file with more errors than this is no script, and its other errors help nobody.
 const MOST_ERRORS: usize = 100;
 
-/// Loads a script and its chart or system, and runs it.
+/// Loads a script and its chart or system, and runs it. A `rust` chart has a stand-in for its host.
 ///
 /// # Errors
 ///
@@ -54,7 +59,7 @@ pub fn run(path: impl AsRef<Path>) -> Result<(), ScriptError> {
     let model = script.model(crate::systems::SystemLoader::default())?;
     #[cfg(not(feature = "systems"))]
     let model = script.chart(crate::Loader::new())?.instantiate();
-    script.play(model.into())?;
+    script.play(model.into(), &mut drop)?;
     Ok(())
 }
 
@@ -64,6 +69,24 @@ pub struct Script {
     path: PathBuf,
     pub(crate) source: Source,
     pub(crate) lines: Vec<Line>,
+    #[cfg_attr(not(feature = "systems"), allow(dead_code))]
+    part: Part,
+}
+
+/// How much of its file a [`Script`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(not(feature = "systems"), allow(dead_code))]
+enum Part {
+    Whole,
+    /// The beginning of a recording that is still being written, and the time that its run has `reached`
+    /// beyond these lines, if it has.
+    First {
+        reached: Time,
+    },
+    /// Lines that have been added to such a recording.
+    Later {
+        reached: Time,
+    },
 }
 
 impl Script {
@@ -82,18 +105,21 @@ impl Script {
     ///
     /// Reports each line that is no command.
     pub fn parse(text: &str) -> Result<Self, LoadError> {
-        Self::new(PathBuf::new(), Source::new("<script>", text))
+        Self::new(PathBuf::new(), Source::new("<script>", text), Part::Whole)
     }
 
     /// Runs the script on an instance, such as one with [`Bindings`](crate::Bindings), and gives the
     /// instance back.
+    ///
+    /// A guard or an action that is bound is called. For any other, a stand-in answers as the script
+    /// says, until the script ends. It also answers for the services and processors that the script names.
     ///
     /// # Errors
     ///
     /// Fails before anything runs if a line does not fit the chart; and else at the first expectation
     /// that is not met, or at a fault.
     pub fn run(&self, instance: Instance) -> Result<Instance, ScriptError> {
-        self.play(instance.into()).map(run::into_instance)
+        self.play(instance.into(), &mut drop).map(run::into_instance)
     }
 
     /// Runs the script on a chart or a system, such as one with blocks of your own, and gives the run
@@ -104,48 +130,32 @@ impl Script {
     /// Fails where [`run`](Self::run) does.
     #[cfg(feature = "systems")]
     pub fn run_on(&self, run: impl Into<Run>) -> Result<Run, ScriptError> {
-        self.play(run.into())
+        self.play(run.into(), &mut drop)
     }
 
     pub(crate) fn read(path: &Path, size_limit: usize) -> Result<Self, LoadError> {
-        Self::new(
-            path.to_owned(),
-            harelay_source::read_with(&Disk, path, size_limit, parse::DECODING)?,
-        )
+        let source = harelay_source::read_with(&Disk, path, size_limit, parse::DECODING)?;
+        Self::new(path.to_owned(), source, Part::Whole)
     }
 
-    /// Restores the script's snapshot, if it has one, and checks all its lines against the run.
-    pub(crate) fn prepare(&self, run: &mut Run) -> Result<(), LoadError> {
-        let (verifier, mut now) = (Verifier::new(run), run.now());
-        let mut errors: Vec<Diagnostic> = Vec::new();
-        for line in &self.lines {
-            let end = match &line.command {
-                Command::Restore(snapshot) => run::restore(run, snapshot).map(|()| snapshot.time()),
-                other => other.end(now),
-            };
-            match end {
-                Ok(end) => now = end,
-                Err(error) => errors.push(error.at(&self.source, line.range.clone())),
-            }
-            if let Err(error) = verifier.verify(line, &self.source) {
-                errors.push(error);
-            }
-            if errors.len() == MOST_ERRORS {
-                break;
-            }
+    fn new(path: PathBuf, source: Source, part: Part) -> Result<Self, LoadError> {
+        if source.text().trim_start().starts_with('<') {
+            let error = code::WRONG_FILE.error("this is XML, not an event script").with_hint(
+                "run a model with `harelay run MODEL --script SCRIPT`, and test it with `harelay test SCRIPT`",
+            );
+            return Err(error.at(&source, 0..0).into());
         }
-        if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
-    }
-
-    fn new(path: PathBuf, source: Source) -> Result<Self, LoadError> {
         let mut lines: Vec<Line> = Vec::new();
         let mut errors: Vec<Diagnostic> = Vec::new();
         for line in parse::lines(&source, Dialect::Script) {
-            let is_past_header = lines.last().is_some_and(|last| !last.command.is_header());
+            let is_past_header = matches!(part, Part::Later { .. })
+                || lines.last().is_some_and(|last| !last.command.is_header());
             match line {
                 Ok(line) if line.command.is_header() && is_past_header => errors.push(
                     code::MISPLACED_COMMAND
-                        .error("this must come before any `send`, `wait`, `at` or `expect`")
+                        .error(
+                            "this must come before any `send`, `wait`, `at`, `expect` or `guard`",
+                        )
                         .at(&source, line.range),
                 ),
                 Ok(line) => lines.push(line),
@@ -155,28 +165,39 @@ impl Script {
                 break;
             }
         }
-        if errors.is_empty() { Ok(Self { path, source, lines }) } else { Err(errors.into()) }
+        if errors.is_empty() { Ok(Self { path, source, lines, part }) } else { Err(errors.into()) }
     }
 
-    fn play(&self, mut run: Run) -> Result<Run, ScriptError> {
-        self.prepare(&mut run)?;
+    /// Runs the script in virtual time. `warn` is given what is doubtful in it.
+    pub(crate) fn play(
+        &self,
+        mut run: Run,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<Run, ScriptError> {
+        for warning in self.prepare(&mut run)? {
+            warn(warning);
+        }
         let steps = keep_last_steps(&mut run);
         let mut player = Player::new(Executor::new(run, Clock::virtual_time()), (), Time::INFINITY);
-        match self.play_lines(&mut player).or_else(Halt::into_result) {
-            Ok(()) => Ok(player.driver.into_run()),
-            Err(cause) => {
-                let last_steps = std::mem::take(&mut *lock(&steps)).into();
-                Err(ScriptError::Failed { cause, last_steps })
-            }
+        let played = self.play_lines(&mut player).or_else(Halt::into_result);
+        for warning in player.warnings.drain(..) {
+            warn(warning);
         }
+        if let Err(cause) = played {
+            let last_steps = std::mem::take(&mut *lock(&steps)).into();
+            return Err(ScriptError::Failed { cause, last_steps });
+        }
+        let mut run = player.driver.into_run();
+        run.visit_charts(|_, chart| tools::dismiss_stand_in(chart));
+        Ok(run)
     }
 
     fn play_lines(&self, player: &mut Player<()>) -> Result<(), Halt> {
-        player.start()?;
         for line in &self.lines {
             player.play(line, &self.source)?;
         }
-        Ok(())
+        player.start()?;
+        player.end_script()
     }
 }
 

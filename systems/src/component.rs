@@ -60,18 +60,26 @@ impl ChartPorts {
 /// A chart's variables: `state`, then `state.ID` for each region, then its data, then `active.ID`
 /// for each of `states`.
 pub(crate) fn chart_variables(instance: &mut Instance, states: &[String]) -> Vec<(String, Value)> {
-    let lanes = instance.regions().into_iter().map(|(region, active)| {
-        (region.map_or("state".to_owned(), |id| format!("state.{id}")), Value::from(active))
-    });
-    let mut variables: Vec<(String, Value)> = lanes.collect();
-    let data = instance.variables().into_iter();
-    variables.extend(data.map(|(name, value)| {
-        (if name == "state" { "data.state".to_owned() } else { name }, value)
-    }));
+    let data = instance.variables();
+    let mut variables = named_variables(instance.regions(), data);
     variables.extend(
         states.iter().map(|state| (format!("active.{state}"), instance.is_in(state).into())),
     );
     variables
+}
+
+/// Gives a chart's regions and data the names that they have in paths.
+pub(crate) fn named_variables(
+    regions: Vec<(Option<&str>, Option<&str>)>,
+    data: Vec<(String, Value)>,
+) -> Vec<(String, Value)> {
+    let lanes = regions.into_iter().map(|(region, active)| {
+        (region.map_or("state".to_owned(), |id| format!("state.{id}")), Value::from(active))
+    });
+    let data = data
+        .into_iter()
+        .map(|(name, value)| (if name == "state" { "data.state".to_owned() } else { name }, value));
+    lanes.chain(data).collect()
 }
 
 impl RunningComponent {

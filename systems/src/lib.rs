@@ -5,13 +5,15 @@
 //! what happens in a run to files, and a [`Plot`] draws such a trace. Further blocks implement [`Block`].
 //!
 //! Users import this crate as `harelay::systems`, whose documentation has an example. That module
-//! leaves out [`plan`], [`plan_of`] and [`load_plan`], which serve the other crates of Harelay.
+//! leaves out [`plan`], [`plan_of`], [`load_plan`], [`chart_loader`] and [`conditions`], which serve the
+//! other crates of Harelay.
 
 mod block;
 mod blocks;
 mod choice;
 mod code;
 mod component;
+pub mod conditions;
 mod expression;
 mod formula;
 mod loader;
@@ -27,7 +29,7 @@ mod system;
 mod trace;
 
 pub use block::{Block, Outcome};
-pub use loader::{Model, SystemLoader, load_plan};
+pub use loader::{Model, SystemLoader, chart_loader, load_plan};
 pub use message::{Message, Signal};
 pub use plot::{Lane, Palette, Plot, Series, Stretch, TraceSeries, time_ticks};
 pub use run::Run;

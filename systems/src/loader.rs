@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use harelay_source::{Diagnostic, LoadError, Source};
-use harelay_statecharts::{Chart, Loader, Overrides, tools};
+use harelay_statecharts::{Bindings, Chart, Loader, Overrides, tools};
 use indexmap::IndexMap;
 
 use crate::block::Block;
@@ -74,6 +74,30 @@ impl SystemLoader {
         make: impl Fn(&mut Settings<'_>) -> Result<B, Diagnostic> + Send + Sync + 'static,
     ) -> Self {
         self.library.add(element, make);
+        self
+    }
+
+    /// Binds the guards and actions of a system's `rust` charts. Each copy of such a chart gets a
+    /// context of its own from `context`, which is also called to check the chart as it is loaded.
+    pub fn bindings<C: Send + 'static>(
+        mut self,
+        bindings: &Bindings<C>,
+        context: impl Fn() -> C + Send + Sync + 'static,
+    ) -> Self {
+        let bindings = bindings.clone();
+        self.library.hosts =
+            Some(Arc::new(move |chart| chart.instantiate_with(&bindings, context())));
+        self
+    }
+
+    /// Gives a system's `rust` charts a stand-in for their host, unless the loader has
+    /// [bindings](Self::bindings). A script then says what their guards answer.
+    pub fn or_stand_in(mut self) -> Self {
+        self.library.hosts.get_or_insert(Arc::new(|chart| {
+            let mut instance = chart.instantiate();
+            tools::stand_in_mut(&mut instance);
+            Ok(instance)
+        }));
         self
     }
 
@@ -156,6 +180,11 @@ impl SystemLoader {
 /// wrong. All other errors are in the plan.
 pub fn load_plan(loader: &SystemLoader, path: &Path) -> Result<Plan, Diagnostic> {
     Ok(loader.plan(loader.source(path)?, Some(path))?.plan)
+}
+
+/// The loader of the charts, whose limits and readable folders hold for a system too.
+pub fn chart_loader(loader: &mut SystemLoader) -> &mut Loader {
+    &mut loader.charts
 }
 
 impl Default for SystemLoader {

@@ -30,8 +30,12 @@ pub(crate) fn blocks(plan: &Plan, library: &Library) -> Result<Vec<Box<dyn Block
 }
 
 /// The network of a plan that has no errors, with its `blocks` in the order of the components.
-pub(crate) fn network(plan: &Plan, blocks: Vec<Box<dyn Block>>) -> Network<RunningComponent> {
-    couple(plan, blocks)
+pub(crate) fn network(
+    plan: &Plan,
+    library: &Library,
+    blocks: Vec<Box<dyn Block>>,
+) -> Network<RunningComponent> {
+    couple(plan, library, blocks)
         .expect("a plan has only the names and couplings that DEVS allows")
         .flatten()
 }
@@ -40,6 +44,7 @@ pub(crate) fn network(plan: &Plan, blocks: Vec<Box<dyn Block>>) -> Network<Runni
 /// coupled model gets its couplings, and joins its parent, once its last component has been added.
 fn couple(
     plan: &Plan,
+    library: &Library,
     blocks: Vec<Box<dyn Block>>,
 ) -> Result<Coupled<RunningComponent>, CouplingError> {
     let mut couplings: Vec<Vec<&Coupling>> = vec![Vec::new(); plan.components.len()];
@@ -68,7 +73,11 @@ fn couple(
         let body = match component.kind {
             Kind::Block(_) => Body::Block(blocks.next().expect("each block has been made")),
             Kind::Chart(number) => Body::Chart(
-                Box::new(Nested::new(plan.charts[number].instantiate())),
+                Box::new(Nested::new(
+                    library
+                        .instantiate(&plan.charts[number])
+                        .expect("a plan's charts have their hosts"),
+                )),
                 Arc::clone(&chart_ports[number]),
             ),
             Kind::Coupled { .. } | Kind::Invalid => {

@@ -59,7 +59,14 @@ impl Run {
         }
     }
 
-    /// A new run of the same model, at time zero. No file is read, and a chart gets no bindings.
+    pub(crate) fn system_mut(&mut self) -> Option<&mut System> {
+        match &mut self.0 {
+            Kind::Chart(_) => None,
+            Kind::System(system) => Some(system),
+        }
+    }
+
+    /// A new run of the same model, at time zero. No file is read, and a chart by itself gets no bindings.
     ///
     /// # Errors
     ///

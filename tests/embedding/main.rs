@@ -3,6 +3,10 @@
 mod controls;
 mod harness;
 mod http;
+#[cfg(feature = "systems")]
+mod random_hosts;
+#[cfg(feature = "systems")]
+mod recordings;
 mod replay;
 mod services;
 #[cfg(feature = "systems")]

@@ -24,6 +24,7 @@ pub(crate) struct Draft {
     pub(crate) own_events: FxHashSet<SmolStr>,
     /// The events that the chart sends to `#_parent` by a literal name.
     pub(crate) outputs: BTreeSet<SmolStr>,
+    pub(crate) has_computed_outputs: bool,
     /// The `h:to` of each event that the chart sends to itself.
     pub(crate) audiences: Vec<Names>,
     /// The files that `<invoke src>` names.

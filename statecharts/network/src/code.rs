@@ -11,6 +11,8 @@ pub const MISSING_FEATURE: Code = Code::new("missing-feature");
 pub const UNBOUND_NAME: Code = Code::new("unbound-name");
 /// A guard, an action or a service of the host's has panicked.
 pub const HOST_PANIC: Code = Code::new("host-panic");
+/// The answers that a script gives for the host do not fit what the chart asks.
+pub const UNFIT_ANSWER: Code = Code::new("unfit-answer");
 /// An `error.*` event was raised.
 pub const ERROR_EVENT: Code = Code::new("error-event");
 /// An expression from outside the chart could not be evaluated.

@@ -39,6 +39,7 @@ mod interpreter;
 mod journal;
 mod library;
 mod loader;
+mod logic;
 mod mail;
 mod network;
 mod queue;

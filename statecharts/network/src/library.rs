@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use harelay_model::{Invoke, Options, Statechart, load_invoked};
+use harelay_model::{Child, Invoke, Options, Statechart, load_invoked};
+use harelay_source::code::FORBIDDEN_FILE;
 use harelay_source::{Diagnostic, Files, LoadError, Source};
 use rustc_hash::FxHashMap;
 
@@ -37,6 +38,22 @@ pub(crate) enum Form {
 impl Library {
     pub(crate) fn new(options: &Options, files: Files) -> Self {
         Self { options: Options { lints: false, ..options.clone() }, files, last: Mutex::default() }
+    }
+
+    /// A library with the same settings, whose loading this one does not remember.
+    pub(crate) fn apart(&self) -> Self {
+        Self::new(&self.options, self.files.clone())
+    }
+
+    pub(crate) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// Whether the chart that `invoke` gives as `given` needs a file that may not be read.
+    pub(crate) fn forbids(&self, invoke: &Invoke, given: &str) -> bool {
+        let form = if matches!(invoke.child, Child::File(_)) { Form::FileName } else { Form::Text };
+        let Err(error) = self.chart(invoke, form, given) else { return false };
+        error.diagnostics().iter().any(|found| found.code() == Some(FORBIDDEN_FILE.name()))
     }
 
     /// The chart that `invoke` gives as `given`.

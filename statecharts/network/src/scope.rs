@@ -46,6 +46,30 @@ impl Scope {
         states.filter(|state| tree[*state].kind.is_atomic())
     }
 
+    /// What is active in the document, which is given as `None`, and in each region of a parallel state.
+    pub(crate) fn regions<'c>(
+        &self,
+        chart: &'c Statechart,
+    ) -> Vec<(Option<&'c str>, Option<&'c str>)> {
+        let innermost = |mut state: StateId| {
+            while chart[state].kind != Kind::Parallel
+                && let Some(child) =
+                    chart[state].children.iter().find(|child| self.contains(**child))
+            {
+                state = *child;
+            }
+            let is_active = state != StateId::ROOT && self.contains(state);
+            is_active.then_some(chart[state].id.as_str())
+        };
+        let mut regions = vec![(None, innermost(StateId::ROOT))];
+        for state in chart.proper_states() {
+            if chart[chart[state].parent].kind == Kind::Parallel {
+                regions.push((Some(chart[state].id.as_str()), innermost(state)));
+            }
+        }
+        regions
+    }
+
     /// Whether a compound state is in a final child, or a parallel state is so in every region.
     pub(crate) fn is_done(&self, tree: &Tree, state: StateId) -> bool {
         // Regions are entered first to last, so the last is the likeliest not to be done.

@@ -5,13 +5,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use harelay_model::{Data, Statechart};
-pub use harelay_model::{Options, override_settings, set_override};
+pub use harelay_model::{Language, Options, override_settings, set_override};
 use harelay_source::{LoadError, Source};
 
 use crate::chart::Chart;
+pub use crate::data::outside::Verdict;
 use crate::event::Event;
 use crate::host::Call;
-pub use crate::host::panic_message;
+pub use crate::host::{
+    Callee, Deed, Entry, HostNames, Moment, StandIn, Tape, Violation, panic_message,
+};
+pub use crate::instance::scripting::*;
 use crate::loader::Loader;
 pub use crate::sync::lock;
 pub use crate::transport::{Sender, Transport};
@@ -24,6 +28,11 @@ pub fn statechart(chart: &Chart) -> &Statechart {
 /// What `loader` has been told.
 pub fn options(loader: &Loader) -> Options {
     loader.options.clone()
+}
+
+/// What the loader of `chart` had been told.
+pub fn options_of(chart: &Chart) -> &Options {
+    chart.library.options()
 }
 
 /// A loader with these options, which can also say where files come from.

@@ -14,7 +14,8 @@ mod switch;
 
 use std::sync::Arc;
 
-use harelay_source::Diagnostic;
+use harelay_source::{Diagnostic, LoadError};
+use harelay_statecharts::{Bindings, Chart, Instance, tools};
 use indexmap::IndexMap;
 
 use self::function::Function;
@@ -24,9 +25,15 @@ use crate::settings::Settings;
 
 type Maker = dyn Fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic> + Send + Sync;
 
-/// What makes the block of each element. Cloning is cheap.
-#[derive(Clone)]
-pub(crate) struct Library(Arc<IndexMap<String, Arc<Maker>>>);
+/// Makes an instance of a chart that names guards or actions of the host's.
+pub(crate) type Hosts = dyn Fn(&Chart) -> Result<Instance, LoadError> + Send + Sync;
+
+/// What makes the block of each element, and the instance of each chart. Cloning is cheap.
+#[derive(Clone, Default)]
+pub(crate) struct Library {
+    makers: Arc<IndexMap<String, Arc<Maker>>>,
+    pub(crate) hosts: Option<Arc<Hosts>>,
+}
 
 pub(crate) struct MadeBlock {
     pub(crate) block: Box<dyn Block>,
@@ -37,7 +44,7 @@ pub(crate) struct MadeBlock {
 impl Library {
     /// The blocks that come with Harelay.
     pub(crate) fn standard() -> Self {
-        let mut library = Self(Arc::default());
+        let mut library = Self::default();
         library.add("generator", generator::Generator::new);
         library.add("queue", queue::Queue::new);
         library.add("processor", queue::Processor::new);
@@ -66,15 +73,24 @@ impl Library {
         make: impl Fn(&mut Settings<'_>) -> Result<B, Diagnostic> + Send + Sync + 'static,
     ) {
         let boxing: Arc<Maker> = Arc::new(move |settings| Ok(Box::new(make(settings)?)));
-        Arc::make_mut(&mut self.0).insert(element.to_owned(), boxing);
+        Arc::make_mut(&mut self.makers).insert(element.to_owned(), boxing);
+    }
+
+    /// Makes an instance of a chart. One that names what no host has bound is refused, with those names.
+    pub(crate) fn instantiate(&self, chart: &Chart) -> Result<Instance, LoadError> {
+        match &self.hosts {
+            _ if !tools::statechart(chart).needs_host => Ok(chart.instantiate()),
+            Some(instantiate) => instantiate(chart),
+            None => chart.instantiate_with(&Bindings::new(), ()),
+        }
     }
 
     pub(crate) fn has(&self, element: &str) -> bool {
-        self.0.contains_key(element)
+        self.makers.contains_key(element)
     }
 
     pub(crate) fn elements(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+        self.makers.keys().map(String::as_str)
     }
 
     /// Makes the block of a component whose element the library [has](Self::has). The hint of an
@@ -86,7 +102,7 @@ impl Library {
         parameters: &[String],
     ) -> Result<MadeBlock, Diagnostic> {
         let mut settings = Settings::new(plan, id, parameters);
-        match self.0[&plan[id].element](&mut settings) {
+        match self.makers[&plan[id].element](&mut settings) {
             Ok(block) => Ok(MadeBlock { block, attributes: settings.into_asked() }),
             Err(error) if error.place().is_some() => Err(error),
             Err(error) => Err(plan.point(error, id)),

@@ -14,6 +14,7 @@ use serde_json::Value;
 pub(crate) use self::dice::Dice;
 use self::dice::Distribution;
 pub(crate) use self::jet::Jet;
+pub(crate) use self::parse::state_in;
 use crate::message::number;
 
 #[derive(Clone, Debug)]

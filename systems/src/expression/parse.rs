@@ -58,6 +58,8 @@ struct Parser<'t> {
     rest: &'t str,
     names: IndexSet<&'t str>,
     is_random: bool,
+    /// Whether `In('state')` may be used.
+    knows_states: bool,
 }
 
 /// A node, and the most operations that are nested in it.
@@ -77,8 +79,18 @@ impl Tree {
 impl Expression {
     /// Parses an expression. The error has no place yet.
     pub(crate) fn parse(text: &str) -> Result<Self, Diagnostic> {
-        let mut parser =
-            Parser { text, rest: text.trim_start(), names: IndexSet::new(), is_random: false };
+        Self::read(text, false)
+    }
+
+    /// Parses a condition on a whole system. Each `In('state')` in it is a variable, whose name is
+    /// that text; [`state_in`] gives the state.
+    pub(crate) fn parse_condition(text: &str) -> Result<Self, Diagnostic> {
+        Self::read(text, true)
+    }
+
+    fn read(text: &str, knows_states: bool) -> Result<Self, Diagnostic> {
+        let (rest, names) = (text.trim_start(), IndexSet::new());
+        let mut parser = Parser { text, rest, names, is_random: false, knows_states };
         let Tree { root, .. } = parser.operation(0, 0)?;
         if !parser.rest.is_empty() {
             return Err(parser.expected("an operator"));
@@ -89,6 +101,12 @@ impl Expression {
             is_random: parser.is_random,
         })
     }
+}
+
+/// The state of a variable that stands for `In('state')`; `None` for any other variable.
+pub(crate) fn state_in(name: &str) -> Option<&str> {
+    let argument = name.strip_prefix("In")?.trim_start().strip_prefix('(')?.strip_suffix(')')?;
+    Some(argument.trim().trim_matches(['\'', '"']))
 }
 
 impl<'t> Parser<'t> {
@@ -176,6 +194,7 @@ impl<'t> Parser<'t> {
     }
 
     fn word(&mut self, depth: usize) -> Parsed {
+        let from_here = self.rest;
         let word = self.take(
             self.rest
                 .find(|c: char| !c.is_alphanumeric() && !"_.[]".contains(c))
@@ -186,6 +205,16 @@ impl<'t> Parser<'t> {
                 Some((_, value)) => Tree::literal(value),
                 None => self.variable(word),
             });
+        }
+        if word == "In" && self.knows_states {
+            self.take(1);
+            if let Some(quote @ ('\'' | '"')) = self.rest.chars().next() {
+                self.enclosed(quote)?;
+            } else {
+                self.take(self.rest.find(')').unwrap_or(self.rest.len()));
+            }
+            self.expect(")")?;
+            return Ok(self.variable(from_here[..from_here.len() - self.rest.len()].trim_end()));
         }
         let Some((_, count, function)) = FUNCTIONS.into_iter().find(|(name, ..)| *name == word)
         else {

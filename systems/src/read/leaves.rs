@@ -5,7 +5,8 @@ use std::path::Path;
 use harelay_engine::Ports;
 use harelay_source::Diagnostic;
 use harelay_source::xml::Element;
-use harelay_statecharts::{Bindings, tools};
+use harelay_statecharts::code::UNBOUND_NAME;
+use harelay_statecharts::tools::{self, Callee};
 
 use super::Reader;
 use super::documents::{Located, SystemFile};
@@ -61,10 +62,18 @@ impl Reader<'_> {
 
     /// Adds a chart to the plan, and returns its position there and its ports; `None` if it has errors.
     fn load_chart(&mut self, path: &Path) -> Option<(usize, Ports)> {
-        // A system has no bindings to give, so a chart that needs some is refused, with their names.
         let loaded = self.chart_loader.load(path).and_then(|chart| {
             if tools::statechart(&chart).needs_host {
-                chart.instantiate_with(&Bindings::new(), ())?;
+                // Nothing wakes a system for a service's reply, so a chart that has one is refused.
+                let names = tools::host_names(&chart);
+                if let Some(service) = names.of_kind(Callee::Service).next() {
+                    let message = format!(
+                        "`{}` invokes the service `{service}`, and a system cannot run one",
+                        path.display()
+                    );
+                    return Err(UNBOUND_NAME.error(message).into());
+                }
+                self.library.instantiate(&chart)?;
             }
             Ok(chart)
         });

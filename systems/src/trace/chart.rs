@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
 use harelay_source::Diagnostic;
-use harelay_statecharts::{Event, Fault, Instance};
+use harelay_statecharts::{Event, Fault, Instance, tools};
 
 use super::{Change, Trace, Tracer, Trackable};
 use crate::component::{ChartPorts, chart_variables};
@@ -84,7 +84,9 @@ impl TracedChart {
         if self.trace.is_none() {
             return self.instance.inject(port, event);
         }
-        self.advance_traced(self.instance.now())?;
+        if self.instance.next_deadline() == Some(self.instance.now()) {
+            self.advance_traced(self.instance.now())?;
+        }
         let step = self.instance.inject(port, event.clone());
         self.note(&[(Instance::PORT, event.into())])?;
         step
@@ -95,25 +97,30 @@ impl TracedChart {
         self.outputs.pop_front().or_else(|| self.instance.poll_output())
     }
 
-    /// Goes from deadline to deadline, so that the trace has each.
+    /// Goes from deadline to deadline, so that the trace has each, and then takes the services' replies.
     fn advance_traced(&mut self, time: Time) -> Result<(), Fault> {
         let time = time.max(self.instance.now());
         let is_exact = self.zero_time == ZeroTime::Instantaneous || time == Time::INFINITY;
         while let Some(deadline) = self.instance.next_deadline()
             && deadline <= time
         {
-            let step = self.instance.advance(if is_exact { deadline } else { time });
+            let step = tools::pass_time(&mut self.instance, if is_exact { deadline } else { time });
             self.note(&[])?;
             step?;
             if !is_exact {
-                return Ok(());
+                break;
             }
         }
-        let idle = self.instance.advance(time);
+        let idle = tools::pass_time(&mut self.instance, time);
         if let Some(trace) = &mut self.trace {
             trace.now = self.instance.now();
         }
-        idle
+        idle?;
+        let has_replies = tools::take_replies(&mut self.instance);
+        if has_replies != Ok(false) {
+            self.note(&[])?;
+        }
+        has_replies.map(drop)
     }
 
     /// Traces what the chart has just done with `bag`, or without any at a deadline.

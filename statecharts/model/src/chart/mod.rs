@@ -56,6 +56,8 @@ pub struct Statechart {
     pub own_events: FxHashSet<SmolStr>,
     /// The events that it sends to `#_parent` by a literal name.
     pub outputs: BTreeSet<SmolStr>,
+    /// Whether a `<send>` that may go to `#_parent` computes its event or its target.
+    pub has_computed_outputs: bool,
     /// Whether any `<raise>` or `<send>` has `h:to`.
     pub has_narrowcasts: bool,
     /// Whether the chart, or one that is written inside it, names a guard, an action or a service of the host's.

@@ -69,6 +69,7 @@ pub(crate) fn check(
         inline_charts,
         own_events: draft.own_events,
         outputs: draft.outputs,
+        has_computed_outputs: draft.has_computed_outputs,
         has_narrowcasts: !draft.audiences.is_empty(),
         needs_host,
         has_errors: draft.has_errors || report.error_count() > errors_before,

@@ -200,6 +200,9 @@ impl Reader<'_> {
             {
                 self.draft.outputs.insert(event.clone());
             }
+            (Some(Given::Computed(_)), Some(_)) | (_, Some(Given::Computed(_))) => {
+                self.draft.has_computed_outputs = true;
+            }
             _ => {}
         }
         Action::Send(Box::new(send))

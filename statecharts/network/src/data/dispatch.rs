@@ -104,8 +104,8 @@ pub(crate) fn hand_over(
     let mut event = letter.event.clone();
     event.transport_mut().processor = Some(kind.to_string());
     event.transport_mut().sender = Some(sender.clone());
-    let sent = match data.host.as_ref().and_then(|host| host.processor(kind)) {
-        Some(processor) => processor.send(target, &event),
+    let sent = match &mut data.host {
+        Some(host) => host.post(data.journal.now, kind, target, &event),
         None => Err(format!("the send type `{kind}` is not supported")),
     };
     match sent {

@@ -47,7 +47,7 @@ impl<'a> Evaluate<'a> for Evaluator<'a> {
     }
 
     fn has_processor(&self, kind: &str) -> bool {
-        self.data.host.as_ref().is_some_and(|host| host.processor(kind).is_some())
+        self.data.host.as_ref().is_some_and(|host| host.has_processor(kind))
     }
 }
 
@@ -79,29 +79,8 @@ impl<'a> Evaluator<'a> {
         holds.map_or(Truth::Failed, Truth::from)
     }
 
-    /// Whether a condition from outside the chart holds, or else why it has no answer. Nothing is raised.
-    pub(crate) fn test_outside(&mut self, text: &str) -> Result<bool, String> {
-        let expression = harelay_model::condition(self.chart, text);
-        let does_not_work = || format!("`{text}` is not a guard that works");
-        match &expression.meaning {
-            Meaning::In { state, is_negated } => Ok(self.is_in(*state) != *is_negated),
-            Meaning::HostGuard { name, is_negated } if self.is_bound(name) => {
-                let answer = host_calls::ask(self.chart, self.data, name, expression.span);
-                Ok(answer.ok_or_else(does_not_work)? != *is_negated)
-            }
-            _ if self.chart.header.language == Language::Rust => Err(does_not_work()),
-            _ => self
-                .interpret_at(expression.span, text, |script| script.test_once(&expression))
-                .map_err(|failure| failure.reason),
-        }
-    }
-
     fn is_in(&self, state: Option<StateId>) -> bool {
         state.is_some_and(|state| self.data.status.scope.contains(state))
-    }
-
-    fn is_bound(&self, guard: &str) -> bool {
-        self.data.host.as_ref().is_some_and(|host| host.table.guards.contains_key(guard))
     }
 
     /// The value of an expression for `<log>`, in which what JSON cannot hold becomes text.
@@ -238,11 +217,8 @@ impl<'a> Evaluator<'a> {
 fn processors(session: SessionId, host: Option<&Host>) -> Vec<(String, String)> {
     let mut entries =
         Vec::from([SCXML_PROCESSOR, "scxml"].map(|kind| (kind.to_owned(), session.address())));
-    let Some(host) = host else { return entries };
-    for processor in &host.processors {
-        for kind in processor.types() {
-            entries.push(((*kind).to_owned(), processor.location().to_owned()));
-        }
+    if let Some(host) = host {
+        entries.extend(host.locations());
     }
     entries
 }

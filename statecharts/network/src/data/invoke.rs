@@ -11,7 +11,7 @@ use super::actions::execute;
 use super::dispatch::sign;
 use super::errors::or_raise;
 use super::evaluator::Evaluator;
-use super::{DataModel, Effect};
+use super::{DataModel, Effect, host_calls};
 use crate::envelope::{Envelope, EventKind};
 use crate::event::Event;
 use crate::library::{Form, Library};
@@ -63,8 +63,10 @@ fn start(
         arguments.push((argument.name.clone(), evaluator.value(argument.expression)?));
     }
     let source = source(&mut evaluator, &invoke.child)?;
-    let child = load(chart, &data.relations.library, invoke, &source)
-        .map_err(|reason| Failure::execution(invoke.span, reason))?;
+    let child = load(chart, &data.relations.library, invoke, &source).map_err(|reason| {
+        host_calls::check_access(data, invoke, &source);
+        Failure::execution(invoke.span, reason)
+    })?;
 
     let session = data.relations.next_session();
     let invocation = Invocation { state, index, id, session, source: source.clone() };

@@ -3,7 +3,7 @@
 //!
 //! [`DataModel`] only holds the parts together. Each job is a module of functions over them, and uses
 //! only those before it: [`errors`], [`dispatch`], [`host_calls`], [`evaluator`], [`send`], [`actions`],
-//! [`invoke`], [`lifecycle`].
+//! [`invoke`], [`lifecycle`], [`outside`].
 
 pub(crate) mod actions;
 pub(crate) mod dispatch;
@@ -13,6 +13,7 @@ pub(crate) mod evaluator;
 mod host_calls;
 pub(crate) mod invoke;
 pub(crate) mod lifecycle;
+pub(crate) mod outside;
 mod send;
 pub(crate) mod snapshot;
 mod status;

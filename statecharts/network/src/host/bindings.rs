@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use smol_str::SmolStr;
 
+use super::answer::Callee;
 use super::service::{Call, Mailbox};
 use super::step::Step;
 use super::{Context, Host};
@@ -134,6 +135,10 @@ impl<C: Send + 'static> Bindings<C> {
             processors: Vec::new(),
             mailbox: Mailbox::default(),
             sent: Vec::new(),
+            stand_in: None,
+            tape: None,
+            watch: None,
+            is_vacant: false,
         }
     }
 }
@@ -158,6 +163,19 @@ impl<C> std::fmt::Debug for Bindings<C> {
 }
 
 impl Table {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.guards.is_empty() && self.actions.is_empty() && self.services.is_empty()
+    }
+
+    pub(crate) fn names(&self, callee: Callee) -> Vec<&str> {
+        match callee {
+            Callee::Guard => self.guards.keys().map(SmolStr::as_str).collect(),
+            Callee::Action => self.actions.keys().map(SmolStr::as_str).collect(),
+            Callee::Service => self.services.keys().map(SmolStr::as_str).collect(),
+            Callee::Processor => Vec::new(),
+        }
+    }
+
     /// An error for each name in the chart, or in one written inside it, that has nothing here.
     pub(crate) fn unbound(&self, chart: &Statechart) -> Vec<Diagnostic> {
         let mut errors: Vec<Diagnostic> = Vec::new();

@@ -1,20 +1,32 @@
 //! What an application supplies to a chart: guards, actions, services and event processors.
 
+mod answer;
 mod bindings;
+mod calls;
+mod names;
 mod service;
+mod stand_in;
 mod step;
+mod watch;
 
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
 use serde_json::Value;
 
+pub use self::answer::{Callee, Deed, Entry, Tape};
 pub use self::bindings::Bindings;
 pub(crate) use self::bindings::Table;
+pub(crate) use self::calls::Mishap;
+pub use self::names::HostNames;
 pub use self::service::Call;
 pub(crate) use self::service::{Mailbox, Reply};
+pub(crate) use self::stand_in::Answer;
+pub use self::stand_in::StandIn;
 pub(crate) use self::step::Sent;
 pub use self::step::Step;
+use self::watch::Watch;
+pub use self::watch::{Moment, Violation};
 use crate::event::Event;
 use crate::snapshot::SnapshotError;
 
@@ -46,11 +58,63 @@ pub(crate) struct Host {
     pub(crate) mailbox: Mailbox,
     /// What the action under way has sent. The buffer is kept, so that sending allocates nothing.
     pub(crate) sent: Vec<Sent>,
+    pub(crate) stand_in: Option<Box<StandIn>>,
+    /// All that the host has said since a recorder last took it.
+    pub(crate) tape: Option<Tape>,
+    pub(crate) watch: Option<Box<Watch>>,
+    /// Whether the application has supplied no bindings, so that this only holds the other parts.
+    is_vacant: bool,
 }
 
+/// The application's context as a snapshot had it, which a stand-in keeps without reading it. `None`
+/// once an action has been called that the application's own might have changed it in.
+struct SavedContext(Option<Value>);
+
 impl Host {
+    /// A host for an instance that was made without bindings.
+    pub(crate) fn vacant() -> Self {
+        Self { is_vacant: true, ..Bindings::new().host(()) }
+    }
+
+    /// Whether the instance would be the same without this host.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.is_vacant
+            && self.processors.is_empty()
+            && self.context.is::<()>()
+            && self.stand_in.is_none()
+            && self.tape.is_none()
+            && self.watch.is_none()
+    }
+
+    /// Whether the application has bound any name, or there is any event processor.
+    pub(crate) fn can_answer(&self) -> bool {
+        !self.table.is_empty() || !self.locations().is_empty()
+    }
+
+    /// Whether a processor or the stand-in takes a `<send type>`.
+    pub(crate) fn has_processor(&self, kind: &str) -> bool {
+        self.processor(kind).is_some()
+            || self.stand_in.as_ref().is_some_and(|stand_in| stand_in.has_processor(kind))
+    }
+
+    /// Each type of `<send>` that the host takes, with the location at which it reaches the chart.
+    pub(crate) fn locations(&self) -> Vec<(String, String)> {
+        let mut locations = match &self.stand_in {
+            Some(stand_in) => stand_in.processors.clone(),
+            None => Vec::new(),
+        };
+        for processor in &self.processors {
+            for kind in processor.types() {
+                if !locations.iter().any(|(known, _)| known == kind) {
+                    locations.push(((*kind).to_owned(), processor.location().to_owned()));
+                }
+            }
+        }
+        locations
+    }
+
     /// The event processor for a `<send type>`.
-    pub(crate) fn processor(&self, kind: &str) -> Option<&dyn EventProcessor> {
+    fn processor(&self, kind: &str) -> Option<&dyn EventProcessor> {
         Some(&**self.processors.iter().find(|processor| processor.types().contains(&kind))?)
     }
 
@@ -59,6 +123,10 @@ impl Host {
         let refuse = |reason: &dyn std::fmt::Display| {
             SnapshotError::new(format!("the host's context cannot be saved: {reason}"))
         };
+        if let Some(SavedContext(saved)) = self.context.downcast_ref() {
+            let reason = "a stand-in has run actions in its place";
+            return saved.clone().map(Some).ok_or_else(|| refuse(&reason));
+        }
         match self.table.saver {
             Some(saver) => (saver.save)(&*self.context).map(Some).map_err(|error| refuse(&error)),
             None if (*self.context).type_id() == TypeId::of::<()>() => Ok(None),
@@ -67,8 +135,17 @@ impl Host {
     }
 
     pub(crate) fn restored_context(&self, saved: &Value) -> Result<Box<Context>, String> {
+        if self.stand_in.is_some() && self.table.is_empty() && self.table.saver.is_none() {
+            return Ok(Box::new(SavedContext(Some(saved.clone()))));
+        }
         let saver = self.table.saver.ok_or("call `Bindings::with_saved_context`")?;
         (saver.restore)(saved).map_err(|error| error.to_string())
+    }
+
+    fn outdate_saved_context(&mut self) {
+        if let Some(SavedContext(saved)) = self.context.downcast_mut() {
+            *saved = None;
+        }
     }
 }
 

@@ -150,7 +150,9 @@ impl Call {
     /// Gives the service an event, and says how many it has yet to take.
     pub(crate) fn deliver(&self, event: Event) -> usize {
         self.change(|inbox| {
-            inbox.events.push_back(event);
+            if !inbox.is_cancelled {
+                inbox.events.push_back(event);
+            }
             inbox.events.len()
         })
     }

@@ -42,6 +42,10 @@ impl Family {
         self.post.push_back((sender, mail));
     }
 
+    pub(super) fn letters_waiting(&self) -> usize {
+        self.post.len()
+    }
+
     /// Handles one piece of mail, or else runs one session that is due. Returns whether there was any.
     pub(super) fn work(&mut self, top: &mut Session) -> bool {
         if let Some((sender, mail)) = self.post.pop_front() {

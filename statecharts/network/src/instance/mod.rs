@@ -2,6 +2,7 @@
 
 mod blueprints;
 mod family;
+pub(crate) mod scripting;
 mod services;
 mod session;
 mod snapshot;
@@ -18,11 +19,11 @@ use self::family::Family;
 use self::session::Session;
 use crate::chart::Chart;
 use crate::code;
-use crate::data::evaluator::Evaluator;
+use crate::data::outside;
 use crate::envelope::{Envelope, EventKind};
 use crate::event::Event;
 use crate::fault::Fault;
-use crate::host::{Bindings, EventProcessor, Host, Table};
+use crate::host::{Bindings, Entry, EventProcessor, Host, Table};
 use crate::mail::Mail;
 use crate::network::{Blueprint, Shared};
 use crate::queue::Queue;
@@ -45,7 +46,7 @@ pub struct Instance {
 
 /// The fault of a chart that names something that the host has not bound.
 fn unbound(chart: &Statechart, host: Option<&Host>) -> Option<Fault> {
-    if !chart.needs_host {
+    if !chart.needs_host || host.is_some_and(|host| host.stand_in.is_some()) {
         return None;
     }
     let errors = match host {
@@ -118,25 +119,9 @@ impl Instance {
     ///
     /// If the chart has a [`Fault`], now or from before.
     pub fn advance(&mut self, time: Time) -> Result<(), Fault> {
-        let time = time.max(self.now());
-        let is_exact = self.zero_time == ZeroTime::Instantaneous || time == Time::INFINITY;
-        while is_exact
-            && let Some(deadline) = self.next_deadline()
-            && deadline <= time
-        {
-            self.step_to(deadline)?;
-        }
-        self.check_fault()?;
-        if self.is_finished() {
-            return Ok(());
-        }
-        self.step_to(if time == Time::INFINITY { self.now() } else { time })?;
-        let Some(family) = self.family.as_mut().filter(|family| !family.services.is_empty()) else {
-            return Ok(());
-        };
-        self.top.shared_mut().watchdog.reset();
-        family.collect_replies(&mut self.top);
-        self.conclude()
+        self.pass_time(time)?;
+        self.take_replies()?;
+        Ok(())
     }
 
     /// The model time.
@@ -186,12 +171,13 @@ impl Instance {
 
     /// Gives `<send>` another type. Add it before the chart starts, so that `_ioprocessors` has it.
     pub fn add_processor(&mut self, processor: impl EventProcessor) {
-        let host = self
-            .top
-            .shared_mut()
-            .data
-            .host
-            .get_or_insert_with(|| Box::new(Bindings::new().host(())));
+        let (now, host) = (self.now(), self.host_mut());
+        for kind in processor.types() {
+            let (kind, location) = ((*kind).to_owned(), processor.location().to_owned());
+            if !host.has_processor(&kind) {
+                host.note(now, || Entry::Processor { kind, location });
+            }
+        }
         host.processors.push(Box::new(processor));
     }
 
@@ -245,13 +231,53 @@ impl Instance {
 
     /// Whether an expression of the chart's data model is true. A failure raises no event.
     ///
+    /// With any data model it may be `In()` with `!`, `&&`, `||` and parentheses, and with `rust` it may
+    /// name guards too.
+    ///
     /// # Errors
     ///
     /// If the data model cannot evaluate the expression, or that throws.
     pub fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
         let Shared { chart, data, .. } = self.top.shared_mut();
-        let holds = Evaluator::new(chart, data).test_outside(expression);
-        holds.map_err(|reason| code::BAD_EXPRESSION.error(reason))
+        outside::holds(chart, data, expression).map_err(|reason| code::BAD_EXPRESSION.error(reason))
+    }
+
+    /// Lets time pass, and does what is due.
+    #[inline]
+    fn pass_time(&mut self, time: Time) -> Result<(), Fault> {
+        let time = time.max(self.now());
+        if self.zero_time == ZeroTime::Instantaneous || time == Time::INFINITY {
+            while let Some(deadline) = self.next_deadline()
+                && deadline <= time
+            {
+                self.step_to(deadline)?;
+            }
+        } else if self.next_deadline().is_some_and(|deadline| deadline < time) {
+            let from = self.now();
+            if let Some(host) = &mut self.top.shared_mut().data.host {
+                host.note(time, || Entry::Jump { from });
+            }
+        }
+        self.check_fault()?;
+        if self.is_finished() {
+            return Ok(());
+        }
+        self.step_to(if time == Time::INFINITY { self.now() } else { time })
+    }
+
+    /// Takes what services have sent, and says whether there was anything.
+    #[inline]
+    fn take_replies(&mut self) -> Result<bool, Fault> {
+        let is_finished = self.is_finished();
+        let has_replies = match &mut self.family {
+            Some(family) if !family.services.is_empty() && !is_finished => {
+                self.top.shared_mut().watchdog.reset();
+                family.collect_replies(&mut self.top)
+            }
+            _ => return Ok(false),
+        };
+        self.conclude()?;
+        Ok(has_replies)
     }
 
     /// Takes the chart's outputs, and lets the invoked charts do all that is due now.

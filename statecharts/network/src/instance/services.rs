@@ -13,7 +13,7 @@ use crate::code;
 use crate::data::errors;
 use crate::envelope::{Envelope, EventKind};
 use crate::event::Event;
-use crate::host::{Call, Reply};
+use crate::host::{Answer, Call, Callee, Deed, Entry, Host, Reply};
 use crate::mail::Mail;
 use crate::network::Shared;
 use crate::relations::{Parent, Relations};
@@ -41,27 +41,62 @@ impl Family {
         relations: Relations,
         top: &mut Session,
     ) {
-        let Shared { chart, data, .. } = top.shared();
-        // A chart with a service that is not bound has failed before it could start.
-        let Some(host) = &data.host else { return };
-        let Some(start) = host.table.services.get(&name) else { return };
+        let Shared { chart, data, .. } = top.shared_mut();
+        // A chart with a service that nothing answers for has failed before it could start.
+        let Some(host) = &mut data.host else { return };
         let call = Call::new(
             relations.session,
             relations.arguments(),
             host.mailbox.clone(),
             chart.limits.queued_events,
         );
-        if let Err(panic) = catch_unwind(AssertUnwindSafe(|| start(call.clone()))) {
-            call.report_panic(&*panic);
+        if let Some(start) = host.table.services.get(&name) {
+            if let Err(panic) = catch_unwind(AssertUnwindSafe(|| start(call.clone()))) {
+                call.report_panic(&*panic);
+            }
+        } else {
+            // Nobody reads what the chart sends to this call, so that must not pile up.
+            call.cancel();
         }
-        self.services.insert(relations.session, Service { name, call, span, relations });
-        self.collect_replies(top);
+        let told = host.stand_in.as_mut().and_then(|own| own.next(Callee::Service, &name));
+        let service = Service { name: name.clone(), call, span, relations };
+        self.services.insert(service.relations.session, service);
+        let (now, deeds) = (top.now(), self.post_replies(told, top));
+        if let Some(host) = &mut top.shared_mut().data.host {
+            host.note(now, || Entry::Call(Callee::Service, name, deeds));
+        }
     }
 
-    /// Posts what the services have sent so far.
-    pub(super) fn collect_replies(&mut self, top: &mut Session) {
-        let Some(host) = &top.shared().data.host else { return };
-        let replies = host.mailbox.take();
+    /// Posts what the services have sent so far, and says whether there was anything.
+    pub(super) fn collect_replies(&mut self, top: &mut Session) -> bool {
+        let Some(host) = &mut top.shared_mut().data.host else { return false };
+        let told = host.stand_in.as_mut().and_then(|stand_in| stand_in.replies.take());
+        let (now, letters) = (top.now(), self.letters_waiting());
+        let deeds = self.post_replies(told, top);
+        if !deeds.is_empty()
+            && let Some(host) = &mut top.shared_mut().data.host
+        {
+            host.note(now, || Entry::Replies(deeds));
+        }
+        self.letters_waiting() > letters
+    }
+
+    /// Posts the replies that a stand-in was `told` to give, and those of the real services. If there is
+    /// a tape, returns them for it.
+    fn post_replies(&mut self, told: Option<Answer>, top: &mut Session) -> Vec<Deed> {
+        let Some(host) = &mut top.shared_mut().data.host else { return Vec::new() };
+        let is_taped = host.tape.is_some();
+        let mut replies = host.mailbox.take();
+        if let Some(stand_in) = &host.stand_in {
+            replies.retain(|(id, _)| match self.services.get(id) {
+                Some(service) => !stand_in.has_taken_over_service(&service.name),
+                None => false,
+            });
+        }
+        if let Some(answer) = told {
+            replies.extend(self.addressed(answer, host));
+        }
+        let deeds = if is_taped { self.as_deeds(replies.make_contiguous()) } else { Vec::new() };
         top.check_backlog(replies.len());
         for (id, reply) in replies {
             let is_last = !matches!(reply, Reply::Event(_));
@@ -72,6 +107,72 @@ impl Family {
                 self.services.remove(&id);
             }
         }
+        deeds
+    }
+
+    /// The running services of a name, beginning with the one that started last.
+    fn services_named(&self, name: &str) -> Vec<SessionId> {
+        let named = self.services.iter().filter(|(_, service)| service.name == name);
+        let mut ids: Vec<SessionId> = named.map(|(id, _)| *id).collect();
+        ids.sort_unstable_by(|a, b| b.cmp(a));
+        ids
+    }
+
+    /// The replies in a stand-in's answer, each with the service that it is from.
+    fn addressed(
+        &self,
+        Answer { deeds, origin }: Answer,
+        host: &mut Host,
+    ) -> Vec<(SessionId, Reply)> {
+        let mut replies: Vec<(SessionId, Reply)> = Vec::new();
+        let mut sender: Option<SessionId> = None;
+        for deed in deeds {
+            let reply = match deed {
+                Deed::Of { service, number } => {
+                    let running = self.services_named(&service);
+                    sender = running.get(number.saturating_sub(1)).copied();
+                    if sender.is_none()
+                        && let Some(stand_in) = &mut host.stand_in
+                    {
+                        let reason = match running.len() {
+                            0 => format!("the service `{service}` is not running"),
+                            _ => format!("fewer than {number} services `{service}` are running"),
+                        };
+                        stand_in.refuse(&reason, &origin);
+                    }
+                    continue;
+                }
+                Deed::Send(event) => Reply::Event(event),
+                Deed::Done(value) => Reply::Done(value),
+                Deed::Fail(reason) => Reply::Failed(reason),
+                Deed::Panic(message) => Reply::Panicked(message),
+                Deed::Return(_) | Deed::Raise(_) | Deed::Output(_) => continue,
+            };
+            if let Some(sender) = sender {
+                replies.push((sender, reply));
+            }
+        }
+        replies
+    }
+
+    /// The replies of the services that still run, as a stand-in would be told them.
+    fn as_deeds(&self, replies: &[(SessionId, Reply)]) -> Vec<Deed> {
+        let mut deeds: Vec<Deed> = Vec::new();
+        let mut sender: Option<SessionId> = None;
+        for (id, reply) in replies {
+            let Some(Service { name, .. }) = self.services.get(id) else { continue };
+            if sender.replace(*id) != Some(*id) {
+                let later = self.services_named(name).iter().filter(|other| *other > id).count();
+                deeds.push(Deed::Of { service: name.clone(), number: later + 1 });
+            }
+            deeds.push(match reply {
+                Reply::Event(event) => Deed::Send(event.clone()),
+                Reply::Done(value) => Deed::Done(value.clone()),
+                Reply::Failed(reason) => Deed::Fail(reason.clone()),
+                Reply::Panicked(message) => Deed::Panic(message.clone()),
+            });
+        }
+        deeds
     }
 
     fn letter(&mut self, id: SessionId, reply: Reply, top: &mut Session) -> Option<Mail> {

@@ -2,11 +2,11 @@
 
 use std::sync::mpsc;
 
-use harelay_model::{Kind, StateId, Transition};
+use harelay_model::{StateId, Transition};
 use serde_json::Value;
 
-use super::Instance;
-use crate::data::evaluator::Evaluator;
+use super::{Instance, scripting};
+use crate::data::outside;
 use crate::event::Event;
 use crate::network::Shared;
 use crate::record::RecordKind;
@@ -16,24 +16,7 @@ impl Instance {
     /// state: an atomic state or a parallel one, or `None` if the region is not active.
     pub fn regions(&self) -> Vec<(Option<&str>, Option<&str>)> {
         let Shared { chart, data, .. } = self.top.shared();
-        let scope = &data.status.scope;
-        let innermost = |mut state: StateId| {
-            while chart[state].kind != Kind::Parallel
-                && let Some(child) =
-                    chart[state].children.iter().find(|child| scope.contains(**child))
-            {
-                state = *child;
-            }
-            let is_active = state != StateId::ROOT && scope.contains(state);
-            is_active.then_some(chart[state].id.as_str())
-        };
-        let mut regions = vec![(None, innermost(StateId::ROOT))];
-        for state in chart.proper_states() {
-            if chart[chart[state].parent].kind == Kind::Parallel {
-                regions.push((Some(chart[state].id.as_str()), innermost(state)));
-            }
-        }
-        regions
+        data.status.scope.regions(chart)
     }
 
     /// Whether a transition would take an event if it came now. Guards are tried on a copy, so the
@@ -58,10 +41,13 @@ impl Instance {
 
     fn try_on_a_copy(&mut self, event: &Event) -> Option<bool> {
         // A snapshot would first do what is due.
-        if self.next_deadline() == Some(self.now()) || self.top.shared().data.host.is_some() {
+        if self.next_deadline() == Some(self.now()) || scripting::has_host(self) {
             return None;
         }
         let (mut copy, (sender, verdicts)) = (self.chart().instantiate(), mpsc::channel());
+        if let Some(stand_in) = scripting::stand_in(self) {
+            *scripting::stand_in_mut(&mut copy) = stand_in.with_the_same_guards();
+        }
         copy.restore(&self.snapshot().ok()?).ok()?;
         copy.listen(move |record| match record.kind {
             RecordKind::Transition { .. } => _ = sender.send(true),
@@ -75,10 +61,6 @@ impl Instance {
     /// Each `<data>` with its value, as `<log>` would give it. A variable that has none yet is `null`.
     pub fn variables(&mut self) -> Vec<(String, Value)> {
         let Shared { chart, data, .. } = self.top.shared_mut();
-        chart
-            .tree
-            .data()
-            .map(|datum| (datum.id.to_string(), Evaluator::new(chart, data).variable(datum)))
-            .collect()
+        outside::variables(chart, data)
     }
 }

@@ -12,7 +12,7 @@ use super::parcels::{Bids, States};
 use super::queues::{Queues, Stimulus};
 use super::relay::Relay;
 use super::settle::settle;
-use crate::data::{invoke, lifecycle};
+use crate::data::{invoke, lifecycle, outside};
 use crate::envelope::Envelope;
 use crate::mail::Mail;
 use crate::record::RecordKind;
@@ -376,6 +376,7 @@ impl Root {
             self.stage = Stage::Ended;
         } else if chart[self.relay.active_child(&chart.tree)].kind == Kind::Final {
             shared.data.journal.stable(chart, &shared.data.status.scope);
+            outside::after_macrostep(chart, &mut shared.data);
             self.end(shared);
         } else if try_eventless && chart[StateId::ROOT].listens.meets(Mask::EVENTLESS) {
             self.offer(Cause::Eventless, TriggerKey::EVENTLESS, StateId::ROOT, shared);
@@ -386,6 +387,7 @@ impl Root {
         } else {
             if std::mem::take(&mut self.is_unstable) {
                 shared.data.journal.stable(chart, &shared.data.status.scope);
+                outside::after_macrostep(chart, &mut shared.data);
             }
             if std::mem::take(&mut self.has_moved)
                 && let Some(deferred) = &mut self.queues.deferred

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use harelay_model::{Data, Expression, ExpressionId, Foreach, Operand, Role, Statechart};
 use rquickjs::runtime::UserDataGuard;
@@ -53,7 +54,11 @@ impl<'js> Script for Evaluation<'_, 'js> {
     }
 
     fn test_once(&self, expression: &Expression) -> Result<bool> {
-        compile(self.ctx, expression)?.call::<_, Coerced<bool>>(()).map(|truth| truth.0)
+        // The chart is to get the same random numbers as if nobody had asked.
+        let draws = self.world.draws.load(Relaxed);
+        let truth = compile(self.ctx, expression)?.call::<_, Coerced<bool>>(());
+        self.world.draws.store(draws, Relaxed);
+        truth.map(|truth| truth.0)
     }
 
     fn data(&self, id: ExpressionId) -> Result<Option<Arc<Data>>> {

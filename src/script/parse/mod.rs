@@ -1,17 +1,37 @@
 //! Reads event scripts.
 
-use std::ops::Range;
+mod host;
+mod words;
 
 use harelay_source::Decoding;
 use harelay_statecharts::tools::set_override;
-use serde_json::Value;
 
-use super::command::{Command, Expectation, Line, Name};
-use crate::{Diagnostic, Event, Overrides, Source, Time, code};
+use self::words::{Words, unquoted};
+use super::command::{Command, Expectation, Line};
+use crate::run::limits::LimitSetting;
+use crate::{Diagnostic, Overrides, Source, code};
 
-const COMMANDS: [&str; 9] =
-    ["send", "wait", "at", "expect", "model", "chart", "set", "parameter", "restore"];
-const EXPECTATIONS: [&str; 7] = ["in", "not", "states", "output", "no", "data", "done"];
+const COMMANDS: [&str; 17] = [
+    "send",
+    "wait",
+    "at",
+    "expect",
+    "guard",
+    "action",
+    "service",
+    "reply",
+    "post",
+    "late",
+    "model",
+    "chart",
+    "set",
+    "parameter",
+    "reads",
+    "processor",
+    "restore",
+];
+const EXPECTATIONS: [&str; 10] =
+    ["in", "not", "states", "entered", "output", "no", "action", "data", "always", "done"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Dialect {
@@ -20,13 +40,6 @@ pub(crate) enum Dialect {
     /// A line may also be an event without `send`, as on standard input.
     #[cfg_attr(not(any(feature = "cli", test)), allow(dead_code))]
     Typed,
-}
-
-/// The rest of a line. Errors point at parts of it.
-#[derive(Clone, Copy)]
-struct Words<'s> {
-    source: &'s Source,
-    text: &'s str,
 }
 
 /// How a script's bytes become text. Its comments may be in any encoding.
@@ -54,7 +67,17 @@ fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
         "wait" => rest.time().map(Command::Wait),
         "at" => rest.time().map(Command::At),
         "expect" => expectation(rest).map(Command::Expect),
+        // A guard's name may be a JSON string too, but no event has more after its data.
+        "guard" if rest.text.starts_with('"') && line.event().is_err() => host::guard(rest),
         _ if dialect == Dialect::Typed && looks_like_an_event() => line.event().map(Command::Send),
+        "guard" => host::guard(rest),
+        "action" => host::action(rest),
+        "service" => host::service(rest),
+        "reply" => host::reply(rest),
+        "post" => host::post(rest),
+        "processor" => host::processor(rest),
+        "late" => rest.time().map(Command::Late),
+        "reads" => rest.required("a folder")?.plain().map(Command::Reads),
         "model" => rest.required("a file name")?.plain().map(Command::Model),
         "parameter" => {
             let (name, value) = rest.required("a parameter")?.split();
@@ -69,8 +92,11 @@ fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
         },
         "set" => {
             let (name, value) = rest.required("a setting")?.split();
+            if let Some(limit) = LimitSetting::parse(name.text, value.required("a value")?.text) {
+                return limit.map(Command::Limit).map_err(|reason| value.malformed(reason));
+            }
             let mut overrides = Overrides::default();
-            set_override(&mut overrides, name.text, value.required("a value")?.text)
+            set_override(&mut overrides, name.text, value.text)
                 .map_err(|error| rest.place(error))?;
             Ok(Command::Set(overrides))
         }
@@ -92,9 +118,20 @@ fn expectation(words: Words<'_>) -> Result<Expectation, Diagnostic> {
         ("in", _) => rest.states().map(Expectation::In),
         ("not", "in") => after_second.states().map(Expectation::NotIn),
         ("states", _) => rest.states().map(Expectation::States),
+        ("entered", _) => rest.states().map(Expectation::Entered),
+        ("not", "entered") => after_second.states().map(Expectation::NotEntered),
         ("output", _) => rest.event().map(Expectation::Output),
         ("no", "output") => after_second.event().map(Expectation::NoOutput),
+        ("no", "error") if after_second.text.is_empty() => Ok(Expectation::NoError),
+        ("action", _) => {
+            let (name, more) = rest.required("an action's name")?.name()?;
+            if !more.text.is_empty() {
+                return Err(more.malformed("`expect action` takes one name"));
+            }
+            Ok(Expectation::Action(name))
+        }
         ("data", _) => rest.condition().map(Expectation::Data),
+        ("always", _) => rest.condition().map(Expectation::Always),
         ("done", "") => Ok(Expectation::Done),
         (other, _) => {
             let error = words
@@ -102,125 +139,16 @@ fn expectation(words: Words<'_>) -> Result<Expectation, Diagnostic> {
                     code::UNKNOWN_EXPECTATION
                         .error(format!("unknown expectation `{}`", words.text)),
                 )
-                .with_hint("expect in, not in, states, output, no output, data or done");
+                .with_hint(
+                    "expect in, not in, states, entered, not entered, output, no output, no error, \
+                     action, data, always or done",
+                );
             Err(if EXPECTATIONS.contains(&other) {
                 error
             } else {
                 error.with_suggestion(other, EXPECTATIONS)
             })
         }
-    }
-}
-
-impl Words<'_> {
-    fn range(self) -> Range<usize> {
-        let start = self.text.as_ptr().addr() - self.source.text().as_ptr().addr();
-        start..start + self.text.len()
-    }
-
-    /// Points a diagnostic at these words.
-    fn place(self, diagnostic: Diagnostic) -> Diagnostic {
-        diagnostic.at(self.source, self.range())
-    }
-
-    fn malformed(self, message: impl Into<String>) -> Diagnostic {
-        self.place(code::MALFORMED_COMMAND.error(message))
-    }
-
-    /// The first word, and the rest.
-    fn split(self) -> (Self, Self) {
-        let end = self.text.find(|c: char| c.is_whitespace()).unwrap_or(self.text.len());
-        let (first, rest) = self.text.split_at(end);
-        (Self { text: first, ..self }, Self { text: rest.trim_start(), ..self })
-    }
-
-    fn required(self, what: &str) -> Result<Self, Diagnostic> {
-        if self.text.is_empty() {
-            Err(self.malformed(format!("the line ends where {what} should be")))
-        } else {
-            Ok(self)
-        }
-    }
-
-    /// Reads an expression that assigns nothing. `n = 3` would pass, and change the chart as it did.
-    fn condition(self) -> Result<String, Diagnostic> {
-        let text = self.required("an expression")?.text;
-        let assigns = |&(at, c): &(usize, char)| {
-            let is_step = ["++", "--"].iter().any(|step| text[at..].starts_with(step));
-            is_step
-                || c == '='
-                    && !text[..at].ends_with(['=', '!', '<', '>'])
-                    && !text[at + 1..].starts_with(['=', '>'])
-        };
-        match unquoted(text).find(assigns) {
-            Some((at, _)) => Err(Self { text: &text[at..=at], ..self }
-                .place(code::ASSIGNING_EXPECTATION.error("an expectation cannot assign"))
-                .with_hint("to compare, write `==`")),
-            None => Ok(text.to_owned()),
-        }
-    }
-
-    /// The first word, or a JSON string, and the rest.
-    fn name(self) -> Result<(Name, Self), Diagnostic> {
-        if !self.text.starts_with('"') {
-            let (first, rest) = self.split();
-            return Ok((Name { text: first.text.to_owned(), range: first.range() }, rest));
-        }
-        let mut strings = serde_json::Deserializer::from_str(self.text).into_iter::<String>();
-        let Some(Ok(text)) = strings.next() else {
-            return Err(self.malformed("this is not a JSON string"));
-        };
-        let (first, rest) = self.text.split_at(strings.byte_offset());
-        let range = Self { text: first, ..self }.range();
-        Ok((Name { text, range }, Self { text: rest.trim_start(), ..self }))
-    }
-
-    /// The words as they stand, or the content of the JSON string that they begin with.
-    fn plain(self) -> Result<String, Diagnostic> {
-        if !self.text.starts_with('"') {
-            return Ok(self.text.to_owned());
-        }
-        let (name, _) = self.name()?;
-        Ok(name.text)
-    }
-
-    fn states(self) -> Result<Vec<Name>, Diagnostic> {
-        let (mut names, mut rest) = (Vec::new(), self.required("a state")?);
-        while !rest.text.is_empty() {
-            let (name, after) = rest.name()?;
-            names.push(name);
-            rest = after;
-        }
-        Ok(names)
-    }
-
-    fn time(self) -> Result<Time, Diagnostic> {
-        self.required("a duration")?
-            .text
-            .parse::<Time>()
-            .map_err(|error| self.malformed(error.to_string()))
-    }
-
-    fn event(self) -> Result<Event, Diagnostic> {
-        let (Name { text: name, .. }, data) = self.required("an event's name")?.name()?;
-        if !self.text.starts_with('"')
-            && (name.contains(['{', '“', '\u{feff}']) || name.contains(char::is_control))
-        {
-            let (first, _) = self.split();
-            let error = first.malformed(format!("`{name}` is not an event's name"));
-            return Err(error.with_hint("write the name, then a space, then any data"));
-        }
-        if data.text.is_empty() {
-            return Ok(Event::new(name));
-        }
-        let value: Value = data.text.parse().map_err(|error: serde_json::Error| {
-            let at = data.text.floor_char_boundary(error.column().saturating_sub(1));
-            let reason = error.to_string();
-            let reason = reason.split(" at line ").next().unwrap_or_default();
-            Self { text: &data.text[at..], ..data }
-                .malformed(format!("the event's data is not JSON: {reason}"))
-        })?;
-        Ok(Event::new(name).with_data(value))
     }
 }
 
@@ -231,21 +159,6 @@ fn without_comment(line: &str) -> &str {
         Some((at, _)) => &line[..at],
         None => line,
     }
-}
-
-/// The characters that are outside string literals, with their offsets.
-fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let (mut quote, mut is_escaped): (Option<char>, bool) = (None, false);
-    text.char_indices().filter(move |&(_, c)| {
-        let was_outside = quote.is_none();
-        match quote {
-            None if matches!(c, '"' | '\'' | '`') => quote = Some(c),
-            Some(open) if c == open && !is_escaped => quote = None,
-            _ => {}
-        }
-        is_escaped = c == '\\' && !is_escaped;
-        was_outside
-    })
 }
 
 #[cfg(test)]
@@ -270,11 +183,16 @@ mod tests {
             "\u{feff}",
             "9999999999",
             "\nexpect data ",
+            "\nexpect always In(",
+            "\nguard g ",
+            "\naction a raise ",
+            "\nreply s 2 done ",
+            " via ",
         ];
         let mut accepted = 0;
         for seed in 0..5000 {
             let mut rng = Rng::with_seed(seed);
-            let mut bytes = include_bytes!("../../demos/charts/crosswalk.events").to_vec();
+            let mut bytes = include_bytes!("../../../demos/charts/crosswalk.events").to_vec();
             for _ in 0..rng.u8(1..5) {
                 let at = rng.usize(..bytes.len());
                 let removed = at..bytes.len().min(at + rng.usize(..6));

@@ -1,5 +1,7 @@
 //! A system that runs.
 
+pub(crate) mod conditions;
+
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,10 +12,11 @@ use harelay_source::{Diagnostic, LoadError};
 use harelay_statecharts::{Event, Fault, Instance, Overrides};
 use serde_json::Value;
 
+use self::conditions::Watch;
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::component::{Body, RunningComponent};
-use crate::expression::{Expression, Operand};
+use crate::expression::Expression;
 use crate::message::{Message, Signal, renamed};
 use crate::plan::{ComponentId, Endpoint, Plan};
 use crate::trace::{Change, ModelAlias, Trace, Tracer, Trackable};
@@ -31,6 +34,7 @@ pub struct System {
     /// The model of each block and chart, by its path.
     ids: HashMap<Arc<str>, ModelId>,
     has_taken_input: bool,
+    watch: Option<Watch>,
 }
 
 /// How much there is in a system, with every copy of every template.
@@ -100,7 +104,7 @@ impl ParallelObserver<RunningComponent> for Observer {
 impl System {
     /// A run of a plan that has no errors, with its `blocks` in the order of the components.
     pub(crate) fn new(plan: Arc<Plan>, library: Library, blocks: Vec<Box<dyn Block>>) -> Self {
-        let network = network::network(&plan, blocks);
+        let network = network::network(&plan, &library, blocks);
         let components = || network.models().map(|model| &plan[model.id]);
         let ids =
             components().map(|component| Arc::clone(&component.path)).zip(network.ids()).collect();
@@ -109,7 +113,7 @@ impl System {
         let observer = Observer { plan: Arc::clone(&plan), signals, trace: None, fault: None };
         let simulator = ParallelSimulator::with_observer(network, observer)
             .with_step_limit(plan.limits.microsteps as u64);
-        Self { plan, library, simulator, ids, has_taken_input: false }
+        Self { plan, library, simulator, ids, has_taken_input: false, watch: None }
     }
 
     /// The file that the system was loaded from, with links resolved.
@@ -276,24 +280,13 @@ impl System {
         Some(sent?.signal.at(self.now()).into())
     }
 
-    /// Whether an expression over [values](Self::value) is true.
+    /// Whether an expression over [values](Self::value) and `In('chart.state')` is true.
     ///
     /// # Errors
     ///
     /// Fails if the expression is malformed, names something that has no value, or gives no number.
     pub fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
-        let expression = Expression::parse(expression)?;
-        let variable = |number: usize| match expression.names[number].as_str() {
-            "t" => Ok(self.now().as_secs_f64().into()),
-            name => match self.value(name) {
-                Some(value) => Ok(Operand::from_json(&value)),
-                None => Err(format!("there is no variable or signal `{name}`")),
-            },
-        };
-        match expression.evaluate(variable, None).and_then(Operand::number) {
-            Ok(value) => Ok(value != 0.0),
-            Err(reason) => Err(code::INVALID_EXPRESSION.error(reason)),
-        }
+        conditions::evaluate(self, &Expression::parse_condition(expression)?, None)
     }
 
     /// Has all that happens from now on traced, in place of any earlier tracer.
@@ -430,6 +423,7 @@ impl Simulation for System {
         while self.next_deadline().is_some_and(|deadline| deadline <= time) {
             let step = self.simulator.step();
             self.check(step)?;
+            conditions::after_step(self);
         }
         self.check(Ok(()))?;
         let idle = self.simulator.advance(time);
@@ -445,6 +439,7 @@ impl Simulation for System {
         }
         let step = self.simulator.deliver(port, message);
         self.check(step)?;
+        conditions::after_step(self);
         self.advance(now)
     }
 

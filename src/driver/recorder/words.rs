@@ -1,0 +1,63 @@
+//! How a script writes names, events and deeds.
+
+use std::fmt::Write;
+
+use harelay_statecharts::tools::{self, Deed, Transport};
+use serde_json::Value;
+
+use crate::Event;
+
+/// A name as it is, or as a JSON string if it could be taken for anything else.
+pub(crate) fn word(name: &str) -> String {
+    let is_plain =
+        !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "._-/:$".contains(c));
+    if is_plain { name.to_owned() } else { Value::from(name).to_string() }
+}
+
+/// An event's name and data, as a script has them after `expect output`.
+pub(super) fn pattern(event: &Event) -> String {
+    match event.data() {
+        Some(data) => format!("{} {data}", word(event.name())),
+        None => word(event.name()),
+    }
+}
+
+/// All of an event, as a script has it after `send`.
+pub(crate) fn written(event: &Event) -> String {
+    let mut text = pattern(event);
+    if tools::has_xml(event) {
+        text += " xml";
+    }
+    if let Some(transport) = tools::transport(event)
+        && *transport != Transport::default()
+    {
+        _ = write!(text, " via {}", serde_json::json!(transport));
+    }
+    text
+}
+
+/// A name of the host's, and the deeds that follow it on a line.
+pub(super) fn with_deeds(name: &str, deeds: &[Deed]) -> String {
+    let mut words = vec![word(name)];
+    for (place, deed) in deeds.iter().enumerate() {
+        match deed {
+            Deed::Return(value) => words.push(value.to_string()),
+            Deed::Raise(event) => words.push(format!("raise {}", written(event))),
+            Deed::Output(event) => words.push(format!("output {}", written(event))),
+            Deed::Send(event) => words.push(format!("send {}", written(event))),
+            Deed::Done(Value::Null) => words.push("done".to_owned()),
+            Deed::Done(data) => words.push(format!("done {data}")),
+            Deed::Fail(reason) => words.push(format!("fail {}", Value::from(reason.as_str()))),
+            Deed::Panic(message) => words.push(format!("panic {}", Value::from(message.as_str()))),
+            Deed::Of { service, number } => {
+                if place > 0 || service != name {
+                    words.push(format!("and {}", word(service)));
+                }
+                if *number > 1 {
+                    words.push(number.to_string());
+                }
+            }
+        }
+    }
+    words.join(" ")
+}

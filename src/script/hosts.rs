@@ -1,0 +1,136 @@
+//! Which chart a script means by the name of a guard, an action, a service or a processor, and telling
+//! that chart's stand-in what to answer.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use harelay_statecharts::tools::{self, Callee, Deed, HostNames, StandIn};
+
+use super::command::{Answers, Name};
+use crate::run::Run;
+use crate::run::states::{full_name, id_within};
+use crate::{Diagnostic, Source, code};
+
+/// The names by which each chart of a run calls its host, with the chart's path.
+pub(super) struct Hosts(Vec<(String, Arc<HostNames>)>);
+
+/// A name of the host's, as the chart at `path` has it.
+pub(super) struct Owned<'a> {
+    pub(super) path: &'a str,
+    pub(super) id: &'a str,
+}
+
+impl Hosts {
+    pub(super) fn of(run: &Run) -> Self {
+        // A system may have thousands of copies of one chart.
+        let mut known: HashMap<usize, Arc<HostNames>> = HashMap::new();
+        let mut charts: Vec<(String, Arc<HostNames>)> = Vec::new();
+        for (path, instance) in run.charts() {
+            let chart = instance.chart();
+            let identity = std::ptr::from_ref(tools::statechart(&chart)).addr();
+            let names = known.entry(identity).or_insert_with(|| tools::host_names(&chart).into());
+            charts.push((path.to_owned(), Arc::clone(names)));
+        }
+        Self(charts)
+    }
+
+    /// Whether any chart names a guard, an action or a service.
+    pub(super) fn has_names(&self) -> bool {
+        self.0.iter().any(|(_, names)| !names.is_empty())
+    }
+
+    /// All the names of one kind.
+    pub(super) fn names(&self, callee: Callee) -> impl Iterator<Item = Owned<'_>> {
+        self.0
+            .iter()
+            .flat_map(move |(path, names)| names.of_kind(callee).map(|id| Owned { path, id }))
+    }
+
+    /// Finds the chart that has a name. In a system the name has its chart's path in front, unless only
+    /// one chart has it. The error has no place yet.
+    pub(super) fn find<'a>(
+        &'a self,
+        callee: Callee,
+        name: &'a str,
+    ) -> Result<Owned<'a>, Diagnostic> {
+        let is_in_full = |owned: &Owned<'_>| id_within(owned.path, name) == Some(owned.id);
+        if let Some(owned) = self.names(callee).find(is_in_full) {
+            return Ok(owned);
+        }
+        let noun = callee.noun();
+        let mut owners = self.names(callee).filter(|owned| owned.id == name);
+        match (owners.next(), owners.next()) {
+            (Some(owned), None) => return Ok(owned),
+            (Some(Owned { path, id }), Some(_)) => {
+                return Err(code::AMBIGUOUS_NAME
+                    .error(format!("several charts have the {noun} `{name}`"))
+                    .with_hint(format!("say which, as in `{}`", full_name(path, id))));
+            }
+            (None, _) => {}
+        }
+        for (path, names) in &self.0 {
+            if (names.is_open() || callee == Callee::Processor)
+                && let Some(id) = id_within(path, name)
+            {
+                return Ok(Owned { path, id });
+            }
+        }
+        let mut known: Vec<String> = Vec::new();
+        for Owned { path, id } in self.names(callee) {
+            known.extend([id.to_owned(), full_name(path, id)]);
+        }
+        let mut error = code::UNKNOWN_NAME.error(format!("unknown {noun} `{name}`"));
+        if known.is_empty() {
+            error = error.with_hint(format!("the model names no {noun}"));
+        }
+        Err(error.with_suggestion(name, known.iter().map(String::as_str)))
+    }
+
+    /// Finds a name of a script, as [`find`](Self::find) does, and points any error at it.
+    pub(super) fn find_at<'a>(
+        &'a self,
+        callee: Callee,
+        name: &'a Name,
+        source: &Source,
+    ) -> Result<Owned<'a>, Diagnostic> {
+        self.find(callee, &name.text).map_err(|error| error.at(source, name.range.clone()))
+    }
+
+    /// Gives a line's answers to the stand-in. Those for a guard or an action that is bound are dropped,
+    /// since its own code answers. `origin` points at the line.
+    pub(super) fn give(
+        &self,
+        run: &mut Run,
+        Answers { callee, name, calls }: &Answers,
+        origin: &Diagnostic,
+    ) -> Result<(), Diagnostic> {
+        let Owned { path, id } = self.find(*callee, &name.text)?;
+        run.visit_charts(|own, chart| {
+            let is_bound =
+                *callee != Callee::Service && tools::bound_names(chart, *callee).contains(&id);
+            if own != path || is_bound {
+                return;
+            }
+            let stand_in = tools::stand_in_mut(chart);
+            if let Some(Deed::Return(last)) = calls.last().and_then(|deeds| deeds.last()) {
+                stand_in.set_guard(id, last == true);
+                if calls.len() == 1 {
+                    return;
+                }
+            }
+            for deeds in calls {
+                stand_in.answer(*callee, id, deeds.clone(), origin.clone());
+            }
+        });
+        Ok(())
+    }
+}
+
+/// Calls `visit` with the stand-in of the chart at `path`.
+pub(super) fn visit_stand_in(run: &mut Run, path: &str, mut visit: impl FnMut(&mut StandIn)) {
+    run.visit_charts(|own, chart| {
+        if own == path {
+            visit(tools::stand_in_mut(chart));
+        }
+    });
+}
