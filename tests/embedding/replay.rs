@@ -93,3 +93,30 @@ fn a_failure_from_a_test_shows_the_line_and_the_last_steps() {
         assert!(shown.contains(part), "{shown}");
     }
 }
+
+#[test]
+fn the_recording_with_a_host_s_answers_replays() {
+    let script = Script::load("tests/fixtures/gate-2.events").unwrap();
+    let (instance, trace) = traced(script.chart(Loader::new()).unwrap().instantiate());
+    script.run(instance).unwrap();
+    let mut events: Vec<String> = Vec::new();
+    for line in trace.try_iter() {
+        let record: json::Value = line.parse().unwrap();
+        if record["kind"] == "event" {
+            events.push(format!("{} {}", record["t"], record["name"].as_str().unwrap()));
+        }
+    }
+    let expected = [
+        "0.0 card",
+        "0.0 progress",
+        "0.5 progress",
+        "0.5 done.invoke.spare",
+        "0.5 charged",
+        "0.5 error.execution",
+        "0.5 note",
+        "1.75 error.communication",
+        "2.75 card",
+        "2.75 error.execution",
+    ];
+    assert_eq!(events, expected);
+}
