@@ -59,6 +59,11 @@ impl Workbench {
         self.worker.connection().send(Order::LoadScript(path));
     }
 
+    /// Follows a recording as it grows. The file need not exist yet.
+    pub fn follow(&self, path: PathBuf) {
+        self.worker.connection().send(Order::Follow(path));
+    }
+
     /// Waits until the model's files have been looked at, and the run has done all that it has been
     /// told and that its clock asks for; and then draws the result.
     pub fn settle(&self) {

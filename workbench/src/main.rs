@@ -24,6 +24,10 @@ struct Arguments {
     #[arg(long, value_name = "FILE", value_parser = file)]
     script: Option<PathBuf>,
 
+    /// Follow the recording of a running application as it grows; the file need not exist yet
+    #[arg(long, value_name = "FILE", conflicts_with = "script")]
+    follow: Option<PathBuf>,
+
     /// Give a parameter of the system another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     set: Vec<(String, String)>,
@@ -48,7 +52,7 @@ fn main() -> ExitCode {
 }
 
 fn run(
-    Arguments { model, script, set, seed, allow_read }: Arguments,
+    Arguments { model, script, follow, set, seed, allow_read }: Arguments,
 ) -> Result<(), Box<dyn Error>> {
     let mut charts = Loader::new();
     if let Some(seed) = seed {
@@ -65,6 +69,9 @@ fn run(
     let workbench = Workbench::open(model, loader, Arc::new(move || start.elapsed()))?;
     if let Some(script) = script {
         workbench.load_script(script);
+    }
+    if let Some(recording) = follow {
+        workbench.follow(recording);
     }
     ctrlc::set_handler(|| _ = slint::quit_event_loop())?;
     Ok(workbench.window.run()?)

@@ -13,6 +13,8 @@ use crate::sync::lock;
 const FRAME: Duration = Duration::from_millis(40);
 /// The time between two looks at the model's files.
 const PATROL: Duration = Duration::from_millis(300);
+/// The time between two looks at a recording that is followed.
+const GLANCE: Duration = Duration::from_millis(100);
 
 pub(crate) struct Worker {
     connection: Connection,
@@ -90,9 +92,10 @@ fn serve(mut bench: Bench, orders: &Receiver<Order>, publish: impl Fn(View)) {
             }
             patrolled = Instant::now();
         }
-        let (frame_end, was_going) = (Instant::now() + FRAME, bench.is_going());
+        has_changed |= bench.read_recording();
+        let (frame_end, was_going) = (Instant::now() + FRAME, bench.needs_frames());
         let is_behind = bench.work(frame_end) == Work::Behind;
-        if std::mem::take(&mut has_changed) || was_going {
+        if std::mem::replace(&mut has_changed, is_behind) || was_going {
             publish(bench.view());
         }
         if !is_behind && !bench.is_writing() {
@@ -100,8 +103,10 @@ fn serve(mut bench: Bench, orders: &Receiver<Order>, publish: impl Fn(View)) {
         }
         let wake = if is_behind {
             Instant::now()
-        } else if bench.is_going() {
+        } else if bench.needs_frames() {
             frame_end
+        } else if bench.is_following() {
+            Instant::now() + GLANCE
         } else {
             patrolled + PATROL
         };

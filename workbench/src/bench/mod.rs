@@ -1,6 +1,7 @@
 //! A model on the bench: its run, and all that the window can do to it. The bench knows no widgets.
 
 mod export;
+mod follow;
 mod journal;
 mod notice;
 mod order;
@@ -19,9 +20,10 @@ use crossbeam_channel::Sender;
 use harelay::json::Value;
 use harelay::script::{Script, Stepper};
 use harelay::systems::{Run, SystemLoader};
-use harelay::{Event, LoadError, Time};
+use harelay::{Diagnostic, Event, LoadError, Time};
 
 use self::export::{Export, Format};
+use self::follow::Following;
 use self::notice::{Notice, one_line};
 pub(crate) use self::order::Order;
 pub use self::pace::WallClock;
@@ -49,6 +51,7 @@ pub(crate) struct Bench {
     trial: Option<Trial>,
     /// Whether all of the run's inputs are a script's.
     is_scripted: bool,
+    following: Option<Following>,
     pace: Pace,
     sheets: Sheets,
     tracks: Tracks,
@@ -71,6 +74,7 @@ impl Bench {
         clock: WallClock,
         orders: Sender<Order>,
     ) -> Self {
+        let loader = loader.or_stand_in();
         let mut bench = Self {
             path,
             given_loader: loader.clone(),
@@ -78,6 +82,7 @@ impl Bench {
             watch: Watch::default(),
             trial: None,
             is_scripted: false,
+            following: None,
             pace: Pace::new(clock),
             sheets: Sheets::default(),
             tracks: Tracks::default(),
@@ -95,6 +100,11 @@ impl Bench {
 
     pub(crate) fn is_going(&self) -> bool {
         self.trial.is_some() && self.pace.goal != Goal::Rest
+    }
+
+    /// Whether the run moves by itself, and not only when a recording has grown.
+    pub(crate) fn needs_frames(&self) -> bool {
+        self.is_going() && self.pace.goal != Goal::Live
     }
 
     pub(crate) fn is_writing(&self) -> bool {
@@ -129,6 +139,10 @@ impl Bench {
     pub(crate) fn reload(&mut self) {
         let Some(run) = self.load() else { return };
         self.input_errors.clear();
+        if let Some(following) = &mut self.following {
+            following.start_over();
+            return self.begin(Stepper::new(run), Goal::START);
+        }
         let Some(Trial { stepper, .. }) = &self.trial else {
             return self.begin(Stepper::new(run), Goal::START);
         };
@@ -160,6 +174,8 @@ impl Bench {
             Order::OpenTrace(path) => self.tracks.open(&path).map_err(one_line)?,
             Order::CloseTrace => self.tracks.close(),
             Order::LoadScript(path) => self.load_script(&path),
+            Order::Follow(path) => self.follow(path),
+            Order::StopFollowing => self.stop_following(),
             Order::Written(notice) => {
                 self.notice = notice;
                 self.writing -= 1;
@@ -172,33 +188,23 @@ impl Bench {
     /// Obeys the orders that need a run.
     fn obey_with_run(&mut self, order: Order) -> Result<(), String> {
         let trial = self.trial.as_mut().ok_or("The model has errors, so it cannot run.")?;
-        let (now, steps) = (trial.now(), trial.stepper.steps());
+        let steps = trial.stepper.steps();
         match order {
-            Order::RunOrPause if self.pace.goal == Goal::Rest => self.pace.run(now),
+            Order::RunOrPause if self.pace.goal == Goal::Rest => self.pace.run(trial),
             Order::RunOrPause => self.pace.goal = Goal::Rest,
             Order::Step(count) => match count.trim().parse() {
                 Ok(count) => self.pace.add_steps(steps, count),
                 Err(_) => return Err(format!("`{count}` is not a number of steps.")),
             },
             Order::Reset => {
-                let stepper = if self.is_scripted {
-                    trial.copy()
-                } else {
-                    trial.stepper.run().restart().map(Stepper::new)
-                };
+                let stepper = if self.is_scripted { trial.copy() } else { trial.restart() };
                 self.begin(stepper.map_err(one_line)?, Goal::START);
             }
             Order::Send(name) => {
                 let event = event(&name, &self.event_data)?;
-                if let Err(halt) = self.pace.catch_up(trial) {
-                    self.notice = halt.into();
-                }
-                trial.send(event).map_err(|refusal| refusal.to_string())?;
-                self.is_scripted = false;
-                if let Err(halt) = self.pace.take_event(trial) {
-                    self.notice = halt.into();
-                }
+                self.give(|trial| trial.send(event))?;
             }
+            Order::Switch(guard) => self.give(|trial| trial.switch(&guard))?,
             Order::Travel(step) => self.rewind(Goal::travel(step))?,
             Order::NextMessage | Order::PreviousMessage => {
                 self.sheets.show(Page::Network);
@@ -230,6 +236,14 @@ impl Bench {
                     self.rewind(goal)?;
                 }
             }
+            Order::SaveScript(path) | Order::ExportCsv(path)
+                if self.following.as_ref().is_some_and(|following| following.is_of(&path)) =>
+            {
+                return Err(format!(
+                    "{} is being followed, so it is not replaced.",
+                    path.display()
+                ));
+            }
             Order::SaveScript(path) => {
                 let export = Export::open(trial, path, Format::Script)?;
                 self.write(export);
@@ -239,6 +253,26 @@ impl Bench {
                 self.write(export);
             }
             _ => {}
+        }
+        Ok(())
+    }
+
+    /// Gives the run an input of the user's, which it takes at once.
+    fn give(
+        &mut self,
+        input: impl FnOnce(&mut Trial) -> Result<(), Diagnostic>,
+    ) -> Result<(), String> {
+        let Some(trial) = &mut self.trial else { return Ok(()) };
+        if self.following.is_some() {
+            return Err("That would not reach the application. Stop following first.".to_owned());
+        }
+        if let Err(halt) = self.pace.catch_up(trial) {
+            self.notice = halt.into();
+        }
+        input(trial).map_err(|refusal| refusal.to_string())?;
+        self.is_scripted = false;
+        if let Err(halt) = self.pace.take_event(trial) {
+            self.notice = halt.into();
         }
         Ok(())
     }
@@ -277,21 +311,23 @@ impl Bench {
 
     fn load_script(&mut self, path: &Path) {
         self.input_errors.clear();
-        if let Err(error) = self.begin_script(path) {
-            self.input_errors = error.to_string();
-            self.notice = Notice::trouble("The script has errors, so it is not loaded.");
+        match Script::load(path).and_then(|script| self.begin_script(script, Goal::START)) {
+            Ok(()) => self.following = None,
+            Err(error) => {
+                self.input_errors = error.to_string();
+                self.notice = Notice::trouble("The script has errors, so it is not loaded.");
+            }
         }
     }
 
     /// Begins a run of a script. The model is loaded anew, since the script may have settings for it.
-    fn begin_script(&mut self, path: &Path) -> Result<(), LoadError> {
-        let script = Script::load(path)?;
+    fn begin_script(&mut self, script: Script, goal: Goal) -> Result<(), LoadError> {
         let loader = script.complete(self.given_loader.clone());
         let stepper = Stepper::with_script(loader.load_model(&self.path)?.into(), script)?;
         self.loader = loader;
         self.is_scripted = true;
         self.sheets.renew(stepper.run());
-        self.begin(stepper, Goal::START);
+        self.begin(stepper, goal);
         Ok(())
     }
 

@@ -17,6 +17,8 @@ pub(crate) enum Order {
     Speed(String),
     /// Sends the event of this name.
     Send(String),
+    /// Turns the switch of this guard.
+    Switch(String),
     /// Sets the data of the events that are sent, as it was typed.
     EventData(String),
     /// Goes to the moment after this step.
@@ -36,6 +38,9 @@ pub(crate) enum Order {
     OpenTrace(PathBuf),
     CloseTrace,
     LoadScript(PathBuf),
+    /// Follows the recording in this file as it grows.
+    Follow(PathBuf),
+    StopFollowing,
     SaveScript(PathBuf),
     ExportCsv(PathBuf),
     /// A file that was being written is done.

@@ -30,6 +30,8 @@ pub(super) enum Goal {
         wall: Duration,
         model: Time,
     },
+    /// Keep up with the recording that is followed.
+    Live,
     /// Go on until the run has made this many steps in all.
     Steps(u64),
     /// Go to a mark, past all breakpoints.
@@ -78,7 +80,7 @@ impl Goal {
             Self::Replay { .. } => self,
             _ => Self::Replay {
                 to: Mark { steps, inputs, time },
-                then_runs: matches!(self, Self::Follow { .. }),
+                then_runs: matches!(self, Self::Follow { .. } | Self::Live),
             },
         }
     }
@@ -113,7 +115,16 @@ impl Pace {
         self.speed
     }
 
-    pub(super) fn run(&mut self, now: Time) {
+    /// Lets a run go on: by the recording if it follows one, and else by the wall clock.
+    pub(super) fn run(&mut self, trial: &Trial) {
+        if trial.stepper.horizon().is_some() {
+            self.goal = Goal::Live;
+        } else {
+            self.follow_clock(trial.now());
+        }
+    }
+
+    fn follow_clock(&mut self, now: Time) {
         self.goal = Goal::Follow { wall: (self.clock)(), model: now };
     }
 
@@ -134,7 +145,7 @@ impl Pace {
             }
         }
         if matches!(self.goal, Goal::Follow { .. }) {
-            self.run(now);
+            self.follow_clock(now);
         }
         Ok(())
     }
@@ -147,7 +158,7 @@ impl Pace {
         Ok(())
     }
 
-    /// Has the run take an event that was just sent at once, even in a pause.
+    /// Has the run take an input that was just given at once, even in a pause.
     pub(super) fn take_event(&mut self, trial: &mut Trial) -> Result<(), Halt> {
         if !matches!(self.goal, Goal::Follow { .. }) {
             self.goal = Goal::Rest;
@@ -171,6 +182,9 @@ impl Pace {
                 let passed = ((self.clock)() - wall).as_nanos() as f64 * self.speed;
                 Mark { time: (model + Time::from_nanos(passed as u64)).min(LAST), ..Mark::NONE }
             }
+            Goal::Live => {
+                Mark { time: trial.stepper.horizon().unwrap_or(trial.now()), ..Mark::NONE }
+            }
             Goal::Steps(steps) => Mark { steps, ..Mark::NONE },
             // A run that was restored does not start at zero.
             Goal::Replay { to, .. } => Mark { time: to.time.max(trial.now()), ..to },
@@ -189,7 +203,8 @@ impl Pace {
         // Even for no time, since a model that has failed has no step in which to say so.
         trial.wait(if time == Time::INFINITY { trial.now() } else { time })?;
         match self.goal {
-            Goal::Replay { then_runs: true, .. } => self.run(trial.now()),
+            Goal::Replay { then_runs: true, .. } => self.run(trial),
+            Goal::Live => {}
             _ if time == LAST => return Err(Halt::EndOfTime),
             Goal::Follow { .. } if !trial.stepper.run().is_finished() => {}
             _ if trial.stepper.run().is_finished() => self.goal = Goal::Rest,

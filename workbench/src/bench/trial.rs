@@ -55,6 +55,25 @@ impl Trial {
         Ok(())
     }
 
+    /// Makes the other answer of a guard the next input, and forgets what was still to come.
+    pub(super) fn switch(&mut self, guard: &str) -> Result<(), Diagnostic> {
+        let is_on = self.stepper.guards().contains(&(guard.to_owned(), true));
+        self.stepper.set_guard(guard, !is_on)?;
+        lock(&self.journal).forget_after(self.stepper.steps());
+        Ok(())
+    }
+
+    /// A new run of the model with no inputs, whose guards answer from the start as they do now.
+    pub(super) fn restart(&self) -> Result<Stepper, LoadError> {
+        let mut stepper = Stepper::new(self.stepper.run().restart()?);
+        for (guard, is_on) in self.stepper.guards() {
+            if is_on {
+                stepper.set_guard(&guard, true)?;
+            }
+        }
+        Ok(stepper)
+    }
+
     pub(super) fn wait(&mut self, until: Time) -> Result<(), Halt> {
         self.stepper.wait(until).map_err(Halt::Fault)
     }
@@ -67,7 +86,11 @@ impl Trial {
             run.visit_charts(|_, chart| chart.report_protocol(depth == Depth::Protocol));
         }
         let time = self.stepper.next_time().unwrap_or(self.now());
-        let input = if self.stepper.is_input_next() { self.stepper.next_input() } else { None };
+        let mut input = if self.stepper.is_input_next() { self.stepper.next_input() } else { None };
+        if self.stepper.horizon().is_some() {
+            // In a recording these lines only repeat what the log says anyway.
+            input.take_if(|line| line.starts_with("expect ") || line.starts_with("at "));
+        }
         lock(&self.journal).begin(self.stepper.steps() + 1, time, input, depth);
         self.message = 0;
         let outcome = self.stepper.step();

@@ -15,9 +15,9 @@ use super::pace::Goal;
 use super::sheets::Sheet;
 use super::{Bench, Graph, event};
 use crate::sync::lock;
-use crate::ui::{DataRow, EventRow, LogRow, Page};
+use crate::ui::{DataRow, EventRow, GuardRow, LogRow, Page};
 
-/// How many values are listed, and how many events.
+/// How many values are listed, and how many events and guards.
 const MOST_ROWS: usize = 200;
 /// How many characters are shown of a path.
 const PATH_LENGTH: usize = 18;
@@ -27,6 +27,8 @@ const VALUE_LENGTH: usize = 80;
 #[derive(Default)]
 pub(crate) struct View {
     pub(crate) is_running: bool,
+    pub(crate) is_following: bool,
+    pub(crate) has_stand_in: bool,
     pub(crate) clock: String,
     pub(crate) status: String,
     pub(crate) is_trouble: bool,
@@ -49,6 +51,7 @@ pub(crate) struct View {
     pub(crate) focus: Option<Focus>,
     pub(crate) data: Vec<DataRow>,
     pub(crate) events: Vec<EventRow>,
+    pub(crate) guards: Vec<GuardRow>,
     pub(crate) log: Vec<LogRow>,
     pub(crate) graph: Arc<Graph>,
 }
@@ -67,6 +70,7 @@ impl Bench {
         let in_full = if text.lines().count() > 1 { text } else { "" };
         let mut view = View {
             is_running: self.is_going(),
+            is_following: self.following.is_some(),
             status: one_line(text),
             is_trouble: *is_trouble,
             errors: format!("{in_full}\n{}{}", self.model_errors, self.input_errors)
@@ -78,6 +82,11 @@ impl Bench {
         let Some(trial) = &mut self.trial else { return view };
         let (run, steps) = (trial.stepper.run(), trial.stepper.steps());
         view.clock = format!("{:.3} s   ·   step {steps}", trial.now().as_secs_f64());
+        if view.status.is_empty()
+            && let Some(following) = &self.following
+        {
+            view.status = following.status(self.pace.goal, run.is_finished());
+        }
         if view.status.is_empty() {
             view.status = match (self.pace.goal, trial.stepper.next_input()) {
                 (Goal::Replay { .. }, _) => "Replaying…".to_owned(),
@@ -103,6 +112,9 @@ impl Bench {
             .map(|(_, name)| name.clone())
             .collect();
         view.light_up(run);
+        view.has_stand_in = trial.stepper.has_stand_in();
+        let guards = trial.stepper.guards().into_iter().take(MOST_ROWS);
+        view.guards = guards.map(|(name, is_on)| GuardRow { name: name.into(), is_on }).collect();
 
         let journal = lock(&trial.journal);
         view.taken = journal.taken(&view.chart);

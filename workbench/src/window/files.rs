@@ -32,7 +32,7 @@ fn suggestion(model: &Path, job: FileJob) -> String {
     let stem = model.file_stem().unwrap_or_default().to_string_lossy();
     match job {
         FileJob::LoadScript => model.with_extension("events").display().to_string(),
-        FileJob::SaveScript => format!("{stem}-run.events"),
+        FileJob::SaveScript | FileJob::Follow => format!("{stem}-run.events"),
         FileJob::ExportCsv => format!("{stem}.csv"),
         FileJob::OpenTrace | FileJob::None => String::new(),
     }
@@ -55,6 +55,7 @@ fn choose(controls: &Controls<'_>) -> Option<Order> {
         FileJob::SaveScript => Order::SaveScript(path),
         FileJob::ExportCsv => Order::ExportCsv(path),
         FileJob::LoadScript => Order::LoadScript(path),
+        FileJob::Follow => Order::Follow(path),
         FileJob::OpenTrace => Order::OpenTrace(path),
         FileJob::None => return None,
     };

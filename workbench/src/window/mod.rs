@@ -93,11 +93,13 @@ fn connect_orders(window: &WorkbenchWindow, connection: &Connection) {
     controls.on_run_or_pause(sending!(=> Order::RunOrPause));
     controls.on_step(sending!(count => Order::Step(count.into())));
     controls.on_reset(sending!(=> Order::Reset));
+    controls.on_stop_following(sending!(=> Order::StopFollowing));
     controls.on_speed_edited(sending!(speed => Order::Speed(speed.into())));
     controls.on_page_chosen(sending!(page => Order::Show(page)));
     controls.on_follow_message(sending!(is_forward => if is_forward { Order::NextMessage } else { Order::PreviousMessage }));
     lists.on_value_clicked(sending!(path => Order::Track(path.into())));
     lists.on_event_clicked(sending!(name => Order::Send(name.into())));
+    lists.on_guard_clicked(sending!(name => Order::Switch(name.into())));
     lists.on_event_data_edited(sending!(data => Order::EventData(data.into())));
     lists.on_entry_clicked(sending!(step => Order::Travel(step.parse().unwrap_or(1))));
     plot.on_resized(sending!(width => Order::PlotWidth(width.into())));
@@ -146,6 +148,7 @@ impl Screen {
         let (controls, view) = (window.global::<Controls<'_>>(), &self.view);
         let undrawn = view.sheet.as_ref().and_then(|sheet| sheet.scene.as_ref().err());
         controls.set_is_running(view.is_running);
+        controls.set_is_following(view.is_following);
         controls.set_clock((&view.clock).into());
         controls.set_status((&view.status).into());
         controls.set_is_trouble(view.is_trouble);
@@ -192,6 +195,8 @@ impl Screen {
         });
         lists.set_data(updated(lists.get_data(), std::mem::take(&mut view.data)));
         lists.set_events(updated(lists.get_events(), std::mem::take(&mut view.events)));
+        lists.set_has_stand_in(view.has_stand_in);
+        lists.set_guards(updated(lists.get_guards(), std::mem::take(&mut view.guards)));
         lists.set_log(updated(lists.get_log(), std::mem::take(&mut view.log)));
     }
 

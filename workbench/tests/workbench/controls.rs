@@ -149,9 +149,10 @@ fn a_fault_and_the_end_stop_the_run_and_are_said() {
     user.click("Reset");
     user.click("Send end");
     assert_eq!(user.read("Status"), "The chart has ended.");
-    user.write("model.scxml", r#"<scxml datamodel="rust"><state><onentry><script>beep</script></onentry></state></scxml>"#);
+    let endless = r#"<state id="spin"><transition target="spin"/></state>"#;
+    user.write("model.scxml", &document(endless));
     user.click("Step");
-    assert!(user.read("Status").contains("beep"), "{}", user.read("Status"));
+    assert!(user.read("Status").contains("spin"), "{}", user.read("Status"));
 }
 
 #[test]

@@ -4,3 +4,4 @@ mod canvas;
 mod controls;
 mod files;
 mod harness;
+mod hosts;
