@@ -53,7 +53,8 @@ fn variables(folder: &Folder) -> Vec<String> {
 
 #[test]
 fn a_variable_has_the_type_of_its_first_value_and_loses_no_later_one() {
-    let cases: [(&str, &[&str], &[&str]); 5] = [
+    let cases: [(&str, &[&str], &[&str]); 6] = [
+        (r#"expr="Infinity""#, &["2", "0 / 0"], &["real x: inf 2 NaN"]),
         (r#"expr="1""#, &["2.5"], &["real x: 1 2.5"]),
         ("", &["undefined", "3"], &["real x: 3"]),
         (r#"expr="true""#, &["false"], &["string x: true false"]),

@@ -150,7 +150,8 @@ impl Writer for Vcd {
         self.reach(time)?;
         let [code, text_code] = self.codes(number);
         let variable = &mut self.variables[number];
-        let is_text = !value.is_number() && !value.is_null();
+        let real = real(value);
+        let is_text = real.is_none() && !value.is_null();
         let kind = match variable.kind {
             Kind::Unknown if is_text => Kind::Text,
             Kind::Unknown => Kind::Number,
@@ -164,7 +165,7 @@ impl Writer for Vcd {
         if kind == Kind::Text {
             return self.writer.change_string(code, &text());
         }
-        self.writer.change_real(code, value.as_f64().unwrap_or(f64::NAN))?;
+        self.writer.change_real(code, real.unwrap_or(f64::NAN))?;
         let had_text = std::mem::replace(&mut variable.has_text, is_text);
         match kind {
             Kind::Mixed if is_text => self.writer.change_string(text_code, &text()),
@@ -186,6 +187,14 @@ impl Writer for Vcd {
 
     fn close(&mut self, time: Time) -> io::Result<()> {
         self.reach(time)
+    }
+}
+
+/// The number that a value is. A chart gives those that JSON lacks by their names.
+fn real(value: &Value) -> Option<f64> {
+    match value.as_str() {
+        Some(name @ ("NaN" | "Infinity" | "-Infinity")) => name.parse().ok(),
+        _ => value.as_f64(),
     }
 }
 
