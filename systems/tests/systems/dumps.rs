@@ -17,7 +17,7 @@ fn trace(data: &str, values: &[&str], tracer: Tracer) -> Folder {
     run.trace(tracer.vcd(folder.path("t.vcd")).csv(folder.path("t.csv"))).unwrap();
     for value in values {
         run.advance(run.now() + Time::from_secs(1)).unwrap();
-        run.inject(Instance::PORT, Event::new("set").with_data(*value).into()).unwrap();
+        run.inject(Instance::PORT, Event::new("set").with_data(*value)).unwrap();
         run.flush_trace().unwrap();
     }
     run.advance(run.now()).unwrap();
