@@ -109,6 +109,12 @@ impl<L: Listener> Driver<L> {
         let moved = motion(&mut self.executor);
         self.drain();
         let flushed = self.flush_trace();
+        if moved.is_err()
+            && let Some(recorder) = &mut self.recorder
+        {
+            // The fault matters more. A file that cannot be written fails again as it is completed.
+            let _ = recorder.catch_up(self.executor.simulation_mut());
+        }
         let outcome = moved.map_err(Failure::Fault)?;
         flushed.map_err(Failure::Trace)?;
         if let Some(recorder) = &mut self.recorder {

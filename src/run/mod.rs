@@ -3,6 +3,7 @@
 
 #[cfg(not(feature = "systems"))]
 mod chart_only;
+mod hosts;
 mod inputs;
 pub(crate) mod limits;
 mod provenance;
@@ -13,6 +14,7 @@ pub(crate) use harelay_systems::{Run, conditions};
 
 #[cfg(not(feature = "systems"))]
 pub(crate) use self::chart_only::{Run, conditions};
+pub(crate) use self::hosts::host_names;
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::provenance::{Document, Provenance};
 use crate::{Diagnostic, Instance, Snapshot, code};

@@ -1,14 +1,13 @@
 //! Which chart a script means by the name of a guard, an action, a service or a processor, and telling
 //! that chart's stand-in what to answer.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use harelay_statecharts::tools::{self, Callee, Deed, HostNames, StandIn};
 
 use super::command::{Answers, Name};
-use crate::run::Run;
 use crate::run::states::{full_name, id_within};
+use crate::run::{Run, host_names};
 use crate::{Diagnostic, Source, code};
 
 /// The names by which each chart of a run calls its host, with the chart's path.
@@ -22,19 +21,11 @@ pub(super) struct Owned<'a> {
 
 impl Hosts {
     pub(super) fn of(run: &Run) -> Self {
-        // A system may have thousands of copies of one chart.
-        let mut known: HashMap<usize, Arc<HostNames>> = HashMap::new();
-        let mut charts: Vec<(String, Arc<HostNames>)> = Vec::new();
-        for (path, instance) in run.charts() {
-            let chart = instance.chart();
-            let identity = std::ptr::from_ref(tools::statechart(&chart)).addr();
-            let names = known.entry(identity).or_insert_with(|| tools::host_names(&chart).into());
-            charts.push((path.to_owned(), Arc::clone(names)));
-        }
-        Self(charts)
+        Self(host_names(run))
     }
 
     /// Whether any chart names a guard, an action or a service.
+    #[cfg(feature = "systems")]
     pub(super) fn has_names(&self) -> bool {
         self.0.iter().any(|(_, names)| !names.is_empty())
     }

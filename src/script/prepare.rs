@@ -16,17 +16,17 @@ impl Script {
     /// Gives the run's charts their stand-ins, restores the script's snapshot if it has one, and checks
     /// all its lines against the run. Returns the warnings.
     pub(crate) fn prepare(&self, run: &mut Run) -> Result<Vec<Diagnostic>, LoadError> {
-        self.prepare_from(run, run.now())
+        self.prepare_from(run, &Verifier::new(run), run.now())
     }
 
-    /// Prepares for lines that begin at the model time `now`.
+    /// Prepares for lines that begin at the model time `now`. The `verifier` is that of the run.
     pub(super) fn prepare_from(
         &self,
         run: &mut Run,
+        verifier: &Verifier,
         mut now: Time,
     ) -> Result<Vec<Diagnostic>, LoadError> {
         run.visit_charts(|_, chart| _ = tools::stand_in_mut(chart));
-        let verifier = Verifier::new(run);
         let (mut errors, mut warnings): (Vec<Diagnostic>, Vec<Diagnostic>) =
             (Vec::new(), Vec::new());
         for line in &self.lines {

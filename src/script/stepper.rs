@@ -10,6 +10,7 @@ use harelay_statecharts::tools::{self, Callee};
 use super::command::Command;
 use super::hosts::{Owned, visit_stand_in};
 use super::player::{Halt, Player};
+use super::verify::Verifier;
 use super::{Part, Script};
 use crate::driver::{Recorder, word, written};
 use crate::engine::Simulation;
@@ -126,7 +127,8 @@ impl Stepper {
             let reason = "these lines do not go on with a recording that the stepper follows";
             return Err(code::MISPLACED_COMMAND.error(reason).into());
         };
-        more.prepare_from(self.player.driver.run_mut(), self.script_time)?;
+        let run = self.player.driver.run_mut();
+        more.prepare_from(run, &Verifier::new(run), self.script_time)?;
         self.add_lines(&Arc::new(more), 0)?;
         self.horizon = Some(horizon.max(self.script_time).max(reached));
         Ok(())
@@ -151,8 +153,10 @@ impl Stepper {
     ///
     /// Fails if an input or a line of the script does not fit the new run.
     pub fn replay(&self, mut run: Run) -> Result<Self, LoadError> {
+        let verifier = Verifier::new(&run);
         for script in &self.scripts {
-            script.prepare(&mut run)?;
+            let now = run.now();
+            script.prepare_from(&mut run, &verifier, now)?;
         }
         let (inputs, mut copy) = (Inputs::of(&run), Self::new(run));
         for cue in &self.cues {

@@ -120,6 +120,12 @@ fn always_watches_a_system_whose_charts_move_together() {
 }
 
 #[test]
+fn always_sees_a_signal_that_has_moved_without_any_step() {
+    test_pair("expect always t < 5\nwait 4s\nwait 4s")
+        .assert_fails(1, "failed at 8s: it is false: t is 8");
+}
+
+#[test]
 fn always_ends_with_its_script_and_lasts_as_long_as_standard_input_does() {
     let script = "send later\nexpect always !In('between')\n";
     let folder = Folder::new().with("t.scxml", passage("null")).with("t.events", script);

@@ -184,3 +184,45 @@ fn the_recording_of_a_system_without_charts_or_outputs_expects_its_values() {
     assert_passes(folder.run("test a.events"));
     folder.run("test a.events --set service=0.9").assert_fails(1, "`expect data ");
 }
+
+#[test]
+fn a_recording_with_jumps_in_time_gives_one_trace_on_every_clock() {
+    let folder = Folder::new()
+        .with("gate.scxml", include_str!("../fixtures/gate.scxml"))
+        .with("gate.events", include_str!("../fixtures/gate-2.events"));
+    let run = |clock: &str| folder.run(&format!("run gate.scxml --script gate.events {clock}"));
+    let exact = run("--virtual --record again.events");
+    assert!(exact.out.contains("1.750  transition  open → open"), "{exact:?}");
+    assert_eq!(run("--speed 100"), exact);
+    assert_eq!(folder.run("run gate.scxml --script again.events --virtual"), exact);
+    assert!(run("--virtual --until 1.6s").out.ends_with("until, in open\n"));
+}
+
+#[test]
+fn the_rust_charts_of_a_system_have_stand_ins_too() {
+    let chart = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" datamodel="rust">
+        <state id="off"><transition event="press" cond="live" target="on"><script>click</script></transition></state>
+        <state id="on"/></scxml>"#;
+    let system = |file: &str| {
+        format!(
+            r#"<system xmlns="urn:harelay:system:1"><input name="press"/>
+                 <chart name="a" src="{file}"/><chart name="b" src="{file}"/><couple from="press" to="a b"/>
+               </system>"#
+        )
+    };
+    let folder = Folder::new()
+        .with("lamp.scxml", chart)
+        .with("door.scxml", DOOR)
+        .with("lamps.xml", system("lamp.scxml"))
+        .with("doors.xml", system("door.scxml"))
+        .with(
+            "lamps.events",
+            "guard b.live true\nsend press\nexpect states a.off b.on\nexpect action b.click",
+        )
+        .with("vague.events", "model lamps.xml\nguard live true");
+    folder.run("test lamps.events").assert_fails(0, "stand-in");
+    folder.run("test vague.events").assert_fails(2, "say which, as in `a.live`");
+    folder
+        .run("check doors.xml")
+        .assert_fails(2, "invokes the service `motor`, and a system cannot run one");
+}

@@ -347,3 +347,17 @@ fn a_stepper_replays_and_records_the_guards_that_were_set() {
         "{text}"
     );
 }
+
+#[test]
+fn the_input_that_made_a_chart_fail_stays_in_the_recording() {
+    let (folder, file) = folder();
+    let chart = turnstile(&folder).chart();
+    let bindings = turnstile_bindings().action("count", |_, _| panic!("bent coin"));
+    let mut stepper = Stepper::new(chart.instantiate_with(&bindings, 0).unwrap().into());
+    stepper.record(&file).unwrap();
+    stepper.step().unwrap();
+    stepper.send("coin").unwrap();
+    stepper.step().unwrap_err();
+    let failure = script::run(&file).unwrap_err().to_string();
+    assert!(failure.contains("the action `count` panicked: bent coin"), "{failure}");
+}

@@ -44,7 +44,7 @@ impl ScriptFile {
         write!(self.writer, "at {time}{MARK}")
     }
 
-    pub(super) fn take_back_progress(&mut self) -> io::Result<()> {
+    fn take_back_progress(&mut self) -> io::Result<()> {
         if let Some(start) = self.progress.take() {
             self.writer.seek(SeekFrom::Start(start))?;
             self.writer.get_ref().set_len(start)?;

@@ -22,8 +22,8 @@ pub(crate) use self::file::progress_in;
 use self::words::{pattern, with_deeds};
 pub(crate) use self::words::{word, written};
 use crate::engine::Simulation;
-use crate::run::{Provenance, Run, states};
-use crate::{Event, Instance, Output, Snapshot, Time};
+use crate::run::{Provenance, Run, host_names, states};
+use crate::{Event, Output, Snapshot, Time};
 
 /// How far a follower may fall behind a run whose steps change nothing that the script expects.
 const MOST_LAG: Time = Time::from_nanos(100_000_000);
@@ -69,7 +69,7 @@ impl Recorder {
             file: ScriptFile::create(path)?,
             time,
             has_begun: false,
-            has_host: run.charts().any(|(_, chart)| may_call_a_host(chart)),
+            has_host: may_call_a_host(run),
             motion: None,
             answers: Answers::default(),
             last_call: time,
@@ -135,16 +135,20 @@ impl Recorder {
         self.file.flush()
     }
 
-    /// Writes what is left, also of a run that has failed.
-    pub(super) fn finish(mut self, run: &mut Run) -> io::Result<()> {
-        let read = self.read_tapes(run);
-        run.visit_charts(|_, chart| tools::stop_tape(chart));
-        read?;
+    /// Writes what has moved a run since the last check point, and expects nothing of it. That is all
+    /// that a replay needs to fail as the run has.
+    pub(super) fn catch_up(&mut self, run: &mut Run) -> io::Result<()> {
+        self.read_tapes(run)?;
         self.write_motion()?;
-        // Only a run that has failed leaves any, and its replay stops before them.
         self.expected.clear();
-        self.file.take_back_progress()?;
         self.reach(run.now())?;
+        self.file.flush()
+    }
+
+    pub(super) fn finish(mut self, run: &mut Run) -> io::Result<()> {
+        let caught_up = self.catch_up(run);
+        run.visit_charts(|_, chart| tools::stop_tape(chart));
+        caught_up?;
         if run.is_finished() {
             self.write_expectation("done")?;
         }
@@ -281,8 +285,10 @@ impl Recorder {
     }
 }
 
-fn may_call_a_host(chart: &Instance) -> bool {
-    let names = || tools::host_names(&chart.chart());
-    tools::has_host(chart)
-        || (tools::stand_in(chart).is_some() && (!names().is_empty() || names().is_open()))
+/// Whether any chart has bindings or a processor, or a stand-in that it may call.
+fn may_call_a_host(run: &Run) -> bool {
+    run.charts().zip(host_names(run)).any(|((_, chart), (_, names))| {
+        let has_names = !names.is_empty() || names.is_open();
+        tools::has_host(chart) || (has_names && tools::stand_in(chart).is_some())
+    })
 }

@@ -13,6 +13,10 @@ const TOLERANCE: f64 = 1e-9;
 pub(super) fn expectations(run: &mut Run) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for (path, value) in run.values("", MOST_VALUES) {
+        if path.contains(['}', '\'', '"', '`', '#', '=']) {
+            // No expression could name it.
+            continue;
+        }
         let is_plain = path.starts_with(char::is_alphabetic)
             && path.chars().all(|c| c.is_alphanumeric() || "_.[]".contains(c));
         let name = if is_plain { path } else { format!("{{{path}}}") };

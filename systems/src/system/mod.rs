@@ -427,7 +427,9 @@ impl Simulation for System {
         }
         self.check(Ok(()))?;
         let idle = self.simulator.advance(time);
-        self.check(idle)
+        self.check(idle)?;
+        conditions::after_step(self);
+        Ok(())
     }
 
     fn inject(&mut self, port: Port, event: Event) -> Result<(), Fault> {
