@@ -219,7 +219,9 @@ impl Operator<'_> {
         for line in parse::lines(source, Dialect::Typed) {
             let played = line.map_err(Halt::Refused).and_then(|line| {
                 let warning = console.verifier.verify(self.player.run(), &line, source);
-                self.player.warnings.extend(warning.map_err(Halt::Refused)?);
+                if let Some(warning) = warning.map_err(Halt::Refused)? {
+                    self.player.warnings.push(warning);
+                }
                 self.player.play(&line, source)
             });
             self.report_warnings();

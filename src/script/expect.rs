@@ -16,7 +16,8 @@ const MOST_SHOWN: usize = 8;
 impl Expectation {
     /// Holds the expectation against a run and what that has done lately.
     pub(super) fn check(&self, run: &mut Run, window: &Window, hosts: &Hosts) -> Verdict {
-        let outputs = || window.outputs.iter().flatten();
+        let none = IndexSet::new();
+        let outputs = || window.outputs.as_ref().unwrap_or(&none).iter();
         let was_sent = |pattern: &Event| outputs().any(|output| matches(pattern, output));
         let is_met = match self {
             Self::In(names) => names.iter().all(|name| states::is_active(run, &name.text)),

@@ -35,7 +35,8 @@ impl Script {
                 Err(error) => errors.push(error.at(&self.source, line.range.clone())),
             }
             match verifier.verify(run, line, &self.source) {
-                Ok(warning) => warnings.extend(warning),
+                Ok(Some(warning)) => warnings.push(warning),
+                Ok(None) => {}
                 Err(error) => errors.push(error),
             }
             if errors.len() >= MOST_ERRORS {

@@ -29,7 +29,9 @@ impl Answers {
         for ((callee, name), mut calls) in std::mem::take(&mut self.calls) {
             let command = match callee {
                 Callee::Guard => {
-                    lines.extend(self.guard_line(name, calls.concat()));
+                    if let Some(line) = self.guard_line(name, calls.concat()) {
+                        lines.push(line);
+                    }
                     continue;
                 }
                 Callee::Action => "action",

@@ -15,7 +15,11 @@ use crate::host::Call;
 pub use crate::host::{
     Callee, Deed, Entry, HostNames, Moment, StandIn, Tape, Violation, panic_message,
 };
-pub use crate::instance::scripting::*;
+pub use crate::instance::scripting::{
+    bound_names, dismiss_stand_in, guards_in, has_host, host_names, judge, pass_time, stand_in,
+    stand_in_mut, start_tape, stop_tape, stop_watching, take_moments, take_replies, take_tape,
+    take_violation, watch,
+};
 use crate::loader::Loader;
 pub use crate::sync::lock;
 pub use crate::transport::{Sender, Transport};

@@ -67,7 +67,7 @@ pub(crate) struct Host {
 }
 
 /// The application's context as a snapshot had it, which a stand-in keeps without reading it. `None`
-/// once an action has been called that the application's own might have changed it in.
+/// once the stand-in has run an action, since the application's own might have changed the context.
 struct SavedContext(Option<Value>);
 
 impl Host {

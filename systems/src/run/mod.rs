@@ -2,6 +2,8 @@
 //!
 //! This is the one place that tells the two apart. Whatever drives a model drives a [`Run`].
 
+pub mod conditions;
+
 use std::path::PathBuf;
 
 use harelay_engine::{Output, Port, Ports, Simulation, Time, ZeroTime};
@@ -54,13 +56,6 @@ impl Run {
     /// The system, if this is the run of one.
     pub fn system(&self) -> Option<&System> {
         match &self.0 {
-            Kind::Chart(_) => None,
-            Kind::System(system) => Some(system),
-        }
-    }
-
-    pub(crate) fn system_mut(&mut self) -> Option<&mut System> {
-        match &mut self.0 {
             Kind::Chart(_) => None,
             Kind::System(system) => Some(system),
         }
