@@ -2,6 +2,7 @@
 
 use harelay_source::Code;
 pub(crate) use harelay_source::code::UNWRITABLE_FILE;
+pub(crate) use harelay_statecharts::code::UNUSABLE_SNAPSHOT;
 
 /// A line of a script is no command, or lacks a part, or has one that cannot be read.
 pub(crate) const MALFORMED_COMMAND: Code = Code::new("malformed-command");
@@ -33,8 +34,6 @@ pub(crate) const WRONG_FILE: Code = Code::new("wrong-file");
 pub(crate) const UNKNOWN_INPUT: Code = Code::new("unknown-input");
 /// A time lies in the past, or beyond the end of model time.
 pub(crate) const IMPOSSIBLE_TIME: Code = Code::new("impossible-time");
-/// A snapshot cannot be taken, read or restored.
-pub(crate) const UNUSABLE_SNAPSHOT: Code = Code::new("unusable-snapshot");
 /// The model is not as a script expects.
 pub(crate) const UNMET_EXPECTATION: Code = Code::new("unmet-expectation");
 /// A run has ended before a script's expectation.

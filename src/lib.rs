@@ -140,6 +140,7 @@ pub use harelay_rt::{self as rt, Clock};
 pub use harelay_statecharts::{ActionOrder, Overrides, Priority, RegionOrder};
 pub use harelay_statecharts::{Bindings, Call, EventProcessor, Step};
 pub use harelay_statecharts::{Capacity, Compiler};
+pub use harelay_statecharts::{Change, ChangeKind};
 pub use harelay_statecharts::{Chart, Event, Fault, Instance, Limits, Loader};
 pub use harelay_statecharts::{Diagnostic, LoadError, Place, Severity, Source};
 pub use harelay_statecharts::{Part, PartId, Record, RecordKind, Snapshot, SnapshotError};

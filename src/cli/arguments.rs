@@ -92,6 +92,10 @@ pub(super) struct RunOptions {
     #[arg(long, value_name = "FILE")]
     pub(super) restore: Option<PathBuf>,
 
+    /// Let the snapshot be of an earlier version of the chart, and report what is added and dropped
+    #[arg(long, requires = "restore")]
+    pub(super) upgrade: bool,
+
     /// Follow a port or a variable, such as x.out or 'tank*'; printed unless there is --csv or --trace
     /// [default: all outputs and variables]
     #[arg(long, value_name = "PATH")]

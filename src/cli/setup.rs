@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use crossbeam_channel::{Receiver, Sender};
-use harelay_source::Disk;
-use harelay_statecharts::tools::{self, lock};
+use harelay_statecharts::tools::{self, lock, read_snapshot};
 
 use super::arguments::{RunOptions, TraceFormat};
 use super::destination::{self, cannot_write};
@@ -19,7 +18,7 @@ use crate::run::{self, Run};
 use crate::script::Script;
 use crate::script::player::Player;
 use crate::systems::{Model, Tracer};
-use crate::{Diagnostic, Event, LoadError, Snapshot, SnapshotError, Source, Time, code};
+use crate::{Diagnostic, Event, LoadError, Snapshot, Source, Time, code};
 
 /// A run that has only to be started.
 pub(super) struct Ready {
@@ -60,7 +59,7 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
     }
     let posted = listen(options, &mut run, nudge)?;
     if let (Some(snapshot), Some(path)) = (&snapshot, &options.restore) {
-        run::restore(&mut run, snapshot).map_err(|error| in_file(error, path))?;
+        restore(&mut run, snapshot, options.upgrade).map_err(|error| in_file(error, path))?;
     }
     if let Some(script) = &script {
         report_all(&script.prepare(&mut run)?);
@@ -122,12 +121,16 @@ fn refuse_a_script(model: &Path, size_limit: usize) -> Result<(), Diagnostic> {
     Err(in_file(error.with_hint(hint), model))
 }
 
-/// Reads a snapshot as `Snapshot::load` does, but with a diagnostic for its error, to be coloured.
-fn read_snapshot(path: &Path) -> Result<Snapshot, Diagnostic> {
-    let source = harelay_source::read(&Disk, path, u32::MAX as usize)?;
-    source.text().parse().map_err(|error: SnapshotError| {
-        in_file(code::UNUSABLE_SNAPSHOT.error(error.to_string()), path)
-    })
+/// Makes the run go on from a snapshot. An upgrade reports its changes on standard error.
+fn restore(run: &mut Run, snapshot: &Snapshot, may_upgrade: bool) -> Result<(), Diagnostic> {
+    let (Some(instance), true) = (run.instance_mut(), may_upgrade) else {
+        return run::restore(run, snapshot);
+    };
+    let changes = instance.upgrade(snapshot);
+    for change in changes.map_err(|error| code::UNUSABLE_SNAPSHOT.error(error.to_string()))? {
+        remark(format_args!("upgrade: {change}"));
+    }
+    Ok(())
 }
 
 /// Points a diagnostic at a file as a whole.

@@ -13,6 +13,7 @@ mod replay;
 mod run;
 mod scripts;
 mod show;
+mod snapshots;
 mod stand_in;
 mod systems;
 mod time_zones;

@@ -85,6 +85,23 @@ fn the_snapshot_of_format_1_goes_on() {
 }
 
 #[test]
+fn the_snapshot_of_format_2_goes_on() {
+    let mut instance = Chart::load("tests/fixtures/pantry.scxml").unwrap().instantiate();
+    instance.restore(&Snapshot::load("tests/fixtures/pantry-2.snapshot.json").unwrap()).unwrap();
+    let script = r"expect data made == 1 && Jar.serial == 1 && twice(2) == 4 && notes.round === Math.round
+        expect data notes[secret].has(shelf) && notes.error instanceof RangeError && notes.error.message == 'full'
+        expect data [...shelf.get('honey')].join() == '100,0' && Object.isSealed(shelf.get('honey'))
+        expect data last === list.getElementById('jam') && last.previousSibling.textContent == 'Tea'
+        expect data Object.is(odd[1], -0) && odd[3] == 10n ** 20n && odd[4] == '\ud83d' && !(5 in odd)
+        expect data odd[6].global && odd[7].getTime() == 5
+        at 3s
+        expect output three
+        at 4s
+        expect states closed";
+    Script::parse(script).unwrap().run(instance).unwrap();
+}
+
+#[test]
 fn a_failure_from_a_test_shows_the_line_and_the_last_steps() {
     let script = Script::parse("wait 8s\nexpect states red").unwrap();
     let chart = Chart::load("demos/charts/crosswalk.scxml").unwrap();

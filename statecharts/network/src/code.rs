@@ -19,3 +19,5 @@ pub const ERROR_EVENT: Code = Code::new("error-event");
 pub const BAD_EXPRESSION: Code = Code::new("bad-expression");
 /// The simulator could not go on.
 pub const SIMULATION: Code = Code::new("simulation");
+/// A snapshot cannot be taken, read or restored.
+pub const UNUSABLE_SNAPSHOT: Code = Code::new("unusable-snapshot");

@@ -51,6 +51,7 @@ mod sync;
 pub mod tools;
 mod trace;
 mod transport;
+mod upgrade;
 
 pub use chart::Chart;
 pub use compiler::Compiler;
@@ -63,4 +64,4 @@ pub use host::{Bindings, Call, EventProcessor, Step};
 pub use instance::Instance;
 pub use loader::Loader;
 pub use record::{Record, RecordKind};
-pub use snapshot::{Snapshot, SnapshotError};
+pub use snapshot::{Change, ChangeKind, Snapshot, SnapshotError};

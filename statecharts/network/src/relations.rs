@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
-use harelay_model::{Data, Operand, SessionId, StateId};
+use harelay_model::{SessionId, StateId};
 use rustc_hash::FxHashSet;
 use serde_json::Value;
 use smol_str::{SmolStr, format_smolstr};
 
+use crate::interpreter::Argument;
 use crate::library::Library;
 use crate::sync::lock;
 
@@ -49,8 +50,8 @@ pub(crate) struct Parent {
     arguments: Arguments,
 }
 
-/// The `<param>`s of an `<invoke>`, each with its value unless that is `undefined`.
-pub(crate) type Arguments = Vec<(SmolStr, Option<Arc<Data>>)>;
+/// The `<param>`s of an `<invoke>`, each with its value.
+pub(crate) type Arguments = Vec<(SmolStr, Argument)>;
 
 /// A child, as its parent knows it.
 #[derive(Clone, Debug)]
@@ -91,17 +92,20 @@ impl Relations {
     }
 
     /// The value that the parent has given for a top-level `<data>`.
-    pub(crate) fn argument(&self, name: &str) -> Option<Operand> {
+    pub(crate) fn argument(&self, name: &str) -> Option<Argument> {
         let (_, value) = self.parent()?.arguments.iter().rfind(|(given, _)| given == name)?;
-        Some(value.clone().map_or(Operand::Undefined, Operand::Constant))
+        Some(value.clone())
     }
 
-    /// All the values that the parent has given, as an object.
+    /// All the values that the parent has given to a service, as an object.
     pub(crate) fn arguments(&self) -> Value {
         let arguments: &[_] = self.parent().map_or(&[], |parent| &parent.arguments);
         arguments
             .iter()
-            .filter_map(|(name, data)| Some((name.as_str(), data.as_ref()?.value.clone())))
+            .filter_map(|(name, argument)| match argument {
+                Argument::Json(Some(data)) => Some((name.as_str(), data.value.clone())),
+                _ => None,
+            })
             .collect()
     }
 

@@ -21,6 +21,7 @@ pub use crate::instance::scripting::{
     take_violation, watch,
 };
 use crate::loader::Loader;
+pub use crate::snapshot::read as read_snapshot;
 pub use crate::sync::lock;
 pub use crate::transport::{Sender, Transport};
 

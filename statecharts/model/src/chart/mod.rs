@@ -150,6 +150,46 @@ impl Statechart {
         &self.queries[transition.queries.start as usize..transition.queries.end as usize]
     }
 
+    /// Every action, also those inside `<if>` and `<foreach>`.
+    pub fn actions(&self) -> Vec<&Action> {
+        let mut pending: Vec<&[Action]> =
+            self.transitions.iter().map(|transition| &*transition.actions).collect();
+        for state in self.tree.states() {
+            if let Some(own) = &state.behaviour {
+                pending.extend(own.on_entry.iter().chain(&own.on_exit).map(|block| &**block));
+                pending.extend(own.invokes.iter().map(|invoke| &*invoke.finalize));
+            }
+            if let Some(default) = &state.default {
+                pending.push(&default.actions);
+            }
+        }
+        let mut actions: Vec<&Action> = Vec::new();
+        while let Some(block) = pending.pop() {
+            for action in block {
+                match action {
+                    Action::If(branches) => {
+                        pending.extend(branches.iter().map(|branch| &*branch.body))
+                    }
+                    Action::Foreach(foreach) => pending.push(&foreach.body),
+                    _ => {}
+                }
+                actions.push(action);
+            }
+        }
+        actions
+    }
+
+    /// Every `<send>`, in the order of [`actions`](Self::actions).
+    pub fn sends(&self) -> Vec<&Send> {
+        let mut sends: Vec<&Send> = Vec::new();
+        for action in self.actions() {
+            if let Action::Send(send) = action {
+                sends.push(send);
+            }
+        }
+        sends
+    }
+
     /// The ids of all expressions.
     pub fn expression_ids(&self) -> impl Iterator<Item = ExpressionId> + use<> {
         (0..self.expressions.len() as u32).map(ExpressionId)

@@ -4,7 +4,7 @@ use harelay_source::Report;
 use rustc_hash::FxHashMap;
 
 use crate::address::Address;
-use crate::chart::{Action, Child, Delay, Given, Invoke, Send, StateId, Statechart};
+use crate::chart::{Child, Delay, Given, Invoke, Send, StateId, Statechart};
 use crate::code;
 use crate::delay::computed_delay;
 
@@ -22,7 +22,7 @@ pub(super) fn report(chart: &Statechart, report: &mut Report) {
             report.warning(invoke.span, code::BAD_INVOKE, message);
         }
     }
-    for send in sends(chart) {
+    for send in chart.sends() {
         check_address(send, |id| has_generated_ids || owners.contains_key(id), report);
         check_delay(chart, send.delay, report);
     }
@@ -32,32 +32,6 @@ pub(super) fn report(chart: &Statechart, report: &mut Report) {
 }
 
 /// Every `<send>` of the chart, however deeply it is nested.
-fn sends(chart: &Statechart) -> Vec<&Send> {
-    let mut pending: Vec<&[Action]> =
-        chart.transitions.iter().map(|transition| &*transition.actions).collect();
-    for state in chart.tree.states() {
-        if let Some(own) = &state.behaviour {
-            pending.extend(own.on_entry.iter().chain(&own.on_exit).map(|block| &**block));
-            pending.extend(own.invokes.iter().map(|invoke| &*invoke.finalize));
-        }
-        if let Some(default) = &state.default {
-            pending.push(&default.actions);
-        }
-    }
-    let mut sends: Vec<&Send> = Vec::new();
-    while let Some(block) = pending.pop() {
-        for action in block {
-            match action {
-                Action::If(branches) => pending.extend(branches.iter().map(|branch| &*branch.body)),
-                Action::Foreach(foreach) => pending.push(&foreach.body),
-                Action::Send(send) => sends.push(send),
-                _ => {}
-            }
-        }
-    }
-    sends
-}
-
 fn check_arguments(chart: &Statechart, invoke: &Invoke, report: &mut Report) {
     let Child::Inline(child) = invoke.child else { return };
     let data = chart.inline_charts[child][StateId::ROOT].data();

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use harelay_model::{Data, Datum, Evaluate, ExpressionId, Failure, Language, Meaning, Operand};
-use harelay_model::{Outcome, SCXML_PROCESSOR, SessionId, StateId, Statechart, needs_ecmascript};
+use harelay_model::{
+    Outcome, Param, SCXML_PROCESSOR, SessionId, StateId, Statechart, needs_ecmascript,
+};
 use harelay_source::Span;
 use serde_json::Value;
 
@@ -11,8 +13,10 @@ use super::errors::or_raise;
 use super::{DataModel, host_calls};
 use crate::code;
 use crate::host::Host;
-use crate::interpreter::{Aside, Exception, Script, Setting, Thrown};
+use crate::interpreter::{Argument, Aside, Exception, Script, Setting, Thrown};
 use crate::record::RecordKind;
+use crate::snapshot::format;
+use crate::snapshot::heap::{Heap, Item, Member};
 
 /// What a condition has come to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,9 +106,13 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// All variables as a snapshot would have them, if it could. This raises nothing.
-    pub(crate) fn all_variables(&mut self) -> Option<Value> {
-        self.interpret_at(self.chart[StateId::ROOT].span, "", |script| script.save()).ok()
+    /// All variables but `_event` as a snapshot would have them, if it could. This raises nothing.
+    pub(crate) fn all_variables(&mut self) -> Option<format::Variables> {
+        let span = self.chart[StateId::ROOT].span;
+        let mut saved = self.interpret_at(span, "", |script| script.save()).ok()?;
+        saved.heap[Heap::ROOT].members.retain(|member| member.key.as_text() != Some(Heap::EVENT));
+        saved.heap.collect_garbage();
+        Some(saved)
     }
 
     pub(super) fn define(&mut self, datum: &Datum, value: &Operand) -> Outcome<()> {
@@ -112,6 +120,36 @@ impl<'a> Evaluator<'a> {
             self.operand(value)?;
         }
         self.interpret_at(datum.span, &datum.id, |script| script.define(&datum.id, value))
+    }
+
+    /// The value of a `<param>`, for an invoked chart.
+    pub(super) fn export(&mut self, param: &Param) -> Outcome<Argument> {
+        let expression = &self.chart[param.expression];
+        match expression.literal() {
+            // A literal is kept as JSON, which has no negative zero.
+            Some(literal) if literal.value == 0 && expression.text.starts_with('-') => {
+                let mut heap = Heap::new();
+                heap[Heap::ROOT]
+                    .members
+                    .push(Member::plain(&param.name, Item::Number("-0".to_owned())));
+                Ok(Argument::Heap(heap))
+            }
+            Some(literal) => Ok(Argument::Json(Some(Arc::clone(literal)))),
+            None => self
+                .interpret(param.expression, |script| script.export(&param.name, param.expression)),
+        }
+    }
+
+    /// Gives a variable the value that the invoking chart has exported.
+    pub(super) fn import(&mut self, datum: &Datum, argument: Argument) -> Outcome<()> {
+        match argument {
+            Argument::Json(data) => {
+                self.define(datum, &data.map_or(Operand::Undefined, Operand::Constant))
+            }
+            Argument::Heap(heap) => {
+                self.interpret_at(datum.span, &datum.id, |script| script.import(&datum.id, &heap))
+            }
+        }
     }
 
     pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {

@@ -14,6 +14,7 @@ use super::evaluator::Evaluator;
 use super::{DataModel, Effect, host_calls};
 use crate::envelope::{Envelope, EventKind};
 use crate::event::Event;
+use crate::interpreter::Argument;
 use crate::library::{Form, Library};
 use crate::mail::Mail;
 use crate::relations::{Arguments, Invocation, Relations};
@@ -32,6 +33,15 @@ fn start_from(chart: &Arc<Statechart>, data: &mut DataModel, first: StateId) {
     let mut next = Some(first);
     while let Some(state) = next {
         for index in 0..chart[state].invokes().len() {
+            // After an upgrade, a state can have both running children and a new `<invoke>`.
+            if data
+                .relations
+                .children()
+                .iter()
+                .any(|child| (child.state, child.index) == (state, index))
+            {
+                continue;
+            }
             let started = start(chart, data, state, index);
             or_raise(chart, data, started);
         }
@@ -60,7 +70,11 @@ fn start(
     }
     let mut arguments = Arguments::new();
     for argument in &invoke.arguments {
-        arguments.push((argument.name.clone(), evaluator.value(argument.expression)?));
+        let value = match invoke.child {
+            Child::Service(_) => Argument::Json(evaluator.value(argument.expression)?),
+            _ => evaluator.export(argument)?,
+        };
+        arguments.push((argument.name.clone(), value));
     }
     let source = source(&mut evaluator, &invoke.child)?;
     let child = load(chart, &data.relations.library, invoke, &source).map_err(|reason| {

@@ -77,8 +77,10 @@ fn bind(chart: &Arc<Statechart>, data: &mut DataModel, state: StateId, behaviour
     for datum in &behaviour.data {
         let argument =
             if state == StateId::ROOT { data.relations.argument(&datum.id) } else { None };
-        let defined =
-            Evaluator::new(chart, data).define(datum, argument.as_ref().unwrap_or(&datum.value));
+        let defined = match argument {
+            Some(argument) => Evaluator::new(chart, data).import(datum, argument),
+            None => Evaluator::new(chart, data).define(datum, &datum.value),
+        };
         or_raise(chart, data, defined);
     }
 }

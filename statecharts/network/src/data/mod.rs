@@ -17,6 +17,7 @@ pub(crate) mod outside;
 mod send;
 pub(crate) mod snapshot;
 mod status;
+pub(crate) mod upgrade;
 
 use std::collections::BTreeSet;
 

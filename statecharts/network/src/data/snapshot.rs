@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use harelay_engine::Time;
-use harelay_model::{StateId, Statechart};
+use harelay_model::{Invoke, Language, Role, StateId, Statechart};
 
 use super::evaluator::Evaluator;
 use super::{DataModel, invoke};
+use crate::library::Library;
 use crate::relations::{Invocation, Relations};
 use crate::snapshot::SnapshotError;
-use crate::snapshot::format::{self, damage, find_state};
+use crate::snapshot::format::{self, difference, find_state};
 
 pub(crate) fn save(
     chart: &Arc<Statechart>,
@@ -27,6 +28,7 @@ pub(crate) fn save(
             .iter()
             .map(|child| save_child(chart, child))
             .collect(),
+        invoking: Vec::new(),
     };
     if let Some(bound) = &data.bound {
         saved.bound = bound.iter().map(|state| chart[*state].id.to_string()).collect();
@@ -34,9 +36,7 @@ pub(crate) fn save(
     if data.variables.has_interpreter() {
         let variables = Evaluator::new(chart, data)
             .interpret_at(chart[StateId::ROOT].span, "", |script| script.save())
-            .map_err(|failure| {
-                SnapshotError::new(failure.reason.trim_start_matches("TypeError: "))
-            })?;
+            .map_err(|failure| SnapshotError::new(failure.reason))?;
         saved.variables = Some(variables);
     }
     Ok(saved)
@@ -74,10 +74,25 @@ pub(crate) fn restore(
     if let Some(event) = &saved.event {
         data.variables.set_event(event.into());
     }
-    let Some(variables) = &saved.variables else { return Ok(()) };
-    Evaluator::new(chart, data)
-        .interpret_at(chart[StateId::ROOT].span, "", |script| script.restore(variables))
-        .map_err(|failure| damage(failure.reason))
+    for id in &saved.invoking {
+        data.relations.invoke_later(find_state(chart, id)?);
+    }
+    let first_difference = match &saved.variables {
+        Some(variables) => Evaluator::new(chart, data)
+            .interpret_at(chart[StateId::ROOT].span, "", |script| script.restore(variables))
+            .map_err(|failure| {
+                SnapshotError::new(format!("the variables cannot be restored: {}", failure.reason))
+            })?,
+        None if has_global_scripts(chart) => Some("a `<script>` of `<scxml>` is new".to_owned()),
+        None => None,
+    };
+    first_difference.map_or(Ok(()), |what| Err(difference(what)))
+}
+
+pub(super) fn has_global_scripts(chart: &Statechart) -> bool {
+    let mut expressions = chart.expressions.iter();
+    chart.header.language == Language::Ecmascript
+        && expressions.any(|expression| expression.role == Role::GlobalScript)
 }
 
 /// Takes a child back. For a chart that `is_running`, the result is what its session is to be made of.
@@ -87,10 +102,7 @@ pub(crate) fn restore_child(
     saved: &format::Invocation,
     is_running: bool,
 ) -> Result<Option<(Arc<Statechart>, Relations)>, SnapshotError> {
-    let state = find_state(chart, &saved.state)?;
-    let Some(invoke) = chart[state].invokes().get(saved.index) else {
-        return Err(damage(format!("`{}` has no such `<invoke>`", saved.state)));
-    };
+    let (state, _) = find_invoke(chart, saved)?;
     let (id, source) = (saved.id.as_str().into(), saved.source.as_str().into());
     let invocation = Invocation { state, index: saved.index, id, session: saved.session, source };
     let relations = invoke::adopt(chart, data, invocation, Vec::new());
@@ -98,7 +110,26 @@ pub(crate) fn restore_child(
         relations.retire();
         return Ok(None);
     }
-    let child = invoke::load(chart, &relations.library, invoke, &saved.source)
-        .map_err(SnapshotError::new)?;
-    Ok(child.map(|child| (child, relations)))
+    Ok(load_child(chart, &relations.library, saved)?.map(|child| (child, relations)))
+}
+
+/// The chart of a child; `None` for a service.
+pub(crate) fn load_child(
+    chart: &Statechart,
+    library: &Library,
+    saved: &format::Invocation,
+) -> Result<Option<Arc<Statechart>>, SnapshotError> {
+    let (_, invoke) = find_invoke(chart, saved)?;
+    invoke::load(chart, library, invoke, &saved.source).map_err(SnapshotError::new)
+}
+
+fn find_invoke<'a>(
+    chart: &'a Statechart,
+    saved: &format::Invocation,
+) -> Result<(StateId, &'a Invoke), SnapshotError> {
+    let state = find_state(chart, &saved.state)?;
+    match chart[state].invokes().get(saved.index) {
+        Some(invoke) => Ok((state, invoke)),
+        None => Err(difference(format!("an `<invoke>` of `{}` has been removed", saved.state))),
+    }
 }

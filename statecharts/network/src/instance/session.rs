@@ -1,12 +1,15 @@
 //! A network in its simulator: the chart that the host runs, or one that was invoked.
 
+use std::collections::BTreeMap;
+
 use harelay_engine::{Output, Port, Simulation, SimulationError, Simulator, Time};
 use harelay_model::StateId;
 
 use crate::mail::Mail;
 use crate::network::{Blueprint, ProtocolMessage, Shared, StateModel, Wiretap};
 use crate::relations::Relations;
-use crate::snapshot::{SnapshotError, fingerprint, format};
+use crate::snapshot::outline::Outline;
+use crate::snapshot::{SnapshotError, format};
 use crate::{code, data};
 
 pub(super) struct Session {
@@ -20,13 +23,20 @@ impl Session {
         Self { simulator: blueprint.simulator(relations), start }
     }
 
-    pub(super) fn save(&mut self) -> Result<format::Session, SnapshotError> {
+    /// Saves the session, and adds its chart's outline to `outlines`.
+    pub(super) fn save(
+        &mut self,
+        outlines: &mut BTreeMap<String, Outline>,
+    ) -> Result<format::Session, SnapshotError> {
         let network = crate::network::save(&self.simulator);
         let Shared { chart, data, .. } = self.shared_mut();
+        let outline = Outline::of(chart);
+        let fingerprint = outline.fingerprint();
+        outlines.insert(fingerprint.clone(), outline);
         Ok(format::Session {
             id: data.relations.session,
             chart: chart.header.name.as_ref().map(ToString::to_string),
-            fingerprint: fingerprint(chart),
+            fingerprint,
             network,
             data_model: data::snapshot::save(chart, data)?,
         })
@@ -35,16 +45,12 @@ impl Session {
     /// Restores the network. Its data model is still to be restored.
     pub(super) fn restore(
         blueprint: &Blueprint,
+        instance: &format::Instance,
         saved: &format::Session,
         relations: Relations,
-        now: Time,
     ) -> Result<Self, SnapshotError> {
-        if fingerprint(&blueprint.chart) != saved.fingerprint {
-            let name = saved.chart.as_ref().map(|name| format!(", `{name}`")).unwrap_or_default();
-            return Err(SnapshotError::new(format!(
-                "the snapshot is of a different chart{name}: its states, variables or transitions are not these"
-            )));
-        }
+        instance.check_chart(saved, &blueprint.chart)?;
+        let now = Time::from_nanos(instance.time_ns);
         Ok(Self { simulator: blueprint.restore(&saved.network, relations, now)?, start: now })
     }
 

@@ -1,6 +1,6 @@
 //! Taking a snapshot of an instance, and going on from one.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use harelay_engine::{Output, Time};
 use harelay_model::{SessionId, override_settings};
@@ -16,7 +16,8 @@ use crate::host::Context;
 use crate::network::Shared;
 use crate::relations::Relations;
 use crate::snapshot::format::{self, damage};
-use crate::snapshot::{Snapshot, SnapshotError};
+use crate::snapshot::{Change, Snapshot, SnapshotError};
+use crate::upgrade::upgrade;
 
 impl Instance {
     /// Writes down the chart and those that it has invoked, after doing what is due now.
@@ -46,7 +47,8 @@ impl Instance {
                 summary(fault.diagnostic())
             ))
         })?;
-        let mut sessions = vec![self.top.save()?];
+        let mut outlines = BTreeMap::new();
+        let mut sessions = vec![self.top.save(&mut outlines)?];
         if let Some(family) = &mut self.family {
             if let Some(service) = family.services.values().map(|service| &service.name).min() {
                 return Err(SnapshotError::new(format!(
@@ -54,7 +56,7 @@ impl Instance {
                 )));
             }
             for session in family.sessions.values_mut() {
-                sessions.push(session.save()?);
+                sessions.push(session.save(&mut outlines)?);
             }
         }
         sessions.sort_by_key(|session| session.id);
@@ -74,6 +76,7 @@ impl Instance {
             outputs: outputs.collect(),
             charts_invoked: data.relations.sessions_started(),
             sessions,
+            outlines,
         })
     }
 
@@ -82,7 +85,8 @@ impl Instance {
     ///
     /// # Errors
     ///
-    /// If the snapshot is of another chart or other semantics, or is damaged. The instance is then as it was.
+    /// If the snapshot is of other semantics, is damaged, or is of another chart. The error then names the
+    /// first difference, and [`upgrade`](Self::upgrade) may serve. The instance stays as it was.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), SnapshotError> {
         let (saved, now) = (&snapshot.0, snapshot.time());
         let first = match saved.sessions.first() {
@@ -91,12 +95,12 @@ impl Instance {
         };
         let mut relations = Relations::top(&self.top.shared().data.relations.library);
         relations.set_sessions_started(saved.charts_invoked);
-        let top = Session::restore(&self.blueprint, first, relations, now)?;
+        let top = Session::restore(&self.blueprint, saved, first, relations)?;
         self.check_overrides(saved)?;
         let context = self.restored_context(saved).map_err(|reason| {
             SnapshotError::new(format!("the host's context cannot be restored: {reason}"))
         })?;
-        let (mut top, family) = self.restore_sessions(top, saved, now)?;
+        let (mut top, family) = self.restore_sessions(top, saved)?;
 
         exchange(self.top.shared_mut(), top.shared_mut());
         let data = &mut top.shared_mut().data;
@@ -115,6 +119,40 @@ impl Instance {
             ));
         }
         Ok(())
+    }
+
+    /// Goes on from a snapshot of an earlier version of the chart, and returns what had to change.
+    ///
+    /// States go by id. Data comes from the snapshot, and code from the chart. A new variable gets its
+    /// initial value, and a running timer keeps its deadline. No entry or exit action runs. Whatever the
+    /// edit has made due, such as an eventless transition, happens when the instance next advances.
+    ///
+    /// # Errors
+    ///
+    /// If the active states do not fit the chart, if the data holds a function that the chart has no text
+    /// for, and as [`restore`](Self::restore). The instance then stays as it was.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// # use harelay_statecharts::Chart;
+    /// let old = Chart::parse(r#"<scxml><state id="a"/></scxml>"#)?;
+    /// let new = Chart::parse(r#"<scxml><state id="b"/><state id="a"/></scxml>"#)?;
+    /// let snapshot = old.instantiate().snapshot()?;
+    ///
+    /// let mut instance = new.instantiate();
+    /// let changes = instance.upgrade(&snapshot)?;
+    /// assert!(instance.is_in("a"));
+    /// assert_eq!(changes[0].to_string(), "added the state `b`");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn upgrade(&mut self, snapshot: &Snapshot) -> Result<Vec<Change>, SnapshotError> {
+        self.check_overrides(&snapshot.0)?;
+        let Shared { chart, data, .. } = self.top.shared_mut();
+        let (upgraded, changes) =
+            upgrade(&snapshot.0, chart, &data.relations.library, &mut data.host)?;
+        self.restore(&Snapshot(upgraded))?;
+        Ok(changes)
     }
 
     fn check_overrides(&self, saved: &format::Instance) -> Result<(), SnapshotError> {
@@ -139,13 +177,12 @@ impl Instance {
     fn restore_sessions(
         &mut self,
         top: Session,
-        saved: &format::Instance,
-        now: Time,
+        instance: &format::Instance,
     ) -> Result<(Session, Family), SnapshotError> {
         let mut waiting: FxHashMap<SessionId, &format::Session> =
-            saved.sessions[1..].iter().map(|session| (session.id, session)).collect();
+            instance.sessions[1..].iter().map(|session| (session.id, session)).collect();
         let mut family = Family::default();
-        let mut pending = VecDeque::from([(top, &saved.sessions[0])]);
+        let mut pending = VecDeque::from([(top, &instance.sessions[0])]);
         while let Some((mut session, saved)) = pending.pop_front() {
             exchange(self.top.shared_mut(), session.shared_mut());
             let Shared { chart, data, .. } = session.shared_mut();
@@ -161,7 +198,7 @@ impl Instance {
                     data::snapshot::restore_child(chart, data, invocation, child.is_some())?;
                 if let (Some((chart, relations)), Some(child)) = (running, child) {
                     pending.push_back((
-                        Session::restore(family.blueprints.of(chart), child, relations, now)?,
+                        Session::restore(family.blueprints.of(chart), instance, child, relations)?,
                         child,
                     ));
                 }

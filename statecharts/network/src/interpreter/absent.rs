@@ -1,5 +1,7 @@
 //! What stands for the interpreter in a build without the `ecmascript` feature. It cannot be started.
 
+use std::sync::Arc;
+
 use harelay_engine::Time;
 use harelay_model::Statechart;
 
@@ -29,7 +31,7 @@ impl Interpreter {
 
     pub(super) fn evaluate<T>(
         &self,
-        _: &Statechart,
+        _: &Arc<Statechart>,
         _: Time,
         _: &Option<Envelope>,
         _: impl FnOnce(&dyn Script) -> Result<T, Thrown>,

@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use harelay_model::{Data, Expression, ExpressionId, Foreach, Operand, SessionId, Statechart};
 use harelay_source::Span;
-use serde_json::Value;
 
 use super::Thrown;
 use crate::scope::Scope;
+use crate::snapshot::Change;
+use crate::snapshot::format::Variables;
+use crate::snapshot::heap::Heap;
 
 /// How much of the thread's stack a script may use before it gets a `RangeError`.
 pub(super) const STACK_SIZE: usize = 512 << 10;
@@ -47,6 +49,16 @@ pub(crate) enum Aside {
     Error(String, Option<Span>),
 }
 
+/// The value of a `<param>` of an `<invoke>`.
+#[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "ecmascript"), allow(dead_code))]
+pub(crate) enum Argument {
+    /// A value that JSON holds as it is; `None` for `undefined`.
+    Json(Option<Arc<Data>>),
+    /// Any other value, as the only variable of a heap.
+    Heap(Heap),
+}
+
 /// The jobs that an interpreter does, during one evaluation. A value of `None` is `undefined`.
 pub(crate) trait Script {
     /// Whether a condition of the chart is true.
@@ -70,7 +82,19 @@ pub(crate) trait Script {
     fn begin_loop(&self, foreach: &Foreach) -> Result<usize, Thrown>;
     fn bind_item(&self, foreach: &Foreach, index: usize) -> Result<(), Thrown>;
     fn end_loop(&self) -> Result<(), Thrown>;
+    /// A copy of an expression's value, for the parameter `name` of an invoked chart.
+    fn export(&self, name: &str, id: ExpressionId) -> Result<Argument, Thrown>;
+    /// Sets a global to what another interpreter has exported.
+    fn import(&self, name: &str, value: &Heap) -> Result<(), Thrown>;
     /// All variables, and how far `Math.random` has come.
-    fn save(&self) -> Result<Value, Thrown>;
-    fn restore(&self, saved: &Value) -> Result<(), Thrown>;
+    fn save(&self) -> Result<Variables, Thrown>;
+    /// Declares the saved variables, or else gives the first difference between their code and the chart's.
+    fn restore(&self, saved: &Variables) -> Result<Option<String>, Thrown>;
+    /// Fits saved variables to the chart. The interpreter must hold the chart's initial values, and
+    /// `failure` is why a top-level script has failed on the way to those.
+    fn upgrade(
+        &self,
+        saved: &Variables,
+        failure: Option<String>,
+    ) -> Result<(Variables, Vec<Change>), Thrown>;
 }

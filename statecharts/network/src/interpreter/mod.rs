@@ -6,6 +6,8 @@ mod absent;
 mod ecmascript;
 mod jobs;
 
+use std::sync::Arc;
+
 use harelay_engine::Time;
 use harelay_model::Statechart;
 
@@ -15,7 +17,7 @@ use self::backend::Interpreter;
 pub(crate) use self::backend::Thrown;
 #[cfg(feature = "ecmascript")]
 use self::ecmascript as backend;
-pub(crate) use self::jobs::{Aside, Exception, Script, Setting, with_stack};
+pub(crate) use self::jobs::{Argument, Aside, Exception, Script, Setting, with_stack};
 use crate::envelope::Envelope;
 
 /// All that an expression can read, besides the active states.
@@ -52,7 +54,7 @@ impl Variables {
     #[inline]
     pub(crate) fn evaluate<'a, T>(
         &mut self,
-        chart: &Statechart,
+        chart: &Arc<Statechart>,
         now: Time,
         setting: impl FnOnce() -> Setting<'a>,
         job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,

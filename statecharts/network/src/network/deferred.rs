@@ -58,6 +58,11 @@ impl Deferred {
         self.release_if(|_| true);
     }
 
+    /// Releases the events that an upgrade has left without a holder.
+    pub(super) fn release_unheld(&mut self) {
+        self.release_if(|entry| entry.holders.is_empty());
+    }
+
     fn release_if(&mut self, is_released: impl FnMut(&mut Entry) -> bool) {
         self.released.extend(self.held.extract_if(.., is_released));
         self.released.make_contiguous().sort_unstable_by_key(|entry| entry.number);

@@ -48,7 +48,7 @@ use self::parcels::Parcels;
 use self::relay::Relay;
 use self::root::Root;
 use self::select::Select;
-pub(crate) use self::snapshot::save;
+pub(crate) use self::snapshot::{configuration, save};
 use self::terminal::Terminal;
 use self::watchdog::Watchdog;
 use crate::data::DataModel;

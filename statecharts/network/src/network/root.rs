@@ -16,6 +16,7 @@ use crate::data::{invoke, lifecycle, outside};
 use crate::envelope::Envelope;
 use crate::mail::Mail;
 use crate::record::RecordKind;
+use crate::snapshot::format;
 use crate::trace;
 
 #[derive(Clone, Debug)]
@@ -95,10 +96,17 @@ impl Root {
         }
     }
 
-    /// Puts the root at rest, as it was when a snapshot was taken.
-    pub(super) fn resume(&mut self, now: Time, has_ended: bool) {
+    /// Puts the root where it was when a snapshot was taken.
+    pub(super) fn resume(&mut self, now: Time, saved: &format::Network) {
         (self.queues.now, self.is_unstable, self.has_moved) = (now, false, false);
-        self.stage = if has_ended { Stage::Ended } else { Stage::Stable };
+        self.stage = if saved.has_ended {
+            Stage::Ended
+        } else if saved.is_unsettled {
+            // This is the end of a microstep without transitions, so the macrostep goes on from there.
+            Stage::Entering(0)
+        } else {
+            Stage::Stable
+        };
     }
 
     #[inline]

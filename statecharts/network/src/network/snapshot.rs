@@ -71,10 +71,12 @@ fn save_relay(Shared { chart, select, .. }: &Shared, relay: &Relay, saved: &mut 
 
 fn save_queues(chart: &Statechart, queues: &Queues, saved: &mut format::Network) {
     if let Some(delayed) = &queues.delayed {
+        let sends = chart.sends();
         for (due, event, to) in delayed.pending() {
             saved.delayed.push(format::Delayed {
                 due_ns: due.as_nanos(),
                 to: to.into(),
+                send: to.send().and_then(|span| sends.iter().position(|send| send.span == span)),
                 event: event.into(),
             });
         }
@@ -98,7 +100,7 @@ impl Blueprint {
     ) -> Result<Running, SnapshotError> {
         let (chart, mut network) = (&*self.chart, self.network.clone());
         let mut shared = Shared::new(&self.chart, relations);
-        let active = configuration(chart, StateId::ROOT, &saved.active)?;
+        let active = configuration(chart, StateId::ROOT, &saved.active).map_err(damage)?;
         let mut timers = restored_timers(chart, saved, &active, now)?;
         for (state, turn) in &saved.turns {
             shared.select.set_turn(find_state(chart, state)?, *turn, &chart.tree);
@@ -108,7 +110,7 @@ impl Blueprint {
                 StateModel::Terminal(terminal) => &mut terminal.node,
                 StateModel::Relay(relay) => restore_relay(relay, chart, saved, &active)?,
                 StateModel::Root(root) => {
-                    root.resume(now, saved.has_ended);
+                    root.resume(now, saved);
                     restore_queues(&mut root.queues, chart, saved, now)?;
                     restore_relay(&mut root.relay, chart, saved, &active)?
                 }
@@ -148,14 +150,20 @@ fn restore_queues(
     saved: &format::Network,
     now: Time,
 ) -> Result<(), SnapshotError> {
-    for format::Delayed { due_ns, to, event } in &saved.delayed {
-        let to = Destination::restored(to, chart[StateId::ROOT].span);
+    let sends = chart.sends();
+    for format::Delayed { due_ns, to, send, event } in &saved.delayed {
+        let send = send.and_then(|send| sends.get(send));
+        let to =
+            Destination::restored(to, send.map_or(chart[StateId::ROOT].span, |send| send.span));
         queues.delayed.get_or_insert_default().insert(future(*due_ns, now)?, event.into(), to);
     }
     for format::Deferred { held_by, event } in &saved.deferred {
         let holders: Vec<StateId> =
             held_by.iter().map(|id| find_state(chart, id)).collect::<Result<_, _>>()?;
         queues.deferred.get_or_insert_default().hold(event.into(), holders.into_iter());
+    }
+    if let Some(deferred) = &mut queues.deferred {
+        deferred.release_unheld();
     }
     Ok(())
 }
@@ -170,7 +178,7 @@ fn restore_relay<'r>(
     relay.active =
         state.children.iter().position(|child| active.contains(child)).unwrap_or(0) as u32;
     if let (Some(memory), Some(ids)) = (&mut relay.memory, saved.history.get(state.id.as_str())) {
-        let states = configuration(chart, relay.node.state, ids)?;
+        let states = configuration(chart, relay.node.state, ids).map_err(damage)?;
         **memory = Memory {
             children: state
                 .children
@@ -187,35 +195,47 @@ fn restore_relay<'r>(
     Ok(&mut relay.node)
 }
 
-/// `top`, the given atomic states, and all between them, if those can be active at once.
-fn configuration(
+/// `top`, the given atomic states, and all between them; or else why those cannot be active at once.
+pub(crate) fn configuration(
     chart: &Statechart,
     top: StateId,
     atomic: &[String],
-) -> Result<BTreeSet<StateId>, SnapshotError> {
+) -> Result<BTreeSet<StateId>, String> {
     let mut states = BTreeSet::from([top]);
-    let mut is_legal = true;
     for id in atomic {
-        let state = find_state(chart, id)?;
-        is_legal &= chart.tree.contains(top, state) && chart[state].kind.is_atomic();
-        states.extend(
-            std::iter::once(state)
-                .chain(chart.tree.ancestors(state))
-                .take_while(|outer| *outer > top),
-        );
+        let Some(state) = chart.state(id).filter(|state| chart.tree.contains(top, *state)) else {
+            return Err(format!("it has no state `{id}`"));
+        };
+        if !chart[state].kind.is_atomic() {
+            return Err(format!("`{id}` is not an atomic state in it"));
+        }
+        let with_ancestors = std::iter::once(state).chain(chart.tree.ancestors(state));
+        states.extend(with_ancestors.take_while(|outer| *outer > top));
     }
-    is_legal &= states.iter().map(|state| &chart[*state]).all(|state| {
-        let active = state.children.iter().filter(|child| states.contains(child)).count();
-        active == if state.kind == Kind::Compound { 1 } else { state.children.len() }
-    });
-    if is_legal {
-        Ok(states)
-    } else {
-        Err(damage(format!("the states {atomic:?} cannot be active together")))
+    for state in states.iter().map(|state| &chart[*state]) {
+        let (active, others): (Vec<StateId>, Vec<StateId>) =
+            state.children.iter().partition(|child| states.contains(child));
+        let id = |child: &StateId| &chart[*child].id;
+        match (state.kind, &active[..], others.first()) {
+            (Kind::Compound, [one, other, ..], _) => {
+                return Err(format!("`{}` and `{}` cannot be active together", id(one), id(other)));
+            }
+            (Kind::Compound, [], _) => return Err(format!("no child of `{}` is active", state.id)),
+            (Kind::Parallel, _, Some(region)) => {
+                return Err(format!(
+                    "the region `{}` of `{}` has no active state",
+                    id(region),
+                    state.id
+                ));
+            }
+            _ => {}
+        }
     }
+    Ok(states)
 }
 
+/// Only after an upgrade can a timer be due at once.
 fn future(due_ns: u64, now: Time) -> Result<Time, SnapshotError> {
     let due = Time::from_nanos(due_ns);
-    if due > now { Ok(due) } else { Err(damage("a timer is due in the past")) }
+    if due >= now { Ok(due) } else { Err(damage("a timer is due in the past")) }
 }

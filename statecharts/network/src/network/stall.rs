@@ -8,13 +8,13 @@ use std::sync::Arc;
 
 use harelay_model::{Language, Statechart, TransitionId};
 use harelay_source::summary;
-use serde_json::Value;
 
 use crate::code;
 use crate::data::DataModel;
 use crate::data::evaluator::Evaluator;
 use crate::envelope::{Envelope, EventKind};
 use crate::queue::Queue;
+use crate::snapshot::format::Variables;
 
 /// The variables are first looked at after so many errors.
 const FIRST_CHECK: usize = 4;
@@ -35,7 +35,7 @@ pub(super) struct Stall {
     has_taken_a_transition: bool,
     next_check: usize,
     /// The variables at the last check, if they could be saved.
-    variables: Option<Value>,
+    variables: Option<Variables>,
 }
 
 /// Whether an event is one that a failed evaluation raises.
@@ -105,12 +105,12 @@ impl Stall {
 }
 
 /// All that a guard can read besides the states and the event; `None` if that cannot be known.
-fn variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Option<Value> {
+fn variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Option<Variables> {
     if chart.header.language == Language::Rust {
         None
     } else if data.variables.has_interpreter() {
         Evaluator::new(chart, data).all_variables()
     } else {
-        Some(Value::Null)
+        Some(Variables::none())
     }
 }

@@ -1,7 +1,7 @@
-//! Version 1 of the snapshot format. What a release has written must open for ever: add fields
+//! Version 2 of the snapshot format. What a release has written must open for ever: add fields
 //! only with defaults, and for anything else raise the version and migrate.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use harelay_model::{Data, Overrides, SessionId, StateId, Statechart, Tags};
@@ -11,14 +11,23 @@ use serde_json::Value;
 use smol_str::SmolStr;
 
 use super::SnapshotError;
+use super::heap::Heap;
+use super::outline::Outline;
 use crate::envelope::{Destination, Envelope, EventKind, Notes, ProcessorAddress};
 use crate::event;
 
 pub(super) const NAME: &str = "harelay-snapshot";
-pub(super) const VERSION: u64 = 1;
+pub(super) const VERSION: u64 = 2;
 
 pub(crate) fn damage(what: impl std::fmt::Display) -> SnapshotError {
     SnapshotError::new(format!("the snapshot is damaged: {what}"))
+}
+
+/// The error for a chart that is not the snapshot's.
+pub(crate) fn difference(what: impl std::fmt::Display) -> SnapshotError {
+    SnapshotError::new(format!(
+        "the snapshot is of a different chart: {what}; an upgrade, such as --upgrade, restores into an edited chart"
+    ))
 }
 
 /// The state that a snapshot names.
@@ -37,6 +46,9 @@ pub(crate) struct Instance {
     pub(crate) charts_invoked: u64,
     /// The chart itself, then those that it has invoked, each after its parent.
     pub(crate) sessions: Vec<Session>,
+    /// The outlines of their charts, by fingerprint. Version 1 has none.
+    #[serde(default)]
+    pub(crate) outlines: BTreeMap<String, Outline>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +78,9 @@ pub(crate) struct Network {
     pub(crate) timers: Vec<Timer>,
     pub(crate) delayed: Vec<Delayed>,
     pub(crate) deferred: Vec<Deferred>,
+    /// Whether an upgrade may have enabled a transition, so that a macrostep must be completed first.
+    #[serde(skip)]
+    pub(crate) is_unsettled: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,6 +95,9 @@ pub(crate) struct Timer {
 pub(crate) struct Delayed {
     pub(crate) due_ns: u64,
     pub(crate) to: Target,
+    /// Which of the chart's `<send>`s has sent the event, and is to blame if it cannot be delivered.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) send: Option<usize>,
     pub(crate) event: Event,
 }
 
@@ -108,12 +126,42 @@ pub(crate) struct Deferred {
 pub(crate) struct DataModel {
     /// `_event`.
     pub(crate) event: Option<Event>,
-    /// The variables, as `snapshot.js` writes them.
-    pub(crate) variables: Option<Value>,
+    /// `None` if no expression has needed the interpreter.
+    pub(crate) variables: Option<Variables>,
     /// The states whose late-bound data has its values.
     pub(crate) bound: Vec<String>,
     pub(crate) generated_ids: u64,
     pub(crate) invocations: Vec<Invocation>,
+    /// The active states to which an upgrade has added an `<invoke>`.
+    #[serde(skip)]
+    pub(crate) invoking: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Variables {
+    /// How far `Math.random` has come.
+    pub(crate) random_draws: u64,
+    pub(crate) heap: Heap,
+    /// `None` for variables that were migrated from version 1.
+    pub(crate) declarations: Option<Declarations>,
+}
+
+/// What the chart's ECMAScript declares, by which an edit of it is found.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Declarations {
+    /// A digest of the top-level scripts, without their comments and indentation.
+    pub(crate) scripts: String,
+    /// The ids of the `<data>`, and all that the top-level scripts declare.
+    pub(crate) variables: BTreeSet<String>,
+    /// The names under which the chart defines functions.
+    pub(crate) functions: BTreeSet<String>,
+}
+
+impl Variables {
+    /// The variables of a chart that has none.
+    pub(crate) fn none() -> Self {
+        Self { random_draws: 0, heap: Heap::new(), declarations: Some(Declarations::default()) }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -203,7 +251,15 @@ impl From<&Destination> for Target {
 }
 
 impl Destination {
-    /// Places in the text are not saved, so an error in delivering is put at `span`.
+    /// The `<send>` that fails if the event cannot be delivered.
+    pub(crate) fn send(&self) -> Option<Span> {
+        match self {
+            Self::Internal | Self::External | Self::Host => None,
+            Self::Session(_, span) | Self::Named(_, span) | Self::Processor(_, span) => Some(*span),
+        }
+    }
+
+    /// An error in delivering is put at `span`.
     pub(crate) fn restored(target: &Target, span: Span) -> Self {
         match target {
             Target::Internal => Self::Internal,

@@ -1,7 +1,12 @@
 //! Snapshots: a running chart, written down.
 
-mod fingerprint;
+mod change;
+mod compact;
 pub(crate) mod format;
+pub(crate) mod heap;
+pub(crate) mod outline;
+pub(crate) mod paths;
+mod version1;
 
 use std::fmt;
 use std::io::{self, Write};
@@ -10,11 +15,13 @@ use std::str::FromStr;
 
 use harelay_engine::Time;
 use harelay_model::Overrides;
+use harelay_source::{Diagnostic, Disk, Source};
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
-use self::fingerprint::digest;
-pub(crate) use self::fingerprint::fingerprint;
+pub use self::change::{Change, ChangeKind};
 use self::format::damage;
+use crate::code;
 
 /// Deeper JSON could not be read back.
 const MOST_DEPTH: usize = 120;
@@ -56,13 +63,7 @@ impl Snapshot {
     ///
     /// If the file cannot be read, is not a snapshot, has a later version, or is damaged.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, SnapshotError> {
-        let path = path.as_ref();
-        let source = harelay_source::read(&harelay_source::Disk, path, u32::MAX as usize)
-            .map_err(|error| SnapshotError(error.to_string()))?;
-        source
-            .text()
-            .parse()
-            .map_err(|error| SnapshotError(format!("{}:1:1: error: {error}", path.display())))
+        read(path.as_ref()).map_err(|error| SnapshotError(error.to_string()))
     }
 
     /// Writes the snapshot to a file. A file that exists is replaced whole or not at all.
@@ -99,21 +100,52 @@ impl FromStr for Snapshot {
     type Err = SnapshotError;
 
     fn from_str(text: &str) -> Result<Self, SnapshotError> {
-        let file: Value = text.parse().map_err(damage)?;
+        let mut file: Value = text.parse().map_err(damage)?;
         if file["format"] != format::NAME {
             return Err(SnapshotError::new("this is not a Harelay snapshot"));
         }
-        if file["version"] != format::VERSION {
+        if !file["version"].as_u64().is_some_and(|version| (1..=format::VERSION).contains(&version))
+        {
             let (found, known) = (&file["version"], format::VERSION);
             return Err(SnapshotError(format!(
-                "the snapshot has version {found}, and this Harelay reads only version {known}"
+                "the snapshot has version {found}, and this Harelay reads only versions 1 to {known}"
             )));
         }
         if file["checksum"] != digest(&file["instance"]) {
             return Err(damage("its checksum does not match its content"));
         }
-        serde::Deserialize::deserialize(&file["instance"]).map(Self).map_err(damage)
+        if file["version"] == 1 {
+            version1::migrate(&mut file["instance"])
+                .ok_or_else(|| damage("its variables cannot be read"))?;
+        }
+        let instance: format::Instance =
+            serde::Deserialize::deserialize(&file["instance"]).map_err(damage)?;
+        let mut variables =
+            instance.sessions.iter().filter_map(|session| session.data_model.variables.as_ref());
+        if !variables.all(|variables| variables.heap.is_whole()) {
+            return Err(damage("a variable refers to a value that is not there"));
+        }
+        Ok(Self(instance))
     }
+}
+
+/// Reads a snapshot from a file.
+///
+/// # Errors
+///
+/// As [`Snapshot::load`], with the file for its place.
+pub fn read(path: &Path) -> Result<Snapshot, Diagnostic> {
+    let source = harelay_source::read(&Disk, path, u32::MAX as usize)?;
+    source.text().parse().map_err(|error: SnapshotError| {
+        code::UNUSABLE_SNAPSHOT
+            .error(error.0)
+            .at(&Source::new(path.display().to_string(), ""), 0..0)
+    })
+}
+
+/// SHA-256 of the value as JSON without spaces.
+pub(crate) fn digest(value: &Value) -> String {
+    Sha256::digest(value.to_string()).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn depth(value: &Value) -> usize {
@@ -132,7 +164,13 @@ fn replace(path: &Path, content: &[u8]) -> io::Result<()> {
     }
     // A link is followed, not replaced. The new file lies beside the old, on the same file system.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+    let mut builder = tempfile::Builder::new();
+    // A temporary file is private. One that is new here should be as open as the umask lets it be.
+    #[cfg(unix)]
+    if old.is_none() {
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    }
+    let mut file = builder.prefix(".harelay").tempfile_in(path.parent().unwrap_or(&path))?;
     file.write_all(content)?;
     if let Some(old) = old {
         file.as_file().set_permissions(old.permissions())?;

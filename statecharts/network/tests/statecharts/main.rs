@@ -1,6 +1,7 @@
 //! Statecharts, through the public API and in virtual time.
 
 mod allocation;
+mod arguments;
 mod compiled;
 mod coupling;
 mod deferral;

@@ -7,7 +7,9 @@ use rquickjs::{Ctx, Exception, Function, Result};
 use super::location;
 
 /// What stack traces call the text that is compiled here.
-const FILE_NAME: &str = "chart";
+pub(super) const FILE_NAME: &str = "chart";
+/// What they call a text that goes through `eval` or `new Function`.
+pub(super) const EVAL_FILE_NAME: &str = "<input>";
 
 /// A function that evaluates the expression, or for a location one that assigns its argument.
 pub(super) fn compile<'js>(ctx: &Ctx<'js>, expression: &Expression) -> Result<Function<'js>> {
@@ -83,22 +85,39 @@ pub(super) fn sloppy<'js, T: rquickjs::FromJs<'js>>(
     ctx: &Ctx<'js>,
     program: impl Into<Vec<u8>>,
 ) -> Result<T> {
+    in_mode(ctx, program, false, FILE_NAME)
+}
+
+/// Evaluates a program in the global scope, as a part of the file that stack traces call `file_name`.
+pub(super) fn in_mode<'js, T: rquickjs::FromJs<'js>>(
+    ctx: &Ctx<'js>,
+    program: impl Into<Vec<u8>>,
+    is_strict: bool,
+    file_name: &str,
+) -> Result<T> {
     let mut options = EvalOptions::default();
-    options.strict = false;
-    options.filename = Some(FILE_NAME.to_owned());
+    options.strict = is_strict;
+    options.filename = Some(file_name.to_owned());
     ctx.eval_with_options(program, options)
+}
+
+/// Whether a text compiles as the body of a function. None of it runs.
+pub(super) fn compiles(ctx: &Ctx<'_>, text: &str) -> bool {
+    let outcome: Result<()> = sloppy(ctx, format!("throw true;(function(){{{text}\n}})"));
+    outcome.is_err() && ctx.catch().is_bool()
 }
 
 /// The line of an expression's own text that an exception's stack trace leads back to.
 pub(super) fn line_in(stack: &str, expression: &Expression) -> Option<usize> {
     // A script that goes through `eval` has a name of its own, unless it did not compile.
     let is_evaluated = expression.role == Role::Script && declares_globals(&expression.text);
-    let names = ["<input>", FILE_NAME].into_iter().skip(usize::from(!is_evaluated));
+    let names = [EVAL_FILE_NAME, FILE_NAME].into_iter().skip(usize::from(!is_evaluated));
     let mut frames = names.filter_map(|name| stack.rsplit_once(&format!("{name}:")));
     frames.next()?.1.split(':').next()?.parse().ok()
 }
 
-fn declares_globals(text: &str) -> bool {
+/// Whether the script of an action must go through `eval`.
+pub(super) fn declares_globals(text: &str) -> bool {
     has_word(text, "var") || has_word(text, "function")
 }
 

@@ -15,6 +15,16 @@ pub(super) fn loaded_dom<'js>(ctx: &Ctx<'js>) -> Result<Option<Object<'js>>> {
     Ok(stored::<Dom<'js>>(ctx)?.borrow().as_ref().clone())
 }
 
+/// What `dom.js` exports, which is loaded if need be.
+pub(super) fn dom<'js>(ctx: &Ctx<'js>) -> Result<Object<'js>> {
+    if let Some(dom) = loaded_dom(ctx)? {
+        return Ok(dom);
+    }
+    let dom: Object<'js> = ctx.eval(include_str!("dom.js"))?;
+    **stored::<Dom<'js>>(ctx)?.borrow_mut() = Some(dom.clone());
+    Ok(dom)
+}
+
 /// `None` for `undefined`, and for what else JSON leaves out.
 pub(super) fn to_data<'js>(ctx: &Ctx<'js>, value: Value<'js>) -> Result<Option<Arc<Data>>> {
     let dom = loaded_dom(ctx)?;
@@ -37,8 +47,5 @@ pub(super) fn from_data<'js>(ctx: &Ctx<'js>, data: &Data) -> Result<Value<'js>> 
         return ctx.json_parse(data.value.to_string());
     };
     let nodes = xml_nodes(text).map_err(|reason| Exception::throw_syntax(ctx, &reason))?;
-    let known = loaded_dom(ctx)?;
-    let dom: Object<'js> = known.map_or_else(|| ctx.eval(include_str!("dom.js")), Ok)?;
-    **stored::<Dom<'js>>(ctx)?.borrow_mut() = Some(dom.clone());
-    dom.get::<_, Function<'js>>("build")?.call((ctx.json_parse(nodes.to_string())?,))
+    dom(ctx)?.get::<_, Function<'js>>("build")?.call((ctx.json_parse(nodes.to_string())?,))
 }

@@ -20,6 +20,7 @@
   prototype.getYear = function () { return apply(getUTCFullYear, this, []) - 1900; };
   prototype.setYear = function (year) { return apply(setUTCFullYear, this, [fullYear(year)]); };
   globalThis.Date = prototype.constructor = new Proxy(Real, {
+    __proto__: null,
     construct: (_, parts, target) =>
       construct(Real, [parts.length > 1 ? apply(UTC, Real, parts) : parts.length ? timeOf(parts[0]) : now()], target),
     apply: () => new Real(now()).toString(),

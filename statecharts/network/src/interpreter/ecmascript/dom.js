@@ -1,13 +1,38 @@
 // The part of the DOM that charts use on XML data. The value of this script is its exports.
+//
+// A node keeps all its state in its properties, and is saved as any object is. So the exports and the
+// names of those properties are part of the snapshot format.
 (() => {
   const ELEMENT = 1, TEXT = 3, DOCUMENT = 9;
 
   /** @type {(text: string) => string} */
   const escape = (text) => text.replace(/[&<>"\r]/g, (c) => `&#${c.charCodeAt(0)};`);
 
+  /** @type {(this: Node[], index: number) => ?Node} */
+  function item(index) { return this[index] ?? null; }
+
   /** @type {(nodes: Node[]) => Node[]} */
-  const nodeList = (nodes) =>
-    Object.defineProperty(nodes, "item", { value: (index) => nodes[index] ?? null });
+  const nodeList = (nodes) => Object.defineProperty(nodes, "item", { value: item });
+
+  /** @type {(node: Node, step: number) => ?Node} */
+  const sibling = (node, step) => {
+    const siblings = node.parentNode?.childNodes;
+    return siblings?.[siblings.indexOf(node) + step] ?? null;
+  };
+
+  /** @type {(node: Node) => Node[]} */
+  const descendants = (node) => {
+    const found = [], pending = node.childNodes.toReversed();
+    while (pending.length > 0) {
+      found.push(pending.pop());
+      for (const child of found.at(-1).childNodes.toReversed()) pending.push(child);
+    }
+    return found;
+  };
+
+  /** @type {(node: Node, test: (element: Element) => boolean) => Element[]} */
+  const elements = (node, test) =>
+    nodeList(descendants(node).filter((inner) => inner.nodeType === ELEMENT && test(inner)));
 
   class Node {
     /** @param {number} nodeType @param {string} nodeName */
@@ -18,9 +43,9 @@
     get children() { return nodeList(this.childNodes.filter((node) => node.nodeType === ELEMENT)); }
     get firstChild() { return this.childNodes[0] ?? null; }
     get lastChild() { return this.childNodes.at(-1) ?? null; }
-    get nextSibling() { return this.#sibling(1); }
-    get previousSibling() { return this.#sibling(-1); }
-    get textContent() { return this.nodeValue ?? this.#descendants().map((node) => node.nodeValue).join(""); }
+    get nextSibling() { return sibling(this, 1); }
+    get previousSibling() { return sibling(this, -1); }
+    get textContent() { return this.nodeValue ?? descendants(this).map((node) => node.nodeValue).join(""); }
     set textContent(text) {
       if (this.nodeType === TEXT) return void (this.nodeValue = String(text));
       for (const child of this.childNodes.splice(0)) child.parentNode = null;
@@ -46,33 +71,17 @@
     }
     /** @param {string} name */
     getElementsByTagName(name) {
-      return this.#elements((element) => name === "*" || element.tagName === name);
+      return elements(this, (element) => name === "*" || element.tagName === name);
     }
     /** @param {?string} namespace @param {string} name */
     getElementsByTagNameNS(namespace, name) {
-      return this.#elements((element) => (namespace === "*" || element.namespaceURI === (namespace || null))
+      return elements(this, (element) => (namespace === "*" || element.namespaceURI === (namespace || null))
         && (name === "*" || element.localName === name));
     }
     /** @param {string} id */
-    getElementById(id) { return this.#elements((element) => element.getAttribute("id") === id).item(0); }
+    getElementById(id) { return elements(this, (element) => element.getAttribute("id") === id).item(0); }
     toString() { return this.childNodes.join(""); }
     toJSON() { return this.toString(); }
-
-    #sibling(step) {
-      const siblings = this.parentNode?.childNodes;
-      return siblings?.[siblings.indexOf(this) + step] ?? null;
-    }
-    #elements(test) {
-      return nodeList(this.#descendants().filter((node) => node.nodeType === ELEMENT && test(node)));
-    }
-    #descendants() {
-      const found = [], pending = this.childNodes.toReversed();
-      while (pending.length > 0) {
-        found.push(pending.pop());
-        for (const child of found.at(-1).childNodes.toReversed()) pending.push(child);
-      }
-      return found;
-    }
   }
 
   class Text extends Node {
@@ -86,22 +95,21 @@
   }
 
   class Element extends Node {
-    #attributes;
     /** @param {string} name @param {?string} namespace @param {[string, string][]} attributes */
     constructor(name, namespace, attributes) {
       super(ELEMENT, checked(name));
       Object.assign(this, { tagName: name, localName: name.split(":").at(-1), namespaceURI: namespace });
-      this.#attributes = new Map(attributes);
+      Object.defineProperty(this, "attributeMap", { value: new Map(attributes) });
     }
-    get attributes() { return nodeList([...this.#attributes].map(([name, value]) => ({ name, value }))); }
+    get attributes() { return nodeList([...this.attributeMap].map(([name, value]) => ({ name, value }))); }
     /** @param {string} name */
-    getAttribute(name) { return this.#attributes.get(name) ?? null; }
+    getAttribute(name) { return this.attributeMap.get(name) ?? null; }
     /** @param {string} name */
-    hasAttribute(name) { return this.#attributes.has(name); }
+    hasAttribute(name) { return this.attributeMap.has(name); }
     /** @param {string} name @param {*} value */
-    setAttribute(name, value) { this.#attributes.set(checked(name), String(value)); }
+    setAttribute(name, value) { this.attributeMap.set(checked(name), String(value)); }
     /** @param {string} name */
-    removeAttribute(name) { this.#attributes.delete(name); }
+    removeAttribute(name) { this.attributeMap.delete(name); }
     toString() {
       const attributes = this.attributes.map(({ name, value }) =>
         ` ${name}="${escape(value).replace(/[\n\t]/g, (c) => `&#${c.charCodeAt(0)};`)}"`);
@@ -134,5 +142,5 @@
     return open[0];
   };
 
-  return { Node, build };
+  return { Node, Text, Element, Document, item, build };
 })();

@@ -3,30 +3,32 @@
 //! A Rust function that scripts can call must not use `Function::call` or `eval`. With each of those
 //! rquickjs measures the stack's limit anew from where it is, so a recursion would never meet it.
 
+mod analysis;
 mod asides;
 mod compile;
 mod console;
 mod convert;
 mod date;
 mod exceptions;
+mod heap;
 mod location;
 mod promises;
 mod script;
-mod snapshot;
 mod stopwatch;
 mod system;
 mod world;
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use harelay_engine::Time;
 use harelay_model::Statechart;
 use rquickjs::runtime::JobError;
 use rquickjs::{Context, Runtime};
 
+use self::analysis::Code;
 use self::asides::Asides;
 use self::exceptions::{Origin, explain, explain_thrown, out_of_memory};
 use self::promises::Rejections;
@@ -45,6 +47,8 @@ pub(super) struct Interpreter {
     asides: Arc<Asides>,
     event_is_news: Arc<AtomicBool>,
     world: Arc<World>,
+    /// Made when a snapshot first needs it.
+    code: OnceLock<Box<Code>>,
 }
 
 impl Interpreter {
@@ -62,9 +66,11 @@ impl Interpreter {
                 asides: Arc::default(),
                 event_is_news: Arc::default(),
                 world: World::new(chart.header.semantics.seed, setting.session),
+                code: OnceLock::new(),
             };
             interpreter.context.with(|ctx| {
                 script::install(&ctx, chart)?;
+                heap::install(&ctx)?;
                 interpreter.rejections.install(&ctx)?;
                 console::install(&ctx, &interpreter.asides, chart.limits.script_heap)?;
                 interpreter.world.install(&ctx)?;
@@ -105,15 +111,21 @@ impl Interpreter {
     #[inline]
     pub(super) fn evaluate<T>(
         &self,
-        chart: &Statechart,
+        chart: &Arc<Statechart>,
         now: Time,
         event: &Option<Envelope>,
         job: impl FnOnce(&dyn Script) -> rquickjs::Result<T>,
     ) -> Result<T, Box<Exception>> {
         self.world.set_time(now);
         let result = self.context.with(|ctx| {
-            let script =
-                Evaluation { ctx: &ctx, chart, world: &self.world, culprit: Cell::new(None) };
+            let script = Evaluation {
+                ctx: &ctx,
+                chart,
+                world: &self.world,
+                stopwatch: &self.stopwatch,
+                code: &self.code,
+                culprit: Cell::new(None),
+            };
             self.stopwatch.time(|| system::EVENT.set(event, || self.run(&script, job)))
         });
         if self.stopwatch.has_run_out() {

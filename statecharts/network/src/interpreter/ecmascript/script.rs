@@ -1,17 +1,22 @@
 //! The jobs that executable content gives the interpreter.
 
 use std::cell::{Cell, RefCell};
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use harelay_model::{Data, Expression, ExpressionId, Foreach, Operand, Role, Statechart};
 use rquickjs::runtime::UserDataGuard;
 use rquickjs::{Array, Coerced, Ctx, Exception, Function, JsLifetime, Result, Value};
 
+use super::analysis::Code;
 use super::compile::{assignment, compile, is_name_character, sloppy};
-use super::convert;
+use super::stopwatch::Stopwatch;
 use super::world::World;
-use crate::interpreter::jobs::Script;
+use super::{convert, heap};
+use crate::interpreter::jobs::{Argument, Script};
+use crate::snapshot::Change;
+use crate::snapshot::format::Variables;
+use crate::snapshot::heap::Heap;
 
 /// The compiled expressions by id, and then the assignments by the ids of their locations.
 /// JavaScript values are kept in the runtime's user data, where
@@ -37,8 +42,10 @@ where
 /// The interpreter, during one evaluation.
 pub(super) struct Evaluation<'a, 'js> {
     pub(super) ctx: &'a Ctx<'js>,
-    pub(super) chart: &'a Statechart,
+    pub(super) chart: &'a Arc<Statechart>,
     pub(super) world: &'a World,
+    pub(super) stopwatch: &'a Stopwatch,
+    pub(super) code: &'a OnceLock<Box<Code>>,
     /// The expression that has failed.
     pub(super) culprit: Cell<Option<ExpressionId>>,
 }
@@ -139,16 +146,38 @@ impl<'js> Script for Evaluation<'_, 'js> {
         Ok(())
     }
 
-    fn save(&self) -> Result<serde_json::Value> {
-        super::snapshot::save(self)
+    fn export(&self, name: &str, id: ExpressionId) -> Result<Argument> {
+        let value = self.value(id)?;
+        self.blame(id, heap::export(self, name, value))
     }
 
-    fn restore(&self, saved: &serde_json::Value) -> Result<()> {
-        super::snapshot::restore(self, saved)
+    fn import(&self, name: &str, value: &Heap) -> Result<()> {
+        self.ctx.globals().set(name, heap::import(self.ctx, value)?)
+    }
+
+    fn save(&self) -> Result<Variables> {
+        heap::save(self)
+    }
+
+    fn restore(&self, saved: &Variables) -> Result<Option<String>> {
+        heap::restore(self, saved)
+    }
+
+    fn upgrade(
+        &self,
+        saved: &Variables,
+        failure: Option<String>,
+    ) -> Result<(Variables, Vec<Change>)> {
+        heap::upgrade(self, saved, failure)
     }
 }
 
 impl<'js> Evaluation<'_, 'js> {
+    /// What the text of the chart's ECMAScript shows.
+    pub(super) fn code(&self) -> &Code {
+        self.code.get_or_init(|| Box::new(Code::of(self.ctx, self.chart)))
+    }
+
     fn operand(&self, operand: &Operand) -> Result<Value<'js>> {
         match operand {
             Operand::Expression(id) => self.value(*id),

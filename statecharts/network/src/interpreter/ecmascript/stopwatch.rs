@@ -5,7 +5,7 @@
 //! the evaluations that are under way. From one that is overdue it takes away the stack and then the
 //! heap. Every call and every allocation then fails at once, and the handler is soon reached.
 //!
-//! This is the crate's only `unsafe` code: rquickjs locks a runtime for the whole of an evaluation,
+//! That takes `unsafe` code: rquickjs locks a runtime for the whole of an evaluation,
 //! so its safe functions cannot change a limit during one.
 
 use std::sync::atomic::Ordering::Relaxed;
@@ -72,12 +72,26 @@ impl Stopwatch {
     /// Does a job as part of the present evaluation.
     #[inline]
     pub(super) fn time<T>(&self, job: impl FnOnce() -> T) -> T {
+        self.start();
+        let _running = Running(&self.progress);
+        job()
+    }
+
+    /// Within a job, does a part that runs none of the chart's code, and so has no limit.
+    pub(super) fn pause<T>(&self, part: impl FnOnce() -> T) -> T {
+        self.progress.running.store(IDLE, Relaxed);
+        let result = part();
+        self.restart();
+        self.start();
+        result
+    }
+
+    #[inline]
+    fn start(&self) {
         self.progress.running.store(self.evaluation.load(Relaxed), Relaxed);
         if !self.progress.has_reported.load(Relaxed) {
             self.report();
         }
-        let _running = Running(&self.progress);
-        job()
     }
 
     #[inline]
@@ -107,6 +121,9 @@ impl Stopwatch {
         let mut timed: Option<(u64, Instant)> = None;
         move || {
             let evaluation = progress.running.load(Relaxed);
+            if evaluation == IDLE {
+                return false;
+            }
             timed.take_if(|(earlier, _)| *earlier != evaluation);
             let (_, start) = timed.get_or_insert_with(|| (evaluation, Instant::now()));
             if start.elapsed() <= limit && !progress.has_run_out.load(Relaxed) {

@@ -56,6 +56,14 @@ pub(super) fn install<'js>(
     ctx.globals().prop("In", Function::new(ctx.clone(), is_in)?)
 }
 
+/// Makes `_event` this object, until the next event comes.
+pub(super) fn replace_event<'js>(ctx: &Ctx<'js>, event: Option<Object<'js>>) -> Result<()> {
+    // The first read of a new event builds its object, which would replace this one.
+    ctx.globals().get::<_, Value<'js>>("_event")?;
+    stored::<EventObject<'js>>(ctx)?.replace(event);
+    Ok(())
+}
+
 fn current_event<'js>(ctx: &Ctx<'js>, is_news: &AtomicBool) -> Result<Option<Object<'js>>> {
     // Building the object can run a script's setters, which may read `_event` in turn.
     if is_news.load(Relaxed) && EVENT.is_set() {

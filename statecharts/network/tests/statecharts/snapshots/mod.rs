@@ -1,5 +1,10 @@
 //! Saving a run and going on from it.
 
+mod programs;
+mod upgrades;
+mod values;
+mod version1;
+
 use fastrand::Rng;
 use harelay_engine::Time;
 use harelay_statecharts::{Chart, Event, Limits, Loader, Snapshot};
@@ -86,65 +91,29 @@ fn scripted(script: &str) -> Chart {
 }
 
 #[test]
-fn values_that_json_lacks_come_back() {
-    for (script, check) in [
-        (
-            "var a = [NaN, -0, undefined, 1n, 1/0]",
-            "a[0] !== a[0] && Object.is(a[1], -0) && 2 in a && a[3] === 1n && a[4] > 1e308",
-        ),
-        ("var a = {$: 1}, b = {a}; a.b = b", "b.a === a && a.b === b && a.$ === 1"),
-        (
-            r"function ok(s) { return /^[a-z]+$/.test(s); } var o = { f(s) { if (!/^\d+$/.test(s)) last = s; } }",
-            "ok('x') && !o.f('x') && last == 'x'",
-        ),
-        (
-            "class A { n = 0 } var a = new A(); function f() { out: for (;;) break out; return typeof window; }",
-            "a.n == 0 && f() == 'undefined'",
-        ),
-        (
-            "'use strict'; function f() { return this; } var g = () => f(), h = () => (function () { return typeof this; })()",
-            "f() === undefined && g() === undefined && h() == 'undefined'",
-        ),
-        ("function f() { return this; }", "f() === globalThis"),
-        (
-            "var m = new Map([[1, new Set([2])]]), d = new Date(5), r = /x/g",
-            "m.get(1).has(2) && +d == 5 && r.global",
-        ),
-        (
-            "let n = 1; const c = Object.freeze([n]); function next() { return ++n; }",
-            "next() == 2 && n == 2 && Object.isFrozen(c)",
-        ),
-        (
-            "class P { constructor(x) { this.x = x; } twice() { return 2 * this.x; } } var p = new P(4)",
-            "p instanceof P && p.twice() == 8",
-        ),
-        (
-            "var e = new TypeError('x'), s = '\\u2028\"'",
-            "e instanceof TypeError && e.message == 'x' && s.length == 2",
-        ),
-    ] {
-        let chart = scripted(script);
-        assert_eq!(reborn(&chart, &mut start(&chart)).instance.holds(check), Ok(true), "{script}");
-    }
+fn an_event_that_cannot_be_delivered_blames_its_send_after_a_restore_too() {
+    let chart = chart(
+        JS,
+        r##"<state id="s"><onentry><send event="a" delay="9s"/>
+          <send event="b" target="#_nobody" delay="2s"/></onentry>
+          <transition event="error"><log expr="_event.data"/></transition></state>"##,
+    );
+    let mut steady = start(&chart);
+    let mut broken = reborn(&chart, &mut steady);
+    assert_eq!(broken.wait("3s").all("log", "value"), steady.wait("3s").all("log", "value"));
+    assert!(broken.story().contains(r#""line":3"#), "{}", broken.story());
 }
 
 #[test]
-fn data_that_cannot_be_saved_is_named() {
-    for (script, reason) in [
-        ("var a = {b: [Symbol()]}", "`a.b[0]` cannot be saved: it is a symbol"),
-        ("function T() { this.inc = () => ++this.n; } var t = new T()", "closes over `this`"),
-        ("var add = x => y => x + y, f = add(1)", "closes over `x`"),
-        ("var o = { hi() { return super.toString(); } }", "closes over `super`"),
-        ("var p = new Proxy({}, {})", "`p` cannot be saved: it is a proxy"),
-        ("Math.random = () => 0.5", "`Math.random` cannot be saved"),
-        (r"var s = '\ud83d'", "`s` cannot be saved"),
-        ("var w = new WeakMap()", "`w` cannot be saved: it is a WeakMap"),
-        ("var f = (() => { let k = 0; return () => k++; })()", "closes over `k`"),
-        ("var o = {get x() { return 1; }}", "`o.x` cannot be saved"),
-    ] {
-        let error = start(&scripted(script)).instance.snapshot().unwrap_err().to_string();
-        assert!(error.contains(reason), "{error}");
-    }
+fn saving_has_no_time_limit() {
+    let mut limits = Limits::default();
+    limits.script_time = std::time::Duration::from_millis(300);
+    let body = r#"<datamodel><data id="rows" expr="[]"/></datamodel><state id="s">
+        <transition event="more"><script>for (let id = 0; id != 500; id++) rows.push({id})</script></transition></state>"#;
+    let chart = Loader::new().limits(limits).parse(&document(JS, body)).unwrap();
+    let mut run = start(&chart);
+    run.send(&["more"; 100].join(" "));
+    assert_eq!(reborn(&chart, &mut run).instance.holds("rows.length == 50000"), Ok(true));
 }
 
 #[test]
@@ -154,7 +123,7 @@ fn a_damaged_or_foreign_snapshot_is_refused_and_changes_nothing() {
     for (damaged, reason) in [
         (text[..text.len() / 2].to_owned(), "damaged"),
         (text.replace(r#""time_ns":0"#, r#""time_ns":1"#), "checksum"),
-        (text.replace(r#""version":1"#, r#""version":2"#), "version 2"),
+        (text.replace(r#""version":2"#, r#""version":3"#), "version 3"),
         ("[]".to_owned(), "not a Harelay snapshot"),
     ] {
         let error = damaged.parse::<Snapshot>().unwrap_err().to_string();
