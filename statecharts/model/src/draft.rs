@@ -9,7 +9,7 @@ use harelay_source::xml::Attribute;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use crate::chart::{Block, Delay, Expression, ExpressionId, Header, StateId, Tree};
+use crate::chart::{Block, Delay, Expression, ExpressionId, Header, Input, StateId, Tree};
 
 #[derive(Debug, Default)]
 pub(crate) struct Draft {
@@ -19,6 +19,8 @@ pub(crate) struct Draft {
     pub(crate) defaults: Vec<DraftDefault>,
     /// Each has the meaning `Ecmascript`, until the checker finds another.
     pub(crate) expressions: Vec<Expression>,
+    pub(crate) inputs: Vec<Input>,
+    pub(crate) invariants: Vec<(StateId, ExpressionId)>,
     pub(crate) inline_charts: Vec<Self>,
     /// The events that the chart raises, or sends to itself, by a literal name.
     pub(crate) own_events: FxHashSet<SmolStr>,

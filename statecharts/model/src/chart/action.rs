@@ -6,6 +6,7 @@ use harelay_engine::Time;
 use harelay_source::Span;
 use smol_str::SmolStr;
 
+use super::declared::DeclaredType;
 use super::expression::ExpressionId;
 use crate::data::Data;
 
@@ -163,4 +164,6 @@ pub struct Datum {
     pub id: SmolStr,
     /// The initial value.
     pub value: Operand,
+    /// `h:type`.
+    pub declared: Option<DeclaredType>,
 }

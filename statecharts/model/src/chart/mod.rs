@@ -1,6 +1,7 @@
 //! A checked chart: what a document says, with every name resolved to a dense id.
 
 mod action;
+mod declared;
 mod expression;
 mod ids;
 mod invoke;
@@ -19,6 +20,7 @@ use smol_str::SmolStr;
 
 pub use self::action::{Action, Block, Branch, Datum, Delay, Foreach, Given, Operand};
 pub use self::action::{Param, Payload, Send, Tags, Text};
+pub use self::declared::{DeclaredType, Field, Input};
 pub use self::expression::{Expression, ExpressionId, Meaning, Role};
 pub use self::ids::{QueryId, StateId, TransitionId};
 pub use self::invoke::{Child, Invoke};
@@ -27,6 +29,7 @@ pub use self::transition::{Query, Transition};
 pub use self::triggers::{Keys, Mask, TriggerKey, Triggers};
 use crate::limits::Limits;
 use crate::semantics::{Overrides, RegionOrder, Semantics};
+use crate::subset::Subset;
 
 /// The id by which records name the document itself.
 pub const ROOT_ID: &str = "#root";
@@ -50,6 +53,12 @@ pub struct Statechart {
     pub triggers: Triggers,
     /// Every condition, value, location and script.
     pub expressions: Vec<Expression>,
+    /// The expressions that lie in the typed subset, as trees, and the variables.
+    pub subset: Subset,
+    /// Each `<h:input>`.
+    pub inputs: Vec<Input>,
+    /// Each `h:invariant`, with its state.
+    pub invariants: Vec<(StateId, ExpressionId)>,
     /// The charts that are written inside its `<invoke>`s.
     pub inline_charts: Vec<Arc<Self>>,
     /// The events that the chart raises, or sends to itself, by a literal name.

@@ -67,7 +67,7 @@ fn literal(text: &str) -> Option<Value> {
 
 /// A number as ECMAScript would write it: `2`, not `2.0`.
 fn number(text: &str) -> Option<Value> {
-    let value: Value = text.parse().ok()?;
+    let value = Value::Number(text.parse().ok()?);
     let number = value.as_f64().filter(|number| number.abs() < 1e15)?;
     Some(if number.fract() == 0.0 { (number as i64).into() } else { value })
 }

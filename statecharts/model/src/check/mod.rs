@@ -16,6 +16,7 @@ use crate::chart::{Child, Expression, Kind, Language, Query, StateId, Statechart
 use crate::code;
 use crate::draft::Draft;
 use crate::limits::Limits;
+use crate::subset::Subset;
 
 struct Checker<'r> {
     language: Language,
@@ -58,7 +59,7 @@ pub(crate) fn check(
     let needs_host = draft.expressions.iter().any(Expression::is_of_the_host)
         || tree.invokes().any(|(_, invoke)| matches!(invoke.child, Child::Service(_)))
         || inline_charts.iter().any(|child| child.needs_host);
-    Statechart {
+    let mut chart = Statechart {
         header: draft.header,
         tree,
         ids,
@@ -66,6 +67,9 @@ pub(crate) fn check(
         queries,
         triggers,
         expressions: draft.expressions,
+        subset: Subset::default(),
+        inputs: draft.inputs,
+        invariants: draft.invariants,
         inline_charts,
         own_events: draft.own_events,
         outputs: draft.outputs,
@@ -75,7 +79,9 @@ pub(crate) fn check(
         has_errors: draft.has_errors || report.error_count() > errors_before,
         sources: report.sources.clone(),
         limits,
-    }
+    };
+    chart.subset = Subset::of(&chart);
+    chart
 }
 
 impl Checker<'_> {

@@ -4,6 +4,7 @@
 
 mod actions;
 mod content;
+mod declarations;
 mod descriptors;
 mod includes;
 mod invoke;

@@ -32,6 +32,7 @@ impl Reader<'_> {
         let defaults_before = self.draft.defaults.len();
         self.initial_attribute(element, id);
         self.deferral(element, id);
+        self.invariant(element, id);
         if let Some(src) = element.attribute("src") {
             self.state_source(element, src, id, depth, self.draft.defaults.len() > defaults_before);
         }
@@ -71,6 +72,7 @@ impl Reader<'_> {
                 reader.initial_attribute(root, id);
             }
             reader.deferral(root, id);
+            reader.invariant(root, id);
             if let Some(further) = root.attribute("src") {
                 let has_initial = has_initial || reader.draft.defaults.len() > defaults_before;
                 reader.state_source(root, further, id, depth, has_initial);
@@ -119,6 +121,7 @@ impl Reader<'_> {
     ) {
         let is_final = self.draft.tree[id].kind == Kind::Final;
         match child.name() {
+            _ if child.is_extension() => self.extension_element(child, parent),
             _ if !child.is_scxml() => {}
             "state" | "parallel" | "final" if !is_final => {
                 self.nested(child, depth + 1, |reader| reader.state(child, id, depth + 1));

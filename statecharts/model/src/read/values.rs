@@ -56,7 +56,8 @@ impl Reader<'_> {
             Some(src) => self.file_operand(element, src),
             None => self.operand(element),
         };
-        let datum = Datum { span: id.span, id: id.value.into(), value };
+        let declared = self.declared_type(element.extension("type"));
+        let datum = Datum { span: id.span, id: id.value.into(), value, declared };
         self.draft.tree[owner].behaviour_mut().data.push(datum);
     }
 

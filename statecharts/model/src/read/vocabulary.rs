@@ -10,14 +10,14 @@ const EXTENSION_NAMESPACE: &str = "urn:harelay:scxml:1";
 
 /// Each element, with its attributes and then those that it may have in Harelay's namespace.
 const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
-    ("state", &["id", "initial", "initialstate", "final", "src"], &["defer"]),
+    ("state", &["id", "initial", "initialstate", "final", "src"], &["defer", "invariant"]),
     ("transition", &["event", "cond", "target", "type"], &["after", "afterexpr", "join"]),
     (
         "scxml",
         &["initial", "initialstate", "name", "version", "datamodel", "binding"],
-        &["priority", "regions", "action", "deferral"],
+        &["priority", "regions", "action", "deferral", "invariant"],
     ),
-    ("parallel", &["id", "src"], &["defer"]),
+    ("parallel", &["id", "src"], &["defer", "invariant"]),
     ("final", &["id"], &[]),
     ("initial", &["id"], &[]),
     ("history", &["id", "type"], &[]),
@@ -30,7 +30,7 @@ const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
     ("foreach", &["array", "item", "index"], &[]),
     ("log", &["label", "expr"], &[]),
     ("datamodel", &[], &[]),
-    ("data", &["id", "name", "src", "expr"], &[]),
+    ("data", &["id", "name", "src", "expr"], &["type"]),
     ("assign", &["location", "expr"], &[]),
     ("donedata", &[], &[]),
     ("content", &["expr"], &[]),
@@ -76,6 +76,8 @@ pub(super) trait ScxmlElement<'a, 'input>: Copy {
     fn scxml_name(self) -> Option<&'input str>;
     /// An attribute in Harelay's namespace.
     fn extension(self, name: &str) -> Option<Attribute<'a>>;
+    /// Whether the element is in Harelay's namespace.
+    fn is_extension(self) -> bool;
     fn is_include(self) -> bool;
     /// The `<xi:fallback>` of an `<xi:include>`.
     fn fallback(self) -> Option<Self>;
@@ -99,6 +101,10 @@ impl<'a, 'input> ScxmlElement<'a, 'input> for Element<'a, 'input> {
     #[inline]
     fn extension(self, name: &str) -> Option<Attribute<'a>> {
         self.attribute_in(Some(EXTENSION_NAMESPACE), name)
+    }
+
+    fn is_extension(self) -> bool {
+        self.namespace() == Some(EXTENSION_NAMESPACE)
     }
 
     fn is_include(self) -> bool {
