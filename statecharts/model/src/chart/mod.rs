@@ -6,8 +6,11 @@ mod expression;
 mod ids;
 mod invoke;
 mod state;
+pub(crate) mod subset;
+pub(crate) mod syntax;
 mod transition;
 mod triggers;
+pub(crate) mod variables;
 
 use std::collections::BTreeSet;
 use std::ops::Index;
@@ -25,11 +28,11 @@ pub use self::expression::{Expression, ExpressionId, Meaning, Role};
 pub use self::ids::{QueryId, StateId, TransitionId};
 pub use self::invoke::{Child, Invoke};
 pub use self::state::{Behaviour, DefaultEntry, Kind, State, Tree};
+use self::subset::Subset;
 pub use self::transition::{Query, Transition};
 pub use self::triggers::{Keys, Mask, TriggerKey, Triggers};
 use crate::limits::Limits;
 use crate::semantics::{Overrides, RegionOrder, Semantics};
-use crate::subset::Subset;
 
 /// The id by which records name the document itself.
 pub const ROOT_ID: &str = "#root";

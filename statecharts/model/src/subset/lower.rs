@@ -4,10 +4,10 @@ use oxc_ast::ast::{self, BinaryOperator, Expression as Js, LogicalOperator, Unar
 use oxc_span::{GetSpan, Span};
 use smol_str::SmolStr;
 
-use super::Outside;
 use super::parse::Parsed;
-use super::syntax::{Binary, Form, MathFunction, Term, TermId, TermKind, Unary};
-use super::variables::{Variables, is_reserved};
+use super::variables::is_reserved;
+use super::{Binary, Form, MathFunction, Term, TermId, TermKind, Unary};
+use super::{Outside, Variables};
 use crate::chart::{Expression, Role, Statechart};
 
 /// How deep terms and statements may lie within one another. A chain of operators nests as brackets do.

@@ -6,8 +6,8 @@ use oxc_ast::ast::{
 use oxc_span::GetSpan;
 
 use super::lower::{Lowered, Lowering};
-use super::syntax::{Binary, Statement, Term, TermKind};
 use super::variables::origin;
+use super::{Binary, Statement, Term, TermKind};
 use crate::chart::Role;
 
 impl Lowering<'_> {

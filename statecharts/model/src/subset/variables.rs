@@ -1,16 +1,11 @@
-//! A chart's global variables, and what declares each.
-
-use std::ops::Index;
+//! Finds a chart's global variables, and what declares each.
 
 use harelay_source::Span;
 use oxc_ast::ast::{Statement, VariableDeclaration, VariableDeclarationKind};
-use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
-use super::Outside;
 use super::parse::Parsed;
-use super::syntax::VariableId;
-use crate::chart::{DeclaredType, ExpressionId, Role, Statechart};
+use super::{Origin, Outside, Variable, VariableId, Variables};
+use crate::chart::{ExpressionId, Role, Statechart};
 
 /// The global names of ECMAScript and of SCXML that begin with no capital. A variable of the subset cannot
 /// take one, and a call of one is no call of the host.
@@ -61,53 +56,7 @@ pub(super) fn is_reserved(name: &str) -> bool {
         || ["isPrototypeOf", "propertyIsEnumerable", "toLocaleString"].contains(&name)
 }
 
-/// The variables: each `<data>` in the order of the states, and then those of scripts and of `<foreach>`.
-#[derive(Debug, Default)]
-pub struct Variables {
-    all: Vec<Variable>,
-    by_name: FxHashMap<SmolStr, VariableId>,
-}
-
-/// A global variable.
-#[derive(Debug)]
-pub struct Variable {
-    /// Its name, which for a `<data>` need not be one that a script can write.
-    pub name: SmolStr,
-    /// Where it is first declared.
-    pub span: Span,
-    /// What declares it.
-    pub origin: Origin,
-    /// Its `h:type`.
-    pub declared: Option<DeclaredType>,
-}
-
-/// What declares a variable, and so from when on it exists. Before that, reading it is an error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
-    /// `<data>`. It exists from the start, and is `undefined` until it is bound.
-    Data,
-    /// `var` in a script. It is `undefined` from the start of the first script that declares it.
-    Var,
-    /// `let` in a top-level script. It exists from its declaration on.
-    Let,
-    /// `const` in a top-level script. It exists from its declaration on.
-    Const,
-    /// The `item` or the `index` of a `<foreach>`. It is `undefined` from the start of its first loop.
-    Foreach,
-}
-
 impl Variables {
-    /// All variables, by their ids.
-    #[inline]
-    pub fn all(&self) -> &[Variable] {
-        &self.all
-    }
-
-    /// The variable that has a name.
-    pub fn named(&self, name: &str) -> Option<VariableId> {
-        self.by_name.get(name).copied()
-    }
-
     pub(super) fn of_data(chart: &Statechart) -> Self {
         let mut variables = Self::default();
         for datum in chart.tree.data() {
@@ -156,15 +105,6 @@ impl Variables {
             self.all.push(Variable { name: name.into(), span, origin, declared: None });
             VariableId(self.all.len() as u32 - 1)
         })
-    }
-}
-
-impl Index<VariableId> for Variables {
-    type Output = Variable;
-
-    #[inline]
-    fn index(&self, id: VariableId) -> &Variable {
-        &self.all[id.index()]
     }
 }
 

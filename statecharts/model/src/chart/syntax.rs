@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use smol_str::SmolStr;
 
-use crate::chart::StateId;
+use super::StateId;
 
-/// A variable's position in [`Subset::variables`](super::Subset::variables).
+/// A variable's position in [`Subset::variables`](crate::subset::Subset::variables).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct VariableId(pub u32);
 
@@ -18,7 +18,7 @@ impl VariableId {
     }
 }
 
-/// A number that no other term of the chart has, below [`Subset::term_count`](super::Subset::term_count).
+/// A number that no other term of the chart has, below [`Subset::term_count`](crate::subset::Subset::term_count).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(pub u32);
 
