@@ -134,3 +134,19 @@ fn a_script_gives_the_same_run_however_it_was_saved_or_typed() {
         assert_eq!((piped.status, &*piped.end()), (Some(0), "until 2.0 [green]"), "{variant:?}");
     }
 }
+
+#[test]
+fn an_expectation_cannot_delete() {
+    let chart =
+        document(r#"<datamodel><data id="l" expr="[1]"/><data id="deleted"/></datamodel><state/>"#);
+    let folder = Folder::new().with("a.scxml", chart);
+    let folder = folder
+        .with("a.events", "expect data !deleted")
+        .with("b.events", "model a.scxml\nexpect data delete l[0]");
+    assert_eq!(folder.run("test a.events").status, Some(0));
+    let refused = folder.run("test b.events");
+    assert!(
+        refused.status == Some(2) && format!("{refused:?}").contains("cannot assign"),
+        "{refused:?}"
+    );
+}

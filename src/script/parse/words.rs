@@ -50,7 +50,14 @@ impl Words<'_> {
         let text = self.required("an expression")?.text;
         let assigns = |&(at, c): &(usize, char)| {
             let is_step = ["++", "--"].iter().any(|step| text[at..].starts_with(step));
+            let is_in_a_name = |c: char| c.is_alphanumeric() || "_$.".contains(c);
+            let deletes = text[at..].strip_prefix("delete").is_some_and(|rest| {
+                !text[..at].ends_with(is_in_a_name)
+                    && !rest.starts_with(is_in_a_name)
+                    && rest.trim_start().starts_with(|c: char| c == '(' || is_in_a_name(c))
+            });
             is_step
+                || deletes
                 || c == '='
                     && !text[..at].ends_with(['=', '!', '<', '>'])
                     && !text[at + 1..].starts_with(['=', '>'])

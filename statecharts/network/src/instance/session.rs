@@ -9,7 +9,7 @@ use crate::mail::Mail;
 use crate::network::{Blueprint, ProtocolMessage, Shared, StateModel, Wiretap};
 use crate::relations::Relations;
 use crate::snapshot::outline::Outline;
-use crate::snapshot::{SnapshotError, format};
+use crate::snapshot::{SnapshotError, digest, format};
 use crate::{code, data};
 
 pub(super) struct Session {
@@ -32,11 +32,14 @@ impl Session {
         let Shared { chart, data, .. } = self.shared_mut();
         let outline = Outline::of(chart);
         let fingerprint = outline.fingerprint();
-        outlines.insert(fingerprint.clone(), outline);
+        let is_taken = outlines.get(&fingerprint).is_some_and(|other| *other != outline);
+        let own_key = is_taken.then(|| digest(&serde_json::json!(outline)));
+        outlines.insert(own_key.clone().unwrap_or_else(|| fingerprint.clone()), outline);
         Ok(format::Session {
             id: data.relations.session,
             chart: chart.header.name.as_ref().map(ToString::to_string),
             fingerprint,
+            outline: own_key,
             network,
             data_model: data::snapshot::save(chart, data)?,
         })

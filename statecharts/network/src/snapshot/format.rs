@@ -62,6 +62,9 @@ pub(crate) struct Session {
     pub(crate) id: SessionId,
     pub(crate) chart: Option<String>,
     pub(crate) fingerprint: String,
+    /// The key of the chart's outline, if another chart with that fingerprint has taken it for its own.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) outline: Option<String>,
     pub(crate) network: Network,
     pub(crate) data_model: DataModel,
 }
@@ -155,6 +158,9 @@ pub(crate) struct Declarations {
     pub(crate) variables: BTreeSet<String>,
     /// The names under which the chart defines functions.
     pub(crate) functions: BTreeSet<String>,
+    /// What the chart assigns to each name that may hold a function: another name, or `#` and a digest.
+    #[serde(default)]
+    pub(crate) definitions: BTreeMap<String, String>,
 }
 
 impl Variables {

@@ -2,6 +2,7 @@
 
 mod change;
 mod compact;
+mod fit;
 pub(crate) mod format;
 pub(crate) mod heap;
 pub(crate) mod outline;

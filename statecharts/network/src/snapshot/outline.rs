@@ -3,12 +3,14 @@
 
 use std::collections::BTreeMap;
 
-use harelay_model::{Given, Kind, SessionId, StateId, Statechart, Transition};
+use harelay_model::{Child, Given, Invoke, Kind, StateId, Statechart, Transition};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::heap::Heap;
-use super::{Change, ChangeKind, SnapshotError, digest, format};
+use super::{Change, ChangeKind, digest};
+
+/// The search for an earlier outline takes time in the square of its rows.
+const MOST_ROWS_TO_SEARCH: usize = 500;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Outline {
@@ -25,6 +27,9 @@ pub(crate) struct StateRow {
     variables: Vec<String>,
     /// How many `<invoke>`s the state has.
     pub(crate) invokes: usize,
+    /// For each of them, its `id` and its `src`, as far as it has those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    invoked: Vec<[Option<String>; 2]>,
 }
 
 /// A transition, or an `h:defer`.
@@ -46,50 +51,6 @@ pub(crate) struct TransitionRow {
     pub(crate) targets: Vec<String>,
 }
 
-impl format::Instance {
-    /// Checks that `chart` is the one that a session ran. The error names the first difference.
-    pub(crate) fn check_chart(
-        &self,
-        session: &format::Session,
-        chart: &Statechart,
-    ) -> Result<(), SnapshotError> {
-        let new = Outline::of(chart);
-        if new.fingerprint() == session.fingerprint {
-            return Ok(());
-        }
-        let what = match self.outlines.get(&session.fingerprint) {
-            Some(old) => old.first_difference(&new),
-            None => difference_without_outline(session, chart),
-        };
-        Err(format::difference(match &session.chart {
-            Some(name) if session.id != SessionId::TOP => {
-                format!("in the invoked chart `{name}`, {what}")
-            }
-            None if session.id != SessionId::TOP => format!("in an invoked chart, {what}"),
-            _ => what,
-        }))
-    }
-}
-
-/// Version 1 names only the active states and the variables.
-fn difference_without_outline(session: &format::Session, chart: &Statechart) -> String {
-    if let Some(id) = session.network.active.iter().find(|id| chart.state(id).is_none()) {
-        return format!("the state `{id}` has been edited or removed");
-    }
-    let variables = session.data_model.variables.as_ref().map(|saved| &saved.heap[Heap::ROOT]);
-    match chart
-        .tree
-        .data()
-        .find(|datum| variables.is_none_or(|saved| saved.member(&datum.id).is_none()))
-    {
-        Some(datum) => format!("the variable `{}` is new", datum.id),
-        None => {
-            "its states, variables or transitions are not these, and format 1 does not say which"
-                .to_owned()
-        }
-    }
-}
-
 impl Outline {
     pub(crate) fn of(chart: &Statechart) -> Self {
         let states = chart.tree.ids().map(|state| StateRow::of(chart, state));
@@ -102,6 +63,32 @@ impl Outline {
         let states =
             self.states.iter().map(|row| json!([row.id, row.kind, row.parent, row.variables]));
         digest(&states.chain(self.transitions.iter().map(TransitionRow::essence)).collect())
+    }
+
+    /// The outline that has a fingerprint, if it is this one without the variables that `is_new`, and
+    /// without at most one state or transition. Version 1 holds no more than the fingerprint.
+    pub(crate) fn earlier(&self, fingerprint: &str, is_new: impl Fn(&str) -> bool) -> Option<Self> {
+        let mut base = self.clone();
+        for state in &mut base.states {
+            state.variables.retain(|name| !is_new(name));
+        }
+        let rows = self.states.len() + self.transitions.len();
+        let candidates = if rows <= MOST_ROWS_TO_SEARCH { 0..rows } else { 0..0 };
+        let without = |row: usize| {
+            let mut outline = base.clone();
+            match row.checked_sub(self.states.len()) {
+                Some(transition) => _ = outline.transitions.remove(transition),
+                None => {
+                    let id = outline.states.remove(row).id;
+                    outline
+                        .transitions
+                        .retain(|row| row.source != id && !row.targets.contains(&id));
+                }
+            }
+            outline
+        };
+        let mut outlines = std::iter::once(base.clone()).chain(candidates.map(without));
+        outlines.find(|outline| outline.fingerprint() == fingerprint)
     }
 
     pub(crate) fn state(&self, id: &str) -> Option<&StateRow> {
@@ -123,9 +110,11 @@ impl Outline {
             }
         }
         for (kind, one, other) in both_ways {
-            for row in
-                lacking(&one.transitions, &other.transitions, |row| row.essence().to_string())
-            {
+            // Rows that are wholly the same are paired first, so that the right timer is named.
+            let whole = |row: &&TransitionRow| json!(row).to_string();
+            let [one, other] = [one, other].map(|outline| Vec::from_iter(&outline.transitions));
+            let [own, others] = [lacking(&one, &other, whole), lacking(&other, &one, whole)];
+            for row in lacking(&own, &others, |row| row.essence().to_string()) {
                 let noun = if row.defers.is_some() { "`h:defer` of" } else { "transition of" };
                 changes.push(Change::new(kind, noun, &row.source).and(row.details()));
             }
@@ -175,6 +164,14 @@ fn lacking<'a, Row>(one: &'a [Row], other: &[Row], key: impl Fn(&Row) -> String)
     lacking
 }
 
+fn identity(invoke: &Invoke) -> [Option<String>; 2] {
+    let source = match &invoke.child {
+        Child::File(Given::Literal(name)) | Child::Service(name) => Some(name),
+        _ => None,
+    };
+    [invoke.id.as_ref(), source].map(|text| text.map(ToString::to_string))
+}
+
 impl StateRow {
     fn of(chart: &Statechart, state: StateId) -> Self {
         let state = &chart[state];
@@ -191,7 +188,13 @@ impl StateRow {
             parent: chart[state.parent].id.to_string(),
             variables: state.data().iter().map(|datum| datum.id.to_string()).collect(),
             invokes: state.invokes().len(),
+            invoked: state.invokes().iter().map(identity).collect(),
         }
+    }
+
+    /// Whether the state has the same `<invoke>`s in both rows, as far as they tell.
+    pub(crate) fn invokes_as(&self, new: &Self) -> bool {
+        self.invokes == new.invokes && (self.invoked.is_empty() || self.invoked == new.invoked)
     }
 
     /// Whether the two rows put the same state at the same place.

@@ -91,6 +91,12 @@ fn function(heap: &mut Heap, saved: &Value) -> Option<NodeId> {
     if is_class {
         let prototype = heap.push(partial(Kind::Object));
         heap[prototype].members = members(heap, &saved["methods"])?;
+        if heap[prototype].member("constructor").is_none() {
+            let flags = Flags { is_hidden: true, ..Flags::default() };
+            heap[prototype]
+                .members
+                .push(Member { flags, ..Member::plain("constructor", Item::Node(function)) });
+        }
         heap[function].members.push(Member::plain("prototype", Item::Node(prototype)));
     }
     let mut members = members(heap, &saved["members"])?;

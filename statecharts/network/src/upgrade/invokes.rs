@@ -7,7 +7,8 @@ use crate::snapshot::format::Invocation;
 use crate::snapshot::{Change, ChangeKind};
 
 impl Fitting<'_> {
-    pub(super) fn fit_invocations(&mut self) {
+    /// Version 1 does not say which `<invoke>`s its chart had, but only which have started a child.
+    pub(super) fn fit_invocations(&mut self, is_version_1: bool) {
         let chart = self.chart;
         let mut kept: Vec<Invocation> = Vec::new();
         let mut dropped: Vec<Invocation> = Vec::new();
@@ -24,7 +25,14 @@ impl Fitting<'_> {
                 continue;
             };
             child.index = index;
-            if let Some(source) = fixed_source(&invokes[index]) {
+            if let Some(source) =
+                fixed_source(&invokes[index]).filter(|source| *source != child.source)
+            {
+                self.changes.push(Change::new(
+                    ChangeKind::Replaced,
+                    "file of the invoked chart",
+                    &child.id,
+                ));
                 child.source = source.to_owned();
             }
             kept.push(child);
@@ -34,7 +42,8 @@ impl Fitting<'_> {
                 children.iter().filter(|child| child.state == state.id).count()
             };
             // An `<invoke>` that has failed has no child either, and is not tried again.
-            let old = self.old.and_then(|old| old.state(&state.id));
+            let old =
+                if is_version_1 { None } else { self.old.and_then(|old| old.state(&state.id)) };
             let known = old.map_or(count(&kept), |old| old.invokes.saturating_sub(count(&dropped)));
             if state.invokes().len() > known {
                 self.session.data_model.invoking.push(state.id.to_string());

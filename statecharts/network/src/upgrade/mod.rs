@@ -7,7 +7,7 @@ mod invokes;
 mod states;
 mod timers;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use harelay_engine::Time;
@@ -24,7 +24,7 @@ use crate::snapshot::{Change, SnapshotError};
 /// One session of a snapshot, on its way into an edited chart.
 struct Fitting<'a> {
     chart: &'a Arc<Statechart>,
-    /// The outline of the snapshot's chart. Version 1 has none, unless the chart is still the same.
+    /// The outline of the snapshot's chart. For version 1 it is known only if the edit is small.
     old: Option<&'a Outline>,
     new: &'a Outline,
     session: format::Session,
@@ -41,7 +41,8 @@ pub(crate) fn upgrade(
     library: &Arc<Library>,
     host: &mut Option<Box<Host>>,
 ) -> Result<(format::Instance, Vec<Change>), SnapshotError> {
-    let mut upgraded = format::Instance { sessions: Vec::new(), ..saved.clone() };
+    let mut upgraded =
+        format::Instance { sessions: Vec::new(), outlines: BTreeMap::new(), ..saved.clone() };
     let mut changes = Vec::new();
     let mut waiting: Vec<&format::Session> = saved.sessions.iter().collect();
     // Each session comes with its chart, and with the id by which its parent knows it.
@@ -87,12 +88,13 @@ fn fit(
     let new = Outline::of(chart);
     let fingerprint = new.fingerprint();
     let is_same = fingerprint == session.fingerprint;
-    let old = saved.outlines.get(&session.fingerprint).or(is_same.then_some(&new));
+    let old = saved.outline_of(session, &new);
+    let old = old.as_ref();
     let mut fitting = Fitting {
         chart,
         old,
         new: &new,
-        session: format::Session { fingerprint, ..session.clone() },
+        session: format::Session { fingerprint, outline: None, ..session.clone() },
         active: BTreeSet::new(),
         now: Time::from_nanos(saved.time_ns),
         changes: old.map(|old| old.changes(&new)).unwrap_or_default(),
@@ -107,7 +109,7 @@ fn fit(
     fitting.changes.extend(changes);
     if !session.network.has_ended {
         fitting.fit_timers(data)?;
-        fitting.fit_invocations();
+        fitting.fit_invocations(saved.outlines.is_empty());
         fitting.session.network.is_unsettled = !is_same || !fitting.changes.is_empty();
     }
     Ok((fitting.session, fitting.changes))

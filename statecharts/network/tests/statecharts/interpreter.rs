@@ -252,3 +252,14 @@ fn such_a_location_must_still_be_declared_and_writable() {
         assert_eq!(run.all("log", "value"), ["undefined"]);
     }
 }
+
+#[test]
+fn half_a_surrogate_pair_is_logged_as_a_replacement_and_is_not_sent() {
+    let body = r#"<state id="s"><onentry><log expr="'😀'.slice(0, 1)"/><send event="e"><content expr="'😀'.slice(0, 1)"/></send></onentry>
+        <transition event="error"><log expr="_event.data.reason"/></transition></state>"#;
+    let logs = crate::harness::run(body).all("log", "value");
+    assert!(
+        logs[0].starts_with('\u{FFFD}') && logs[1].contains("half of a surrogate pair"),
+        "{logs:?}"
+    );
+}

@@ -36,6 +36,15 @@ pub(super) fn to_data<'js>(ctx: &Ctx<'js>, value: Value<'js>) -> Result<Option<A
     let Some(json) = ctx.json_stringify(value)? else { return Ok(None) };
     match json.to_string()?.parse() {
         Ok(value) => Ok(Some(Data::json(value))),
+        Err(error)
+            if error.to_string().contains("hex escape")
+                || error.to_string().contains("surrogate") =>
+        {
+            Err(Exception::throw_type(
+                ctx,
+                "the value cannot be sent: a string has half of a surrogate pair",
+            ))
+        }
         Err(error) => {
             Err(Exception::throw_type(ctx, &format!("the value cannot be sent: {error}")))
         }

@@ -38,8 +38,11 @@ pub(super) fn explain_thrown<'js>(
         (Origin::Expression, Some(exception)) => exception.stack(),
         _ => None,
     };
-    let reason = match thrown.get::<Coerced<String>>() {
-        Ok(Coerced(reason)) => reason,
+    let reason = match thrown
+        .get::<Coerced<rquickjs::String<'js>>>()
+        .and_then(|text| text.0.to_string_lossy())
+    {
+        Ok(reason) => reason,
         Err(_) => {
             ctx.catch();
             "an exception that has no text".to_owned()

@@ -237,5 +237,6 @@ pub(super) fn at_least_as_text<'js>(
             Err(_) => _ = ctx.catch(),
         }
     }
-    Ok(Some(Data::json(value.get::<Coerced<String>>()?.0.into())))
+    let Coerced(text) = value.get::<Coerced<rquickjs::String<'js>>>()?;
+    Ok(Some(Data::json(text.to_string_lossy()?.into())))
 }

@@ -1,8 +1,8 @@
 //! `Date` and `Math.random()`, which follow the model's clock and seed so that a run can be replayed.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use harelay_engine::Time;
 use harelay_model::SessionId;
@@ -18,6 +18,7 @@ pub(super) struct World {
     random: ChaCha8Rng,
     /// How many random numbers have been drawn.
     pub(super) draws: AtomicU64,
+    has_told_the_time: AtomicBool,
 }
 
 impl World {
@@ -25,7 +26,12 @@ impl World {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         // The streams below 2³² are those of the parallel states.
         random.set_stream(session.0.get() << 32);
-        Arc::new(Self { now: AtomicU64::new(0), random, draws: AtomicU64::new(0) })
+        Arc::new(Self {
+            now: AtomicU64::new(0),
+            random,
+            draws: AtomicU64::new(0),
+            has_told_the_time: AtomicBool::new(false),
+        })
     }
 
     #[inline]
@@ -50,7 +56,13 @@ impl World {
         ctx.globals().prop("performance", Property::from(performance).writable().configurable())
     }
 
+    /// Whether the scripts have asked for neither the time nor a random number.
+    pub(super) fn is_unasked(&self) -> bool {
+        self.draws.load(Relaxed) == 0 && !self.has_told_the_time.load(Relaxed)
+    }
+
     fn milliseconds(&self) -> f64 {
+        self.has_told_the_time.store(true, Relaxed);
         self.now.load(Relaxed) as f64 / 1e6
     }
 

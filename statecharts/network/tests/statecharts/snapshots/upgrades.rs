@@ -182,6 +182,44 @@ pub(super) const EDITS: &[[&str; 5]] = &[
 /// An old script, an action that has run, a new script and what then holds, where version 1 says too little.
 const EDITS_BY_NAME: &[[&str; 4]] = &[
     [
+        "const rules = [{n: 'ship', f: () => 1}, {n: 'tax', f: () => 2}]",
+        "",
+        "const rules = [{n: 'tax', f: () => 3}, {n: 'ship', f: () => 4}]",
+        "rules[0].n == 'ship' && rules[0].f() == 4 && rules[1].f() == 3",
+    ],
+    [
+        "var h = {open() { return 1 }}",
+        "",
+        "function open() { return 2 } var h = {open}",
+        "h.open === open && open() == 2",
+    ],
+    [
+        "function open() {} function close() {} var h = {open}",
+        "",
+        "function open() {} function close() {} var h = {open, close}",
+        "h.close === close",
+    ],
+    ["function a() {} const price = a", "", "function b() {} const price = b", "price === b"],
+    [
+        "function a() {} function b() {} var f = a, g = a",
+        "g = () => 1",
+        "function a() {} function b() {} var f = b, g = b",
+        "f === b && g() == 1",
+    ],
+    ["function a() {} var f = a", "", "function a() {} var f = () => 2", "f() == 2"],
+    [
+        "function A() {} function B() {} function C() {} C.prototype = Object.create(A.prototype); var c = new C",
+        "",
+        "function A() {} function B() {} function C() {} C.prototype = Object.create(B.prototype); var c = new C",
+        "c instanceof B && !(c instanceof A)",
+    ],
+    [
+        "function ms(n) { return n * 60000 } const T = ms(parseInt('1'))",
+        "",
+        "function ms(n) { return n * 60000 } const T = ms(parseInt('2'))",
+        "T == 120000",
+    ],
+    [
         "function make() { return {hi() { return 1 }} }",
         "o = make()",
         "function make() { return {hi() { return 2 }} }",
@@ -209,9 +247,8 @@ const EDITS_BY_NAME: &[[&str; 4]] = &[
 
 #[test]
 fn code_comes_from_the_chart_wherever_the_data_holds_it() {
-    let by_name = EDITS_BY_NAME
-        .iter()
-        .map(|[old, action, new, check]| [*old, action, new, check, "replaced"]);
+    let by_name =
+        EDITS_BY_NAME.iter().map(|[old, action, new, check]| [*old, action, new, check, ""]);
     for [old, action, new, check, change] in EDITS.iter().copied().chain(by_name) {
         let body = with_script(new, action);
         let (mut run, changes) = upgrade(&saved(JS, &with_script(old, action)), &body);
@@ -234,6 +271,18 @@ fn a_function_without_a_counterpart_is_refused_by_name() {
             "",
             "var steps = [() => 0, () => 1, () => 3]",
             "`steps[1]` cannot be upgraded",
+        ],
+        [
+            "var steps = [() => 1, () => 2]",
+            "",
+            "var steps = [() => 2, () => 3]",
+            "`steps[0]` cannot be upgraded",
+        ],
+        [
+            "var all = [{n: 'a', f() { return 1 }}]",
+            "",
+            "var all = [{n: 'b', f() { return 2 }}]",
+            "`all[0].f` cannot be upgraded",
         ],
         ["", "", "var next = ((n) => () => n++)(0)", "`next` cannot be upgraded"],
         ["var n", "", "var n; missing()", "fails: ReferenceError"],
@@ -356,6 +405,8 @@ fn invoked_charts_are_upgraded_dropped_and_started() {
     let old = load("old", r#"<invoke id="gone" src="a.scxml"/><invoke id="kept" src="a.scxml"/>"#);
     let new = load("new", r#"<invoke id="kept" src="a.scxml"/><invoke id="fresh" src="a.scxml"/>"#);
     let mut run = Run::new(&new);
+    let error = run.instance.restore(&start(&old).instance.snapshot().unwrap()).unwrap_err();
+    assert!(error.to_string().contains("the `<invoke>`s of `s` have been edited"), "{error}");
     let changes =
         run.instance.upgrade(&start(&old).wait("1s").instance.snapshot().unwrap()).unwrap();
     assert_eq!(

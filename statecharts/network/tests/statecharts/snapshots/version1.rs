@@ -92,15 +92,34 @@ fn code_comes_from_the_edited_chart() {
 }
 
 #[test]
-fn timers_are_found_by_their_deadlines() {
+fn a_class_that_only_its_instance_leads_to_keeps_its_methods() {
+    let (body, snapshot) = stored("class of an action");
+    assert_eq!(upgrade(&snapshot, &body).0.instance.holds("o.f() == 1"), Ok(true));
+}
+
+#[test]
+fn one_added_transition_is_found_from_the_fingerprint() {
     let (body, snapshot) = stored("timers");
-    let (mut run, changes) =
-        upgrade(&snapshot, &body.replace(r#"id="s">"#, r#"id="s"><transition event="x"/>"#));
+    let edited = body.replace(
+        r#"id="s">"#,
+        r#"id="s"><transition h:after="1s"><log label="new"/></transition>"#,
+    );
+    assert!(refusal(&snapshot, &edited).contains("the transition of `s` after `"));
+    let (mut run, _) = upgrade(&snapshot, &edited);
+    assert_eq!(run.wait("4s").story(), "new late -s +t");
+}
+
+#[test]
+fn after_a_larger_edit_timers_are_found_by_their_deadlines() {
+    let (body, snapshot) = stored("timers");
+    let edited =
+        body.replace(r#"id="s">"#, r#"id="s"><transition event="x"/><transition event="y"/>"#);
+    let (mut run, changes) = upgrade(&snapshot, &edited);
     assert_eq!(changes, ["kept the timer of `s` after `0.5s` as one that has run out"]);
     assert_eq!(run.wait("2s").story(), "late");
     assert_eq!(run.wait("2s").story(), "late -s +t");
 
-    let unclear = body.replace(r#"id="s">"#, r#"id="s"><transition h:after="9s"/>"#);
+    let unclear = edited.replace(r#"id="s">"#, r#"id="s"><transition h:after="9s"/>"#);
     let error = chart(JS, &unclear).instantiate().upgrade(&snapshot).unwrap_err().to_string();
     assert!(error.contains("the timers of `s` have been edited"), "{error}");
 }

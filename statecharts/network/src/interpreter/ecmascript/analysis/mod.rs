@@ -30,6 +30,8 @@ pub(super) struct Code {
     by_tokens: FxHashMap<String, Vec<SiteId>>,
     tokens_by_source: FxHashMap<String, String>,
     pub(super) globals: Globals,
+    /// What is assigned to each name that may hold a function, as a snapshot keeps it.
+    pub(super) definitions: BTreeMap<String, String>,
     /// A digest of the top-level scripts, without their comments and indentation.
     pub(super) scripts: String,
     /// Why a top-level script that can run could not be analysed. Its variables are then unknown.
@@ -63,6 +65,7 @@ impl Code {
             }
             let read = tree::read(ctx, text, setting, |tree| {
                 code.globals.add(tree);
+                names::add_definitions(tree, &mut code.definitions);
                 site::collect(tree, &mut code.sites);
                 tree.digest(tree.whole())
             });
@@ -82,6 +85,9 @@ impl Code {
         names::make_unique(&mut self.sites);
         for (id, site) in self.sites.iter().enumerate() {
             self.by_tokens.entry(site.tokens.clone()).or_default().push(id);
+            if let Some(name) = &site.name {
+                self.definitions.insert(name.clone(), names::by_digest(&site.tokens));
+            }
             self.tokens_by_source.insert(site.source.clone(), site.tokens.clone());
         }
     }

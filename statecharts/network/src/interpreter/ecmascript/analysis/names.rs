@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use oxc_ast::AstKind;
-use oxc_ast::ast::{MethodDefinitionKind, PropertyKey, PropertyKind};
+use oxc_ast::ast::{Expression, MethodDefinitionKind, PropertyKey, PropertyKind};
 use oxc_semantic::NodeId;
 use oxc_span::{GetSpan, Span};
 
@@ -42,7 +42,9 @@ fn by_place(tree: &Tree<'_>, node: NodeId) -> Option<String> {
             let path = squeezed(tree, assignment.left.span());
             Some(in_scope(tree, parent, path.trim_start_matches("globalThis.")))
         }
-        AstKind::ArrayExpression(_) => Some(of(tree, parent)? + "[]"),
+        AstKind::ArrayExpression(_) => {
+            Some(format!("{}[{}]", of(tree, parent)?, label(tree, node)))
+        }
         AstKind::ObjectProperty(property) => {
             let part = match property.kind {
                 PropertyKind::Init => "",
@@ -71,6 +73,23 @@ fn by_place(tree: &Tree<'_>, node: NodeId) -> Option<String> {
             tree.setting.name.map(str::to_owned)
         }
         _ => None,
+    }
+}
+
+/// What tells an array's element from the others: the first string of an object or of a pair.
+fn label(tree: &Tree<'_>, element: NodeId) -> String {
+    let parts: Vec<&Expression<'_>> = match tree.kind(element) {
+        AstKind::ObjectExpression(object) => {
+            object.properties.iter().filter_map(|one| Some(&one.as_property()?.value)).collect()
+        }
+        AstKind::ArrayExpression(array) => {
+            array.elements.iter().filter_map(|one| one.as_expression()).collect()
+        }
+        _ => Vec::new(),
+    };
+    match parts.into_iter().find(|part| part.is_string_literal()) {
+        Some(Expression::StringLiteral(text)) => format!("with {}", text.value),
+        _ => String::new(),
     }
 }
 
@@ -119,6 +138,42 @@ fn step(tree: &Tree<'_>, key: &PropertyKey<'_>) -> String {
 /// A part of the text without its spaces and comments.
 fn squeezed(tree: &Tree<'_>, span: Span) -> String {
     tree.tokens(span).iter().map(|token| tree.text(token.span())).collect()
+}
+
+/// Adds what a text that starts a run assigns to names, besides literals and functions.
+pub(super) fn add_definitions(tree: &Tree<'_>, definitions: &mut BTreeMap<String, String>) {
+    if !tree.setting.runs_once {
+        return;
+    }
+    for node in tree.nodes().iter() {
+        let value = match node.kind() {
+            AstKind::VariableDeclarator(variable) => variable.init.as_ref(),
+            AstKind::AssignmentExpression(assignment) => Some(&assignment.right),
+            AstKind::ObjectProperty(property) => Some(&property.value),
+            AstKind::PropertyDefinition(field) => field.value.as_ref(),
+            AstKind::ExpressionStatement(statement) => Some(&statement.expression),
+            _ => None,
+        };
+        let Some(value) = value.map(Expression::without_parentheses) else { continue };
+        let definition = match value {
+            Expression::Identifier(_) | Expression::StaticMemberExpression(_) => {
+                squeezed(tree, value.span())
+            }
+            Expression::CallExpression(_)
+            | Expression::ComputedMemberExpression(_)
+            | Expression::ConditionalExpression(_)
+            | Expression::LogicalExpression(_) => by_digest(&tree.digest(value.span())),
+            _ => continue,
+        };
+        if let Some(name) = of(tree, value.node_id()).filter(|name| !name.contains(['/', '('])) {
+            definitions.insert(name, definition);
+        }
+    }
+}
+
+/// The definition that a digest of tokens stands for.
+pub(super) fn by_digest(tokens: &str) -> String {
+    format!("#{}", &tokens[..16])
 }
 
 /// Tells apart the different functions that have one name, by adding `#1/2`, `#2/2` and so on.

@@ -19,6 +19,7 @@ mod upgrade;
 
 use std::sync::atomic::Ordering::Relaxed;
 
+use harelay_model::SessionId;
 use rquickjs::{Ctx, Exception, Result};
 
 use self::builtins::Builtins;
@@ -76,7 +77,11 @@ pub(super) fn upgrade(
             return Err(refuse(ctx, &format!("a `<script>` of `<scxml>` fails: {reason}")));
         }
         let initial = read_variables(script)?;
-        upgrade::merge(ctx, code, saved, &initial).map_err(|reason| refuse(ctx, &reason))
+        // An invoked chart is tried without the values that its parent gave it.
+        let is_top = ctx.globals().get::<_, String>("_sessionid")? == SessionId::TOP.0.to_string();
+        let is_repeatable = is_top && script.world.is_unasked();
+        upgrade::merge(ctx, code, saved, &initial, is_repeatable)
+            .map_err(|reason| refuse(ctx, &reason))
     })
 }
 

@@ -15,6 +15,7 @@ pub(super) fn declarations(code: &Code) -> Declarations {
         scripts: code.scripts.clone(),
         variables: code.globals.declared.clone(),
         functions: code.sites.iter().filter_map(|site| site.name.clone()).collect(),
+        definitions: code.definitions.clone(),
     }
 }
 

@@ -1,21 +1,20 @@
-//! Copies what only the edited chart has from its initial values: variables, methods and static members.
-
-use std::mem::discriminant;
-
-use rustc_hash::FxHashMap;
+//! Copies what only the edited chart has from its initial values: variables, methods and static members,
+//! and the functions that it has put in the place of others.
 
 use super::super::super::analysis::{Form, SiteId};
+use super::super::saved_code;
+use super::copier::Copier;
 use super::{Merge, noun, unnumbered};
-use crate::snapshot::heap::{Function, Heap, Item, Member, NodeId};
+use crate::snapshot::heap::{Function, Heap, Member, NodeId};
 use crate::snapshot::paths::Paths;
 use crate::snapshot::{Change, ChangeKind};
 
-/// Copies from the initial values to the saved ones.
-struct Copier<'a> {
-    initial: &'a Heap,
-    /// The paths from the variables that both have. What one of them leads to is not copied but referred to.
-    shared: Paths<'a>,
-    counterparts: FxHashMap<NodeId, NodeId>,
+/// What a function of the chart's may take the place of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Overwrite {
+    /// A value that is no function, if the chart has surely turned it into one.
+    Data,
+    Anything,
 }
 
 impl Merge<'_, '_> {
@@ -26,18 +25,26 @@ impl Merge<'_, '_> {
             .iter()
             .partition(|variable| saved.members.iter().any(|saved| saved.key == variable.key));
         let shared = Paths::from_variables(initial, old.into_iter());
-        let mut copier = Copier { initial, shared, counterparts: FxHashMap::default() };
+        let mut copier = Copier::new(initial, shared);
         for variable in new {
             let Some(name) = variable.key.as_text().filter(|name| *name != Heap::EVENT) else {
                 continue;
             };
-            copier.copy(variable, &mut self.heap, Heap::ROOT);
+            copier.member(variable, &mut self.heap, Heap::ROOT);
             self.changes.push(Change::new(ChangeKind::Added, noun(initial, variable), name));
         }
         for (node, function) in initial.functions() {
             if copier.shared.reaches(node) && self.is_new(function) {
-                self.add_function(&mut copier, node, function);
+                let own_name = function.names.iter().find(|name| initial.find(name) == Some(node));
+                let path = own_name.cloned().unwrap_or_else(|| copier.shared.to(node));
+                self.put_function(&mut copier, &path, Overwrite::Data);
             }
+        }
+        for (path, definition) in &self.code.definitions {
+            self.follow_definition(&mut copier, path, definition);
+        }
+        for (node, _) in initial.functions() {
+            self.follow_base(&mut copier, node);
         }
         for (node, site) in edited {
             self.add_static_members(&mut copier, *node, *site);
@@ -59,29 +66,95 @@ impl Merge<'_, '_> {
         }
     }
 
-    /// Adds a function at its place, together with the new objects on the way there.
-    fn add_function(&mut self, copier: &mut Copier<'_>, node: NodeId, function: &Function) {
-        let own_name = function.names.iter().find(|name| self.initial.find(name) == Some(node));
-        let path = own_name.cloned().unwrap_or_else(|| copier.shared.to(node));
-        let ((way, _), (saved_way, _)) = (self.initial.walk(&path), self.heap.walk(&path));
+    /// Follows an edit of what a name stands for, such as `const price = retail` to `const price = sale`.
+    fn follow_definition(&mut self, copier: &mut Copier<'_>, path: &str, definition: &str) {
+        let Some(new) = self.initial.find(path).and_then(|node| self.initial[node].function())
+        else {
+            return;
+        };
+        let old = self.old.and_then(|old| old.definitions.get(path));
+        let is_edited = self.old.is_some() && old.is_none_or(|old| old != definition);
+        let Some(held) = self.heap.find(path).filter(|node| self.heap[*node].function().is_some())
+        else {
+            if is_edited || (self.old.is_none() && self.is_new(new)) {
+                self.put_function(copier, path, Overwrite::Data);
+            }
+            return;
+        };
+        if self.heap[held].function().is_some_and(|function| function.source == new.source) {
+            return;
+        }
+        let is_constant = self.initial[Heap::ROOT]
+            .member(path)
+            .is_some_and(|variable| variable.flags.is_read_only);
+        let is_as_it_began = old.is_some_and(|old| self.saved.find(old) == Some(held));
+        if (is_constant && self.is_repeatable) || (is_edited && (is_constant || is_as_it_began)) {
+            self.put_function(copier, path, Overwrite::Anything);
+        } else if is_edited {
+            let change = Change::new(ChangeKind::Kept, "function", path);
+            self.changes.push(change.and(", which the run may have put there"));
+        }
+    }
+
+    /// Follows an edit of what a constructor's `prototype` inherits from. A class has that in its text.
+    fn follow_base(&mut self, copier: &mut Copier<'_>, constructor: NodeId) {
+        let Some(new) = self.initial[constructor].prototype_property() else { return };
+        let saved = copier.saved(constructor, &self.heap);
+        let Some((saved, old)) =
+            saved.and_then(|saved| Some((saved, self.heap[saved].prototype_property()?)))
+        else {
+            return;
+        };
+        let (Some(mut base), Some(_)) =
+            (self.initial[new].inherits.clone(), &self.heap[old].inherits)
+        else {
+            return;
+        };
+        copier.item(&mut base, &mut self.heap);
+        if self.heap[old].inherits.as_ref() != Some(&base)
+            && (self.old.is_none() || self.are_scripts_edited())
+        {
+            self.heap[old].inherits = Some(base);
+            self.changes.push(Change::new(
+                ChangeKind::Replaced,
+                "base of",
+                &saved_code::name_of(&self.heap, saved),
+            ));
+        }
+    }
+
+    /// Puts the function that a path leads to at its place, together with the new objects on the way there.
+    fn put_function(&mut self, copier: &mut Copier<'_>, path: &str, overwrite: Overwrite) {
+        let ((way, _), (saved_way, _)) = (self.initial.walk(path), self.heap.walk(path));
         let Some(last_holder) = way.len().checked_sub(2) else { return };
         let depth = last_holder.min(saved_way.len() - 1);
-        let leads_on = |member: &&Member| member.links().any(|(_, next)| next == way[depth + 1]);
-        let Some(member) = self.initial[way[depth]].members.iter().find(leads_on) else { return };
+        let leads_on = |member: &&Member| {
+            member.links().any(|(_, next)| next == way[depth + 1])
+                && path.contains(member.step().trim_start_matches('.'))
+        };
+        let members = self.initial[way[depth]].members.iter().filter(leads_on);
+        // Several members may hold the function, and the path ends in the one that is meant.
+        let Some(member) = members
+            .max_by_key(|member| path.ends_with(&member.step()) || path == &member.step()[1..])
+        else {
+            return;
+        };
 
         let holder = saved_way[depth];
-        if self.heap[holder].members.iter().any(|saved| saved.key == member.key) {
-            // Data stays, unless the chart has turned it into a function.
-            let is_function = saved_way
-                .get(depth + 1)
-                .is_some_and(|saved| self.heap[*saved].function().is_some());
-            let is_surely_new = self.old.is_some() || self.code.globals.functions.contains(&path);
-            if depth < last_holder || is_function || !is_surely_new {
-                return;
-            }
+        let is_taken = self.heap[holder].members.iter().any(|saved| saved.key == member.key);
+        let is_function =
+            saved_way.get(depth + 1).is_some_and(|saved| self.heap[*saved].function().is_some());
+        let is_surely_new = self.old.is_some() || self.code.globals.functions.contains(path);
+        let may_overwrite = overwrite == Overwrite::Anything || (is_surely_new && !is_function);
+        if is_taken && (depth < last_holder || !may_overwrite) {
+            return;
         }
-        copier.copy(member, &mut self.heap, holder);
-        self.changes.push(Change::new(ChangeKind::Added, "function", &path));
+        copier.member(member, &mut self.heap, holder);
+        // A function that has only been moved in the text is neither dropped nor added.
+        let dropped = Change::new(ChangeKind::Dropped, "function", path);
+        let was_there = self.changes.extract_if(.., |change| *change == dropped).count() > 0;
+        let kind = if is_function || was_there { ChangeKind::Replaced } else { ChangeKind::Added };
+        self.changes.push(Change::new(kind, "function", path));
     }
 
     fn add_static_members(&mut self, copier: &mut Copier<'_>, node: NodeId, site: SiteId) {
@@ -89,7 +162,7 @@ impl Merge<'_, '_> {
         let Some(new) = self.initial.find(name) else { return };
         for member in self.initial[new].members.iter().filter(|member| !member.flags.is_hidden) {
             if !self.heap[node].members.iter().any(|saved| saved.key == member.key) {
-                copier.copy(member, &mut self.heap, node);
+                copier.member(member, &mut self.heap, node);
                 let path = format!("{name}{}", member.step());
                 self.changes.push(Change::new(
                     ChangeKind::Added,
@@ -98,55 +171,5 @@ impl Merge<'_, '_> {
                 ));
             }
         }
-    }
-}
-
-impl Copier<'_> {
-    /// Gives `holder` a copy of a member, in place of any that has its key.
-    fn copy(&mut self, member: &Member, heap: &mut Heap, holder: NodeId) {
-        let mut member = member.clone();
-        let mut next = heap.0.len();
-        for item in member.items_mut() {
-            self.translate(item, heap);
-        }
-        // The nodes that have been copied still refer to the initial values.
-        while next < heap.0.len() {
-            let mut node = heap[next].clone();
-            for item in node.items_mut() {
-                self.translate(item, heap);
-            }
-            heap[next] = node;
-            next += 1;
-        }
-        let members = &mut heap[holder].members;
-        match members.iter_mut().find(|saved| saved.key == member.key) {
-            Some(saved) => *saved = member,
-            None => members.push(member),
-        }
-    }
-
-    fn translate(&mut self, item: &mut Item, heap: &mut Heap) {
-        let Item::Node(node) = item else { return };
-        let counterpart = match self.counterparts.get(node) {
-            Some(known) => *known,
-            None => {
-                self.saved(*node, heap).unwrap_or_else(|| heap.push(self.initial[*node].clone()))
-            }
-        };
-        self.counterparts.insert(*node, counterpart);
-        *node = counterpart;
-    }
-
-    /// The saved node that stands where an initial one does, if it is of the same kind.
-    fn saved(&self, node: NodeId, heap: &Heap) -> Option<NodeId> {
-        if !self.shared.reaches(node) {
-            return None;
-        }
-        let saved = heap.find(&self.shared.to(node))?;
-        let is_like = match (heap[saved].function(), self.initial[node].function()) {
-            (Some(saved), Some(initial)) => saved.source == initial.source,
-            _ => discriminant(&heap[saved].kind) == discriminant(&self.initial[node].kind),
-        };
-        is_like.then_some(saved)
     }
 }

@@ -20,16 +20,19 @@ enum Fate {
 }
 
 impl Merge<'_, '_> {
-    /// Returns the functions that were edited, each with its new site.
-    pub(super) fn replace_functions(&mut self) -> Result<Vec<(NodeId, SiteId)>, String> {
-        self.heap.collect_garbage();
+    /// Returns the functions that were edited, each with its new site, and those that have no text any more.
+    pub(super) fn replace_functions(&mut self) -> (Vec<(NodeId, SiteId)>, Vec<Refusal>) {
         // The saved function that each site's name leads to.
         let mut holders: FxHashMap<SiteId, NodeId> = FxHashMap::default();
         for (id, site) in self.code.sites.iter().enumerate() {
             let node = site.name.as_ref().and_then(|name| self.heap.find(name));
             holders.extend(node.map(|node| (id, node)));
         }
-        let own = self.heap.functions().filter(|(_, function)| !function.is_foreign);
+        let paths = Paths::new(&self.heap);
+        let own = self
+            .heap
+            .functions()
+            .filter(|(node, function)| paths.reaches(*node) && !function.is_foreign);
         let fates: Vec<(NodeId, Fate)> =
             own.map(|(node, function)| (node, self.fate(node, function, &holders))).collect();
 
@@ -49,23 +52,18 @@ impl Merge<'_, '_> {
                 }
                 Fate::Removed => {
                     self.drop_definition(node);
-                    homeless.push((node, "it is a function that the chart does not have any more"));
+                    let reason =
+                        "it is a function that the chart does not have any more".to_owned();
+                    homeless.push(Refusal { node, reason });
                 }
                 Fate::Unclear => {
-                    homeless.push((
-                        node,
-                        "it is an edited function, and several in the chart could be it",
-                    ));
+                    let reason =
+                        "it is an edited function, and several in the chart could be it".to_owned();
+                    homeless.push(Refusal { node, reason });
                 }
             }
         }
-        let paths = Paths::new(&self.heap);
-        match homeless.into_iter().find(|(node, _)| paths.reaches(*node)) {
-            Some((node, reason)) => {
-                Err(Refusal { node, reason: reason.to_owned() }.explain(&self.heap, "upgraded"))
-            }
-            None => Ok(edited),
-        }
+        (edited, homeless)
     }
 
     fn fate(&self, node: NodeId, function: &Function, holders: &FxHashMap<SiteId, NodeId>) -> Fate {
@@ -102,11 +100,24 @@ impl Merge<'_, '_> {
             (Some(site), Some(old)) if sites[*site].tokens == sites[*old].tokens => {
                 Fate::Same(*site)
             }
-            (Some(site), _) => Fate::Edited(*site),
+            (Some(site), _) if self.is_the_only_edit(&sites[*site]) => Fate::Edited(*site),
+            (Some(_), _) => Fate::Unclear,
             (None, Some(site)) => Fate::Same(*site),
             (None, None) if sites.iter().any(shares_a_name) => Fate::Unclear,
             (None, None) => Fate::Removed,
         }
+    }
+
+    /// Whether the other functions that have a site's name are still at their places, and unedited.
+    fn is_the_only_edit(&self, site: &Site) -> bool {
+        let (Some(old), Some(name)) = (self.old, &site.name) else { return true };
+        let mut namesakes = self
+            .code
+            .definitions
+            .iter()
+            .filter(|(other, _)| *other != name && unnumbered(other) == unnumbered(name));
+        unnumbered(name) == name
+            || namesakes.all(|(other, text)| old.definitions.get(other) == Some(text))
     }
 
     fn set_source(&mut self, node: NodeId, site: SiteId) {
@@ -138,9 +149,9 @@ impl Merge<'_, '_> {
             is_foreign: false,
             is_strict: Some(site.mode == Mode::Strict),
         });
-        let name = unnumbered(site.name.as_deref().unwrap_or_default());
+        let name = saved_code::name_of(&self.heap, node);
         let noun = if is_class { "class" } else { "function" };
-        self.changes.push(Change::new(ChangeKind::Replaced, noun, name));
+        self.changes.push(Change::new(ChangeKind::Replaced, noun, &name));
     }
 
     /// Removes a function from the place where the old chart defined it.

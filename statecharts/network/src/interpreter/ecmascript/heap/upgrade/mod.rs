@@ -4,6 +4,7 @@
 //! as a new run of the edited chart has them.
 
 mod additions;
+mod copier;
 mod edits;
 
 use rquickjs::Ctx;
@@ -22,6 +23,10 @@ struct Merge<'a, 'js> {
     /// What the snapshot's chart declared. Version 1 does not say.
     old: Option<&'a Declarations>,
     initial: &'a Heap,
+    /// Whether every run starts with those values, since they depend on nothing but the chart's text.
+    is_repeatable: bool,
+    saved: &'a Heap,
+    /// The result. Until the end, its nodes have the numbers that they have in `saved`.
     heap: Heap,
     changes: Vec<Change>,
 }
@@ -32,15 +37,29 @@ pub(super) fn merge(
     code: &Code,
     saved: &Variables,
     initial: &Heap,
+    is_repeatable: bool,
 ) -> Result<(Variables, Vec<Change>), String> {
     let old = saved.declarations.as_ref();
-    let mut merge =
-        Merge { ctx, code, old, initial, heap: saved.heap.clone(), changes: Vec::new() };
+    let mut merge = Merge {
+        ctx,
+        code,
+        old,
+        initial,
+        is_repeatable,
+        saved: &saved.heap,
+        heap: saved.heap.clone(),
+        changes: Vec::new(),
+    };
     merge.drop_variables();
-    let edited = merge.replace_functions()?;
+    let (edited, homeless) = merge.replace_functions();
     merge.redeclare_variables();
     merge.add_what_is_new(&edited);
+    let paths = Paths::new(&merge.heap);
+    if let Some(refusal) = homeless.iter().find(|refusal| paths.reaches(refusal.node)) {
+        return Err(refusal.explain(&merge.heap, "upgraded"));
+    }
     merge.heap.collect_garbage();
+    merge.changes.dedup();
     merge.check()?;
     let declarations = Some(saved_code::declarations(code));
     Ok((
@@ -82,13 +101,29 @@ impl Merge<'_, '_> {
                 None if variable.flags.is_lexical => variable.flags = Flags::default(),
                 None => {}
             }
-            if let Some(new) = lexical
-                && self.code.globals.constants.contains(&name)
-                && self.take_constant(place, &new.value)
-            {
-                self.changes.push(Change::new(ChangeKind::Replaced, "constant", &name));
+            if let Some(new) = lexical.filter(|new| new.flags.is_read_only) {
+                self.update_constant(place, &name, &new.value);
             }
         }
+    }
+
+    fn update_constant(&mut self, place: usize, name: &str, new: &Item) {
+        if self.is_repeatable || self.code.globals.constants.contains(name) {
+            if self.take_constant(place, new) {
+                self.changes.push(Change::new(ChangeKind::Replaced, "constant", name));
+            }
+        } else if self.are_scripts_edited()
+            && new.as_node().is_none()
+            && *new != self.heap[Heap::ROOT].members[place].value
+        {
+            let change = Change::new(ChangeKind::Kept, "constant", name);
+            self.changes.push(change.and(", whose value may depend on the run"));
+        }
+    }
+
+    /// With version 1 this is not known.
+    fn are_scripts_edited(&self) -> bool {
+        self.old.is_some_and(|old| old.scripts != self.code.scripts)
     }
 
     /// Takes a value that no run can change: a primitive, or a frozen object of them. Says whether it differed.
