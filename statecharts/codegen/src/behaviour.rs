@@ -77,25 +77,24 @@ impl Unit<'_> {
     }
 
     fn write_bids(&self, code: &mut Writer) {
-        let offered = |state: StateId| {
-            self.chart[state].transition_ids().filter(|id| self.chart[*id].after.is_none())
-        };
         let write_arms = |state: StateId, code: &mut Writer| {
-            for id in offered(state) {
-                self.write_bid(id, code);
+            for id in self.offered(state) {
+                code.line(format_args!("{} => Some({}),{}", self.case(id), id.0, self.remark(id)));
             }
             code.line("_ => None,");
         };
         code.lines("/// A state's first enabled transition.\n#[inline]");
         code.item("fn bid(&self, state: State, trigger: Trigger) -> Option<Index>", |code| {
             code.block("match state", |code| {
-                for state in
-                    self.chart.proper_states().filter(|state| offered(*state).next().is_some())
-                {
-                    code.block(
-                        format_args!("{} => match trigger", self.names.state(state)),
-                        |code| write_arms(state, code),
-                    );
+                for states in self.bidders() {
+                    let names: Vec<String> =
+                        states.iter().map(|state| self.names.state(*state)).collect();
+                    code.block(format_args!("{} => match trigger", names.join(" | ")), |code| {
+                        match states[..] {
+                            [only] => write_arms(only, code),
+                            _ => self.write_shared_arms(states[0], code),
+                        }
+                    });
                 }
                 code.line("_ => None,");
             });
@@ -117,13 +116,46 @@ impl Unit<'_> {
         });
     }
 
-    fn write_bid(&self, id: TransitionId, code: &mut Writer) {
+    /// The transitions of a state that an offer can find.
+    fn offered(&self, state: StateId) -> impl Iterator<Item = TransitionId> {
+        self.chart[state].transition_ids().filter(|id| self.chart[*id].after.is_none())
+    }
+
+    /// The states that can bid, in groups that share an arm of `bid`.
+    ///
+    /// An offer asks every region. With an arm for each state, that is a jump to a new place for each
+    /// region, and a processor predicts only so many. So in a chart with regions, states that bid alike share an arm.
+    fn bidders(&self) -> Vec<Vec<StateId>> {
+        let states = self.chart.proper_states();
+        let states = states.filter(|state| self.offered(*state).next().is_some());
+        if !self.layout.has_regions() {
+            return states.map(|state| vec![state]).collect();
+        }
+        let mut groups: IndexMap<String, Vec<StateId>> = IndexMap::new();
+        for state in states {
+            let mut arms = Writer::default();
+            self.write_shared_arms(state, &mut arms);
+            groups.entry(arms.into_text()).or_default().push(state);
+        }
+        groups.into_values().collect()
+    }
+
+    /// Writes the arms of a state so that they name none of its transitions by number.
+    fn write_shared_arms(&self, state: StateId, code: &mut Writer) {
+        for (nth, id) in self.chart[state].transition_ids().enumerate() {
+            if self.chart[id].after.is_none() {
+                code.line(format_args!("{} => Some(state.transition({nth})),", self.case(id)));
+            }
+        }
+        code.line("_ => None,");
+    }
+
+    /// The pattern and the guard of the arm in which a transition is bid.
+    fn case(&self, id: TransitionId) -> String {
         let (pattern, test) = self.pattern(id);
         let mut tests: Vec<String> = Vec::from_iter(test);
         tests.extend(self.tests(id));
-        let guard =
-            if tests.is_empty() { String::new() } else { format!(" if {}", tests.join(" && ")) };
-        code.line(format_args!("{pattern}{guard} => Some({}),{}", id.0, self.remark(id)));
+        if tests.is_empty() { pattern } else { format!("{pattern} if {}", tests.join(" && ")) }
     }
 
     /// A comment that says where a transition leads.

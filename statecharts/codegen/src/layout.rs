@@ -65,6 +65,11 @@ impl Layout {
         &self.places[state.index()]
     }
 
+    /// Whether several atomic states can be active at once.
+    pub(crate) fn has_regions(&self) -> bool {
+        self.place(StateId::ROOT).width > 1
+    }
+
     fn measure(&mut self, chart: &Statechart, state: StateId) {
         let children = chart[state].children.iter().map(|child| self.place(*child));
         let widths = children.clone().map(|child| child.width);

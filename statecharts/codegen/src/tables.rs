@@ -40,8 +40,16 @@ impl Unit<'_> {
     }
 
     fn write_first_targets(&self, code: &mut Writer) {
+        const SIGNATURE: &str = "fn first_target(transition: Index) -> Option<State>";
+        if self.layout.has_regions() {
+            // A `match` would be a jump to a new place for each region.
+            code.line("#[inline]");
+            return code.item(SIGNATURE, |code| {
+                code.line("Some(TRANSITIONS[transition as usize].change.targets.first()?.state)");
+            });
+        }
         code.lines("/// A transition's first target, as code, which the compiler can join to that of `bid`, to spare a look-up.\n#[inline]");
-        code.item("fn first_target(transition: Index) -> Option<State>", |code| {
+        code.item(SIGNATURE, |code| {
             code.block("match transition", |code| {
                 for (number, transition) in self.chart.transitions.iter().enumerate() {
                     if let Some(first) = self.resolved(&transition.targets).first() {
@@ -91,6 +99,7 @@ impl Unit<'_> {
             }
             None => format!("{:?}", state.kind),
         };
+        let transitions = state.transition_ids().next().map_or(0, |first| first.0);
         let own = state.timers();
         let first =
             own.first().and_then(|first| self.layout.timers.get_index_of(first)).unwrap_or(0);
@@ -99,7 +108,7 @@ impl Unit<'_> {
             [Some(state.parent), place.bidder, place.worker, place.fork]
                 .map(|state| self.link(state));
         format!(
-            "Node {{ state: {name}, parent: {parent}, last: {}, lane: {}, kind: Kind::{kind}, timers: {timers:?}, bidder: {bidder}, worker: {worker}, fork: {fork} }}",
+            "Node {{ state: {name}, parent: {parent}, last: {}, lane: {}, kind: Kind::{kind}, transitions: {transitions}, timers: {timers:?}, bidder: {bidder}, worker: {worker}, fork: {fork} }}",
             self.names.state(place.last),
             place.lane,
         )

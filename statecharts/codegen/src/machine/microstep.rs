@@ -291,9 +291,12 @@ impl Bids {
             let winner = |place: usize| &TRANSITIONS[self.items[place] as usize];
             if !bid.change.targets.is_empty() {
                 let meets = |place: &usize| bid.conflicts_with(winner(*place));
-                match (recent[0].filter(meets), recent[1].filter(meets)) {
-                    (_, None) => recent[0] = recent[1],
-                    (None, Some(last)) if bid.lies_inside(winner(last)) => {
+                match recent[1].filter(meets) {
+                    None => recent[0] = recent[1],
+                    Some(last)
+                        if !recent[0].as_ref().is_some_and(meets)
+                            && bid.lies_inside(winner(last)) =>
+                    {
                         self.items.copy_within(last + 1..self.len, last);
                         self.len -= 1;
                     }

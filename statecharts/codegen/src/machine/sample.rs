@@ -277,15 +277,15 @@ const STREAMS: &[u32] = &[2];
 const START: &[Target] = &[Target::at(State::Off)];
 
 static NODES: [Node; 9] = [
-    /* 0 */ Node { state: State::Off, parent: None, last: State::Off, lane: 0, kind: Kind::Basic, timers: 0..0, bidder: None, worker: None, fork: None },
-    /* 1 */ Node { state: State::On, parent: None, last: State::Lit, lane: 0, kind: Kind::Parallel(&Parallel { state: State::On, regions: &[State::Motor, State::Lamp], number: 0, offset: 0 }), timers: 0..0, bidder: None, worker: None, fork: None },
-    /* 2 */ Node { state: State::Motor, parent: Some(State::On), last: State::Fast, lane: 0, kind: Kind::Compound(State::Slow, &[Target::at(State::Slow)]), timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
-    /* 3 */ Node { state: State::Slow, parent: Some(State::Motor), last: State::Slow, lane: 0, kind: Kind::Basic, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
-    /* 4 */ Node { state: State::Fast, parent: Some(State::Motor), last: State::Fast, lane: 0, kind: Kind::Basic, timers: 0..1, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
-    /* 5 */ Node { state: State::Lamp, parent: Some(State::On), last: State::Lit, lane: 1, kind: Kind::Compound(State::Dark, &[Target::at(State::Dark)]), timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
-    /* 6 */ Node { state: State::Dark, parent: Some(State::Lamp), last: State::Dark, lane: 1, kind: Kind::Basic, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
-    /* 7 */ Node { state: State::Lit, parent: Some(State::Lamp), last: State::Lit, lane: 1, kind: Kind::Basic, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
-    /* 8 */ Node { state: State::Broken, parent: None, last: State::Broken, lane: 0, kind: Kind::Final, timers: 0..0, bidder: None, worker: None, fork: None },
+    /* 0 */ Node { state: State::Off, parent: None, last: State::Off, lane: 0, kind: Kind::Basic, transitions: 1, timers: 0..0, bidder: None, worker: None, fork: None },
+    /* 1 */ Node { state: State::On, parent: None, last: State::Lit, lane: 0, kind: Kind::Parallel(&Parallel { state: State::On, regions: &[State::Motor, State::Lamp], number: 0, offset: 0 }), transitions: 3, timers: 0..0, bidder: None, worker: None, fork: None },
+    /* 2 */ Node { state: State::Motor, parent: Some(State::On), last: State::Fast, lane: 0, kind: Kind::Compound(State::Slow, &[Target::at(State::Slow)]), transitions: 0, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 3 */ Node { state: State::Slow, parent: Some(State::Motor), last: State::Slow, lane: 0, kind: Kind::Basic, transitions: 4, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 4 */ Node { state: State::Fast, parent: Some(State::Motor), last: State::Fast, lane: 0, kind: Kind::Basic, transitions: 5, timers: 0..1, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 5 */ Node { state: State::Lamp, parent: Some(State::On), last: State::Lit, lane: 1, kind: Kind::Compound(State::Dark, &[Target::at(State::Dark)]), transitions: 0, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 6 */ Node { state: State::Dark, parent: Some(State::Lamp), last: State::Dark, lane: 1, kind: Kind::Basic, transitions: 6, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 7 */ Node { state: State::Lit, parent: Some(State::Lamp), last: State::Lit, lane: 1, kind: Kind::Basic, transitions: 0, timers: 0..0, bidder: Some(State::On), worker: Some(State::On), fork: Some(State::On) },
+    /* 8 */ Node { state: State::Broken, parent: None, last: State::Broken, lane: 0, kind: Kind::Final, transitions: 0, timers: 0..0, bidder: None, worker: None, fork: None },
 ];
 
 // The line and the source; the targets; the first and the last state inside the domain.
@@ -307,17 +307,9 @@ static TIMED: [Timer; 1] = [
     /* 0 */ Timer { transition: 5, after: nanos(Duration::from_secs(60)) },
 ];
 
-/// A transition's first target, as code, which the compiler can join to that of `bid`, to spare a look-up.
 #[inline]
 fn first_target(transition: Index) -> Option<State> {
-    match transition {
-        0 => Some(State::Broken),
-        2 => Some(State::On),
-        3 => Some(State::Off),
-        4 => Some(State::Fast),
-        6 => Some(State::Lit),
-        _ => None,
-    }
+    Some(TRANSITIONS[transition as usize].change.targets.first()?.state)
 }
 
 impl State {

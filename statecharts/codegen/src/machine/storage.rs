@@ -65,7 +65,7 @@ impl<T: Copy, const N: usize> Queue<T, N> {
 const SLOTS: usize = TIMERS + DELAYED;
 const LEAVES: usize = SLOTS.next_power_of_two();
 
-/// Slots that may have a deadline, as a tournament: every change takes the same few steps.
+/// Slots that may have a deadline, as a tournament: a change replays only the matches of its slot.
 pub(super) struct Deadlines {
     /// The key of each slot, and one more that is never due. That one stands for the leaves that have no slot.
     pub(super) keys: [Key; SLOTS + 1],
@@ -110,6 +110,10 @@ impl Deadlines {
             let is_beaten = rank < lowest;
             best = core::hint::select_unpredictable(is_beaten, rival, best);
             lowest = core::hint::select_unpredictable(is_beaten, rank, lowest);
+            if best != slot && best == self.winners[round / 2] as usize {
+                // The match has the winner that it had, and so have all the later ones.
+                return;
+            }
             self.winners[round / 2] = best as Index;
         }
     }

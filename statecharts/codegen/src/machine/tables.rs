@@ -28,6 +28,8 @@ pub(super) struct Node {
     pub(super) last: State,
     pub(super) lane: Index,
     pub(super) kind: Kind,
+    /// The place in `TRANSITIONS` at which the state's transitions start.
+    pub(super) transitions: Index,
     /// The places of the state's timers in `TIMED`.
     pub(super) timers: core::ops::Range<Index>,
     /// The nearest ancestor that has transitions.
@@ -150,6 +152,11 @@ impl State {
     #[inline]
     pub(super) fn lane(self) -> usize {
         if LANES == 1 { 0 } else { self.node().lane as usize }
+    }
+
+    #[inline]
+    pub(super) fn transition(self, nth: Index) -> Index {
+        self.node().transitions + nth
     }
 
     #[inline]
