@@ -268,6 +268,10 @@ pub(super) struct LoadOptions {
     /// Let the model read files in this folder and below it, besides those in its own
     #[arg(long, value_name = "DIR", value_parser = folder)]
     allow_read: Vec<PathBuf>,
+
+    /// Take the elements of this namespace, where they stand among actions, for actions of the host
+    #[arg(long, value_name = "URI")]
+    action_namespace: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -377,6 +381,9 @@ impl LoadOptions {
         }
         for folder in &self.allow_read {
             loader = loader.allow_read(folder);
+        }
+        for namespace in &self.action_namespace {
+            loader = loader.action_namespace(namespace);
         }
         loader
     }

@@ -43,7 +43,7 @@ pub(super) fn start(model: Model) -> Run {
 
 /// Says that a run's host is a stand-in, if any chart names a guard, an action or a service.
 pub(super) fn tell_of_stand_in(run: &Run) {
-    if run::host_names(run).iter().any(|(_, names)| !names.is_empty()) {
+    if run::host_names(run).iter().any(|(_, names)| names.needs_host()) {
         remark(
             "note: the host is a stand-in: no Rust code runs, and a guard is false until `guard NAME true`",
         );

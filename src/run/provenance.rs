@@ -15,6 +15,7 @@ pub(crate) struct Provenance {
     pub(crate) limits: Limits,
     /// The folders that the model's charts may read, besides their own.
     pub(crate) readable: Vec<PathBuf>,
+    pub(crate) action_namespaces: Vec<String>,
     pub(crate) parameters: Vec<(String, String)>,
     /// The state of a chart that has started.
     pub(crate) snapshot: Option<Snapshot>,
@@ -29,9 +30,13 @@ pub(crate) enum Document {
 impl Provenance {
     /// Fails for a chart that cannot be saved, and for a system that has taken input or called its host.
     pub(crate) fn of(run: &mut Run) -> io::Result<Self> {
-        let readable = match run.charts().next() {
-            Some((_, instance)) => tools::options_of(&instance.chart()).access.readable.clone(),
-            None => Vec::new(),
+        let (readable, action_namespaces) = match run.charts().next() {
+            Some((_, instance)) => {
+                let chart = instance.chart();
+                let options = tools::options_of(&chart);
+                (options.access.readable.clone(), options.action_namespaces.clone())
+            }
+            None => (Vec::new(), Vec::new()),
         };
         #[cfg(feature = "systems")]
         if let Some(system) = run.system() {
@@ -50,6 +55,7 @@ impl Provenance {
                 document: Document::new(system.path(), system.text()),
                 limits: harelay_systems::plan_of(system).limits,
                 readable,
+                action_namespaces,
                 overrides: system.overrides(),
                 parameters: system.parameters().to_vec(),
                 snapshot: None,
@@ -65,6 +71,7 @@ impl Provenance {
             overrides: instance.overrides(),
             limits: tools::options_of(&chart).limits,
             readable,
+            action_namespaces,
             parameters: Vec::new(),
             snapshot,
         })

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use harelay_statecharts::tools::{Callee, Deed};
+use serde_json::Value;
 
 use crate::run::limits::LimitSetting;
 use crate::{Diagnostic, Event, Overrides, Snapshot, Time, code};
@@ -25,6 +26,8 @@ pub(crate) enum Command {
     Limit(LimitSetting),
     /// A folder that the recorded run was allowed to read. The line allows nothing.
     Reads(String),
+    /// A namespace whose elements are actions of the host's.
+    Namespace(String),
     /// An event processor that a stand-in is to stand for.
     Processor {
         kind: Name,
@@ -41,18 +44,22 @@ pub(crate) enum Command {
     /// Goes to a time in one jump, so that what was due before happens only then.
     Late(Time),
     Answer(Answers),
+    /// The names of functions that the host has. A stand-in needs an answer for each call of them.
+    Binds(Vec<Name>),
     /// Replies of running services, the first of which has this name.
     Reply(Name, Vec<Deed>),
     Expect(Expectation),
 }
 
-/// What a stand-in is to answer to the next calls of a guard, an action, a service or a processor.
+/// What a stand-in is to answer to the next calls of a guard, an action, a function, a service or a processor.
 #[derive(Clone, Debug)]
 pub(crate) struct Answers {
     pub(super) callee: Callee,
     pub(super) name: Name,
     /// The deeds of each call.
     pub(super) calls: Vec<Vec<Deed>>,
+    /// Whether a value that the last call returns is that of all later calls too.
+    pub(super) keeps_to_the_last: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -90,16 +97,31 @@ pub(crate) struct Name {
     pub(super) range: Range<usize>,
 }
 
+impl Answers {
+    /// The answer to the next call alone.
+    pub(super) fn once(callee: Callee, name: Name, deeds: Vec<Deed>) -> Self {
+        Self { callee, name, calls: vec![deeds], keeps_to_the_last: false }
+    }
+
+    /// The value for all calls after these, if there is one.
+    pub(super) fn standing(&self) -> Option<&Value> {
+        match self.calls.last()?.last()? {
+            Deed::Return(value) if self.keeps_to_the_last => Some(value),
+            _ => None,
+        }
+    }
+}
+
 impl Command {
     /// Whether the command says how the model is to be loaded, and so must come before the others.
     pub(super) fn is_header(&self) -> bool {
         !self.opens_a_window()
-            && !matches!(self, Self::Answer(_) | Self::Reply(..) | Self::Expect(_))
+            && !matches!(self, Self::Answer(_) | Self::Binds(_) | Self::Reply(..) | Self::Expect(_))
     }
 
     /// Whether the command can be carried out before the model has started.
     pub(super) fn is_before_the_start(&self) -> bool {
-        self.is_header() || matches!(self, Self::Answer(_))
+        self.is_header() || matches!(self, Self::Answer(_) | Self::Binds(_))
     }
 
     /// Whether the expectations that follow look back only to this command.

@@ -29,7 +29,7 @@ impl Expectation {
             Self::NoOutput(pattern) => !was_sent(pattern),
             Self::NoError => window.error().is_none(),
             Self::Action(name) => hosts
-                .find(Callee::Action, &name.text)
+                .find(hosts.kind_of(Callee::Action, &name.text), &name.text)
                 .is_ok_and(|Owned { path, id }| called(run).contains(&states::full_name(path, id))),
             Self::Data(condition) | Self::Always(condition) => {
                 return conditions::judge(run, &condition.text);

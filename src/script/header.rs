@@ -23,7 +23,7 @@ impl Script {
                 format!("the script sets `{name}` to {value}, but a chart has no parameters");
             return Err(code::UNKNOWN_PARAMETER.error(reason).into());
         }
-        let loader = self.with_limits(loader).or_overrides(self.overrides());
+        let loader = self.with_settings(loader).or_overrides(self.overrides());
         match self.own_text() {
             Some(text) => loader.parse_named(&self.name_of_own_text(), text),
             None => loader.load(self.model_file()?),
@@ -47,7 +47,7 @@ impl Script {
     pub fn complete(&self, loader: SystemLoader) -> SystemLoader {
         let mut loader = loader.or_overrides(self.overrides()).or_stand_in();
         let charts = harelay_systems::chart_loader(&mut loader);
-        *charts = self.with_limits(charts.clone());
+        *charts = self.with_settings(charts.clone());
         for (name, value) in self.parameters() {
             loader = loader.or_set(name, value);
         }
@@ -73,15 +73,17 @@ impl Script {
         self.path.with_file_name(name.replace('\\', "/"))
     }
 
-    /// Gives a loader the limits of the `set` lines, where it has the defaults.
-    fn with_limits(&self, loader: Loader) -> Loader {
+    /// Gives a loader the limits of the `set` lines, where it has the defaults, and the `namespace` lines.
+    fn with_settings(&self, mut loader: Loader) -> Loader {
         let given = tools::options(&loader).limits;
         let mut limits = given;
         for line in &self.lines {
-            if let Command::Limit(setting) = line.command
-                && setting.is_default_in(given)
-            {
-                setting.apply(&mut limits);
+            match &line.command {
+                Command::Limit(setting) if setting.is_default_in(given) => {
+                    setting.apply(&mut limits)
+                }
+                Command::Namespace(namespace) => loader = loader.action_namespace(namespace),
+                _ => {}
             }
         }
         loader.limits(limits)

@@ -1,14 +1,14 @@
-//! Which chart a script means by the name of a guard, an action, a service or a processor, and telling
-//! that chart's stand-in what to answer.
+//! Which chart a script means by the name of a guard, an action, a function, a service or a processor, and
+//! telling that chart's stand-in what to answer.
 
 use std::sync::Arc;
 
-use harelay_statecharts::tools::{self, Callee, Deed, HostNames, StandIn};
+use harelay_statecharts::tools::{self, Callee, HostNames, StandIn, Standing};
 
 use super::command::{Answers, Name};
 use crate::run::states::{full_name, id_within};
 use crate::run::{Run, host_names};
-use crate::{Diagnostic, Source, code};
+use crate::{Diagnostic, Instance, Source, code};
 
 /// The names by which each chart of a run calls its host, with the chart's path.
 pub(super) struct Hosts(Vec<(String, Arc<HostNames>)>);
@@ -27,7 +27,7 @@ impl Hosts {
     /// Whether any chart names a guard, an action or a service.
     #[cfg(feature = "systems")]
     pub(super) fn has_names(&self) -> bool {
-        self.0.iter().any(|(_, names)| !names.is_empty())
+        self.0.iter().any(|(_, names)| names.needs_host())
     }
 
     /// All the names of one kind.
@@ -87,33 +87,91 @@ impl Hosts {
         self.find(callee, &name.text).map_err(|error| error.at(source, name.range.clone()))
     }
 
-    /// Gives a line's answers to the stand-in. Those for a guard or an action that is bound are dropped,
-    /// since its own code answers. `origin` points at the line.
+    /// What a line about a `callee` means by a name. ECMAScript's guards and actions are functions.
+    pub(super) fn kind_of(&self, callee: Callee, name: &str) -> Callee {
+        let has = |kind| {
+            self.names(kind)
+                .any(|Owned { path, id }| id == name || id_within(path, name) == Some(id))
+        };
+        match callee {
+            Callee::Guard | Callee::Action if !has(callee) && has(Callee::Function) => {
+                Callee::Function
+            }
+            _ => callee,
+        }
+    }
+
+    /// Adds the functions of a `binds` line. A chart need not name them, since it can compute a name.
+    pub(super) fn add_functions(&mut self, names: &[Name]) {
+        for (path, known) in &mut self.0 {
+            for id in names.iter().filter_map(|name| id_within(path, &name.text)) {
+                Arc::make_mut(known).add_function(id);
+            }
+        }
+    }
+
+    /// Has the stand-ins answer for the functions of the `binds` line that `origin` points at.
+    pub(super) fn bind(
+        &mut self,
+        run: &mut Run,
+        names: &[Name],
+        origin: &Diagnostic,
+    ) -> Result<(), Diagnostic> {
+        self.add_functions(names);
+        for name in names {
+            let Owned { path, id } = self.find(Callee::Function, &name.text)?;
+            run.visit_charts(|own, chart| {
+                if own == path {
+                    tools::stand_in_for(chart, id, Standing::Misfit(origin.clone()));
+                }
+            });
+        }
+        Ok(())
+    }
+
+    /// Gives a line's answers to the stand-in. Those for a guard, an action or a function that is bound are
+    /// dropped, since its own code answers. `origin` points at the line.
     pub(super) fn give(
         &self,
         run: &mut Run,
-        Answers { callee, name, calls }: &Answers,
+        answers: &Answers,
         origin: &Diagnostic,
     ) -> Result<(), Diagnostic> {
-        let Owned { path, id } = self.find(*callee, &name.text)?;
+        let callee = self.kind_of(answers.callee, &answers.name.text);
+        let Owned { path, id } = self.find(callee, &answers.name.text)?;
         run.visit_charts(|own, chart| {
-            let is_bound =
-                *callee != Callee::Service && tools::bound_names(chart, *callee).contains(&id);
-            if own != path || is_bound {
-                return;
-            }
-            let stand_in = tools::stand_in_mut(chart);
-            if let Some(Deed::Return(last)) = calls.last().and_then(|deeds| deeds.last()) {
-                stand_in.set_guard(id, last == true);
-                if calls.len() == 1 {
-                    return;
-                }
-            }
-            for deeds in calls {
-                stand_in.answer(*callee, id, deeds.clone(), origin.clone());
+            if own == path
+                && (callee == Callee::Service || !tools::bound_names(chart, callee).contains(&id))
+            {
+                tell_stand_in(chart, callee, id, answers, origin);
             }
         });
         Ok(())
+    }
+}
+
+fn tell_stand_in(
+    chart: &mut Instance,
+    callee: Callee,
+    id: &str,
+    answers: &Answers,
+    origin: &Diagnostic,
+) {
+    match (callee, answers.standing()) {
+        (Callee::Function, Some(last)) => {
+            tools::stand_in_for(chart, id, Standing::Value(last.clone()))
+        }
+        (Callee::Function, None) if !tools::stand_in_mut(chart).has_function(id) => {
+            tools::stand_in_for(chart, id, Standing::Misfit(origin.clone()));
+        }
+        (_, Some(last)) => tools::stand_in_mut(chart).set_guard(id, last == true),
+        (_, None) => {}
+    }
+    if answers.standing().is_some() && answers.calls.len() == 1 {
+        return;
+    }
+    for deeds in &answers.calls {
+        tools::stand_in_mut(chart).answer(callee, id, deeds.clone(), origin.clone());
     }
 }
 

@@ -135,6 +135,9 @@ impl<L: Listener> Player<L> {
             Command::Answer(answers) => {
                 self.hosts.give(run, answers, &origin()).map_err(Halt::Refused)?
             }
+            Command::Binds(names) => {
+                self.hosts.bind(run, names, &origin()).map_err(Halt::Refused)?
+            }
             Command::Reply(_, deeds) => {
                 visit_stand_in(run, "", |stand_in| stand_in.reply(deeds.clone(), origin()));
                 self.has_moved = true;

@@ -16,20 +16,23 @@ impl Script {
     /// Gives the run's charts their stand-ins, restores the script's snapshot if it has one, and checks
     /// all its lines against the run. Returns the warnings.
     pub(crate) fn prepare(&self, run: &mut Run) -> Result<Vec<Diagnostic>, LoadError> {
-        self.prepare_from(run, &Verifier::new(run), run.now())
+        self.prepare_from(run, &mut Verifier::new(run), run.now())
     }
 
     /// Prepares for lines that begin at the model time `now`. The `verifier` is that of the run.
     pub(super) fn prepare_from(
         &self,
         run: &mut Run,
-        verifier: &Verifier,
+        verifier: &mut Verifier,
         mut now: Time,
     ) -> Result<Vec<Diagnostic>, LoadError> {
         run.visit_charts(|_, chart| _ = tools::stand_in_mut(chart));
         let (mut errors, mut warnings): (Vec<Diagnostic>, Vec<Diagnostic>) =
             (Vec::new(), Vec::new());
         for line in &self.lines {
+            if let Command::Binds(names) = &line.command {
+                verifier.hosts.add_functions(names);
+            }
             match self.set_up(run, &verifier.hosts, line, now) {
                 Ok(end) => now = end,
                 Err(error) => errors.push(error.at(&self.source, line.range.clone())),

@@ -128,7 +128,13 @@ impl Stepper {
             return Err(code::MISPLACED_COMMAND.error(reason).into());
         };
         let run = self.player.driver.run_mut();
-        more.prepare_from(run, &Verifier::new(run), self.script_time)?;
+        let mut verifier = Verifier::new(run);
+        for line in self.scripts.iter().flat_map(|script| &script.lines) {
+            if let Command::Binds(names) = &line.command {
+                verifier.hosts.add_functions(names);
+            }
+        }
+        more.prepare_from(run, &mut verifier, self.script_time)?;
         self.add_lines(&Arc::new(more), 0)?;
         self.horizon = Some(horizon.max(self.script_time).max(reached));
         Ok(())
@@ -153,10 +159,10 @@ impl Stepper {
     ///
     /// Fails if an input or a line of the script does not fit the new run.
     pub fn replay(&self, mut run: Run) -> Result<Self, LoadError> {
-        let verifier = Verifier::new(&run);
+        let mut verifier = Verifier::new(&run);
         for script in &self.scripts {
             let now = run.now();
-            script.prepare_from(&mut run, &verifier, now)?;
+            script.prepare_from(&mut run, &mut verifier, now)?;
         }
         let (inputs, mut copy) = (Inputs::of(&run), Self::new(run));
         for cue in &self.cues {

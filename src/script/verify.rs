@@ -71,9 +71,14 @@ impl Verifier {
             Command::Answer(Answers { callee: Callee::Processor, name, .. }) => {
                 self.verify_processor(run, name, source)?
             }
-            Command::Answer(Answers { callee, name, calls }) => {
-                self.hosts.find_at(*callee, name, source)?;
+            Command::Answer(Answers { callee, name, calls, .. }) => {
+                self.hosts.find_at(self.hosts.kind_of(*callee, &name.text), name, source)?;
                 self.verify_services(&calls.concat()).map_err(at_line)?;
+            }
+            Command::Binds(names) => {
+                for name in names {
+                    self.hosts.find_at(Callee::Function, name, source)?;
+                }
             }
             Command::Reply(name, deeds) => {
                 self.hosts.find_at(Callee::Service, name, source)?;
@@ -99,7 +104,10 @@ impl Verifier {
             Expectation::Data(condition) | Expectation::Always(condition) => {
                 self.verify_condition(run, condition, source)
             }
-            Expectation::Action(name) => self.hosts.find_at(Callee::Action, name, source).map(drop),
+            Expectation::Action(name) => {
+                let callee = self.hosts.kind_of(Callee::Action, &name.text);
+                self.hosts.find_at(callee, name, source).map(drop)
+            }
             _ => Ok(()),
         }
     }
@@ -176,8 +184,12 @@ fn doubt_output(run: &Run, name: &str) -> Option<Diagnostic> {
         Some(instance) => {
             let chart = instance.chart();
             let model = tools::statechart(&chart);
-            // An action of the host's can send anything.
-            if model.has_computed_outputs || model.header.language == Language::Rust {
+            // An action or a function of the host's can send anything.
+            if model.has_computed_outputs
+                || model.header.language == Language::Rust
+                || model.may_call_functions()
+                || !model.foreign_actions().is_empty()
+            {
                 return None;
             }
             chart.outputs().into_iter().map(str::to_owned).collect()

@@ -77,7 +77,7 @@ impl SystemLoader {
         self
     }
 
-    /// Binds the guards and actions of a system's `rust` charts. Each copy of such a chart gets a
+    /// Binds the guards, actions, functions and elements of a system's charts. Each copy of a chart that names one gets a
     /// context of its own from `context`, which is also called to check the chart as it is loaded.
     pub fn bindings<C: Send + 'static>(
         mut self,

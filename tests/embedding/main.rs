@@ -1,6 +1,8 @@
 //! A chart inside an application, through the public API. Nothing here depends on how fast it runs.
 
 mod controls;
+mod elements;
+mod functions;
 mod harness;
 mod http;
 #[cfg(feature = "systems")]

@@ -77,6 +77,7 @@ fn action(chart: &Statechart, action: &Action) -> String {
         }
         Action::Foreach(each) => format!("for {} in {} …", written(each.item), written(each.array)),
         Action::Send(details) => send(chart, details),
+        Action::Foreign(element) => element.name.to_string(),
         Action::Cancel { id, .. } => format!("cancel {}", text(chart, id)),
     }
 }

@@ -26,6 +26,9 @@ pub(super) fn header(provenance: &Provenance, script: &Path) -> io::Result<Vec<S
     for (name, value) in limits::settings(provenance.limits) {
         lines.push(format!("set {name} {value}"));
     }
+    for namespace in &provenance.action_namespaces {
+        lines.push(format!("namespace {}", word(namespace)));
+    }
     for (name, value) in &provenance.parameters {
         lines.push(format!("parameter {name} {}", word(value)));
     }

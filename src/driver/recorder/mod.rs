@@ -192,6 +192,14 @@ impl Recorder {
                     self.reach(from)?;
                     self.motion = Some((time, Motion::Late));
                 }
+                Entry::Functions(ids) => {
+                    self.has_host = true;
+                    // The calls before this time have found no such function.
+                    self.last_quiet_call = self.last_quiet_call.max(time);
+                    for id in ids {
+                        self.answers.add_function(&states::full_name(&path, &id));
+                    }
+                }
                 Entry::Processor { kind, location } => {
                     self.has_host = true;
                     let kind = states::full_name(&path, &kind);

@@ -39,25 +39,30 @@ pub(crate) fn written(event: &Event) -> String {
 /// A name of the host's, and the deeds that follow it on a line.
 pub(super) fn with_deeds(name: &str, deeds: &[Deed]) -> String {
     let mut words = vec![word(name)];
-    for (place, deed) in deeds.iter().enumerate() {
-        match deed {
-            Deed::Return(value) => words.push(value.to_string()),
-            Deed::Raise(event) => words.push(format!("raise {}", written(event))),
-            Deed::Output(event) => words.push(format!("output {}", written(event))),
-            Deed::Send(event) => words.push(format!("send {}", written(event))),
-            Deed::Done(Value::Null) => words.push("done".to_owned()),
-            Deed::Done(data) => words.push(format!("done {data}")),
-            Deed::Fail(reason) => words.push(format!("fail {}", Value::from(reason.as_str()))),
-            Deed::Panic(message) => words.push(format!("panic {}", Value::from(message.as_str()))),
-            Deed::Of { service, number } => {
-                if place > 0 || service != name {
-                    words.push(format!("and {}", word(service)));
-                }
-                if *number > 1 {
-                    words.push(number.to_string());
-                }
+    for (place, own) in deeds.iter().enumerate() {
+        match own {
+            Deed::Of { service, number: 1 } if place == 0 && service == name => {}
+            Deed::Of { service, number } if place == 0 && service == name => {
+                words.push(number.to_string())
             }
+            _ => words.push(deed(own)),
         }
     }
     words.join(" ")
+}
+
+pub(super) fn deed(deed: &Deed) -> String {
+    match deed {
+        Deed::Arguments(arguments) => Value::from(arguments.as_slice()).to_string(),
+        Deed::Return(value) => format!("return {value}"),
+        Deed::Raise(event) => format!("raise {}", written(event)),
+        Deed::Output(event) => format!("output {}", written(event)),
+        Deed::Send(event) => format!("send {}", written(event)),
+        Deed::Done(Value::Null) => "done".to_owned(),
+        Deed::Done(data) => format!("done {data}"),
+        Deed::Fail(reason) => format!("fail {}", Value::from(reason.as_str())),
+        Deed::Panic(message) => format!("panic {}", Value::from(message.as_str())),
+        Deed::Of { service, number: 1 } => format!("and {}", word(service)),
+        Deed::Of { service, number } => format!("and {} {number}", word(service)),
+    }
 }

@@ -1,12 +1,14 @@
-//! The lines that speak for the host: `guard`, `action`, `service`, `reply`, `post` and `processor`.
+//! The lines that speak for the host: `guard`, `action`, `function`, `call`, `binds`, `service`, `reply`, `post` and `processor`.
 
 use harelay_statecharts::tools::{Callee, Deed};
+use serde_json::Value;
 
 use super::words::Words;
 use crate::Diagnostic;
 use crate::script::command::{Answers, Command, Name};
 
 const ACTION_DEEDS: [&str; 4] = ["raise", "output", "fail", "panic"];
+const CALL_DEEDS: [&str; 5] = ["raise", "output", "return", "fail", "panic"];
 const SERVICE_DEEDS: [&str; 5] = ["send", "done", "fail", "panic", "and"];
 const POST_DEEDS: [&str; 2] = ["send", "fail"];
 
@@ -26,18 +28,57 @@ pub(super) fn guard(words: Words<'_>) -> Result<Command, Diagnostic> {
         calls.push(vec![deed]);
         rest = after;
     }
-    Ok(Command::Answer(Answers { callee: Callee::Guard, name, calls }))
+    Ok(Command::Answer(Answers { callee: Callee::Guard, name, calls, keeps_to_the_last: true }))
 }
 
 pub(super) fn action(words: Words<'_>) -> Result<Command, Diagnostic> {
     let (name, rest) = words.required("an action's name")?.name()?;
-    let calls = vec![deeds(rest, &ACTION_DEEDS)?];
-    Ok(Command::Answer(Answers { callee: Callee::Action, name, calls }))
+    Ok(Command::Answer(Answers::once(Callee::Action, name, deeds(rest, &ACTION_DEEDS)?)))
+}
+
+/// `function NAME`, and the JSON values that it gives in turn. Without any, it gives `null`.
+pub(super) fn function(words: Words<'_>) -> Result<Command, Diagnostic> {
+    let (name, mut rest) = words.required("a function's name")?.name()?;
+    let mut calls: Vec<Vec<Deed>> = Vec::new();
+    while !rest.text.is_empty() {
+        let (value, after) = rest.json("the value")?;
+        calls.push(vec![Deed::Return(value)]);
+        rest = after;
+    }
+    if calls.is_empty() {
+        calls.push(vec![Deed::Return(Value::Null)]);
+    }
+    Ok(Command::Answer(Answers { callee: Callee::Function, name, calls, keeps_to_the_last: true }))
+}
+
+/// `call NAME`, perhaps the arguments that it must have as a JSON array, and its deeds.
+pub(super) fn call(words: Words<'_>) -> Result<Command, Diagnostic> {
+    let (name, mut rest) = words.required("a function's name")?.name()?;
+    let mut all: Vec<Deed> = Vec::new();
+    if rest.text.starts_with('[')
+        && let (Value::Array(arguments), after) = rest.json("the list of arguments")?
+    {
+        all.push(Deed::Arguments(arguments));
+        rest = after;
+    }
+    while !rest.text.is_empty() {
+        if let Some(Deed::Return(_) | Deed::Fail(_) | Deed::Panic(_)) = all.last() {
+            return Err(rest.malformed("the call is over before this"));
+        }
+        let (deed, after) = deed(rest, &CALL_DEEDS)?;
+        all.push(deed);
+        rest = after;
+    }
+    Ok(Command::Answer(Answers::once(Callee::Function, name, all)))
+}
+
+pub(super) fn binds(words: Words<'_>) -> Result<Command, Diagnostic> {
+    words.required("a function's name")?.names().map(Command::Binds)
 }
 
 pub(super) fn service(words: Words<'_>) -> Result<Command, Diagnostic> {
     let (name, deeds) = replies(words)?;
-    Ok(Command::Answer(Answers { callee: Callee::Service, name, calls: vec![deeds] }))
+    Ok(Command::Answer(Answers::once(Callee::Service, name, deeds)))
 }
 
 pub(super) fn reply(words: Words<'_>) -> Result<Command, Diagnostic> {
@@ -54,7 +95,7 @@ pub(super) fn post(words: Words<'_>) -> Result<Command, Diagnostic> {
     if deeds.len() > 1 {
         return Err(rest.malformed("a post ends in only one way"));
     }
-    Ok(Command::Answer(Answers { callee: Callee::Processor, name, calls: vec![deeds] }))
+    Ok(Command::Answer(Answers::once(Callee::Processor, name, deeds)))
 }
 
 pub(super) fn processor(words: Words<'_>) -> Result<Command, Diagnostic> {
@@ -115,6 +156,10 @@ fn deed<'s>(words: Words<'s>, known: &[&str]) -> Result<(Deed, Words<'s>), Diagn
         "send" => event(Deed::Send),
         "fail" => reason(Deed::Fail),
         "panic" => reason(Deed::Panic),
+        "return" => {
+            let (value, rest) = rest.required("a value")?.json("the value")?;
+            Ok((Deed::Return(value), rest))
+        }
         "done" => {
             let (data, rest) = rest.data_before(known)?;
             Ok((Deed::Done(data.unwrap_or_default()), rest))

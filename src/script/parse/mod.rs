@@ -11,13 +11,16 @@ use super::command::{Command, Expectation, Line};
 use crate::run::limits::LimitSetting;
 use crate::{Diagnostic, Overrides, Source, code};
 
-const COMMANDS: [&str; 17] = [
+const COMMANDS: [&str; 21] = [
     "send",
     "wait",
     "at",
     "expect",
     "guard",
     "action",
+    "function",
+    "call",
+    "binds",
     "service",
     "reply",
     "post",
@@ -27,6 +30,7 @@ const COMMANDS: [&str; 17] = [
     "set",
     "parameter",
     "reads",
+    "namespace",
     "processor",
     "restore",
 ];
@@ -72,12 +76,16 @@ fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
         _ if dialect == Dialect::Typed && looks_like_an_event() => line.event().map(Command::Send),
         "guard" => host::guard(rest),
         "action" => host::action(rest),
+        "function" => host::function(rest),
+        "call" => host::call(rest),
+        "binds" => host::binds(rest),
         "service" => host::service(rest),
         "reply" => host::reply(rest),
         "post" => host::post(rest),
         "processor" => host::processor(rest),
         "late" => rest.time().map(Command::Late),
         "reads" => rest.required("a folder")?.plain().map(Command::Reads),
+        "namespace" => rest.required("a namespace")?.plain().map(Command::Namespace),
         "model" => rest.required("a file name")?.plain().map(Command::Model),
         "parameter" => {
             let (name, value) = rest.required("a parameter")?.split();
@@ -186,6 +194,8 @@ mod tests {
             "\nexpect always In(",
             "\nguard g ",
             "\naction a raise ",
+            "\nfunction f 1 ",
+            "\ncall f [1] return ",
             "\nreply s 2 done ",
             " via ",
         ];

@@ -128,7 +128,12 @@ impl Words<'_> {
     }
 
     pub(super) fn states(self) -> Result<Vec<Name>, Diagnostic> {
-        let (mut names, mut rest) = (Vec::new(), self.required("a state")?);
+        self.required("a state")?.names()
+    }
+
+    /// Each word, or JSON string.
+    pub(super) fn names(self) -> Result<Vec<Name>, Diagnostic> {
+        let (mut names, mut rest) = (Vec::new(), self);
         while !rest.text.is_empty() {
             let (name, after) = rest.name()?;
             names.push(name);
@@ -188,23 +193,26 @@ impl Words<'_> {
         if self.text.is_empty() || self.starts_with_one_of(next) {
             return Ok((None, self));
         }
-        let not_json = |at: usize, reason: &str| {
-            Self { text: &self.text[self.text.floor_char_boundary(at)..], ..self }
-                .malformed(format!("the event's data is not JSON: {reason}"))
-        };
+        let what = "the event's data";
+        let (value, rest) = self.json(what)?;
+        if !rest.text.is_empty() && !rest.starts_with_one_of(next) {
+            return Err(rest.malformed(format!("{what} is not JSON: trailing characters")));
+        }
+        Ok((Some(value), rest))
+    }
+
+    /// The JSON value that the words begin with, and the rest. An error calls the value `what`.
+    pub(super) fn json(self, what: &str) -> Result<(Value, Self), Diagnostic> {
         let mut values = serde_json::Deserializer::from_str(self.text).into_iter::<Value>();
         let value = values.next().transpose().map_err(|error| {
+            let at = self.text.floor_char_boundary(error.column().saturating_sub(1));
             let reason = error.to_string();
-            not_json(
-                error.column().saturating_sub(1),
-                reason.split(" at line ").next().unwrap_or_default(),
-            )
+            let reason = reason.split(" at line ").next().unwrap_or_default();
+            Self { text: &self.text[at..], ..self }
+                .malformed(format!("{what} is not JSON: {reason}"))
         })?;
         let rest = Self { text: self.text[values.byte_offset()..].trim_start(), ..self };
-        if !rest.text.is_empty() && !rest.starts_with_one_of(next) {
-            return Err(not_json(self.text.len() - rest.text.len(), "trailing characters"));
-        }
-        Ok((value, rest))
+        Ok((value.unwrap_or_default(), rest))
     }
 
     fn starts_with_one_of(self, words: &[&str]) -> bool {

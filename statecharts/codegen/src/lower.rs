@@ -149,6 +149,11 @@ impl Lowering<'_> {
                 let id = self.or_refuse(Literals(self.chart).text(id))?;
                 Some(Statement::Cancel(self.program.cancelled.insert_full(id).0))
             }
+            Action::Foreign(element) => {
+                let message = format!("the host's element `<{}>` cannot be compiled", element.name);
+                self.report.error(element.span, NOT_COMPILABLE, message);
+                None
+            }
             Action::If(branches) => self.branches(branches),
             Action::Script(id) if self.chart[*id].meaning == Meaning::HostAction => {
                 // The host's actions can raise events, but most never do.

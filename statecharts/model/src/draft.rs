@@ -27,6 +27,7 @@ pub(crate) struct Draft {
     /// The events that the chart sends to `#_parent` by a literal name.
     pub(crate) outputs: BTreeSet<SmolStr>,
     pub(crate) has_computed_outputs: bool,
+    pub(crate) has_foreign_actions: bool,
     /// The `h:to` of each event that the chart sends to itself.
     pub(crate) audiences: Vec<Names>,
     /// The files that `<invoke src>` names.

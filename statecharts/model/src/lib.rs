@@ -43,7 +43,7 @@ pub use address::{Address, SCXML_PROCESSOR, SessionId, is_scxml_type};
 pub use chart::{Action, Block, Branch, Datum, Delay, Foreach, Given, Operand, Payload, Send};
 pub use chart::{Behaviour, DefaultEntry, Kind, State, StateId, Tree};
 pub use chart::{Binding, Header, Language, RELAY_NAME, ROOT_ID, Statechart};
-pub use chart::{Child, Invoke, Param, Tags, Text};
+pub use chart::{Child, Foreign, Invoke, Param, Tags, Text};
 pub use chart::{DeclaredType, Field, Input};
 pub use chart::{Expression, ExpressionId, Meaning, Role};
 pub use chart::{Keys, Mask, TriggerKey, Triggers};

@@ -16,4 +16,6 @@ pub struct Options {
     pub lints: bool,
     /// Where files come from.
     pub access: Access,
+    /// The namespaces whose elements are actions that the host binds.
+    pub action_namespaces: Vec<String>,
 }

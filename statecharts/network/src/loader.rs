@@ -71,6 +71,15 @@ impl Loader {
         self
     }
 
+    /// Takes the elements of a namespace, where they stand among actions, for actions that the host binds
+    /// with [`Bindings::element`](crate::Bindings::element). Without this they are errors.
+    pub fn action_namespace(mut self, namespace: &str) -> Self {
+        if !self.options.action_namespaces.iter().any(|known| known == namespace) {
+            self.options.action_namespaces.push(namespace.to_owned());
+        }
+        self
+    }
+
     /// Overrides `h:priority`, also in the charts that are invoked.
     pub fn priority(mut self, priority: Priority) -> Self {
         self.options.overrides.priority = Some(priority);

@@ -13,12 +13,13 @@ pub use crate::data::outside::Verdict;
 use crate::event::Event;
 use crate::host::Call;
 pub use crate::host::{
-    Callee, Deed, Entry, HostNames, Moment, StandIn, Tape, Violation, panic_message,
+    Callee, Deed, Entry, Moment, StandIn, Standing, Tape, Violation, panic_message,
 };
+pub use crate::host_names::HostNames;
 pub use crate::instance::scripting::{
     bound_names, dismiss_stand_in, guards_in, has_host, host_names, judge, pass_time, stand_in,
-    stand_in_mut, start_tape, stop_tape, stop_watching, take_moments, take_replies, take_tape,
-    take_violation, watch,
+    stand_in_for, stand_in_mut, start_tape, stop_tape, stop_watching, take_moments, take_replies,
+    take_tape, take_violation, watch,
 };
 use crate::loader::Loader;
 pub use crate::snapshot::read as read_snapshot;

@@ -78,8 +78,9 @@ impl Library {
 
     /// Makes an instance of a chart. One that names what no host has bound is refused, with those names.
     pub(crate) fn instantiate(&self, chart: &Chart) -> Result<Instance, LoadError> {
+        let model = tools::statechart(chart);
         match &self.hosts {
-            _ if !tools::statechart(chart).needs_host => Ok(chart.instantiate()),
+            _ if !model.needs_host && !model.may_call_functions() => Ok(chart.instantiate()),
             Some(instantiate) => instantiate(chart),
             None => chart.instantiate_with(&Bindings::new(), ()),
         }

@@ -54,6 +54,23 @@ pub enum Action {
         /// The id of the delayed events.
         id: Text,
     },
+    /// An element of a namespace that the host takes.
+    Foreign(Box<Foreign>),
+}
+
+/// An action element that the host binds.
+#[derive(Debug)]
+pub struct Foreign {
+    /// The element's name.
+    pub span: Span,
+    /// The element's namespace.
+    pub namespace: SmolStr,
+    /// The element's name, without a prefix.
+    pub name: SmolStr,
+    /// Each attribute's name, with any prefix, and its value.
+    pub attributes: Vec<(SmolStr, SmolStr)>,
+    /// The text inside the element.
+    pub text: SmolStr,
 }
 
 /// A branch of an `<if>`.

@@ -21,7 +21,7 @@ use harelay_source::Sources;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 
-pub use self::action::{Action, Block, Branch, Datum, Delay, Foreach, Given, Operand};
+pub use self::action::{Action, Block, Branch, Datum, Delay, Foreach, Foreign, Given, Operand};
 pub use self::action::{Param, Payload, Send, Tags, Text};
 pub use self::declared::{DeclaredType, Field, Input};
 pub use self::expression::{Expression, ExpressionId, Meaning, Role};
@@ -72,7 +72,7 @@ pub struct Statechart {
     pub has_computed_outputs: bool,
     /// Whether any `<raise>` or `<send>` has `h:to`.
     pub has_narrowcasts: bool,
-    /// Whether the chart, or one that is written inside it, names a guard, an action or a service of the host's.
+    /// Whether the chart, or one that is written inside it, names a guard, an action, an element or a service of the host's.
     pub needs_host: bool,
     /// Whether errors were found in it. It then lacks what was wrong, and may be shown but not run.
     pub has_errors: bool,
@@ -200,6 +200,24 @@ impl Statechart {
             }
         }
         sends
+    }
+
+    /// Every action element that the host binds, in the order of the text.
+    pub fn foreign_actions(&self) -> Vec<&Foreign> {
+        let mut elements: Vec<&Foreign> = Vec::new();
+        for action in self.actions() {
+            if let Action::Foreign(element) = action {
+                elements.push(element);
+            }
+        }
+        elements.sort_by_key(|element| element.span);
+        elements
+    }
+
+    /// Whether the chart, or one that is written inside it, uses a name that a function of the host's may have.
+    pub fn may_call_functions(&self) -> bool {
+        !self.subset.names.free.is_empty()
+            || self.inline_charts.iter().any(|child| child.may_call_functions())
     }
 
     /// The ids of all expressions.

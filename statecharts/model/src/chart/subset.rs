@@ -1,8 +1,11 @@
 //! A chart's ECMAScript as far as it lies in the typed subset, and what lies outside.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use harelay_source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
+use smol_str::SmolStr;
 
 use super::syntax::Form;
 use super::variables::Variables;
@@ -20,6 +23,16 @@ pub struct Subset {
     pub outside: Vec<Outside>,
     /// How many terms the forms have together.
     pub term_count: u32,
+    /// The global names of all the chart's ECMAScript, also of what is outside.
+    pub names: GlobalNames,
+}
+
+/// Which global names are the chart's own, and which may be functions of the host's.
+#[derive(Debug, Default)]
+pub struct GlobalNames {
+    /// The names that the chart uses, and that neither the chart nor ECMAScript declares.
+    pub free: BTreeSet<SmolStr>,
+    pub(crate) declared: FxHashSet<SmolStr>,
 }
 
 /// Something that is outside the subset.

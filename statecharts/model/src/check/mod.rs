@@ -57,6 +57,7 @@ pub(crate) fn check(
 
     let Checker { tree, ids, queries, report, .. } = checker;
     let needs_host = draft.expressions.iter().any(Expression::is_of_the_host)
+        || draft.has_foreign_actions
         || tree.invokes().any(|(_, invoke)| matches!(invoke.child, Child::Service(_)))
         || inline_charts.iter().any(|child| child.needs_host);
     let mut chart = Statechart {

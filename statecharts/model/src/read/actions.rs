@@ -9,7 +9,9 @@ use smol_str::SmolStr;
 use super::Reader;
 use super::vocabulary::ScxmlElement;
 use crate::address::{Address, SCXML_PROCESSOR};
-use crate::chart::{Action, Block, Branch, ExpressionId, Foreach, Given, Role, Send, Tags};
+use crate::chart::{
+    Action, Block, Branch, ExpressionId, Foreach, Foreign, Given, Role, Send, Tags,
+};
 use crate::code;
 
 const ACTIONS: [&str; 8] = ["raise", "log", "assign", "script", "if", "foreach", "send", "cancel"];
@@ -45,6 +47,7 @@ impl Reader<'_> {
             Some("foreach") => {
                 self.nested(element, inner, |reader| reader.foreach(element, inner))?
             }
+            None if self.is_of_the_host(element) => Some(self.foreign(element)),
             _ => {
                 self.refuse_action(element, parent);
                 None
@@ -65,10 +68,49 @@ impl Reader<'_> {
             name => {
                 let message = format!("unknown action `<{}>`", element.written_name());
                 let known: &[&str] = if name.is_some() { &ACTIONS } else { &[] };
-                let error = code::UNKNOWN_ELEMENT.error(message);
+                let mut error = code::UNKNOWN_ELEMENT.error(message);
+                if let (None, Some(namespace)) = (name, element.namespace())
+                    && !element.is_extension()
+                {
+                    error = error.with_hint(format!(
+                        "if the host binds it, name `{namespace}` with --action-namespace or `Loader::action_namespace`"
+                    ));
+                }
                 self.report.unknown(element.span(), error, element.name(), known.iter().copied());
             }
         }
+    }
+
+    /// Whether an element is of a namespace that the host takes. SCXML's and Harelay's cannot be taken.
+    pub(super) fn is_of_the_host(&self, element: Element<'_, '_>) -> bool {
+        let taken = &self.options.action_namespaces;
+        taken.iter().any(|namespace| element.namespace() == Some(namespace))
+            && !element.is_scxml()
+            && !element.is_extension()
+    }
+
+    fn foreign(&mut self, element: Element<'_, '_>) -> Action {
+        if let Some(child) = element.children().next() {
+            let message = format!(
+                "the host gets only the attributes and the text of `<{}>`, so no element can stand in it",
+                element.written_name()
+            );
+            self.report.error(child.span(), code::MISPLACED, message);
+        }
+        let mut attributes: Vec<(SmolStr, SmolStr)> = Vec::new();
+        for attribute in element.node.attributes() {
+            let name = &element.node.document().input_text()[attribute.range_qname()];
+            attributes.push((name.into(), attribute.value().into()));
+        }
+        let texts = element.node.children().filter(|node| node.is_text());
+        self.draft.has_foreign_actions = true;
+        Action::Foreign(Box::new(Foreign {
+            span: element.span(),
+            namespace: element.namespace().unwrap_or_default().into(),
+            name: element.name().into(),
+            attributes,
+            text: texts.filter_map(|node| node.text()).collect(),
+        }))
     }
 
     fn refuse_children(&mut self, element: Element<'_, '_>) {

@@ -157,7 +157,7 @@ impl<'r> Reader<'r> {
             let message =
                 format!("`<{}>` means nothing here, so it is ignored", element.written_name());
             self.report.warning(element.span(), code::BAD_INCLUDE, message);
-        } else if !element.belongs_to_an_editor() {
+        } else if !element.belongs_to_an_editor() || self.is_of_the_host(element) {
             if element.is_scxml() {
                 self.check_attributes(element);
             }

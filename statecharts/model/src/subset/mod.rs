@@ -3,6 +3,7 @@
 //! Each expression is parsed once, with oxc, and lowered at once to a [`Form`]. What cannot be lowered is
 //! [`Outside`], with the reason. This is syntax alone, so a form may still fail or mix types when it runs.
 
+mod global_names;
 mod lower;
 mod parse;
 mod statements;
@@ -13,7 +14,8 @@ use oxc_allocator::Allocator;
 
 use self::lower::Lowering;
 use self::parse::Parsed;
-pub use crate::chart::subset::{Outside, Subset};
+pub use self::variables::is_reserved;
+pub use crate::chart::subset::{GlobalNames, Outside, Subset};
 pub use crate::chart::syntax::{Binary, Form, MathFunction, Statement, Unary};
 pub use crate::chart::syntax::{Term, TermId, TermKind, VariableId};
 pub use crate::chart::variables::{Origin, Variable, Variables};
@@ -35,6 +37,9 @@ impl Subset {
             return subset;
         }
         subset.variables.add_the_rest(chart, &parsed, &mut subset.outside);
+        if is_ecmascript {
+            subset.names = GlobalNames::of(chart, &subset.variables, &parsed);
+        }
         subset.forms.resize(chart.expressions.len(), None);
         for (id, parsed) in parsed {
             let mut lowering =

@@ -26,15 +26,19 @@ pub(super) fn parse<'a>(
     let outside = |reason: String| {
         Outside::within(chart, expression, 0..expression.text.len() as u32, reason)
     };
-    let tokens = most_tokens(&expression.text);
-    if tokens > MOST_TOKENS {
+    if most_tokens(&expression.text) > MOST_TOKENS {
         return Err(outside(format!("it has more than {MOST_TOKENS} words and signs")));
     }
-    let stack = (tokens + 16) * STACK_FOR_A_TOKEN;
-    let parsed = stacker::maybe_grow(stack, stack, || {
+    let parsed = with_stack_for(&expression.text, || {
         parse_text(allocator, &expression.text, expression.role)
     });
     parsed.map_err(|error| outside(format!("it cannot be parsed ({error})")))
+}
+
+/// Runs a `job` that recurses as deep as `text` is nested.
+pub(super) fn with_stack_for<T>(text: &str, job: impl FnOnce() -> T) -> T {
+    let stack = (most_tokens(text) + 16) * STACK_FOR_A_TOKEN;
+    stacker::maybe_grow(stack, stack, job)
 }
 
 fn parse_text<'a>(

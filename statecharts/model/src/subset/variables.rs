@@ -49,7 +49,7 @@ const RESERVED_CAPITALS: &str = "AggregateError Array ArrayBuffer AsyncDisposabl
     WeakRef WeakSet";
 
 /// Whether every interpreter has a global of this name.
-pub(super) fn is_reserved(name: &str) -> bool {
+pub fn is_reserved(name: &str) -> bool {
     RESERVED.contains(&name)
         || RESERVED_CAPITALS.split_whitespace().any(|reserved| reserved == name)
         || name.starts_with("__")

@@ -8,7 +8,7 @@ use harelay_model::{Action, Branch, Evaluate, Foreach, Outcome, Statechart};
 use super::dispatch::dispatch;
 use super::errors::or_raise;
 use super::evaluator::{Evaluator, Truth};
-use super::{DataModel, Effect, send};
+use super::{DataModel, Effect, host_calls, send};
 use crate::envelope::{Destination, Envelope, EventKind};
 use crate::event::Event;
 use crate::interpreter::with_stack;
@@ -61,6 +61,7 @@ fn perform(chart: &Arc<Statechart>, data: &mut DataModel, action: &Action) -> Ou
         Action::If(branches) => choose_branch(chart, data, branches)?,
         Action::Foreach(foreach) => run_loop(chart, data, foreach)?,
         Action::Send(details) => send::send(chart, data, details)?,
+        Action::Foreign(element) => host_calls::perform(chart, data, element)?,
         Action::Cancel { span, id } => {
             let id = Evaluator::new(chart, data).text(id)?;
             data.cause(chart, *span, Effect::Cancel(id));

@@ -193,22 +193,25 @@ impl<'a> Evaluator<'a> {
         job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
     ) -> Outcome<T> {
         let (chart, now) = (self.chart, self.data.now());
-        let DataModel { status, variables, relations, host, .. } = &mut *self.data;
         if chart.header.language != Language::Ecmascript {
             return Err(Failure::execution(span, needs_ecmascript(text)));
         }
-        if let Some(fault) = &status.fault {
+        if let Some(fault) = &self.data.status.fault {
             return Err(Failure::execution(span, fault.diagnostic().message()));
         }
+        let is_lent = host_calls::lend(chart, self.data);
+        let DataModel { status, variables, relations, host, .. } = &mut *self.data;
         let setting = || Setting {
             chart,
             scope: &status.scope,
             session: relations.session,
             processors: processors(relations.session, host.as_deref()),
         };
-        let mut outcome = variables
-            .evaluate(chart, now, setting, job)
-            .map_err(|exception| self.failure(span, *exception));
+        let result = variables.evaluate(chart, now, setting, job);
+        if is_lent {
+            host_calls::take_back(chart, self.data, span);
+        }
+        let mut outcome = result.map_err(|exception| self.failure(span, *exception));
         if self.data.variables.has_asides() {
             let further = self.report_asides(span);
             if let Err(failure) = &mut outcome {
@@ -255,8 +258,6 @@ impl<'a> Evaluator<'a> {
 fn processors(session: SessionId, host: Option<&Host>) -> Vec<(String, String)> {
     let mut entries =
         Vec::from([SCXML_PROCESSOR, "scxml"].map(|kind| (kind.to_owned(), session.address())));
-    if let Some(host) = host {
-        entries.extend(host.locations());
-    }
+    entries.extend(host_calls::locations(host));
     entries
 }

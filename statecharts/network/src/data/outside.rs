@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::DataModel;
 use super::evaluator::Evaluator;
+use super::host_calls::observing;
 use crate::host::{Mishap, Moment, Step, Violation};
 use crate::logic::Logic;
 
@@ -29,6 +30,10 @@ pub(crate) fn holds(
     data: &mut DataModel,
     text: &str,
 ) -> Result<bool, String> {
+    observing(data, |data| test(chart, data, text))
+}
+
+fn test(chart: &Arc<Statechart>, data: &mut DataModel, text: &str) -> Result<bool, String> {
     if let Some(logic) = logic(chart, data, text) {
         return evaluate(chart, data, &logic);
     }
@@ -50,7 +55,7 @@ pub(crate) fn judge(chart: &Arc<Statechart>, data: &mut DataModel, text: &str) -
     let before = if has_calls { variables(chart, data) } else { Vec::new() };
     let outcome = match holds(chart, data, text) {
         Ok(true) => Ok(()),
-        Ok(false) => Err(describe_falsehood(chart, data, text)),
+        Ok(false) => Err(observing(data, |data| describe_falsehood(chart, data, text))),
         Err(reason) => Err(reason),
     };
     let after = if has_calls { variables(chart, data) } else { Vec::new() };
@@ -65,8 +70,10 @@ pub(crate) fn guards<'t>(chart: &Statechart, data: &DataModel, text: &'t str) ->
 
 /// Each `<data>` with its value.
 pub(crate) fn variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Vec<(String, Value)> {
-    let mut evaluator = Evaluator::new(chart, data);
-    chart.tree.data().map(|datum| (datum.id.to_string(), evaluator.variable(datum))).collect()
+    observing(data, |data| {
+        let mut evaluator = Evaluator::new(chart, data);
+        chart.tree.data().map(|datum| (datum.id.to_string(), evaluator.variable(datum))).collect()
+    })
 }
 
 /// Looks at a chart whose macrostep is over, if a script watches it.

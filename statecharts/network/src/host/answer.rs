@@ -11,8 +11,10 @@ use crate::event::Event;
 pub enum Callee {
     /// A `cond` of the `rust` data model.
     Guard,
-    /// A `<script>` of the `rust` data model.
+    /// A `<script>` of the `rust` data model, or an action element of the host's.
     Action,
+    /// A function that ECMAScript calls.
+    Function,
     /// The `src` of an `<invoke type="rust">`.
     Service,
     /// The `type` of a `<send>`.
@@ -22,19 +24,21 @@ pub enum Callee {
 /// One thing that the host has done in a call, or that a service has done by itself.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Deed {
-    /// A guard has returned this value.
+    /// A function has been called with these arguments. This comes before its deeds.
+    Arguments(Vec<Value>),
+    /// A guard or a function has returned this value.
     Return(Value),
-    /// An action has raised an internal event.
+    /// An action or a function has raised an internal event.
     Raise(Event),
-    /// An action has sent an output.
+    /// An action or a function has sent an output.
     Output(Event),
     /// A service has sent an event to its chart, or a processor has handed one back.
     Send(Event),
     /// A service has finished, with this data.
     Done(Value),
-    /// An action, a service or a processor has failed, for this reason.
+    /// The call or the service has failed, for this reason.
     Fail(String),
-    /// A guard, an action or a service has panicked, with this message.
+    /// The host's code has panicked, with this message.
     Panic(String),
     /// The deeds that follow are those of a running service.
     Of {
@@ -57,6 +61,8 @@ pub enum Entry {
         /// Where the jump began.
         from: Time,
     },
+    /// From now on the host has functions of these names.
+    Functions(Vec<SmolStr>),
     /// The host has added an event processor.
     Processor {
         /// One of the processor's types.
@@ -75,6 +81,7 @@ impl Callee {
         match self {
             Self::Guard => "guard",
             Self::Action => "action",
+            Self::Function => "function",
             Self::Service => "service",
             Self::Processor => "processor",
         }

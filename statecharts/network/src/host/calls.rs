@@ -3,8 +3,10 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use harelay_engine::Time;
+use harelay_model::Foreign;
 
 use super::answer::{Callee, Deed, Entry};
+use super::element::ActionElement;
 use super::step::{Sent, Step};
 use super::{Host, panic_message};
 use crate::event::Event;
@@ -49,10 +51,31 @@ impl Host {
             None if self.stand_in.is_some() => self.act_as_told(name, step),
             None => return Err(Mishap::Unbound),
         };
+        self.conclude_action(name, step, outcome)
+    }
+
+    /// Runs an action element. A stand-in and a tape take it for an action of the element's name.
+    pub(crate) fn perform(&mut self, element: &Foreign, step: &mut Step<'_>) -> Result<(), Mishap> {
+        let outcome = match self.table.element(element) {
+            Some(action) => caught(|| action(&mut *self.context, ActionElement(element), step)),
+            None if self.stand_in.is_some() => self.act_as_told(&element.name, step),
+            None => return Err(Mishap::Unbound),
+        };
+        self.conclude_action(&element.name, step, outcome)
+    }
+
+    /// Tells the stand-in and the tape of an action. The error of its `outcome` is a panic's message.
+    #[inline]
+    fn conclude_action(
+        &mut self,
+        name: &str,
+        step: &Step<'_>,
+        outcome: Result<(), String>,
+    ) -> Result<(), Mishap> {
         if let Some(stand_in) = &mut self.stand_in {
             stand_in.note_call(name);
         }
-        self.note_call(step.now, Callee::Action, name, || deeds(step, &outcome));
+        self.note_call(step.now, Callee::Action, name, || deeds(step, 0, outcome.as_ref().err()));
         outcome.map_err(Mishap::Panic)
     }
 
@@ -94,7 +117,7 @@ impl Host {
     }
 
     #[inline]
-    fn note_call(
+    pub(super) fn note_call(
         &mut self,
         now: Time,
         callee: Callee,
@@ -110,39 +133,30 @@ impl Host {
         self.outdate_saved_context();
         let answer = self.stand_in.as_mut().and_then(|own| own.next(Callee::Action, name));
         let Some(answer) = answer else { return Ok(()) };
-        for deed in answer.deeds {
-            match deed {
-                Deed::Raise(event) => step.raise(event),
-                Deed::Output(event) => step.output(event),
-                Deed::Fail(reason) => step.fail(reason),
-                Deed::Panic(message) => return Err(message),
-                _ => {}
-            }
-        }
-        Ok(())
+        step.repeat(answer.deeds).map(drop)
     }
 }
 
 /// Runs the host's code. The error is the message of its panic. The chart stops after a panic, so it
 /// never sees what that may have left half done.
 #[inline]
-fn caught<T>(code: impl FnOnce() -> T) -> Result<T, String> {
+pub(super) fn caught<T>(code: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(code)).map_err(|panic| panic_message(&*panic).to_owned())
 }
 
-/// All that an action has done.
-fn deeds(step: &Step<'_>, outcome: &Result<(), String>) -> Vec<Deed> {
+/// All that a call has done. Its events are those of `step` from `sent_before` on.
+pub(super) fn deeds(step: &Step<'_>, sent_before: usize, panic: Option<&String>) -> Vec<Deed> {
     let mut deeds: Vec<Deed> = Vec::new();
-    for sent in step.sent.iter() {
+    for sent in &step.sent[sent_before..] {
         deeds.push(match sent {
             Sent::Raised(event) => Deed::Raise(event.clone()),
             Sent::Output(event) => Deed::Output(event.clone()),
         });
     }
-    match (outcome, &step.failure) {
-        (Err(message), _) => deeds.push(Deed::Panic(message.clone())),
-        (Ok(()), Some(reason)) => deeds.push(Deed::Fail(reason.clone())),
-        (Ok(()), None) => {}
+    match (panic, &step.failure) {
+        (Some(message), _) => deeds.push(Deed::Panic(message.clone())),
+        (None, Some(reason)) => deeds.push(Deed::Fail(reason.clone())),
+        (None, None) => {}
     }
     deeds
 }

@@ -1,9 +1,11 @@
-//! What an application supplies to a chart: guards, actions, services and event processors.
+//! What an application supplies to a chart: guards, actions, functions, services and event processors.
 
 mod answer;
 mod bindings;
 mod calls;
-mod names;
+mod element;
+mod functions;
+mod loan;
 mod service;
 mod stand_in;
 mod step;
@@ -18,11 +20,14 @@ pub use self::answer::{Callee, Deed, Entry, Tape};
 pub use self::bindings::Bindings;
 pub(crate) use self::bindings::Table;
 pub(crate) use self::calls::Mishap;
-pub use self::names::HostNames;
+pub use self::element::ActionElement;
+pub(crate) use self::functions::Given;
+use self::functions::ScriptCalls;
+pub(crate) use self::loan::Loan;
 pub use self::service::Call;
 pub(crate) use self::service::{Mailbox, Reply};
 pub(crate) use self::stand_in::Answer;
-pub use self::stand_in::StandIn;
+pub use self::stand_in::{StandIn, Standing};
 pub(crate) use self::step::Sent;
 pub use self::step::Step;
 use self::watch::Watch;
@@ -59,6 +64,7 @@ pub(crate) struct Host {
     /// What the action under way has sent. The buffer is kept, so that sending allocates nothing.
     pub(crate) sent: Vec<Sent>,
     pub(crate) stand_in: Option<Box<StandIn>>,
+    pub(crate) script_calls: ScriptCalls,
     /// All that the host has said since a recorder last took it.
     pub(crate) tape: Option<Tape>,
     pub(crate) watch: Option<Box<Watch>>,
@@ -82,6 +88,7 @@ impl Host {
             && self.processors.is_empty()
             && self.context.is::<()>()
             && self.stand_in.is_none()
+            && self.script_calls.is_empty()
             && self.tape.is_none()
             && self.watch.is_none()
     }

@@ -9,13 +9,15 @@ use smol_str::SmolStr;
 use super::answer::{Callee, Deed};
 use crate::code;
 
-/// A stand-in answers for each guard and action that the host has not bound, and for the services and
-/// processors that it has been told of. Unless it is told otherwise, a guard is false, an action does
+/// A stand-in answers for each guard and action that the host has not bound, and for the functions,
+/// services and processors that it has been told of. Unless it is told otherwise, a guard is false, an action does
 /// nothing, a service never replies, and a post succeeds.
 #[derive(Debug, Default)]
 pub struct StandIn {
     /// What each guard answers when it has no answer waiting.
     standing: BTreeMap<SmolStr, bool>,
+    /// The functions that the stand-in answers for.
+    functions: BTreeMap<SmolStr, Standing>,
     /// The answers to the next calls. No queue is empty.
     waiting: BTreeMap<(Callee, SmolStr), VecDeque<Answer>>,
     /// The replies that the chart is to take when it is next advanced.
@@ -24,7 +26,7 @@ pub struct StandIn {
     services: BTreeSet<SmolStr>,
     /// The types of the processors, each with its location.
     pub(crate) processors: Vec<(String, String)>,
-    /// The actions that have been called, bound or not.
+    /// The actions and functions that have been called, bound or not.
     called: BTreeSet<SmolStr>,
     /// The guards that were asked before they had been given any answer.
     unanswered: BTreeSet<SmolStr>,
@@ -32,6 +34,15 @@ pub struct StandIn {
     misfit: Option<Diagnostic>,
     /// The error for a chart that is refused a file, since the recorded run could read more.
     pub(crate) lack_of_access: Option<Diagnostic>,
+}
+
+/// What a function gives when it has no answer waiting.
+#[derive(Clone, Debug)]
+pub enum Standing {
+    /// This value.
+    Value(Value),
+    /// Nothing: the call does not fit the script, whose line the diagnostic points at.
+    Misfit(Diagnostic),
 }
 
 #[derive(Debug)]
@@ -54,6 +65,49 @@ impl StandIn {
         match next.map(|answer| answer.deeds.as_slice()) {
             Some([Deed::Return(Value::Bool(answer))]) => *answer,
             _ => self.standing.get(name) == Some(&true),
+        }
+    }
+
+    /// Whether the stand-in answers for a function.
+    pub fn has_function(&self, name: &str) -> bool {
+        self.functions.contains_key(name)
+    }
+
+    /// What a function would give if it were called now, if that is known. No answer is used up.
+    pub(super) fn function(&self, name: &str) -> Option<Value> {
+        let next = self.waiting.get(&(Callee::Function, name.into())).and_then(VecDeque::front);
+        match (next.map(|answer| answer.deeds.last()), self.functions.get(name)?) {
+            (Some(Some(Deed::Return(value))), _) | (None, Standing::Value(value)) => {
+                Some(value.clone())
+            }
+            (Some(Some(Deed::Fail(_) | Deed::Panic(_))), _) | (None, Standing::Misfit(_)) => None,
+            (Some(_), _) => Some(Value::Null),
+        }
+    }
+
+    pub(super) fn set_function(&mut self, name: &str, standing: Standing) {
+        self.functions.insert(name.into(), standing);
+    }
+
+    /// Takes the deeds of a function's call.
+    pub(super) fn call(&mut self, name: &str, arguments: &[Value]) -> Vec<Deed> {
+        let found = || format!("`{name}` was called with {}", Value::from(arguments));
+        if let Some(Answer { deeds, origin }) = self.next(Callee::Function, name) {
+            if let Some(Deed::Arguments(wanted)) = deeds.first()
+                && !are_the_same(wanted, arguments)
+            {
+                self.refuse(&found(), &origin);
+            }
+            return deeds;
+        }
+        match self.functions.get(name).cloned() {
+            Some(Standing::Value(value)) => vec![Deed::Return(value)],
+            Some(Standing::Misfit(origin)) => {
+                let reason = format!("{}, and no line answers that call", found());
+                self.refuse(&reason, &origin);
+                vec![Deed::Fail(reason)]
+            }
+            None => Vec::new(),
         }
     }
 
@@ -84,7 +138,7 @@ impl StandIn {
         self.lack_of_access.get_or_insert(error);
     }
 
-    /// The actions that were called since [`forget_calls`](Self::forget_calls).
+    /// The actions and functions that were called since [`forget_calls`](Self::forget_calls).
     pub fn called(&self) -> impl Iterator<Item = &str> {
         self.called.iter().map(SmolStr::as_str)
     }
@@ -110,9 +164,14 @@ impl StandIn {
         self.misfit.take()
     }
 
-    /// A stand-in whose guards answer as those of this one would now.
+    /// A stand-in whose guards answer as those of this one would now. It has no functions yet.
     pub(crate) fn with_the_same_guards(&self) -> Self {
         Self { standing: self.standing.clone(), ..Self::default() }
+    }
+
+    /// The functions that the stand-in answers for, each with what it gives when no answer waits.
+    pub(crate) fn functions(&self) -> &BTreeMap<SmolStr, Standing> {
+        &self.functions
     }
 
     /// Takes the answer to a call, if one waits.
@@ -171,5 +230,22 @@ impl StandIn {
         };
         let reason = format!("the {} `{name}` was to be called {times} more", callee.noun());
         self.refuse(&reason, &unused[0].origin);
+    }
+}
+
+/// Whether two lists of values are the same to ECMAScript, for which `1` is `1.0`.
+fn are_the_same(a: &[Value], b: &[Value]) -> bool {
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_the_same(a, b))
+}
+
+fn is_the_same(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Number(a), Value::Number(b)) => a.as_f64() == b.as_f64(),
+        (Value::Array(a), Value::Array(b)) => are_the_same(a, b),
+        (Value::Object(a), Value::Object(b)) => {
+            a.len() == b.len()
+                && a.iter().all(|(key, a)| b.get(key).is_some_and(|b| is_the_same(a, b)))
+        }
+        _ => a == b,
     }
 }

@@ -2,11 +2,13 @@
 
 use harelay_engine::Time;
 use harelay_model::Statechart;
+use serde_json::Value;
 
+use super::answer::Deed;
 use crate::event::Event;
 use crate::scope::Scope;
 
-/// What a guard or an action sees of its chart, and what an action can do to it.
+/// What the host's code sees of its chart, and what an action or a function can do to it.
 pub struct Step<'a> {
     pub(crate) chart: &'a Statechart,
     pub(crate) scope: &'a Scope,
@@ -48,9 +50,26 @@ impl Step<'_> {
         self.sent.push(Sent::Output(event.into()));
     }
 
-    /// Makes this action fail: its block ends after it, and `error.execution` is raised.
+    /// Makes this action fail: its block ends after it, and `error.execution` is raised. A function
+    /// that fails throws an `Error`, which the script may catch.
     pub fn fail(&mut self, reason: impl std::fmt::Display) {
         self.failure = Some(reason.to_string());
+    }
+
+    /// Does what a script says that a call has done, and gives its value. The error is a panic's message.
+    pub(super) fn repeat(&mut self, deeds: Vec<Deed>) -> Result<Value, String> {
+        let mut value = Value::Null;
+        for deed in deeds {
+            match deed {
+                Deed::Raise(event) => self.raise(event),
+                Deed::Output(event) => self.output(event),
+                Deed::Return(returned) => value = returned,
+                Deed::Fail(reason) => self.fail(reason),
+                Deed::Panic(message) => return Err(message),
+                _ => {}
+            }
+        }
+        Ok(value)
     }
 }
 

@@ -71,14 +71,16 @@ impl Chart {
     ///
     /// # Errors
     ///
-    /// With every name in the chart that is not bound.
+    /// With every guard, action, element and service of the chart that is not bound, and every function that
+    /// has a name of ECMAScript's own. A function that is not bound is a `ReferenceError` when it is called.
     pub fn instantiate_with<C: Send + 'static>(
         &self,
         bindings: &Bindings<C>,
         context: C,
     ) -> Result<Instance, LoadError> {
         let host = bindings.host(context);
-        let unbound = host.table.unbound(self.statechart());
+        let mut unbound = host.table.unbound(self.statechart());
+        unbound.extend(host.table.hidden_functions());
         if !unbound.is_empty() {
             return Err(unbound.into());
         }

@@ -1,6 +1,8 @@
 //! What scripts and recordings need of an instance: a stand-in for its host, a tape of what the host
 //! says, and conditions that are watched. `tools` shows these to Harelay's other crates.
 
+use std::collections::BTreeSet;
+
 use harelay_engine::Time;
 
 use super::Instance;
@@ -8,7 +10,8 @@ use crate::chart::Chart;
 use crate::code;
 use crate::data::outside::{self, Verdict};
 use crate::fault::Fault;
-use crate::host::{Callee, Entry, Host, HostNames, Moment, StandIn, Tape, Violation};
+use crate::host::{Callee, Entry, Host, Moment, StandIn, Standing, Tape, Violation};
+use crate::host_names::HostNames;
 use crate::network::Shared;
 
 /// The guards, actions and services that `chart` names.
@@ -40,18 +43,30 @@ pub fn stand_in_mut(instance: &mut Instance) -> &mut StandIn {
     instance.host_mut().stand_in.get_or_insert_default()
 }
 
+/// Has the instance's stand-in answer for a function from now on.
+pub fn stand_in_for(instance: &mut Instance, function: &str, standing: Standing) {
+    let now = instance.now();
+    instance.host_mut().stand_in_for(now, function, standing);
+}
+
 /// Takes the stand-in away, so that only the application answers.
 pub fn dismiss_stand_in(instance: &mut Instance) {
     instance.host_mut().stand_in = None;
     instance.drop_idle_host();
 }
 
-/// Starts a tape, in place of any earlier one. It begins with the processors that there are.
+/// Starts a tape, in place of any earlier one. It begins with the processors and functions that there are.
 pub fn start_tape(instance: &mut Instance) {
     let (now, host) = (instance.now(), instance.host_mut());
     let processors = host.locations().into_iter();
     let entries = processors.map(|(kind, location)| (now, Entry::Processor { kind, location }));
-    host.tape = Some(entries.collect());
+    let mut tape: Tape = entries.collect();
+    let functions: BTreeSet<_> =
+        host.function_names().filter(|name| host.has_function(name)).cloned().collect();
+    if !functions.is_empty() {
+        tape.push((now, Entry::Functions(functions.into_iter().collect())));
+    }
+    host.tape = Some(tape);
 }
 
 /// Takes what the tape has collected so far.

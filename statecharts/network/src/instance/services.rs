@@ -146,7 +146,7 @@ impl Family {
                 Deed::Done(value) => Reply::Done(value),
                 Deed::Fail(reason) => Reply::Failed(reason),
                 Deed::Panic(message) => Reply::Panicked(message),
-                Deed::Return(_) | Deed::Raise(_) | Deed::Output(_) => continue,
+                Deed::Arguments(_) | Deed::Return(_) | Deed::Raise(_) | Deed::Output(_) => continue,
             };
             if let Some(sender) = sender {
                 replies.push((sender, reply));

@@ -47,6 +47,9 @@ impl Instance {
         let (mut copy, (sender, verdicts)) = (self.chart().instantiate(), mpsc::channel());
         if let Some(stand_in) = scripting::stand_in(self) {
             *scripting::stand_in_mut(&mut copy) = stand_in.with_the_same_guards();
+            for (name, standing) in stand_in.functions() {
+                scripting::stand_in_for(&mut copy, name, standing.clone());
+            }
         }
         copy.restore(&self.snapshot().ok()?).ok()?;
         copy.listen(move |record| match record.kind {
@@ -55,7 +58,8 @@ impl Instance {
             _ => {}
         });
         let _ = copy.send(event.clone());
-        verdicts.try_recv().ok()
+        let has_lacked_an_answer = scripting::stand_in_mut(&mut copy).take_misfit().is_some();
+        if has_lacked_an_answer { None } else { verdicts.try_recv().ok() }
     }
 
     /// Each `<data>` with its value, as `<log>` would give it. A variable that has none yet is `null`.

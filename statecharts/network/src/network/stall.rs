@@ -106,7 +106,8 @@ impl Stall {
 
 /// All that a guard can read besides the states and the event; `None` if that cannot be known.
 fn variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Option<Variables> {
-    if chart.header.language == Language::Rust {
+    let has_functions = data.host.as_ref().is_some_and(|host| host.function_count() > 0);
+    if chart.header.language == Language::Rust || (has_functions && chart.may_call_functions()) {
         None
     } else if data.variables.has_interpreter() {
         Evaluator::new(chart, data).all_variables()

@@ -4,6 +4,7 @@
 //! rquickjs measures the stack's limit anew from where it is, so a recursion would never meet it.
 
 mod analysis;
+mod arguments;
 mod asides;
 mod compile;
 mod console;
@@ -11,6 +12,7 @@ mod convert;
 mod date;
 mod exceptions;
 mod heap;
+mod host_functions;
 mod location;
 mod promises;
 mod script;
@@ -31,6 +33,7 @@ use rquickjs::{Context, Runtime};
 use self::analysis::Code;
 use self::asides::Asides;
 use self::exceptions::{Origin, explain, explain_thrown, out_of_memory};
+use self::host_functions::{HostFunctions, Installed};
 use self::promises::Rejections;
 use self::script::Evaluation;
 use self::stopwatch::Stopwatch;
@@ -47,6 +50,7 @@ pub(super) struct Interpreter {
     asides: Arc<Asides>,
     event_is_news: Arc<AtomicBool>,
     world: Arc<World>,
+    host_functions: HostFunctions,
     /// Made when a snapshot first needs it.
     code: OnceLock<Box<Code>>,
 }
@@ -66,11 +70,13 @@ impl Interpreter {
                 asides: Arc::default(),
                 event_is_news: Arc::default(),
                 world: World::new(chart.header.semantics.seed, setting.session),
+                host_functions: HostFunctions::default(),
                 code: OnceLock::new(),
             };
             interpreter.context.with(|ctx| {
                 script::install(&ctx, chart)?;
                 heap::install(&ctx)?;
+                ctx.store_userdata(Installed::default())?;
                 interpreter.rejections.install(&ctx)?;
                 console::install(&ctx, &interpreter.asides, chart.limits.script_heap)?;
                 interpreter.world.install(&ctx)?;
@@ -145,7 +151,9 @@ impl Interpreter {
         script: &Evaluation<'_, '_>,
         job: impl FnOnce(&dyn Script) -> rquickjs::Result<T>,
     ) -> Result<T, Box<Exception>> {
-        let result = job(script).map_err(|error| Box::new(explain(script, &error)));
+        let updated = self.host_functions.update(script.ctx, script.chart, &self.stopwatch);
+        let result =
+            updated.and_then(|()| job(script)).map_err(|error| Box::new(explain(script, &error)));
         let own_rejections = self.rejections.count();
         let jobs = script.ctx.drain_jobs();
         if jobs.is_ok() && self.rejections.count() == 0 {

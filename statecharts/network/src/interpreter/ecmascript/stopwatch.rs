@@ -23,6 +23,9 @@ use crate::sync::lock;
 const TICK: Duration = Duration::from_millis(200);
 /// What QuickJS gets beyond the heap's limit to make the error that ends a script.
 const HEAP_FOR_THE_ERROR: usize = 1 << 20;
+/// For so many calls of the host in one evaluation, the host's time does not count. That of later calls
+/// does, or an endless loop around a slow function would take days to reach the limit.
+const FREE_CALLS: u64 = 1000;
 /// The value of [`Progress::running`] between jobs.
 const IDLE: u64 = 0;
 
@@ -46,6 +49,34 @@ struct Progress {
     has_reported: AtomicBool,
     /// Once this is set the chart has failed, so the interpreter is not used again.
     has_run_out: AtomicBool,
+    /// Whether a function of the host's is running, whose time does not count.
+    is_in_host: AtomicBool,
+    /// How many nanoseconds such functions have taken, in all evaluations together.
+    host_nanos: AtomicU64,
+    /// The evaluation that has last called the host, and how often it has.
+    host_calls: Mutex<(u64, u64)>,
+}
+
+/// Keeps the time of the host's functions from counting against the limit.
+pub(super) struct HostTime(Arc<Progress>);
+
+impl HostTime {
+    pub(super) fn leave_out<T>(&self, call: impl FnOnce() -> T) -> T {
+        let Progress { running, is_in_host, host_nanos, host_calls, .. } = &*self.0;
+        let (evaluation, mut calls) = (running.load(Relaxed), lock(host_calls));
+        let count = if calls.0 == evaluation { calls.1 + 1 } else { 1 };
+        *calls = (evaluation, count);
+        drop(calls);
+        if count > FREE_CALLS {
+            return call();
+        }
+        let start = Instant::now();
+        is_in_host.store(true, Relaxed);
+        let result = call();
+        is_in_host.store(false, Relaxed);
+        host_nanos.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        result
+    }
 }
 
 impl Stopwatch {
@@ -86,6 +117,10 @@ impl Stopwatch {
         result
     }
 
+    pub(super) fn host_time(&self) -> HostTime {
+        HostTime(Arc::clone(&self.progress))
+    }
+
     #[inline]
     fn start(&self) {
         self.progress.running.store(self.evaluation.load(Relaxed), Relaxed);
@@ -118,15 +153,20 @@ impl Stopwatch {
     /// QuickJS calls the result every 10,000 operations, and stops the script if it says so.
     fn interrupt_handler(&self, heap: usize) -> impl FnMut() -> bool + use<> {
         let (progress, limit, runtime) = (Arc::clone(&self.progress), self.limit, self.runtime);
-        let mut timed: Option<(u64, Instant)> = None;
+        let mut timed: Option<(u64, Instant, u64)> = None;
         move || {
             let evaluation = progress.running.load(Relaxed);
             if evaluation == IDLE {
                 return false;
             }
-            timed.take_if(|(earlier, _)| *earlier != evaluation);
-            let (_, start) = timed.get_or_insert_with(|| (evaluation, Instant::now()));
-            if start.elapsed() <= limit && !progress.has_run_out.load(Relaxed) {
+            timed.take_if(|(earlier, ..)| *earlier != evaluation);
+            let host_nanos = progress.host_nanos.load(Relaxed);
+            let (_, start, host_nanos_before) =
+                timed.get_or_insert_with(|| (evaluation, Instant::now(), host_nanos));
+            let in_host = Duration::from_nanos(host_nanos - *host_nanos_before);
+            if start.elapsed().saturating_sub(in_host) <= limit
+                && !progress.has_run_out.load(Relaxed)
+            {
                 return false;
             }
             progress.has_run_out.store(true, Relaxed);
@@ -191,6 +231,9 @@ impl Watch {
     fn tick(&mut self, runtime: RawRuntime) -> bool {
         let has_reported = self.progress.has_reported.swap(false, Relaxed);
         let running = self.progress.running.load(Relaxed);
+        if self.progress.is_in_host.load(Relaxed) {
+            return true;
+        }
         self.elapsed += TICK;
         if running == IDLE {
             return has_reported;

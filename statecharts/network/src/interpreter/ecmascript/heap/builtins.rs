@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::super::compile::sloppy;
 use super::super::{Interpreter, convert};
 use super::reflect::{Property, Reflect};
-use super::{functions, refuse};
+use super::{functions, inherited, refuse};
 use crate::interpreter::jobs::Setting;
 use crate::scope::Scope;
 use crate::snapshot::heap::{Flags, Item};
@@ -307,7 +307,7 @@ impl<'js> Search<'_, 'js> {
             }
         }
         for (step, _, target) in missing {
-            let inherited = global.get_prototype().map(Object::into_value);
+            let inherited = inherited::by_the_global(self.reflect)?.map(Object::into_value);
             if step != INHERITS
                 || !inherited.map_or(Ok(false), |value| self.pair(target, &value))?
             {

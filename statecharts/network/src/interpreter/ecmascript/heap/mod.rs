@@ -8,6 +8,7 @@ mod build;
 mod builtins;
 mod classes;
 mod functions;
+mod inherited;
 mod lexicals;
 mod link;
 mod ordinary;

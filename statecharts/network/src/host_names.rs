@@ -7,10 +7,11 @@ use std::sync::Arc;
 use harelay_model::{Child, Given, Language, Meaning, Role, Statechart};
 use smol_str::SmolStr;
 
-use super::answer::Callee;
+use crate::host::Callee;
 use crate::library::{Form, Library};
 
-/// The guards, actions and services that a chart names, with those of the charts that it invokes.
+/// The guards, actions, functions and services that a chart names, with those of the charts that it invokes.
+/// An element counts as an action, and each free name of ECMAScript as a function.
 #[derive(Clone, Debug, Default)]
 pub struct HostNames {
     names: BTreeSet<(Callee, SmolStr)>,
@@ -34,7 +35,17 @@ impl HostNames {
         self.names.iter().filter(move |(kind, _)| *kind == callee).map(|(_, name)| name.as_str())
     }
 
-    /// Whether the chart names no guard, action or service.
+    /// Adds a function that the host is known to have.
+    pub fn add_function(&mut self, name: &str) {
+        self.names.insert((Callee::Function, name.into()));
+    }
+
+    /// Whether the chart names anything that must be bound: a guard, an action, an element or a service.
+    pub fn needs_host(&self) -> bool {
+        self.names.iter().any(|(callee, _)| *callee != Callee::Function)
+    }
+
+    /// Whether the chart names nothing of the host's.
     pub fn is_empty(&self) -> bool {
         self.names.is_empty()
     }
@@ -63,6 +74,12 @@ impl HostNames {
                 Meaning::HostAction => (Callee::Action, expression.text.clone()),
                 _ => continue,
             });
+        }
+        for name in &chart.subset.names.free {
+            self.names.insert((Callee::Function, name.clone()));
+        }
+        for element in chart.foreign_actions() {
+            self.names.insert((Callee::Action, element.name.clone()));
         }
         let mut invoked = chart.inline_charts.clone();
         for (_, invoke) in chart.tree.invokes() {
