@@ -169,7 +169,7 @@ fn no_member_of_console_throws() {
          console.time('t'); console.assert(true, 'no'); console.assert(false, 'yes')",
     );
     assert_eq!(run.all("error", "message"), [""; 0]);
-    assert!(run.story().contains("[symbol] 1 [object] [string]"));
+    assert!(run.story().contains("[symbol] 1 [object] \u{FFFD} "));
     assert!(run.story().ends_with(" yes") && !run.story().contains(" no "));
 }
 
@@ -258,8 +258,13 @@ fn half_a_surrogate_pair_is_logged_as_a_replacement_and_is_not_sent() {
     let body = r#"<state id="s"><onentry><log expr="'😀'.slice(0, 1)"/><send event="e"><content expr="'😀'.slice(0, 1)"/></send></onentry>
         <transition event="error"><log expr="_event.data.reason"/></transition></state>"#;
     let logs = crate::harness::run(body).all("log", "value");
-    assert!(
-        logs[0].starts_with('\u{FFFD}') && logs[1].contains("half of a surrogate pair"),
-        "{logs:?}"
-    );
+    assert!(logs[0] == "\u{FFFD}" && logs[1].contains("half of a surrogate pair"), "{logs:?}");
+}
+
+#[test]
+fn console_and_errors_show_each_half_of_a_surrogate_pair_as_one_replacement() {
+    let run = script(r"console.log('한\udc00\ud800😀'); throw 'a\ud800b'");
+    assert_eq!(run.all("log", "value"), ["한\u{FFFD}\u{FFFD}😀"]);
+    let message = &run.all("error", "message")[0];
+    assert!(message.contains("a\u{FFFD}b"), "{message}");
 }

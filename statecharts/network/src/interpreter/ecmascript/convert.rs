@@ -51,6 +51,22 @@ pub(super) fn to_data<'js>(ctx: &Ctx<'js>, value: Value<'js>) -> Result<Option<A
     }
 }
 
+/// A value as ECMAScript turns it into a string, with one U+FFFD for each half of a surrogate pair.
+pub(super) fn to_text<'js>(value: &Value<'js>) -> Result<String> {
+    /// QuickJS writes such a half as three bytes that are not UTF-8, of which this is the first.
+    const SURROGATE_START: u8 = 0xED;
+
+    let bytes = value.get::<Coerced<rquickjs::String<'js>>>()?.0.to_cstring()?;
+    let mut text = String::new();
+    for chunk in bytes.as_bytes().utf8_chunks() {
+        text.push_str(chunk.valid());
+        if chunk.invalid().first() == Some(&SURROGATE_START) {
+            text.push(char::REPLACEMENT_CHARACTER);
+        }
+    }
+    Ok(text)
+}
+
 pub(super) fn from_data<'js>(ctx: &Ctx<'js>, data: &Data) -> Result<Value<'js>> {
     let (Some(text), true) = (data.value.as_str(), data.is_xml) else {
         return ctx.json_parse(data.value.to_string());

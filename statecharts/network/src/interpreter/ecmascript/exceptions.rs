@@ -1,10 +1,10 @@
 //! From what a script has thrown to a reason and a place in the chart.
 
 use harelay_source::size_in_words;
-use rquickjs::{Coerced, Value};
+use rquickjs::Value;
 
-use super::compile;
 use super::script::Evaluation;
+use super::{compile, convert};
 use crate::interpreter::jobs::Exception;
 
 /// Explains why a job has failed, and takes its exception from the interpreter.
@@ -38,10 +38,7 @@ pub(super) fn explain_thrown<'js>(
         (Origin::Expression, Some(exception)) => exception.stack(),
         _ => None,
     };
-    let reason = match thrown
-        .get::<Coerced<rquickjs::String<'js>>>()
-        .and_then(|text| text.0.to_string_lossy())
-    {
+    let reason = match convert::to_text(&thrown) {
         Ok(reason) => reason,
         Err(_) => {
             ctx.catch();

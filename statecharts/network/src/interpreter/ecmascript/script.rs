@@ -237,6 +237,5 @@ pub(super) fn at_least_as_text<'js>(
             Err(_) => _ = ctx.catch(),
         }
     }
-    let Coerced(text) = value.get::<Coerced<rquickjs::String<'js>>>()?;
-    Ok(Some(Data::json(text.to_string_lossy()?.into())))
+    Ok(Some(Data::json(convert::to_text(&value)?.into())))
 }
