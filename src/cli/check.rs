@@ -1,10 +1,12 @@
 //! `harelay check`.
 
+use harelay_statecharts::tools::{Evaluation, evaluation, statechart};
+
 use super::Status;
 use super::arguments::CheckOptions;
 use super::terminal::{report_all, say};
 use crate::systems::Model;
-use crate::{Diagnostic, Severity};
+use crate::{Chart, Diagnostic, Severity};
 
 pub(super) fn check(options: &CheckOptions) -> Status {
     let loader = options.loading.linting_loader();
@@ -25,8 +27,27 @@ pub(super) fn check(options: &CheckOptions) -> Status {
             verdict += &format!(", {}", counted(warnings, "warning"));
         }
         say(format_args!("{}: {verdict}", path.display()));
+        if let Ok(Model::Chart(chart)) = &loaded
+            && let Some(way) = way_of_running(chart)
+        {
+            say(format_args!("{}: {way}", path.display()));
+        }
     }
     status
+}
+
+/// Whether a chart's ECMAScript runs natively or on QuickJS, and why; `None` if it needs neither.
+fn way_of_running(chart: &Chart) -> Option<String> {
+    match evaluation(statechart(chart)) {
+        Evaluation::Needless => None,
+        Evaluation::Native => {
+            Some("runs natively, since all its ECMAScript is in the typed subset".to_owned())
+        }
+        Evaluation::Interpreted(outside) => {
+            let place = outside.place().map_or(String::new(), |place| format!(" at {place}"));
+            Some(format!("runs on QuickJS, since{place} {}", outside.message()))
+        }
+    }
 }
 
 fn size(model: &Model) -> String {

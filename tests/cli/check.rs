@@ -20,6 +20,29 @@ fn each_file_gets_a_verdict_and_any_error_makes_the_status_2() {
 }
 
 #[test]
+fn a_chart_with_ecmascript_is_told_which_way_it_runs_and_why() {
+    let logging = |value: &str| {
+        document(&format!("<state><onentry>\n<log expr='{value}'/></onentry></state>"))
+    };
+    let folder = Folder::new()
+        .with("literal.scxml", logging("1"))
+        .with("inside.scxml", logging("1 + 1"))
+        .with("outside.scxml", logging("1 + Math.sin(1)"));
+    let outcome = folder.run("check literal.scxml inside.scxml outside.scxml");
+    assert_eq!(
+        outcome.out.lines().collect::<Vec<&str>>(),
+        [
+            "literal.scxml: ok, 1 state",
+            "inside.scxml: ok, 1 state",
+            "inside.scxml: runs natively, since all its ECMAScript is in the typed subset",
+            "outside.scxml: ok, 1 state",
+            "outside.scxml: runs on QuickJS, since at outside.scxml:2:16 `Math.sin` is outside the typed subset: \
+             the subset does not have that function of `Math`",
+        ]
+    );
+}
+
+#[test]
 fn run_tells_of_each_unhandled_error_in_any_format_and_of_no_handled_one() {
     let folder = Folder::new().with(
         "c.scxml",

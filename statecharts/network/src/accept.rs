@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use harelay_engine::Time;
+use harelay_model::subset::Outside;
 use harelay_model::{Language, Loaded, Meaning, SessionId, Statechart};
 use harelay_source::{Diagnostic, LoadError, Report};
 
 use crate::code;
-use crate::interpreter::{Exception, Setting, Variables};
+use crate::interpreter::{Exception, Setting, Variables, native};
 use crate::scope::Scope;
 
 /// A chart that has no errors.
@@ -16,13 +17,13 @@ pub(crate) struct Accepted {
     pub(crate) warnings: Vec<Diagnostic>,
 }
 
-/// With `lints`, every expression is compiled to see whether it can be.
+/// With `lints`, every expression of a chart that needs the interpreter is compiled to see whether it can be.
 pub(crate) fn accept(loaded: Loaded, lints: bool) -> Result<Accepted, LoadError> {
     let Loaded { chart, invoked, mut report, .. } = loaded;
     let mut pending: Vec<&Arc<Statechart>> = chart.iter().chain(&invoked).collect();
     while let Some(chart) = pending.pop() {
         pending.extend(&chart.inline_charts);
-        if chart.header.language != Language::Ecmascript {
+        if chart.header.language != Language::Ecmascript || native::can_run(chart) {
             continue;
         }
         if !cfg!(feature = "ecmascript") {
@@ -39,16 +40,46 @@ pub(crate) fn accept(loaded: Loaded, lints: bool) -> Result<Accepted, LoadError>
     }
 }
 
-fn refuse_ecmascript(chart: &Statechart, report: &mut Report) {
-    for expression in &chart.expressions {
-        if expression.meaning == Meaning::Ecmascript {
-            let message = "this needs Harelay's `ecmascript` feature";
-            report.error(expression.span, code::MISSING_FEATURE, message);
+/// The way that a chart's ECMAScript is evaluated.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Evaluation {
+    /// The chart has nothing but literals and `In()`, or has another data model.
+    Needless,
+    /// All lies in the typed subset.
+    Native,
+    /// The chart needs QuickJS. This is the first thing that lies outside the subset, with its place.
+    Interpreted(Diagnostic),
+}
+
+/// The way that `chart` is evaluated, together with the charts that are written inside it.
+pub fn evaluation(chart: &Statechart) -> Evaluation {
+    let (mut found, mut pending) = (Evaluation::Needless, vec![chart]);
+    while let Some(chart) = pending.pop() {
+        pending.extend(chart.inline_charts.iter().rev().map(|inline| &**inline));
+        let is_needed = chart.tree.data().next().is_some()
+            || chart.expressions.iter().any(|expression| expression.meaning == Meaning::Ecmascript);
+        if chart.header.language != Language::Ecmascript || !is_needed {
+            continue;
+        }
+        match chart.subset.outside.first() {
+            Some(outside) => {
+                return Evaluation::Interpreted(chart.sources.point(outside.error(), outside.span));
+            }
+            None => found = Evaluation::Native,
         }
     }
-    for datum in chart.tree.data() {
-        let message = "`<data>` needs Harelay's `ecmascript` feature";
-        report.error(datum.span, code::MISSING_FEATURE, message);
+    found
+}
+
+fn refuse_ecmascript(chart: &Statechart, report: &mut Report) {
+    for Outside { span, excerpt, reason, hint } in &chart.subset.outside {
+        let mut error = code::MISSING_FEATURE.error(format!(
+            "this needs Harelay's `ecmascript` feature, since `{excerpt}` is outside the typed subset: {reason}"
+        ));
+        if let Some(hint) = hint {
+            error = error.with_hint(hint);
+        }
+        report.add(*span, error);
     }
 }
 

@@ -15,6 +15,8 @@ pub const HOST_PANIC: Code = Code::new("host-panic");
 pub const UNFIT_ANSWER: Code = Code::new("unfit-answer");
 /// An `error.*` event was raised.
 pub const ERROR_EVENT: Code = Code::new("error-event");
+/// An `h:invariant` does not hold.
+pub const BROKEN_INVARIANT: Code = Code::new("broken-invariant");
 /// An expression from outside the chart could not be evaluated.
 pub const BAD_EXPRESSION: Code = Code::new("bad-expression");
 /// The simulator could not go on.

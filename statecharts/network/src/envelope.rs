@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use harelay_model::{SessionId, Tags};
+use harelay_model::{SCXML_PROCESSOR, SessionId, Tags};
 use harelay_source::{Diagnostic, Span};
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
@@ -88,6 +88,29 @@ impl Envelope {
 
     pub(crate) fn notes_mut(&mut self) -> &mut Notes {
         Arc::make_mut(self.notes.get_or_insert_default())
+    }
+
+    /// The fields that `_event` has before `data`, in their order. `None` is `undefined`.
+    pub(crate) fn fields(&self) -> Vec<(&'static str, Option<SmolStr>)> {
+        let kind = match self.kind {
+            EventKind::Platform => "platform",
+            EventKind::Internal => "internal",
+            EventKind::External => "external",
+        };
+        let origin_type =
+            if self.origin.is_some() { Some(SCXML_PROCESSOR) } else { self.event.processor() };
+        let mut fields = vec![
+            ("name", Some(self.event.name.clone())),
+            ("type", Some(kind.into())),
+            ("sendid", self.send_id().cloned()),
+            ("origin", self.origin.map(|origin| origin.address().into())),
+            ("origintype", origin_type.map(Into::into)),
+            ("invokeid", self.invoke_id().cloned()),
+        ];
+        if let Some(raw) = self.event.raw() {
+            fields.push(("raw", Some(raw.into())));
+        }
+        fields
     }
 
     /// Whether the event is `error` or `error.*`.

@@ -8,6 +8,7 @@ use harelay_model::{Data, Statechart};
 pub use harelay_model::{Language, Options, override_settings, set_override};
 use harelay_source::{LoadError, Source};
 
+pub use crate::accept::{Evaluation, evaluation};
 use crate::chart::Chart;
 pub use crate::data::outside::Verdict;
 use crate::event::Event;
@@ -21,6 +22,7 @@ pub use crate::instance::scripting::{
     stand_in_for, stand_in_mut, start_tape, stop_tape, stop_watching, take_moments, take_replies,
     take_tape, take_violation, watch,
 };
+pub use crate::instance::view::has_interpreter;
 use crate::loader::Loader;
 pub use crate::snapshot::read as read_snapshot;
 pub use crate::sync::lock;

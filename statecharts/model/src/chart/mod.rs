@@ -122,6 +122,12 @@ pub enum Binding {
 }
 
 impl Statechart {
+    /// Whether an expression is an `h:invariant`.
+    pub fn is_invariant(&self, id: ExpressionId) -> bool {
+        // The invariants are in the order in which they were read, as the expressions are.
+        self.invariants.binary_search_by_key(&id, |(_, condition)| *condition).is_ok()
+    }
+
     /// The state that has an id.
     #[inline]
     pub fn state(&self, id: &str) -> Option<StateId> {

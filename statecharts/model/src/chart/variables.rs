@@ -55,6 +55,11 @@ impl Variables {
     pub fn named(&self, name: &str) -> Option<VariableId> {
         self.by_name.get(name).copied()
     }
+
+    /// The `h:type` of the variable that has a name.
+    pub fn declared(&self, name: &str) -> Option<&DeclaredType> {
+        self[self.named(name)?].declared.as_ref()
+    }
 }
 
 impl Index<VariableId> for Variables {
@@ -63,5 +68,12 @@ impl Index<VariableId> for Variables {
     #[inline]
     fn index(&self, id: VariableId) -> &Variable {
         &self.all[id.index()]
+    }
+}
+
+impl Origin {
+    /// Whether the variable is no property of the global object, as with `let` and `const`.
+    pub fn is_lexical(self) -> bool {
+        matches!(self, Self::Let | Self::Const)
     }
 }

@@ -16,7 +16,7 @@ use crate::chart::{Child, Expression, Kind, Language, Query, StateId, Statechart
 use crate::code;
 use crate::draft::Draft;
 use crate::limits::Limits;
-use crate::subset::Subset;
+use crate::subset::{Outside, Subset};
 
 struct Checker<'r> {
     language: Language,
@@ -52,6 +52,11 @@ pub(crate) fn check(
     for expression in &mut draft.expressions {
         expression.meaning = expressions::classify(expression, checker.language, &checker.ids);
     }
+    // An invariant is ECMAScript in every data model.
+    for (_, condition) in &draft.invariants {
+        let expression = &mut draft.expressions[condition.index()];
+        expression.meaning = expressions::classify(expression, Language::Ecmascript, &checker.ids);
+    }
     let (transitions, triggers) =
         checker.resolve_transitions(draft.transitions, &draft.expressions);
 
@@ -82,6 +87,16 @@ pub(crate) fn check(
         limits,
     };
     chart.subset = Subset::of(&chart);
+    if chart.header.language != Language::Ecmascript && !chart.invariants.is_empty() {
+        // No interpreter is there for an invariant that lies outside the subset.
+        for outside in &chart.subset.outside {
+            let hint =
+                "without datamodel=\"ecmascript\", an invariant has `In('id')`, `!`, `&&` and `||`";
+            report
+                .add(outside.span, Outside { hint: Some(hint.into()), ..outside.clone() }.error());
+            chart.has_errors = true;
+        }
+    }
     chart
 }
 

@@ -31,8 +31,9 @@ pub(crate) fn lint(chart: &Statechart, is_thorough: bool, report: &mut Report) {
 
 /// Warns of all that only ECMAScript could evaluate, in a chart that has another data model.
 fn report_ecmascript(chart: &Statechart, report: &mut Report) {
-    for expression in &chart.expressions {
-        if expression.meaning == Meaning::Ecmascript {
+    for id in chart.expression_ids() {
+        let expression = &chart[id];
+        if expression.meaning == Meaning::Ecmascript && !chart.is_invariant(id) {
             let message = needs_ecmascript(&expression.text);
             report.warning(expression.span, code::NEEDS_ECMASCRIPT, message);
         }

@@ -8,6 +8,7 @@ mod lower;
 mod parse;
 mod statements;
 mod variables;
+mod words;
 
 use harelay_source::Span;
 use oxc_allocator::Allocator;
@@ -15,6 +16,7 @@ use oxc_allocator::Allocator;
 use self::lower::Lowering;
 use self::parse::Parsed;
 pub use self::variables::is_reserved;
+pub use self::words::{words, words_of_script};
 pub use crate::chart::subset::{GlobalNames, Outside, Subset};
 pub use crate::chart::syntax::{Binary, Form, MathFunction, Statement, Unary};
 pub use crate::chart::syntax::{Term, TermId, TermKind, VariableId};
@@ -25,8 +27,7 @@ impl Subset {
     pub(crate) fn of(chart: &Statechart) -> Self {
         let mut subset = Self { variables: Variables::of_data(chart), ..Self::default() };
         let is_ecmascript = chart.header.language == Language::Ecmascript;
-        let is_parsed =
-            |id: &ExpressionId| is_ecmascript || chart.invariants.iter().any(|(_, own)| own == id);
+        let is_parsed = |id: &ExpressionId| is_ecmascript || chart.is_invariant(*id);
         let allocator = Allocator::default();
         let parsed: Vec<(ExpressionId, Result<Parsed<'_>, Outside>)> = chart
             .expression_ids()

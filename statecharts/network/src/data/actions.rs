@@ -86,16 +86,22 @@ fn choose_branch(
 fn run_loop(chart: &Arc<Statechart>, data: &mut DataModel, foreach: &Foreach) -> Outcome<()> {
     // A loop that has begun must be ended, even if a promise then fails the evaluation.
     let mut has_begun = false;
-    let length = Evaluator::new(chart, data).interpret(foreach.array, |script| {
-        script.begin_loop(foreach).inspect(|_| has_begun = true)
-    });
-    if !has_begun {
+    let length = Evaluator::new(chart, data).evaluate(
+        foreach.array,
+        |job| job.begin_loop(foreach),
+        |script| script.begin_loop(foreach).inspect(|_| has_begun = true),
+    );
+    if length.is_err() && !has_begun {
         return length.map(drop);
     }
     data.variables.loops += 1;
     let outcome = length.and_then(|length| run_items(chart, data, foreach, length));
     data.variables.loops -= 1;
-    Evaluator::new(chart, data).interpret(foreach.array, |script| script.end_loop())?;
+    Evaluator::new(chart, data).evaluate(
+        foreach.array,
+        |job| job.end_loop(),
+        |script| script.end_loop(),
+    )?;
     outcome
 }
 
@@ -106,8 +112,11 @@ fn run_items(
     length: usize,
 ) -> Outcome<()> {
     for index in 0..length {
-        Evaluator::new(chart, data)
-            .interpret(foreach.item, |script| script.bind_item(foreach, index))?;
+        Evaluator::new(chart, data).evaluate(
+            foreach.item,
+            |job| job.bind_item(foreach, index),
+            |script| script.bind_item(foreach, index),
+        )?;
         run_nested(chart, data, &foreach.body)?;
     }
     Ok(())

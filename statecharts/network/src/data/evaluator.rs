@@ -10,9 +10,11 @@ use harelay_source::Span;
 use serde_json::Value;
 
 use super::errors::or_raise;
+use super::native::{self, NativeJob};
 use super::{DataModel, host_calls};
 use crate::code;
 use crate::host::Host;
+use crate::interpreter::native::Done;
 use crate::interpreter::{Argument, Aside, Exception, Script, Setting, Thrown};
 use crate::record::RecordKind;
 use crate::snapshot::format;
@@ -47,7 +49,7 @@ impl<'a> Evaluate<'a> for Evaluator<'a> {
     }
 
     fn compute(&mut self, id: ExpressionId) -> Outcome<Option<Arc<Data>>> {
-        self.interpret(id, |script| script.data(id))
+        self.evaluate(id, |job| job.data(id), |script| script.data(id))
     }
 
     fn has_processor(&self, kind: &str) -> bool {
@@ -76,11 +78,17 @@ impl<'a> Evaluator<'a> {
                     .map(|answer| answer != *is_negated)
             }
             _ => {
-                let outcome = self.interpret(id, |script| script.test(id));
+                let outcome = self.holds(id);
                 or_raise(self.chart, self.data, outcome)
             }
         };
         holds.map_or(Truth::Failed, Truth::from)
+    }
+
+    /// Whether a condition in ECMAScript holds. One that fails raises nothing.
+    #[inline]
+    pub(super) fn holds(&mut self, id: ExpressionId) -> Outcome<bool> {
+        self.evaluate(id, |job| job.test(id), |script| script.test(id))
     }
 
     fn is_in(&self, state: Option<StateId>) -> bool {
@@ -91,35 +99,62 @@ impl<'a> Evaluator<'a> {
     pub(super) fn loggable(&mut self, id: ExpressionId) -> Outcome<Option<Arc<Data>>> {
         match self.chart[id].literal() {
             Some(literal) => Ok(Some(Arc::clone(literal))),
-            None => self.interpret(id, |script| script.loggable(id)),
+            None => self.evaluate(id, |job| job.loggable(id), |script| script.loggable(id)),
         }
     }
 
     /// The value of a variable, as `<log>` would give it. This starts no interpreter, and raises nothing.
     pub(crate) fn variable(&mut self, datum: &Datum) -> Value {
-        if !self.data.variables.has_interpreter() {
-            return Value::Null;
+        self.global(datum.span, &datum.id).unwrap_or_default()
+    }
+
+    /// The value of a global, as [`variable`](Self::variable) gives it; `None` if it has none.
+    pub(super) fn global(&mut self, span: Span, name: &str) -> Option<Value> {
+        if !self.data.variables.exist() {
+            return None;
         }
-        match self.interpret_at(datum.span, &datum.id, |script| script.variable(&datum.id)) {
-            Ok(Some(data)) => data.value.clone(),
-            Ok(None) | Err(_) => Value::Null,
-        }
+        let found =
+            self.evaluate_at(span, name, |job| job.global(name), |script| script.variable(name));
+        Some(found.ok()??.value.clone())
+    }
+
+    /// All variables, for a snapshot.
+    pub(super) fn save(&mut self) -> Outcome<format::Variables> {
+        let span = self.chart[StateId::ROOT].span;
+        self.evaluate_at(span, "", |job| Ok(job.save()), |script| script.save())
     }
 
     /// All variables but `_event` as a snapshot would have them, if it could. This raises nothing.
     pub(crate) fn all_variables(&mut self) -> Option<format::Variables> {
-        let span = self.chart[StateId::ROOT].span;
-        let mut saved = self.interpret_at(span, "", |script| script.save()).ok()?;
+        let mut saved = self.save().ok()?;
         saved.heap[Heap::ROOT].members.retain(|member| member.key.as_text() != Some(Heap::EVENT));
         saved.heap.collect_garbage();
         Some(saved)
     }
 
-    pub(super) fn define(&mut self, datum: &Datum, value: &Operand) -> Outcome<()> {
+    /// Creates every `<data>`. What fails here fails again, and is raised, when the value is given.
+    pub(super) fn declare_all(&mut self) {
+        for Datum { span, id, .. } in self.chart.tree.data() {
+            _ = self.evaluate_at(*span, id, |job| job.declare(id), |script| script.declare(id));
+        }
+    }
+
+    /// Gives a `<data>` the value that is written in it. One with an `h:type` need not have any.
+    pub(super) fn bind(&mut self, datum: &Datum) -> Outcome<()> {
+        let is_typed = self.chart.header.language == Language::Ecmascript
+            && self.chart.subset.variables.declared(&datum.id).is_some();
+        match datum.value {
+            Operand::Undefined if is_typed => Ok(()),
+            _ => self.define(datum, &datum.value),
+        }
+    }
+
+    fn define(&mut self, datum: &Datum, value: &Operand) -> Outcome<()> {
         if let Operand::Unreadable(..) = value {
             self.operand(value)?;
         }
-        self.interpret_at(datum.span, &datum.id, |script| script.define(&datum.id, value))
+        let Datum { span, id, .. } = datum;
+        self.evaluate_at(*span, id, |job| job.define(id, value), |script| script.define(id, value))
     }
 
     /// The value of a `<param>`, for an invoked chart.
@@ -135,8 +170,10 @@ impl<'a> Evaluator<'a> {
                 Ok(Argument::Heap(heap))
             }
             Some(literal) => Ok(Argument::Json(Some(Arc::clone(literal)))),
-            None => self
-                .interpret(param.expression, |script| script.export(&param.name, param.expression)),
+            None => {
+                let (name, id) = (&param.name, param.expression);
+                self.evaluate(id, |job| job.export(name, id), |script| script.export(name, id))
+            }
         }
     }
 
@@ -147,16 +184,27 @@ impl<'a> Evaluator<'a> {
                 self.define(datum, &data.map_or(Operand::Undefined, Operand::Constant))
             }
             Argument::Heap(heap) => {
-                self.interpret_at(datum.span, &datum.id, |script| script.import(&datum.id, &heap))
+                let Datum { span, id, .. } = datum;
+                self.evaluate_at(
+                    *span,
+                    id,
+                    |job| job.import(id, &heap),
+                    |script| script.import(id, &heap),
+                )
             }
         }
     }
 
+    #[inline]
     pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
         if let Operand::Unreadable(..) = value {
             self.operand(value)?;
         }
-        self.interpret(location, |script| script.assign(location, value))
+        self.evaluate(
+            location,
+            |job| job.assign(location, value),
+            |script| script.assign(location, value),
+        )
     }
 
     /// Assigns a value that is not the chart's own: a generated id, or a field of a child's event.
@@ -170,23 +218,40 @@ impl<'a> Evaluator<'a> {
             Meaning::HostAction => {
                 host_calls::act(self.chart, self.data, &script.text, script.span)
             }
-            _ => self.interpret(id, |script| script.run(id)),
+            _ => self.evaluate(id, |job| job.run(id), |script| script.run(id)),
         }
     }
 
-    /// Gives the interpreter a job, on behalf of an expression.
+    /// Does a job on behalf of an expression: natively if that is exact, and else in the interpreter.
     #[inline]
-    pub(super) fn interpret<T>(
+    pub(super) fn evaluate<T>(
         &mut self,
         id: ExpressionId,
-        job: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
+        natively: impl FnOnce(&mut NativeJob<'_, '_>) -> Done<T>,
+        interpreted: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
     ) -> Outcome<T> {
         let expression = &self.chart[id];
-        self.interpret_at(expression.span, &expression.text, job)
+        self.evaluate_at(expression.span, &expression.text, natively, interpreted)
+    }
+
+    /// Does a job as [`evaluate`](Self::evaluate) does, on behalf of the `text` at `span`.
+    #[inline]
+    pub(super) fn evaluate_at<T>(
+        &mut self,
+        span: Span,
+        text: &(impl AsRef<str> + ?Sized),
+        natively: impl FnOnce(&mut NativeJob<'_, '_>) -> Done<T>,
+        interpreted: impl FnOnce(&dyn Script) -> Result<T, Thrown>,
+    ) -> Outcome<T> {
+        match native::attempt(self.chart, self.data, span, natively) {
+            Some(outcome) => outcome,
+            None => self.interpret_at(span, text.as_ref(), interpreted),
+        }
     }
 
     /// Gives the interpreter a job, on behalf of the `text` at `span`.
-    pub(super) fn interpret_at<T>(
+    #[inline(never)]
+    fn interpret_at<T>(
         &mut self,
         span: Span,
         text: &str,

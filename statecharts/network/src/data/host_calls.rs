@@ -48,45 +48,27 @@ pub(super) fn perform(chart: &Statechart, data: &mut DataModel, element: &Foreig
     }
 }
 
-/// What has come of calling a function without the interpreter.
-#[allow(dead_code)]
-pub(crate) enum Called {
-    /// The function's value, or the message of the `Error` that it throws.
-    Given(Given),
-    /// The host has no such function, which is a `ReferenceError`.
-    Unbound,
-    /// The chart has a fault, such as the function's panic.
-    Fault,
-}
-
 /// Whether the host has a function. ECMAScript finds that out before it evaluates the arguments.
-#[allow(dead_code)]
-pub(crate) fn has_function(data: &DataModel, name: &str) -> bool {
+pub(super) fn has_function(data: &DataModel, name: &str) -> bool {
     data.host.as_ref().is_some_and(|host| host.has_function(name))
 }
 
-/// Calls a function of the host's, or its stand-in, for the expression at `span`. A whole number among
-/// the `arguments` must be a JSON integer, as the interpreter gives it. For `undefined`, `NaN` or an infinity
-/// the interpreter throws a `TypeError` in place of the call.
-#[allow(dead_code)]
-pub(crate) fn call_function(
+/// Calls a function that the host or its stand-in has, for the native evaluator. After a fault, such as the
+/// function's panic, the call throws.
+pub(super) fn call_function(
     chart: &Statechart,
     data: &mut DataModel,
     span: Span,
     name: &str,
     arguments: &[Value],
-) -> Called {
-    if !has_function(data, name) {
-        return Called::Unbound;
-    }
+) -> Given {
     call(chart, data, span, "function", name, |host, step| host.call(name, arguments, step))
-        .map_or(Called::Fault, Called::Given)
+        .unwrap_or_else(|| Err("the chart has failed".to_owned()))
 }
 
 /// Has the first calls of the interpreter's next evaluation get these `answers`, in place of calling the
 /// host. They are what [`call_function`] gave in an attempt at the same expression.
-#[allow(dead_code)]
-pub(crate) fn hand_over_answers(data: &mut DataModel, answers: Vec<Given>) {
+pub(super) fn hand_over_answers(data: &mut DataModel, answers: Vec<Given>) {
     if let Some(host) = &mut data.host {
         host.script_calls.given_already = answers.into();
     }

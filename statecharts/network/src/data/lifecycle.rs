@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use harelay_engine::Time;
 use harelay_model::TransitionId;
-use harelay_model::{Behaviour, Binding, Data, Evaluate, Kind, Operand, StateId, Statechart};
+use harelay_model::{Behaviour, Binding, Data, Evaluate, Kind, StateId, Statechart};
 
 use super::actions::execute;
 use super::errors::or_raise;
@@ -61,10 +61,7 @@ pub(crate) fn timer(
 
 /// Every variable exists from the start, and before any value is computed.
 fn declare_data(chart: &Arc<Statechart>, data: &mut DataModel) {
-    for datum in chart.tree.data() {
-        // What fails here fails again, and is raised, when the value is given.
-        _ = Evaluator::new(chart, data).define(datum, &Operand::Undefined);
-    }
+    Evaluator::new(chart, data).declare_all();
     if chart.header.binding == Binding::Early {
         for (state, behaviour) in chart.tree.behaviours() {
             bind(chart, data, state, behaviour);
@@ -79,7 +76,7 @@ fn bind(chart: &Arc<Statechart>, data: &mut DataModel, state: StateId, behaviour
             if state == StateId::ROOT { data.relations.argument(&datum.id) } else { None };
         let defined = match argument {
             Some(argument) => Evaluator::new(chart, data).import(datum, argument),
-            None => Evaluator::new(chart, data).define(datum, &datum.value),
+            None => Evaluator::new(chart, data).bind(datum),
         };
         or_raise(chart, data, defined);
     }

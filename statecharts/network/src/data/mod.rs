@@ -2,10 +2,11 @@
 //! that runs on it.
 //!
 //! [`DataModel`] only holds the parts together. Each job is a module of functions over them, and uses
-//! only those before it: [`errors`], [`dispatch`], [`host_calls`], [`evaluator`], [`send`], [`actions`],
-//! [`invoke`], [`lifecycle`], [`outside`].
+//! only those before it: [`errors`], [`dispatch`], [`host_calls`], [`native`], [`evaluator`], [`send`],
+//! [`actions`], [`invoke`], [`lifecycle`], [`outside`], [`declarations`].
 
 pub(crate) mod actions;
+pub(crate) mod declarations;
 pub(crate) mod dispatch;
 mod effects;
 pub(crate) mod errors;
@@ -13,6 +14,7 @@ pub(crate) mod evaluator;
 mod host_calls;
 pub(crate) mod invoke;
 pub(crate) mod lifecycle;
+mod native;
 pub(crate) mod outside;
 mod send;
 pub(crate) mod snapshot;

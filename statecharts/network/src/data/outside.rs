@@ -44,7 +44,12 @@ fn test(chart: &Arc<Statechart>, data: &mut DataModel, text: &str) -> Result<boo
         }
         (_, Language::Rust) => Err(no_guard(text)),
         _ => Evaluator::new(chart, data)
-            .interpret_at(expression.span, text, |script| script.test_once(&expression))
+            .evaluate_at(
+                expression.span,
+                text,
+                |job| job.test_once(&expression),
+                |script| script.test_once(&expression),
+            )
             .map_err(|failure| failure.reason),
     }
 }
@@ -203,17 +208,13 @@ fn describe_falsehood(chart: &Arc<Statechart>, data: &mut DataModel, text: &str)
 /// The value of a `<data>`, or of a global that a script has made. Those of the language begin with a capital.
 fn global(chart: &Arc<Statechart>, data: &mut DataModel, name: &str) -> Option<Value> {
     let is_declared = chart.tree.data().any(|datum| datum.id == name);
-    if !data.variables.has_interpreter() || (!is_declared && name.starts_with(char::is_uppercase)) {
+    if !is_declared && name.starts_with(char::is_uppercase) {
         return None;
     }
-    let span = chart[StateId::ROOT].span;
-    match Evaluator::new(chart, data).interpret_at(span, name, |script| script.variable(name)) {
-        Ok(Some(found)) => Some(found.value.clone()),
-        Ok(None) | Err(_) => None,
-    }
+    Evaluator::new(chart, data).global(chart[StateId::ROOT].span, name)
 }
 
-fn shortened(value: &Value) -> String {
+pub(super) fn shortened(value: &Value) -> String {
     let text = value.to_string();
     match text.char_indices().nth(VALUE_LENGTH) {
         Some((end, _)) => format!("{}…", &text[..end]),

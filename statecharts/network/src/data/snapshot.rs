@@ -33,9 +33,9 @@ pub(crate) fn save(
     if let Some(bound) = &data.bound {
         saved.bound = bound.iter().map(|state| chart[*state].id.to_string()).collect();
     }
-    if data.variables.has_interpreter() {
+    if data.variables.exist() {
         let variables = Evaluator::new(chart, data)
-            .interpret_at(chart[StateId::ROOT].span, "", |script| script.save())
+            .save()
             .map_err(|failure| SnapshotError::new(failure.reason))?;
         saved.variables = Some(variables);
     }
@@ -79,7 +79,12 @@ pub(crate) fn restore(
     }
     let first_difference = match &saved.variables {
         Some(variables) => Evaluator::new(chart, data)
-            .interpret_at(chart[StateId::ROOT].span, "", |script| script.restore(variables))
+            .evaluate_at(
+                chart[StateId::ROOT].span,
+                "",
+                |job| job.restore(variables),
+                |script| script.restore(variables),
+            )
             .map_err(|failure| {
                 SnapshotError::new(format!("the variables cannot be restored: {}", failure.reason))
             })?,

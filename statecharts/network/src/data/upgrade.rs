@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use harelay_model::{Binding, Datum, Language, Operand, Outcome, Role, StateId, Statechart};
+use harelay_model::{Binding, Datum, Language, Outcome, Role, SessionId, StateId, Statechart};
 
 use super::evaluator::Evaluator;
 use super::{DataModel, snapshot};
@@ -35,9 +35,15 @@ pub(crate) fn variables(
         return Ok(old.map(|old| drop_all(&old.heap)).unwrap_or_default());
     }
     let old = old.unwrap_or_else(format::Variables::none);
-    let failures = initialise(chart, data, &bound, &old.heap)?;
+    let failure = initialise(chart, data, &bound, &old.heap)?;
+    let is_top = data.relations.session == SessionId::TOP;
     let (new, changes) = Evaluator::new(chart, data)
-        .interpret_at(chart[StateId::ROOT].span, "", |script| script.upgrade(&old, failures))
+        .evaluate_at(
+            chart[StateId::ROOT].span,
+            "",
+            |job| job.upgrade(&old, failure.is_some(), is_top),
+            |script| script.upgrade(&old, failure.clone()),
+        )
         .map_err(|failure| SnapshotError::new(failure.reason))?;
     saved.variables = Some(new);
     data.variables = Variables::default();
@@ -60,21 +66,19 @@ fn initialise(
     old: &Heap,
 ) -> Result<Option<String>, SnapshotError> {
     let mut evaluator = Evaluator::new(chart, data);
-    for datum in chart.tree.data() {
-        _ = evaluator.define(datum, &Operand::Undefined);
-    }
+    evaluator.declare_all();
     let comes_first =
         |state: &&StateId| chart.header.binding == Binding::Early || **state == StateId::ROOT;
     let (first, last): (Vec<&StateId>, Vec<&StateId>) = bound.iter().partition(comes_first);
     for datum in first.into_iter().flat_map(|state| chart[*state].data()) {
-        check(datum, evaluator.define(datum, &datum.value), old)?;
+        check(datum, evaluator.bind(datum), old)?;
     }
     let mut failure = None;
     for script in chart.expression_ids().filter(|id| chart[*id].role == Role::GlobalScript) {
         failure = failure.or(evaluator.run_script(script).err().map(|failure| failure.reason));
     }
     for datum in last.into_iter().flat_map(|state| chart[*state].data()) {
-        check(datum, evaluator.define(datum, &datum.value), old)?;
+        check(datum, evaluator.bind(datum), old)?;
     }
     Ok(failure)
 }

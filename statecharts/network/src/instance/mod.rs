@@ -6,7 +6,7 @@ pub(crate) mod scripting;
 mod services;
 mod session;
 mod snapshot;
-mod view;
+pub(crate) mod view;
 
 use std::sync::Arc;
 use std::task::Waker;

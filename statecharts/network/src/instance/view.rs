@@ -6,7 +6,7 @@ use harelay_model::{StateId, Transition};
 use serde_json::Value;
 
 use super::{Instance, scripting};
-use crate::data::outside;
+use crate::data::{declarations, outside};
 use crate::event::Event;
 use crate::network::Shared;
 use crate::record::RecordKind;
@@ -32,7 +32,10 @@ impl Instance {
                 && chart.queries_of(transition).iter().all(|query| is_active(query.subject))
         };
         let mut ready = chart.transitions.iter().filter(is_ready).peekable();
-        if data.status.is_finished || ready.peek().is_none() {
+        if data.status.is_finished
+            || ready.peek().is_none()
+            || declarations::misfit(chart, event).is_some()
+        {
             return false;
         }
         ready.any(|transition| !transition.evaluates_guard)
@@ -67,4 +70,9 @@ impl Instance {
         let Shared { chart, data, .. } = self.top.shared_mut();
         outside::variables(chart, data)
     }
+}
+
+/// Whether the chart of `instance` has started a QuickJS runtime. Those that it has invoked do not count.
+pub fn has_interpreter(instance: &Instance) -> bool {
+    instance.top.shared().data.variables.has_interpreter()
 }

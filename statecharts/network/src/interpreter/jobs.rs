@@ -1,6 +1,7 @@
 //! What a chart asks of an ECMAScript interpreter.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use harelay_model::{Data, Expression, ExpressionId, Foreach, Operand, SessionId, Statechart};
 use harelay_source::Span;
@@ -13,12 +14,38 @@ use crate::snapshot::heap::Heap;
 
 /// How much of the thread's stack a script may use before it gets a `RangeError`.
 pub(super) const STACK_SIZE: usize = 512 << 10;
+/// Up to here, ECMAScript has every whole number.
+const LARGEST_WHOLE_NUMBER: f64 = 9_007_199_254_740_991.0;
 
 /// Runs `job` with room on the stack for so many `scripts` within one another, and for the frames
 /// around them. If the thread has too little left, the job gets a stack of its own.
 #[inline]
 pub(crate) fn with_stack<T>(scripts: usize, job: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(scripts * STACK_SIZE + (256 << 10), 6 * STACK_SIZE, job)
+}
+
+/// Why an evaluation was stopped that has taken longer than `limit`.
+pub(super) fn past_the_time_limit(limit: Duration) -> String {
+    format!("past the limit of {limit:?} for one ECMAScript evaluation")
+}
+
+/// A number as a function of the host's gets it, or else what it is that JSON cannot hold.
+pub(super) fn number_for_the_host(number: f64) -> Result<serde_json::Value, &'static str> {
+    let is_negative_zero = number == 0.0 && number.is_sign_negative();
+    if number.is_nan() {
+        Err("NaN")
+    } else if number.is_infinite() {
+        Err("an infinite number")
+    } else if number.fract() == 0.0 && number.abs() <= LARGEST_WHOLE_NUMBER && !is_negative_zero {
+        Ok((number as i64).into())
+    } else {
+        Ok(number.into())
+    }
+}
+
+/// The message of the `TypeError` for an argument of `function` that has `what` JSON cannot hold.
+pub(super) fn refusal_of_argument(function: &str, position: usize, what: &str) -> String {
+    format!("the host takes only JSON, and argument {position} of {function} has {what}")
 }
 
 /// What an interpreter is started with.
@@ -73,6 +100,8 @@ pub(crate) trait Script {
     fn loggable(&self, id: ExpressionId) -> Result<Option<Arc<Data>>, Thrown>;
     /// The value of a global, as `loggable` gives it.
     fn variable(&self, name: &str) -> Result<Option<Arc<Data>>, Thrown>;
+    /// Creates the variable of a `<data>`, which is `undefined`.
+    fn declare(&self, name: &str) -> Result<(), Thrown>;
     /// Sets a global, which is created if need be.
     fn define(&self, name: &str, value: &Operand) -> Result<(), Thrown>;
     fn assign(&self, location: ExpressionId, value: &Operand) -> Result<(), Thrown>;
@@ -90,6 +119,8 @@ pub(crate) trait Script {
     fn save(&self) -> Result<Variables, Thrown>;
     /// Declares the saved variables, or else gives the first difference between their code and the chart's.
     fn restore(&self, saved: &Variables) -> Result<Option<String>, Thrown>;
+    /// Goes on with the variables and the loops of the native evaluator.
+    fn take_over(&self, variables: &Variables) -> Result<(), Thrown>;
     /// Fits saved variables to the chart. The interpreter must hold the chart's initial values, and
     /// `failure` is why a top-level script has failed on the way to those.
     fn upgrade(

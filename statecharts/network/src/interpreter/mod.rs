@@ -1,10 +1,12 @@
-//! A chart's variables and `_event`, and the ECMAScript interpreter that holds them, which a build may be without.
+//! A chart's variables and `_event`. The [`native`] evaluator holds the variables as long as it can, and
+//! else the ECMAScript interpreter, which a build may be without.
 
 #[cfg(not(feature = "ecmascript"))]
 mod absent;
 #[cfg(feature = "ecmascript")]
 mod ecmascript;
 mod jobs;
+pub(crate) mod native;
 
 use std::sync::Arc;
 
@@ -18,6 +20,7 @@ pub(crate) use self::backend::Thrown;
 #[cfg(feature = "ecmascript")]
 use self::ecmascript as backend;
 pub(crate) use self::jobs::{Argument, Aside, Exception, Script, Setting, with_stack};
+use self::native::Native;
 use crate::envelope::Envelope;
 
 /// All that an expression can read, besides the active states.
@@ -26,6 +29,8 @@ pub(crate) struct Variables {
     event: Option<Envelope>,
     /// Whether the interpreter has yet to be told of `event`.
     is_event_new: bool,
+    /// Made for the first expression of a chart that lies in the subset, and given up for the interpreter.
+    native: Option<Box<Native>>,
     /// Made when the first expression needs it.
     interpreter: Option<Box<Interpreter>>,
     /// How many `<foreach>` are under way.
@@ -43,14 +48,38 @@ impl Variables {
     pub(crate) fn set_event(&mut self, envelope: Envelope) {
         self.event = Some(envelope);
         self.is_event_new = true;
+        if let Some(native) = &mut self.native {
+            native.forget_event();
+        }
     }
 
-    /// Whether any expression has needed the interpreter. Until then there are no variables.
+    /// Whether any expression has needed the variables. Until then there are none.
+    pub(crate) fn exist(&self) -> bool {
+        self.native.is_some() || self.interpreter.is_some()
+    }
+
     pub(crate) fn has_interpreter(&self) -> bool {
         self.interpreter.is_some()
     }
 
-    /// Gives the interpreter a job. The first job starts it, with what `setting` gives.
+    /// Takes the variables out for one job of the native evaluator, if the chart runs natively.
+    #[inline]
+    pub(crate) fn take_native(&mut self, chart: &Statechart) -> Option<Box<Native>> {
+        match self.native.take() {
+            None if self.interpreter.is_none() && native::can_run(chart) => {
+                Some(Box::new(Native::new(chart)))
+            }
+            native => native,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn put_native(&mut self, native: Box<Native>) {
+        self.native = Some(native);
+    }
+
+    /// Gives the interpreter a job. The first job starts it, with what `setting` gives and with the
+    /// variables of the native evaluator.
     #[inline]
     pub(crate) fn evaluate<'a, T>(
         &mut self,
@@ -69,6 +98,12 @@ impl Variables {
             };
             if std::mem::take(&mut self.is_event_new) {
                 interpreter.renew_event();
+            }
+            if let Some(native) = self.native.take() {
+                let variables = native.hand_over(chart, self.event.as_ref());
+                interpreter.restart_stopwatch();
+                interpreter
+                    .evaluate(chart, now, &self.event, |script| script.take_over(&variables))?;
             }
             // A whole loop counts as one evaluation, or nested ones could run for ever.
             if self.loops == 0 {

@@ -12,7 +12,7 @@ use super::parcels::{Bids, States};
 use super::queues::{Queues, Stimulus};
 use super::relay::Relay;
 use super::settle::settle;
-use crate::data::{invoke, lifecycle, outside};
+use crate::data::{declarations, invoke, lifecycle, outside};
 use crate::envelope::Envelope;
 use crate::mail::Mail;
 use crate::record::RecordKind;
@@ -385,6 +385,10 @@ impl Root {
         } else if chart[self.relay.active_child(&chart.tree)].kind == Kind::Final {
             shared.data.journal.stable(chart, &shared.data.status.scope);
             outside::after_macrostep(chart, &mut shared.data);
+            if !declarations::check_invariants(chart, &mut shared.data) {
+                self.stage = Stage::Ended;
+                return;
+            }
             self.end(shared);
         } else if try_eventless && chart[StateId::ROOT].listens.meets(Mask::EVENTLESS) {
             self.offer(Cause::Eventless, TriggerKey::EVENTLESS, StateId::ROOT, shared);
@@ -396,6 +400,12 @@ impl Root {
             if std::mem::take(&mut self.is_unstable) {
                 shared.data.journal.stable(chart, &shared.data.status.scope);
                 outside::after_macrostep(chart, &mut shared.data);
+                if !chart.invariants.is_empty()
+                    && !declarations::check_invariants(chart, &mut shared.data)
+                {
+                    self.stage = Stage::Ended;
+                    return;
+                }
             }
             if std::mem::take(&mut self.has_moved)
                 && let Some(deferred) = &mut self.queues.deferred
@@ -432,8 +442,13 @@ impl Root {
 
     /// Offers an event.
     #[inline(always)]
-    fn take(&mut self, envelope: Envelope, arrival: Arrival, shared: &mut Shared) {
+    fn take(&mut self, mut envelope: Envelope, mut arrival: Arrival, shared: &mut Shared) {
         let chart = &shared.chart;
+        if !chart.inputs.is_empty()
+            && let Some(error) = declarations::refuse_misfit(chart, &shared.data, &envelope)
+        {
+            (envelope, arrival) = (error, Arrival::Inside);
+        }
         let (key, audience) = match envelope.audience().map(|id| chart.state(id)) {
             // Another chart may have addressed the event to a state that this one does not have.
             Some(None) => (TriggerKey::UNHEARD, StateId::ROOT),

@@ -109,7 +109,7 @@ fn variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Option<Variables>
     let has_functions = data.host.as_ref().is_some_and(|host| host.function_count() > 0);
     if chart.header.language == Language::Rust || (has_functions && chart.may_call_functions()) {
         None
-    } else if data.variables.has_interpreter() {
+    } else if data.variables.exist() {
         Evaluator::new(chart, data).all_variables()
     } else {
         Some(Variables::none())

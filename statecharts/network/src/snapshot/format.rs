@@ -163,6 +163,22 @@ pub(crate) struct Declarations {
     pub(crate) definitions: BTreeMap<String, String>,
 }
 
+impl Declarations {
+    /// The first difference of a chart whose top-level scripts have the digest `scripts`, and which
+    /// declares these `variables`.
+    pub(crate) fn difference(&self, scripts: &str, variables: &BTreeSet<String>) -> Option<String> {
+        if self.scripts == scripts {
+            None
+        } else if let Some(name) = variables.difference(&self.variables).next() {
+            Some(format!("the variable `{name}` is new"))
+        } else if let Some(name) = self.variables.difference(variables).next() {
+            Some(format!("the variable `{name}` has been removed"))
+        } else {
+            Some("a `<script>` of `<scxml>` has been edited".to_owned())
+        }
+    }
+}
+
 impl Variables {
     /// The variables of a chart that has none.
     pub(crate) fn none() -> Self {

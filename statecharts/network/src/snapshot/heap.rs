@@ -8,7 +8,7 @@
 use std::ops::{Index, IndexMut, Not};
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 /// A node's position in its [`Heap`].
 pub(crate) type NodeId = usize;
@@ -135,6 +135,10 @@ impl Heap {
     /// The key under which the root holds `_event`. Scripts can change that object, and refer to it.
     pub(crate) const EVENT: &str = "_event";
 
+    /// The key under which a handover to the interpreter has the array of each `<foreach>` that is under
+    /// way. No variable can have this name, and no snapshot has it.
+    pub(crate) const LOOPS: &str = "\u{1}loops";
+
     /// A heap without variables.
     pub(crate) fn new() -> Self {
         Self(vec![Node::object()])
@@ -148,6 +152,17 @@ impl Heap {
     /// The functions and classes, each with its number.
     pub(crate) fn functions(&self) -> impl Iterator<Item = (NodeId, &Function)> {
         self.0.iter().enumerate().filter_map(|(id, node)| Some((id, node.function()?)))
+    }
+
+    /// The elements of an item that is an array such as `[1, 2]`, and no more than that.
+    pub(crate) fn elements(&self, item: &Item) -> Option<&[Item]> {
+        let node = &self[item.as_node()?];
+        match &node.kind {
+            Kind::Array(items) if node.members.is_empty() && node.is_plainly("Array.prototype") => {
+                Some(items)
+            }
+            _ => None,
+        }
     }
 
     /// Whether there is a root, and every number is that of a node.
@@ -180,6 +195,20 @@ impl Item {
 
     pub(crate) fn text(text: &str) -> Self {
         Self::Json(text.into())
+    }
+
+    pub(crate) fn number(value: f64) -> Self {
+        let special = match Number::from_f64(value) {
+            Some(_) if value == 0.0 && value.is_sign_negative() => "-0",
+            Some(_) if value.fract() == 0.0 && value.abs() < 1e15 => {
+                return Self::Json((value as i64).into());
+            }
+            Some(number) => return Self::Json(number.into()),
+            None if value.is_nan() => "NaN",
+            None if value > 0.0 => "Infinity",
+            None => "-Infinity",
+        };
+        Self::Number(special.to_owned())
     }
 
     pub(crate) fn as_text(&self) -> Option<&str> {
@@ -220,6 +249,11 @@ impl Node {
 
     pub(crate) fn member(&self, key: &str) -> Option<&Member> {
         self.members.iter().find(|member| member.key.as_text() == Some(key))
+    }
+
+    /// Whether the node can get new properties, and inherits from the built-in `prototype`.
+    pub(crate) fn is_plainly(&self, prototype: &str) -> bool {
+        !self.is_closed && matches!(&self.inherits, Some(Item::Builtin(path)) if path == prototype)
     }
 
     /// Whether the node is an object or an array, and so has no state that freezing leaves free.

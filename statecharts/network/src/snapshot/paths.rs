@@ -202,4 +202,15 @@ impl Heap {
             }
         }
     }
+
+    /// Adds the variables of another heap, with all that they lead to.
+    pub(crate) fn append(&mut self, mut other: Self) {
+        for item in other.0.iter_mut().flat_map(Node::items_mut) {
+            if let Item::Node(node) = item {
+                *node += self.0.len() - 1;
+            }
+        }
+        self[Self::ROOT].members.append(&mut other[Self::ROOT].members);
+        self.0.extend(other.0.drain(1..));
+    }
 }

@@ -2,6 +2,7 @@
 
 use harelay_engine::Time;
 use harelay_statecharts::Event;
+use harelay_statecharts::tools::has_interpreter;
 
 use crate::harness::chart;
 
@@ -51,5 +52,32 @@ fn nor_with_guards_and_assignments() {
     let body = r#"<datamodel><data id="n" expr="0"/></datamodel>
         <state id="a"><transition event="t" cond="n % 2 == 0" target="b"><assign location="n" expr="n + 1"/></transition></state>
         <state id="b"><transition event="t" cond="n % 2 == 1" target="a"><assign location="n" expr="n + 1"/></transition></state>"#;
+    assert_eq!(allocations(body), 0);
+}
+
+#[test]
+fn a_chart_that_counts_takes_less_than_4_kib_for_an_instance() {
+    let body = r#"<datamodel><data id="n" expr="0"/></datamodel>
+        <state id="a"><transition event="t" cond="n % 2 == 0" target="b"><assign location="n" expr="n + 1"/></transition></state>
+        <state id="b"><transition event="t" target="a"><assign location="n" expr="n + 1"/></transition></state>"#;
+    let (chart, mut kept) = (chart("", body), None);
+    let counted = allocation_counter::measure(|| {
+        let instance = kept.insert(Box::new(chart.instantiate()));
+        for _ in 0..10 {
+            instance.send("t").unwrap();
+        }
+    });
+    // QuickJS would allocate where the counter does not see it.
+    assert!(kept.is_some_and(|instance| !has_interpreter(&instance)));
+    assert!(counted.bytes_max < 4096, "{counted:?}");
+}
+
+#[test]
+fn nor_with_scripts_arrays_and_declarations() {
+    let body = r#"<datamodel><data id="n" expr="0" h:type="0..2"/><data id="seen" expr="[0, 0, 0]" h:type="number[3]"/>
+          <data id="mode" expr="'idle'"/></datamodel><h:input event="other" type="bool"/>
+        <state id="a" h:invariant="mode != 'busy'"><transition event="t" cond="_event.name == 't'" target="b">
+          <script>n = (n + 1) % 3; if (n != 1) seen[n]++; mode = 'busy'</script></transition></state>
+        <state id="b"><transition event="t" target="a"><assign location="mode" expr="'idle'"/></transition></state>"#;
     assert_eq!(allocations(body), 0);
 }

@@ -63,7 +63,10 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn new(chart: &Chart) -> Self {
-        let mut instance = chart.instantiate();
+        Self::of(chart.instantiate())
+    }
+
+    pub(crate) fn of(mut instance: Instance) -> Self {
         let records = Arc::new(Mutex::new(Vec::new()));
         let sink = Arc::clone(&records);
         instance.listen(move |record| {
@@ -78,9 +81,14 @@ impl Run {
 
     /// Sends events, after forgetting what has happened so far.
     pub(crate) fn send(&mut self, events: &str) -> &mut Self {
-        self.records.lock().unwrap().clear();
+        self.forget();
         events.split(' ').for_each(|name| self.instance.send(Event::new(name)).unwrap());
         self
+    }
+
+    /// Forgets what has happened so far.
+    pub(crate) fn forget(&self) {
+        self.records.lock().unwrap().clear();
     }
 
     pub(crate) fn wait(&mut self, span: &str) -> &mut Self {

@@ -18,6 +18,7 @@ mod limits;
 mod lints;
 mod load_errors;
 mod mutation;
+mod native;
 mod protocol;
 mod random;
 mod sending;

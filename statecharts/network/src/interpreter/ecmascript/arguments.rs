@@ -4,10 +4,11 @@ use harelay_source::size_in_words;
 use rquickjs::{Ctx, Exception, Object, Result, Value};
 use serde_json::{Map, Value as Json};
 
+use super::declared;
+use crate::interpreter::jobs::{number_for_the_host, refusal_of_argument};
+
 /// JSON that is nested deeper cannot be read from a recording.
 const MOST_DEPTH: usize = 100;
-/// Up to here, ECMAScript has every whole number.
-const LARGEST_WHOLE_NUMBER: f64 = 9_007_199_254_740_991.0;
 
 /// Copies the arguments of the function `name`, or throws a `TypeError`.
 pub(super) fn copy_arguments<'js>(
@@ -43,31 +44,17 @@ impl<'js> Copier<'_, 'js> {
         } else if let Some(truth) = value.as_bool() {
             Ok(truth.into())
         } else if let Some(number) = value.as_number() {
-            self.number(number)
+            number_for_the_host(number).map_err(|what| self.refuse(what))
         } else if let Some(text) = value.as_string() {
             self.text(text).map(Json::String)
         } else if value.is_undefined() {
             Err(self.refuse("undefined"))
         } else if value.is_function() {
             Err(self.refuse("a function"))
-        } else if let Some(object) = value.as_object() {
+        } else if let Some(object) = declared::unguarded(self.ctx, value.clone())?.as_object() {
             self.object(object, depth)
         } else {
             Err(self.refuse(if value.is_symbol() { "a symbol" } else { "a BigInt" }))
-        }
-    }
-
-    fn number(&self, number: f64) -> Result<Json> {
-        let is_negative_zero = number == 0.0 && number.is_sign_negative();
-        if number.is_nan() {
-            Err(self.refuse("NaN"))
-        } else if number.is_infinite() {
-            Err(self.refuse("an infinite number"))
-        } else if number.fract() == 0.0 && number.abs() <= LARGEST_WHOLE_NUMBER && !is_negative_zero
-        {
-            Ok((number as i64).into())
-        } else {
-            Ok(number.into())
         }
     }
 
@@ -114,9 +101,6 @@ impl<'js> Copier<'_, 'js> {
     }
 
     fn refuse(&self, what: &str) -> rquickjs::Error {
-        let Self { name, position, .. } = self;
-        let message =
-            format!("the host takes only JSON, and argument {position} of {name} has {what}");
-        Exception::throw_type(self.ctx, &message)
+        Exception::throw_type(self.ctx, &refusal_of_argument(self.name, self.position, what))
     }
 }

@@ -10,6 +10,7 @@ mod compile;
 mod console;
 mod convert;
 mod date;
+mod declared;
 mod exceptions;
 mod heap;
 mod host_functions;
@@ -38,7 +39,7 @@ use self::promises::Rejections;
 use self::script::Evaluation;
 use self::stopwatch::Stopwatch;
 use self::world::World;
-use super::jobs::{Aside, Exception, STACK_SIZE, Script, Setting};
+use super::jobs::{Aside, Exception, STACK_SIZE, Script, Setting, past_the_time_limit};
 use crate::envelope::Envelope;
 
 pub(crate) type Thrown = rquickjs::Error;
@@ -75,6 +76,7 @@ impl Interpreter {
             };
             interpreter.context.with(|ctx| {
                 script::install(&ctx, chart)?;
+                declared::install(&ctx, chart)?;
                 heap::install(&ctx)?;
                 ctx.store_userdata(Installed::default())?;
                 interpreter.rejections.install(&ctx)?;
@@ -135,9 +137,7 @@ impl Interpreter {
             self.stopwatch.time(|| system::EVENT.set(event, || self.run(&script, job)))
         });
         if self.stopwatch.has_run_out() {
-            let limit = chart.limits.script_time;
-            let reason = format!("past the limit of {limit:?} for one ECMAScript evaluation");
-            return Err(Exception::Limit(reason).into());
+            return Err(Exception::Limit(past_the_time_limit(chart.limits.script_time)).into());
         }
         if self.asides.size() > chart.limits.script_heap {
             return Err(out_of_memory(chart.limits.script_heap).into());

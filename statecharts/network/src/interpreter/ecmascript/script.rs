@@ -12,7 +12,7 @@ use super::analysis::Code;
 use super::compile::{assignment, compile, is_name_character, sloppy};
 use super::stopwatch::Stopwatch;
 use super::world::World;
-use super::{convert, heap};
+use super::{convert, declared, heap};
 use crate::interpreter::jobs::{Argument, Script};
 use crate::snapshot::Change;
 use crate::snapshot::format::Variables;
@@ -80,6 +80,14 @@ impl<'js> Script for Evaluation<'_, 'js> {
         at_least_as_text(self.ctx, self.ctx.globals().get(name)?)
     }
 
+    fn declare(&self, name: &str) -> Result<()> {
+        if declared::is_declared(self.chart, name) {
+            declared::create(self.ctx, name)
+        } else {
+            self.define(name, &Operand::Undefined)
+        }
+    }
+
     fn define(&self, name: &str, value: &Operand) -> Result<()> {
         self.ctx.globals().set(name, self.operand(value)?)
     }
@@ -108,7 +116,8 @@ impl<'js> Script for Evaluation<'_, 'js> {
     }
 
     fn begin_loop(&self, foreach: &Foreach) -> Result<usize> {
-        let Some(array) = self.value(foreach.array)?.into_array() else {
+        let Some(array) = declared::unguarded(self.ctx, self.value(foreach.array)?)?.into_array()
+        else {
             let message = format!("`{}` is not an array", self.chart[foreach.array].text);
             return Err(Exception::throw_type(self.ctx, &message));
         };
@@ -161,6 +170,13 @@ impl<'js> Script for Evaluation<'_, 'js> {
 
     fn restore(&self, saved: &Variables) -> Result<Option<String>> {
         heap::restore(self, saved)
+    }
+
+    fn take_over(&self, variables: &Variables) -> Result<()> {
+        heap::take_over(self, variables)?;
+        let loops: Option<Vec<Array<'js>>> = self.ctx.globals().get(Heap::LOOPS)?;
+        stored::<Loops<'js>>(self.ctx)?.replace(loops.unwrap_or_default());
+        self.ctx.globals().remove(Heap::LOOPS)
     }
 
     fn upgrade(

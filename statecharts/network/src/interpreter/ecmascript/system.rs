@@ -5,13 +5,12 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use harelay_model::{SCXML_PROCESSOR, SessionId};
 use rquickjs::object::Property;
 use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
 
 use super::convert::{self, Dom};
 use super::script::stored;
-use crate::envelope::{Envelope, EventKind};
+use crate::envelope::Envelope;
 use crate::interpreter::jobs::Setting;
 
 scoped_tls::scoped_thread_local! {
@@ -76,30 +75,12 @@ fn current_event<'js>(ctx: &Ctx<'js>, is_news: &AtomicBool) -> Result<Option<Obj
 }
 
 fn event_object<'js>(ctx: &Ctx<'js>, envelope: &Envelope) -> Result<Object<'js>> {
-    let kind = match envelope.kind {
-        EventKind::Platform => "platform",
-        EventKind::Internal => "internal",
-        EventKind::External => "external",
-    };
-    let origin = envelope.origin.map(SessionId::address);
-    let origin_type =
-        if origin.is_some() { Some(SCXML_PROCESSOR) } else { envelope.event.processor() };
     let object = Object::new(ctx.clone())?;
-    for (field, text) in [
-        ("name", Some(envelope.event.name())),
-        ("type", Some(kind)),
-        ("sendid", envelope.send_id().map(|id| id.as_str())),
-        ("origin", origin.as_deref()),
-        ("origintype", origin_type),
-        ("invokeid", envelope.invoke_id().map(|id| id.as_str())),
-    ] {
-        object.prop(field, Property::from(text).enumerable())?;
+    for (field, text) in envelope.fields() {
+        object.prop(field, Property::from(text.as_deref()).enumerable())?;
     }
     let data: Option<Value<'js>> =
         envelope.event.data.as_ref().map(|data| convert::from_data(ctx, data)).transpose()?;
-    if let Some(raw) = envelope.event.raw() {
-        object.prop("raw", Property::from(raw).enumerable())?;
-    }
     object.prop("data", Property::from(data).enumerable())?;
     Ok(object)
 }

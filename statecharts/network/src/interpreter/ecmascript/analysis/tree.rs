@@ -1,5 +1,6 @@
 //! One expression or script, parsed, with its scopes resolved.
 
+use harelay_model::subset::words;
 use oxc_allocator::Allocator;
 use oxc_ast::AstKind;
 use oxc_ast::ast::Expression;
@@ -180,12 +181,6 @@ impl<'a> Tree<'a> {
 
     /// A digest of a part of the text, without its comments, indentation and empty lines.
     pub(super) fn digest(&self, span: Span) -> String {
-        let mut words = String::new();
-        for token in self.tokens(span) {
-            // A line break can end a statement.
-            words.push(if token.is_on_new_line() && !words.is_empty() { '\n' } else { ' ' });
-            words.push_str(self.text(token.span()));
-        }
-        digest(&words.into())
+        digest(&words(self.semantic.source_text(), self.tokens(span)).into())
     }
 }

@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use harelay_model::Statechart;
 use rquickjs::function::{Constructor, This};
 use rquickjs::{Array, Ctx, Function, Object, Result, Value};
 use rustc_hash::FxHashMap;
 
 use super::super::analysis::{Code, Form};
 use super::super::compile::{EVAL_FILE_NAME, FILE_NAME, in_mode, sloppy};
-use super::super::{convert, system};
+use super::super::{convert, declared, system};
 use super::link::{Recipe, link};
 use super::reflect::{Property, Reflect};
-use super::{builtins, classes, functions, lexicals, refuse};
+use super::{builtins, classes, functions, lexicals, refuse, typed};
 use crate::snapshot::heap::{self, Heap, Item, Kind, Member, Node, NodeId};
 
 /// An error's `stack` can only be set by this hook.
@@ -23,10 +24,11 @@ const NEW_ERROR: &str = "(stack) => {
 /// Declares the variables of a heap, and returns the classes of which it does not hold all.
 pub(super) fn variables<'js>(
     ctx: &Ctx<'js>,
+    chart: &Statechart,
     heap: &Heap,
     code: &Code,
 ) -> Result<Vec<classes::Incomplete<'js>>> {
-    let mut builder = Builder::new(ctx, heap, code)?;
+    let mut builder = Builder::new(ctx, heap, code, typed::assign_all(ctx, chart, heap)?)?;
     let (global, variables) = (ctx.globals(), &heap[Heap::ROOT].members);
     // A variable may take a built-in's name, so all are looked up before the first is declared.
     let mut properties = Vec::new();
@@ -35,7 +37,9 @@ pub(super) fn variables<'js>(
     }
     for (member, property) in variables.iter().zip(properties) {
         let existing = builder.reflect.property_at(&global, property.key.clone())?;
-        if member.flags.is_lexical {
+        if let Some(name) = member.key.as_text().filter(|name| declared::is_declared(chart, name)) {
+            declared::create(ctx, name)?;
+        } else if member.flags.is_lexical {
             let is_initialised = member.value != Item::Uninitialised(());
             lexicals::declare(ctx, member, is_initialised.then_some(property.value))?;
         } else if member.key.as_text() == Some(Heap::EVENT) {
@@ -55,7 +59,8 @@ pub(super) fn variables<'js>(
 
 /// The value of a heap's only variable. The heap has none of the chart's functions.
 pub(super) fn value<'js>(ctx: &Ctx<'js>, heap: &Heap) -> Result<Value<'js>> {
-    Builder::new(ctx, heap, &Code::default())?.value(&heap[Heap::ROOT].members[0].value)
+    Builder::new(ctx, heap, &Code::default(), typed::Arrays::default())?
+        .value(&heap[Heap::ROOT].members[0].value)
 }
 
 struct Builder<'a, 'js> {
@@ -67,8 +72,13 @@ struct Builder<'a, 'js> {
 }
 
 impl<'a, 'js> Builder<'a, 'js> {
-    /// Makes and fills every node but the root.
-    fn new(ctx: &Ctx<'js>, heap: &'a Heap, code: &'a Code) -> Result<Self> {
+    /// Makes and fills every node but the root, and the `typed` arrays that are there already.
+    fn new(
+        ctx: &Ctx<'js>,
+        heap: &'a Heap,
+        code: &'a Code,
+        typed: typed::Arrays<'js>,
+    ) -> Result<Self> {
         let recipes = link(ctx, heap, code)
             .map_err(|refusal| refuse(ctx, &refusal.explain(heap, "restored")))?;
         let mut builder = Self {
@@ -76,7 +86,7 @@ impl<'a, 'js> Builder<'a, 'js> {
             heap,
             recipes: BTreeMap::new(),
             builtins: FxHashMap::default(),
-            made: vec![None; heap.0.len()],
+            made: (0..heap.0.len()).map(|node| typed.get(&node).cloned()).collect(),
         };
         if recipes.values().any(|recipe| recipe.site.blueprint != recipe.site.source) {
             let prototype = builder.builtin("Function.prototype")?.get()?;
@@ -89,7 +99,7 @@ impl<'a, 'js> Builder<'a, 'js> {
                 builder.made[node] = Some(builder.make(&heap[node].kind)?);
             }
         }
-        for node in 1..heap.0.len() {
+        for node in (1..heap.0.len()).filter(|node| !typed.contains_key(node)) {
             builder.fill(node)?;
         }
         Ok(builder)

@@ -16,6 +16,7 @@ mod read;
 mod reflect;
 mod saved_code;
 mod transfer;
+mod typed;
 mod upgrade;
 
 use std::sync::atomic::Ordering::Relaxed;
@@ -28,6 +29,8 @@ use self::read::Reader;
 use self::reflect::Reflect;
 pub(super) use self::reflect::install;
 pub(super) use self::transfer::{export, import};
+use super::analysis::Code;
+use super::declared;
 use super::script::Evaluation;
 use crate::snapshot::Change;
 use crate::snapshot::format::Variables;
@@ -54,13 +57,22 @@ pub(super) fn restore(script: &Evaluation<'_, '_>, saved: &Variables) -> Result<
     if let Err(difference) = adopted {
         return Ok(Some(difference));
     }
-    let incomplete =
-        script.stopwatch.pause(|| build::variables(ctx, &saved.heap, script.code()))?;
+    let incomplete = script
+        .stopwatch
+        .pause(|| build::variables(ctx, script.chart, &saved.heap, script.code()))?;
+    declared::create_all(ctx, script.chart)?;
     for class in incomplete {
         class.complete(&Reflect::of(ctx)?)?;
     }
     script.world.draws.store(saved.random_draws, Relaxed);
     Ok(None)
+}
+
+/// Gives an interpreter that has run nothing the variables of the native evaluator, which hold no code.
+pub(super) fn take_over(script: &Evaluation<'_, '_>, variables: &Variables) -> Result<()> {
+    script.world.draws.store(variables.random_draws, Relaxed);
+    let build = || build::variables(script.ctx, script.chart, &variables.heap, &Code::default());
+    script.stopwatch.pause(build).map(drop)
 }
 
 /// Fits `saved` to the chart, whose variables this interpreter has with their initial values.
@@ -103,7 +115,12 @@ fn read_variables(script: &Evaluation<'_, '_>) -> Result<Heap> {
     let mut reader = Reader::new(&reflect, &builtins, code)?;
     let mut variables: Vec<Member> = Vec::new();
     for property in &builtins.other_globals {
-        variables.push(reader.member(property)?);
+        let name = property.key.as_string().and_then(|key| key.to_string().ok());
+        variables.push(match name.filter(|name| declared::is_declared(script.chart, name)) {
+            // The accessor of a variable with an `h:type` is Harelay's, so only its value is saved.
+            Some(name) => Member::plain(&name, reader.item(&ctx.globals().get(&name)?)?),
+            None => reader.member(property)?,
+        });
     }
     for name in &code.globals.lexical {
         variables.extend(lexicals::read(&reflect, &mut reader, name)?);

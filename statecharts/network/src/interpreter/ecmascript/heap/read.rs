@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::analysis::{Code, Mode, Site, SiteId};
 use super::super::compile::{EVAL_FILE_NAME, sloppy};
+use super::super::declared;
 use super::builtins::Builtins;
 use super::functions;
 use super::ordinary::is_ordinary;
@@ -86,7 +87,7 @@ impl<'a, 'js> Reader<'a, 'js> {
         let mut heap = Heap::new();
         heap[Heap::ROOT].members = variables;
         while let Some(value) = self.met.get(heap.0.len() - 1).cloned() {
-            heap.push(self.node(&value)?);
+            heap.push(self.node(&declared::unguarded(&self.reflect.ctx, value)?)?);
         }
         Ok(heap)
     }

@@ -2,7 +2,6 @@
 
 use rquickjs::function::This;
 use rquickjs::{Coerced, Ctx, Function, Object, Result, Value};
-use serde_json::Number;
 
 use super::super::script::stored;
 use super::{functions, refuse};
@@ -153,7 +152,7 @@ impl<'js> Reflect<'js> {
         } else if let Some(truth) = value.as_bool() {
             Item::Json(truth.into())
         } else if let Some(value) = value.as_number() {
-            number(value)
+            Item::number(value)
         } else if value.is_big_int() {
             Item::Bigint(value.get::<Coerced<String>>()?.0)
         } else if let Some(string) = value.as_string() {
@@ -169,18 +168,4 @@ impl<'js> Reflect<'js> {
         };
         Ok(Some(item))
     }
-}
-
-pub(super) fn number(value: f64) -> Item {
-    let special = match Number::from_f64(value) {
-        Some(_) if value == 0.0 && value.is_sign_negative() => "-0",
-        Some(_) if value.fract() == 0.0 && value.abs() < 1e15 => {
-            return Item::Json((value as i64).into());
-        }
-        Some(number) => return Item::Json(number.into()),
-        None if value.is_nan() => "NaN",
-        None if value > 0.0 => "Infinity",
-        None => "-Infinity",
-    };
-    Item::Number(special.to_owned())
 }

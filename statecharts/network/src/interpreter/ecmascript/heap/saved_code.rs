@@ -1,6 +1,6 @@
 //! Compares the code that a saved run had with the chart's, so that an old function never runs for an edited one.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use rquickjs::Ctx;
 
@@ -15,7 +15,8 @@ pub(super) fn declarations(code: &Code) -> Declarations {
         scripts: code.scripts.clone(),
         variables: code.globals.declared.clone(),
         functions: code.sites.iter().filter_map(|site| site.name.clone()).collect(),
-        definitions: code.definitions.clone(),
+        // Without functions, no name stands for one.
+        definitions: if code.sites.is_empty() { BTreeMap::new() } else { code.definitions.clone() },
     }
 }
 
@@ -40,22 +41,8 @@ pub(super) fn adopt(ctx: &Ctx<'_>, code: &Code, saved: &mut Variables) -> Result
         }
     }
     match &saved.declarations {
-        Some(old) if old.scripts == code.scripts => Ok(()),
-        Some(old) => {
-            compare_names(&old.variables, &code.globals.declared)?;
-            Err("a `<script>` of `<scxml>` has been edited".to_owned())
-        }
+        Some(old) => old.difference(&code.scripts, &code.globals.declared).map_or(Ok(()), Err),
         None => compare_version_1(ctx, code, &saved.heap),
-    }
-}
-
-fn compare_names(old: &BTreeSet<String>, new: &BTreeSet<String>) -> Result<(), String> {
-    if let Some(name) = new.difference(old).next() {
-        return Err(format!("the variable `{name}` is new"));
-    }
-    match old.difference(new).next() {
-        Some(name) => Err(format!("the variable `{name}` has been removed")),
-        None => Ok(()),
     }
 }
 

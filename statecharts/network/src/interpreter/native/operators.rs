@@ -1,0 +1,146 @@
+//! The operators, and the functions of `Math`.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use harelay_model::subset::{Binary, MathFunction, Unary};
+use smol_str::format_smolstr;
+
+use super::coerce::to_int32;
+use super::value::Value;
+use super::{Done, unknown};
+
+/// Only an interpreter, which has a limit on its heap, builds a longer string.
+const LONGEST_TEXT: usize = 1 << 14;
+
+pub(super) fn unary(operator: Unary, operand: &Value) -> Done<Value> {
+    Ok(match operator {
+        Unary::Not => Value::Bool(!operand.is_truthy()),
+        Unary::Minus => Value::Number(-operand.to_number()?),
+        Unary::Plus => Value::Number(operand.to_number()?),
+        Unary::BitNot => Value::Number(f64::from(!to_int32(operand.to_number()?))),
+    })
+}
+
+pub(super) fn binary(operator: Binary, left: Value, right: Value) -> Done<Value> {
+    let truth = match operator {
+        Binary::StrictlyEqual => are_strictly_equal(&left, &right),
+        Binary::NotStrictlyEqual => !are_strictly_equal(&left, &right),
+        Binary::Equal => are_equal(left, right)?,
+        Binary::NotEqual => !are_equal(left, right)?,
+        _ => return on_primitives(operator, &left.into_primitive()?, &right.into_primitive()?),
+    };
+    Ok(Value::Bool(truth))
+}
+
+fn on_primitives(operator: Binary, left: &Value, right: &Value) -> Done<Value> {
+    if operator == Binary::Add
+        && (matches!(left, Value::Text(_)) || matches!(right, Value::Text(_)))
+    {
+        let (left, right) = (left.to_text()?, right.to_text()?);
+        if left.len() + right.len() > LONGEST_TEXT {
+            return unknown("so long a string");
+        }
+        return Ok(Value::Text(format_smolstr!("{left}{right}")));
+    }
+    if let (Value::Text(left), Value::Text(right)) = (left, right)
+        && let Some(truth) =
+            comparison(operator, Some(left.encode_utf16().cmp(right.encode_utf16())))
+    {
+        return Ok(Value::Bool(truth));
+    }
+    let (left, right) = (left.to_number()?, right.to_number()?);
+    Ok(match comparison(operator, left.partial_cmp(&right)) {
+        Some(truth) => Value::Bool(truth),
+        None => Value::Number(arithmetic(operator, left, right).unwrap_or(f64::NAN)),
+    })
+}
+
+/// The result for two operands of one type that are in this order; `None` if the operator does not compare.
+#[inline]
+pub(super) fn comparison(operator: Binary, order: Option<Ordering>) -> Option<bool> {
+    Some(match operator {
+        Binary::Less => order.is_some_and(Ordering::is_lt),
+        Binary::LessOrEqual => order.is_some_and(Ordering::is_le),
+        Binary::Greater => order.is_some_and(Ordering::is_gt),
+        Binary::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
+        Binary::Equal | Binary::StrictlyEqual => order == Some(Ordering::Equal),
+        Binary::NotEqual | Binary::NotStrictlyEqual => order != Some(Ordering::Equal),
+        _ => return None,
+    })
+}
+
+/// `None` if the operator gives no number.
+#[inline]
+pub(super) fn arithmetic(operator: Binary, left: f64, right: f64) -> Option<f64> {
+    let (bits, count) = (to_int32, || to_int32(right) as u32 % 32);
+    Some(match operator {
+        Binary::Add => left + right,
+        Binary::Subtract => left - right,
+        Binary::Multiply => left * right,
+        Binary::Divide => left / right,
+        Binary::Remainder => remainder(left, right),
+        Binary::BitAnd => (bits(left) & bits(right)).into(),
+        Binary::BitOr => (bits(left) | bits(right)).into(),
+        Binary::BitXor => (bits(left) ^ bits(right)).into(),
+        Binary::ShiftLeft => (bits(left) << count()).into(),
+        Binary::ShiftRight => (bits(left) >> count()).into(),
+        Binary::ShiftRightUnsigned => (bits(left) as u32 >> count()).into(),
+        _ => return None,
+    })
+}
+
+/// `%` of floats loops over the bits of its operands, so whole numbers are divided as such.
+#[inline]
+fn remainder(left: f64, right: f64) -> f64 {
+    let (dividend, divisor) = (left as u32, right as u32);
+    if dividend != 0 && divisor != 0 && f64::from(dividend) == left && f64::from(divisor) == right {
+        f64::from(dividend % divisor)
+    } else {
+        left % right
+    }
+}
+
+fn are_strictly_equal(left: &Value, right: &Value) -> bool {
+    match (left, right) {
+        (Value::Undefined, Value::Undefined) | (Value::Null, Value::Null) => true,
+        (Value::Bool(left), Value::Bool(right)) => left == right,
+        (Value::Number(left), Value::Number(right)) => left == right,
+        (Value::Text(left), Value::Text(right)) => left == right,
+        (Value::Array(left), Value::Array(right)) => Arc::ptr_eq(left, right),
+        (Value::Record(left), Value::Record(right)) => Arc::ptr_eq(left, right),
+        _ => false,
+    }
+}
+
+fn are_equal(left: Value, right: Value) -> Done<bool> {
+    let is_nothing = |value: &Value| matches!(value, Value::Undefined | Value::Null);
+    if is_nothing(&left) || is_nothing(&right) {
+        return Ok(is_nothing(&left) && is_nothing(&right));
+    }
+    if left.is_object() && right.is_object() {
+        return Ok(are_strictly_equal(&left, &right));
+    }
+    Ok(match (left.into_primitive()?, right.into_primitive()?) {
+        (Value::Text(left), Value::Text(right)) => left == right,
+        (left, right) => left.to_number()? == right.to_number()?,
+    })
+}
+
+/// A function of one argument, or one step of `min` or `max` with the result `so_far`.
+pub(super) fn math(function: MathFunction, number: f64, so_far: f64) -> f64 {
+    match function {
+        MathFunction::Min | MathFunction::Max if number.is_nan() || so_far.is_nan() => f64::NAN,
+        // This order has `-0` before `0`.
+        MathFunction::Min => std::cmp::min_by(number, so_far, f64::total_cmp),
+        MathFunction::Max => std::cmp::max_by(number, so_far, f64::total_cmp),
+        MathFunction::Abs => number.abs(),
+        MathFunction::Floor => number.floor(),
+        MathFunction::Ceil => number.ceil(),
+        MathFunction::Trunc => number.trunc(),
+        MathFunction::Round if number - number.floor() >= 0.5 => number.ceil(),
+        MathFunction::Round => number.floor(),
+        MathFunction::Sign if number == 0.0 => number,
+        MathFunction::Sign => number.signum(),
+    }
+}
