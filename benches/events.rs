@@ -11,8 +11,9 @@ use harelay::{Chart, Event};
 fn events(criterion: &mut Criterion) {
     for name in workloads::NAMES {
         let mut instance = Chart::parse(&workloads::scxml(name)).unwrap().instantiate();
+        let mut names = workloads::events(name).into_iter().cycle();
         criterion.bench_function(&format!("event/{name}"), |bencher| {
-            bencher.iter(|| instance.send(Event::new(black_box("t"))).unwrap());
+            bencher.iter(|| instance.send(Event::new(black_box(names.next().unwrap()))).unwrap());
         });
     }
 }

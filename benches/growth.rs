@@ -1,5 +1,6 @@
 //! What ten times as much of each thing costs the network. It prints rows as `benches/compare` does,
-//! with the cost of the small case, the cost of the large one, and their ratio.
+//! with the cost of the small case, the cost of the large one, and their ratio. The rows `data/…`
+//! compare the memory of toggle and of counter in the same way.
 
 mod workloads;
 
@@ -76,6 +77,19 @@ fn load_apart(workload: &str) -> f64 {
     String::from_utf8(child.stdout).unwrap().parse().unwrap()
 }
 
+/// Prints what an instance of toggle and one of counter take, and what their events allocate.
+fn compare_data() {
+    let [toggle, counter] = ["toggle", "counter"].map(|name| {
+        let chart = Chart::parse(&workloads::scxml(name)).unwrap();
+        let size = bytes(|| send(black_box(&mut Box::new(chart.instantiate())), 10));
+        let mut instance = chart.instantiate();
+        send(&mut instance, 10);
+        (size, allocation_counter::measure(|| send(&mut instance, 100_000)).count_total)
+    });
+    println!("data/bytes\tcounter\t{}\t{}\t{:.2}", toggle.0, counter.0, counter.0 / toggle.0);
+    println!("data/allocations\tcounter\t{}\t{}\t", toggle.1, counter.1);
+}
+
 fn main() {
     if let Some(workload) = std::env::args().skip_while(|argument| argument != "--load").nth(1) {
         let text = workloads::scxml(&workload);
@@ -84,6 +98,7 @@ fn main() {
             nanoseconds(|| std::mem::forget(Chart::parse(&text).unwrap().instantiate()))
         );
     }
+    compare_data();
     for Case { name, shape, size, work } in CASES {
         let texts = [size, 10 * size].map(|size| workloads::scxml(&format!("{shape}{size}")));
         let load = |of: u64| Chart::parse(&texts[usize::from(of > size)]).unwrap().instantiate();

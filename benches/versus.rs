@@ -95,15 +95,24 @@ struct Work {
     /// The atomic states at the end, sorted.
     states: Vec<String>,
     /// The value of `n` at the end, or how many actions have run, if the chart counts either.
-    counter: Option<u64>,
+    counter: Option<f64>,
+    /// The signs of the states `got_…` that the first pass through the events has entered.
+    decoded: Vec<String>,
+}
+
+/// Returns the signs that a decoder has read, given its active states after each event.
+fn decoded<'a>(trail: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut signs: Vec<&str> = trail.filter_map(|state| state.strip_prefix("got_")).collect();
+    signs.dedup();
+    signs.into_iter().map(str::to_owned).collect()
 }
 
 /// Returns the work that the workload's definition calls for.
 fn expected(engine: Engine, name: &str, events: u64) -> Work {
     if matches!(engine, Engine::HarelayLoading | Engine::QtLoading) {
-        return Work { moves: 0, states: vec!["s0".into()], counter: None };
+        return Work { moves: 0, states: vec!["s0".into()], counter: None, decoded: Vec::new() };
     }
-    let total = 2 * events + 1;
+    let (total, passes) = (2 * events + 1, events / workloads::events(name).len() as u64);
     let mut states: Vec<String> = match workloads::shape(name) {
         ("toggle", _) => vec!["b".into()],
         ("counter", _) => vec!["odd".into()],
@@ -111,37 +120,54 @@ fn expected(engine: Engine, name: &str, events: u64) -> Work {
         ("wide", width) => (0..width).map(|region| format!("b{region}")).collect(),
         ("ring", size) => vec![format!("s{}", total % size)],
         ("history", _) => vec!["by".into()],
+        ("calculator", _) => vec!["whole".into()],
+        ("decoder", _) => vec!["locked".into(), "idle".into()],
         _ => panic!("unknown workload `{name}`"),
     };
     states.sort();
     let counter = match workloads::shape(name) {
         ("counter", _) => Some(total),
         ("busy", depth) => Some(depth + 2 * depth * total),
+        ("calculator", _) => Some(2 * passes * (42 + 60 + 7 + 2048 + 8760)),
         _ => None,
     };
-    let is_compiled = matches!(engine, Engine::Compiled | Engine::Statig);
-    Work { moves: if is_compiled { events.min(WATCHED) } else { events }, states, counter }
+    let moves = match name {
+        // Each of the 13 numbers is begun and ended, one has a point within it, and one error is cleared.
+        "calculator" => passes * (2 * 13 + 1 + 1),
+        "decoder" => passes * 60,
+        _ if matches!(engine, Engine::Compiled | Engine::Statig) => events.min(WATCHED),
+        _ => events,
+    };
+    let signs = if name == "decoder" { "c q d e k 1 w 7 3 query" } else { "" };
+    let decoded = signs.split_whitespace().map(str::to_owned).collect();
+    Work { moves, states, counter: counter.map(|count| count as f64), decoded }
 }
 
-fn harelay(chart: &Path, events: u64) -> Turn {
+fn harelay(workload: &str, chart: &Path, events: u64) -> Turn {
+    let names = workloads::events(workload);
     let mut instance = Chart::load(chart).unwrap().instantiate();
     instance.advance(Time::ZERO).unwrap();
-    let mut moves: u64 = 0;
-    for _ in 0..events {
+    let (mut moves, mut trail): (u64, Vec<String>) = (0, Vec::new());
+    for (sent, name) in names.iter().cycle().take(events as usize).enumerate() {
         let before = instance.active_states().join(" ");
-        instance.send(Event::new("t")).unwrap();
+        instance.send(Event::new(name)).unwrap();
         moves += u64::from(instance.active_states().join(" ") != before);
+        if sent < names.len() {
+            trail.extend(instance.active_states().into_iter().map(str::to_owned));
+        }
     }
     let start = ProcessTime::now();
-    for _ in 0..=events {
-        instance.send(Event::new(black_box("t"))).unwrap();
+    for name in names.iter().cycle().take(events as usize + 1) {
+        instance.send(Event::new(black_box(*name))).unwrap();
     }
     let nanoseconds = start.elapsed().as_nanos() as f64 / (events + 1) as f64;
-    let total = 2 * events + 1;
-    let has_counted = instance.holds(&format!("n === {total}")) == Ok(true);
-    let counter = if has_counted { Some(total) } else { None };
+    let mut counter = expected(Engine::Harelay, workload, events).counter;
+    if counter.is_some_and(|count| instance.holds(&format!("n === {count}")) != Ok(true)) {
+        counter = None;
+    }
     let states = instance.active_states().into_iter().map(str::to_owned).collect();
-    Turn { nanoseconds, work: Work { moves, states, counter } }
+    let decoded = decoded(trail.iter().map(String::as_str));
+    Turn { nanoseconds, work: Work { moves, states, counter, decoded } }
 }
 
 /// Times the loading of a chart, and prints a line as the peers do.
@@ -162,7 +188,9 @@ fn peer(command: &mut Command, events: u64) -> Turn {
     let line = String::from_utf8(output.stdout).unwrap();
     let fields: Vec<&str> = line.trim_end_matches('\n').split('\t').collect();
     let states = fields[2].split(' ').map(str::to_owned).collect();
-    let work = Work { moves: fields[1].parse().unwrap(), states, counter: fields[3].parse().ok() };
+    let decoded = decoded(fields.get(4).unwrap_or(&"").split(' '));
+    let (moves, counter) = (fields[1].parse().unwrap(), fields[3].parse().ok());
+    let work = Work { moves, states, counter, decoded };
     Turn { nanoseconds: fields[0].parse().unwrap(), work }
 }
 
@@ -200,23 +228,29 @@ impl<'a> Entrant<'a> {
     fn measure(&self) -> f64 {
         let Self { engine, workload, folder, events, .. } = *self;
         let chart = folder.join(format!("{workload}.scxml"));
+        // A turn is made of whole passes through the workload's events.
+        let names = workloads::events(workload);
+        let (events, names) = (events.next_multiple_of(names.len() as u64), names.join(" "));
         let Turn { nanoseconds, mut work } = match engine {
-            Engine::Harelay => harelay(&chart, events),
-            Engine::Qt => peer(Command::new(folder.join("qt")).arg(&chart), events),
+            Engine::Harelay => harelay(workload, &chart, events),
+            Engine::Qt => peer(Command::new(folder.join("qt")).arg(&chart).arg(names), events),
             Engine::Compiled => {
                 peer(Command::new(folder.join("compiled")).args(["harelay", workload]), events)
             }
             Engine::Statig => {
                 peer(Command::new(folder.join("compiled")).args(["statig", workload]), events)
             }
-            Engine::QtCompiled => peer(Command::new(folder.join("qt")).arg(workload), events),
+            Engine::QtCompiled => {
+                peer(Command::new(folder.join("qt")).args([workload, &names]), events)
+            }
             Engine::HarelayLoading => {
                 peer(Command::new(std::env::current_exe().unwrap()).arg(&chart).arg("--load"), 0)
             }
-            Engine::QtLoading => peer(Command::new(folder.join("qt")).arg(&chart), 0),
-            Engine::XState => {
-                peer(Command::new("node").arg(folder.join("xstate.mjs")).arg(workload), events)
-            }
+            Engine::QtLoading => peer(Command::new(folder.join("qt")).arg(&chart).arg(names), 0),
+            Engine::XState => peer(
+                Command::new("node").arg(folder.join("xstate.mjs")).args([workload, &names]),
+                events,
+            ),
         };
         work.states.sort();
         assert_eq!(
@@ -264,12 +298,19 @@ fn main() {
         }
     }
     eprintln!("workload\tpeer\tour ns\tpeer's ns\tratio");
+    let best = |engine: Engine, name: &str| {
+        entrants.iter().find(|entrant| entrant.is(engine, name)).map(|entrant| entrant.best)
+    };
     for name in &names {
-        let best =
-            |engine: Engine| entrants.iter().find(|entrant| entrant.is(engine, name)).unwrap().best;
         for Row { prefix, ours, peer } in rows(name) {
-            let (ours, theirs, peer) = (best(ours), best(peer), peer.name());
+            let [ours, theirs] = [ours, peer].map(|engine| best(engine, name).unwrap());
+            let peer = peer.name();
             println!("{prefix}{name}\t{peer}\t{ours:.2}\t{theirs:.2}\t{:.2}", theirs / ours);
         }
+    }
+    if let [Some(toggle), Some(counter)] =
+        ["toggle", "counter"].map(|name| best(Engine::Harelay, name))
+    {
+        println!("data/time\tcounter\t{toggle:.2}\t{counter:.2}\t{:.2}", counter / toggle);
     }
 }

@@ -1,6 +1,7 @@
-// Qt SCXML as a peer: `qt CHART EVENTS` sends the event `t` that many times, after a warm-up of
-// the same length, and prints the tab-separated line that `benches/versus.rs` reads. CHART is a
-// file, or the name of a workload that qscxmlc has compiled. With no events, it times the loading.
+// Qt SCXML as a peer: `qt CHART NAMES EVENTS` sends that many events, after a warm-up of the same
+// length, and prints the tab-separated line that `benches/versus.rs` reads. CHART is a file, or the
+// name of a workload that qscxmlc has compiled. NAMES, with spaces between them, are the events to
+// send in turn. With no events, it times the loading.
 
 #include <QCoreApplication>
 #include <QScxmlDataModel>
@@ -19,21 +20,19 @@ static double cpuNanoseconds() {
     return now.tv_sec * 1e9 + now.tv_nsec;
 }
 
-static void send(QScxmlStateMachine &machine, long events) {
-    const QString name = QStringLiteral("t");
-    for (long sent = 0; sent < events; ++sent) {
-        machine.submitEvent(name);
-        QCoreApplication::sendPostedEvents();
-    }
+static void send(QScxmlStateMachine &machine, const QString &name) {
+    machine.submitEvent(name);
+    QCoreApplication::sendPostedEvents();
 }
 
 int main(int argc, char **argv) {
     QCoreApplication application(argc, argv);
-    if (argc != 3) {
-        std::fprintf(stderr, "usage: qt CHART EVENTS\n");
+    if (argc != 4) {
+        std::fprintf(stderr, "usage: qt CHART NAMES EVENTS\n");
         return 2;
     }
-    const long events = std::atol(argv[2]);
+    const QStringList names = QString::fromLocal8Bit(argv[2]).split(' ');
+    const long events = std::atol(argv[3]);
     const QString chart = QString::fromLocal8Bit(argv[1]);
     const double loadStart = cpuNanoseconds();
     QScxmlStateMachine *machine =
@@ -53,17 +52,25 @@ int main(int argc, char **argv) {
     // The warm-up also counts the macrosteps that changed the configuration; the timed part runs
     // with nothing connected.
     long moves = 0;
+    QStringList trail;
     for (long sent = 0; sent < events; ++sent) {
         const QStringList before = machine->activeStateNames();
-        send(*machine, 1);
+        send(*machine, names[sent % names.size()]);
         moves += machine->activeStateNames() != before;
+        if (sent < names.size()) {
+            trail += machine->activeStateNames();
+        }
     }
 
     const double start = cpuNanoseconds();
-    send(*machine, events + 1);
+    for (long sent = 0, next = 0; sent <= events; ++sent) {
+        send(*machine, names[next]);
+        next = next + 1 < names.size() ? next + 1 : 0;
+    }
     const double each = (cpuNanoseconds() - start) / (events + 1);
 
     const QString counter = machine->dataModel()->scxmlProperty(QStringLiteral("n")).toString();
-    std::printf("%.1f\t%ld\t%s\t%s\n", each, moves,
-                qPrintable(machine->activeStateNames().join(' ')), qPrintable(counter));
+    std::printf("%.1f\t%ld\t%s\t%s\t%s\n", each, moves,
+                qPrintable(machine->activeStateNames().join(' ')), qPrintable(counter),
+                qPrintable(trail.join(' ')));
 }

@@ -1,10 +1,31 @@
-//! The benchmark charts. Each is driven by the event `t`.
+//! The benchmark charts. Most are driven by the event `t`, and two by a mix of events.
 
 #![allow(dead_code, reason = "each benchmark uses a part of it")]
 
 /// The workloads that every interpreter runs.
-pub(crate) const NAMES: [&str; 9] =
-    ["toggle", "deep8", "deep80", "wide8", "wide80", "history", "ring1000", "ring10000", "counter"];
+pub(crate) const NAMES: [&str; 11] = [
+    "toggle",
+    "deep8",
+    "deep80",
+    "wide8",
+    "wide80",
+    "history",
+    "ring1000",
+    "ring10000",
+    "counter",
+    "calculator",
+    "decoder",
+];
+
+/// Returns the events that a workload is sent, over and over.
+pub(crate) fn events(name: &str) -> Vec<&'static str> {
+    let text = match name {
+        "calculator" => include_str!("calculator.events"),
+        "decoder" => include_str!("decoder.events"),
+        _ => "t",
+    };
+    text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace).collect()
+}
 
 /// Splits a name such as `deep80` into its shape and its size.
 pub(crate) fn shape(name: &str) -> (&str, u64) {
@@ -22,6 +43,8 @@ pub(crate) fn scxml(name: &str) -> String {
         "wide80" => include_str!("wide80.scxml").to_owned(),
         "history" => include_str!("history.scxml").to_owned(),
         "counter" => include_str!("counter.scxml").to_owned(),
+        "calculator" => include_str!("calculator.scxml").to_owned(),
+        "decoder" => include_str!("decoder.scxml").to_owned(),
         _ => generated(name),
     }
 }
