@@ -5,7 +5,7 @@ use crate::time::Time;
 
 #[derive(Debug, Default)]
 pub(crate) struct Deadlines {
-    heap: Vec<(Time, ModelId)>,
+    heap: Vec<Entry>,
     /// Where in the heap each model is, if it is there. The list stays empty while no model is timed.
     positions: Vec<u32>,
 }
@@ -13,14 +13,14 @@ pub(crate) struct Deadlines {
 impl Deadlines {
     #[inline]
     pub(crate) fn earliest(&self) -> Option<(Time, ModelId)> {
-        self.heap.first().copied()
+        self.heap.first().map(|entry| (entry.deadline(), entry.model()))
     }
 
     pub(crate) fn insert(&mut self, model: ModelId, deadline: Time) {
         if self.positions.len() <= model.index() {
             self.positions.resize(model.index() + 1, 0);
         }
-        self.heap.push((deadline, model));
+        self.heap.push(Entry::new(deadline, model));
         self.sift(self.heap.len() - 1);
     }
 
@@ -35,27 +35,54 @@ impl Deadlines {
 
     /// Moves an entry up or down to where it belongs.
     fn sift(&mut self, mut position: usize) {
-        let entry = self.heap[position];
-        while position > 0 && entry < self.heap[(position - 1) / 2] {
-            self.place(position, self.heap[(position - 1) / 2]);
+        let (heap, positions) = (self.heap.as_mut_slice(), self.positions.as_mut_slice());
+        let entry = heap[position];
+        let mut place = |heap: &mut [Entry], position: usize, entry: Entry| {
+            heap[position] = entry;
+            positions[entry.model().index()] = position as u32;
+        };
+        while position > 0 && entry < heap[(position - 1) / 2] {
+            place(heap, position, heap[(position - 1) / 2]);
             position = (position - 1) / 2;
         }
-        while let Some(child) = self.earlier_child(position)
-            && self.heap[child] < entry
+        while let Some(child) = earlier_child(heap, position)
+            && heap[child] < entry
         {
-            self.place(position, self.heap[child]);
+            place(heap, position, heap[child]);
             position = child;
         }
-        self.place(position, entry);
+        place(heap, position, entry);
+    }
+}
+
+/// Either child is as likely to be the earlier, so the choice is made by arithmetic. A branch would
+/// be mispredicted at every second level of a large heap.
+#[inline]
+fn earlier_child(heap: &[Entry], position: usize) -> Option<usize> {
+    let left = 2 * position + 1;
+    match heap.get(left..)? {
+        [] => None,
+        [_] => Some(left),
+        [first, second, ..] => Some(left + usize::from(second < first)),
+    }
+}
+
+/// A deadline and its model as one number, which is compared without a branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Entry(u128);
+
+impl Entry {
+    fn new(deadline: Time, model: ModelId) -> Self {
+        Self(u128::from(deadline.as_nanos()) << 64 | u128::from(model.0))
     }
 
-    fn earlier_child(&self, position: usize) -> Option<usize> {
-        (2 * position + 1..self.heap.len().min(2 * position + 3))
-            .min_by_key(|child| self.heap[*child])
+    #[inline]
+    fn deadline(self) -> Time {
+        Time::from_nanos((self.0 >> 64) as u64)
     }
 
-    fn place(&mut self, position: usize, entry: (Time, ModelId)) {
-        self.heap[position] = entry;
-        self.positions[entry.1.index()] = position as u32;
+    #[inline]
+    fn model(self) -> ModelId {
+        ModelId(self.0 as u32)
     }
 }
