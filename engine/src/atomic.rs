@@ -35,6 +35,25 @@ pub trait Atomic<S = ()> {
     fn rank(&self, shared: &S) -> u32 {
         0
     }
+
+    /// A short way through δext, λ and δint, for a message that the model answers or forwards at once.
+    ///
+    /// The simulator may try it on a passive model that `select` would pick next. A model that would
+    /// take the message and send exactly one in zero time may make both transitions here, and return
+    /// what it sends. With `None` it must have changed nothing, and gets the message as usual.
+    /// An observer is told of every message and both transitions, but sees the model only after them.
+    // Without this, an event takes 41% more instructions on the chart deep8, and 24% more on wide8.
+    #[doc(hidden)]
+    #[allow(unused_variables)]
+    #[inline]
+    fn pass_on(
+        &mut self,
+        port: Port,
+        message: &Self::Message,
+        shared: &mut S,
+    ) -> Option<(Port, Self::Message)> {
+        None
+    }
 }
 
 impl<S, A: Atomic<S> + ?Sized> Atomic<S> for Box<A> {

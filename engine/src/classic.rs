@@ -9,10 +9,11 @@
 //! When no model is due now, time moves to the earliest deadline.
 
 use std::collections::{BTreeSet, VecDeque};
+use std::hint::cold_path;
 
 use crate::atomic::{Atomic, Outputs};
 use crate::error::{LOOP_SAMPLE, SimulationError};
-use crate::network::{Member, ModelId, Network, Receiver};
+use crate::network::{ModelId, Network, Receiver, Route, Span};
 use crate::observer::{Delivery, Observer};
 use crate::port::{Port, Ports};
 use crate::schedule::{Schedule, Standing};
@@ -126,7 +127,7 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     }
 
     /// Makes up to `steps` steps. If more are due, returns the model that is next.
-    // This is the hot loop. The three functions below and the three of `Schedule` that are marked
+    // This is the hot loop. The functions below and those of `Schedule` that are marked
     // `inline(always)` must all end up in it: left to the compiler, an event of the benchmarks'
     // charts takes 7 to 14% more instructions. Forcing anything else gains nothing.
     #[inline(never)]
@@ -162,8 +163,9 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
         }
     }
 
-    /// Makes a step of `id`, and goes on for as long as each step sends one message to one
-    /// model that `select` then picks. Most steps are like that, and this is their short way.
+    /// Makes a step of `id`, and goes on for as long as `select` then picks the one receiver of the
+    /// step's one message, or else the same model again. Most steps are like that, and this is
+    /// their short way. A receiver that can [pass the message on](Atomic::pass_on) makes its step as it gets it.
     #[inline(always)]
     fn run_chain(&mut self, mut id: ModelId, steps: &mut u64) -> ChainEnd<A::Message> {
         let Self { network, shared, observer, schedule, batch, .. } = self;
@@ -173,20 +175,44 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
             *steps -= 1;
             let mut outputs = Outputs::new(batch);
             member.model.output(&mut outputs, shared);
-            let first = outputs.into_first();
+            let mut sent = outputs.into_first();
             member.model.internal(shared);
-            schedule.set(id, member, shared);
             observer.internal(schedule.now(), id, &member.model);
+            if !batch.is_empty()
+                && let Some((port, message)) = sent
+            {
+                cold_path();
+                schedule.set(id, member, shared);
+                return ChainEnd::Undelivered(id, port, message);
+            }
 
-            let Some((port, message)) = first else { return ChainEnd::Done };
-            let to = member.outputs.pick(routes, port).map_or(Receiver::NOBODY, |route| route.only);
-            member = match members.get_mut(to.model.index()) {
-                Some(receiver) if batch.is_empty() => receiver,
-                _ => return ChainEnd::Undelivered(id, port, message),
-            };
-            let delivery = Delivery::new(schedule.now(), Some(id), port, to);
-            id = to.model;
-            Self::receive(member, delivery, message, schedule, shared, observer);
+            while let Some((port, message)) = sent {
+                schedule.set_after_step(id, member, shared);
+                let Some(&Route { only: to, .. }) = member.outputs.pick(routes, port) else {
+                    cold_path();
+                    return ChainEnd::Undelivered(id, port, message);
+                };
+                let Some(receiver) = members.get_mut(to.model.index()) else {
+                    cold_path();
+                    return ChainEnd::Undelivered(id, port, message);
+                };
+                let now = schedule.now();
+                observer.message(Delivery::to_model(now, Some(id), port, to), &message, shared);
+                (id, member) = (to.model, receiver);
+                if *steps > 0
+                    && schedule.would_be_next(id, member, shared)
+                    && let Some(passed) = member.model.pass_on(to.port, &message, shared)
+                {
+                    *steps -= 1;
+                    observer.external(now, id, &member.model);
+                    observer.internal(now, id, &member.model);
+                    sent = Some(passed);
+                } else {
+                    member.model.external(member.slot.elapsed(now), to.port, message, shared);
+                    observer.external(now, id, &member.model);
+                    sent = None;
+                }
+            }
             if schedule.set_unless_next(id, member, shared) == Standing::Scheduled {
                 return ChainEnd::Done;
             }
@@ -210,54 +236,56 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
     }
 
     /// Delivers a message from a model's output port, or from one of the network's input ports.
+    #[inline(always)]
     fn send(
         &mut self,
         from: Option<ModelId>,
         port: Port,
         message: A::Message,
     ) -> Result<(), SimulationError> {
-        let Self { network, shared, observer, schedule, outputs, .. } = self;
-        let wiring = &network.wiring;
-        let ports = from.map_or(wiring.inputs, |model| network.members[model.index()].outputs);
-        let Some(receivers) = wiring.receivers_of(ports, port) else {
-            return Err(network.no_such_port(from, port));
-        };
-        for (&to, message) in receivers.iter().zip(std::iter::repeat_n(message, receivers.len())) {
-            let delivery = Delivery::new(schedule.now(), from, port, to);
-            if let Some(member) = network.members.get_mut(to.model.index()) {
-                Self::receive(member, delivery, message, schedule, shared, observer);
-                schedule.set(to.model, member, shared);
-            } else {
-                observer.message(delivery, &message, shared);
-                outputs.get_or_insert_default().push_back(Output::new(
-                    delivery.time,
-                    to.port,
-                    message,
-                ));
+        let Network { members, wiring } = &self.network;
+        let ports = from.map_or(wiring.inputs, |model| members[model.index()].outputs);
+        match ports.pick(&wiring.routes, port) {
+            None => return Err(self.network.no_such_port(from, port)),
+            Some(&Route { all, only }) if only.model == ModelId::OUTSIDE => {
+                self.deliver_to_all(from, port, all, message)
             }
+            Some(&Route { only, .. }) => self.deliver(from, port, only, message),
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn receive(
-        member: &mut Member<A>,
-        delivery: Delivery,
+    /// Hands a message to each receiver of a route: models, or the network's output ports.
+    #[inline(never)]
+    fn deliver_to_all(
+        &mut self,
+        from: Option<ModelId>,
+        port: Port,
+        all: Span,
         message: A::Message,
-        schedule: &Schedule,
-        shared: &mut S,
-        observer: &mut O,
     ) {
-        observer.message(delivery, &message, shared);
-        member.model.external(
-            member.slot.elapsed(schedule.now()),
-            delivery.to_port,
-            message,
-            shared,
-        );
-        if let Some(id) = delivery.to {
-            observer.external(delivery.time, id, &member.model);
+        let places = all.start as usize..all.end as usize;
+        for (place, message) in places.clone().zip(std::iter::repeat_n(message, places.len())) {
+            let (now, to) = (self.schedule.now(), self.network.wiring.receivers[place]);
+            if to.model == ModelId::OUTSIDE {
+                let delivery = Delivery::to_outside(now, from, port, to);
+                self.observer.message(delivery, &message, &mut self.shared);
+                self.outputs.get_or_insert_default().push_back(Output::new(now, to.port, message));
+            } else {
+                self.deliver(from, port, to, message);
+            }
         }
+    }
+
+    /// Hands a message to a model, and schedules that anew.
+    #[inline(always)]
+    fn deliver(&mut self, from: Option<ModelId>, port: Port, to: Receiver, message: A::Message) {
+        let Self { network, shared, observer, schedule, .. } = self;
+        let (now, member) = (schedule.now(), &mut network.members[to.model.index()]);
+        observer.message(Delivery::to_model(now, from, port, to), &message, shared);
+        member.model.external(member.slot.elapsed(now), to.port, message, shared);
+        observer.external(now, to.model, &member.model);
+        schedule.set(to.model, member, shared);
     }
 }
 

@@ -65,8 +65,11 @@ pub struct Delivery {
 
 impl Delivery {
     #[inline]
-    pub(crate) fn new(time: Time, from: Option<ModelId>, from_port: Port, to: Receiver) -> Self {
-        let receiver = if to.model == ModelId::OUTSIDE { None } else { Some(to.model) };
-        Self { time, from, from_port, to: receiver, to_port: to.port }
+    pub(crate) fn to_model(time: Time, from: Option<ModelId>, port: Port, to: Receiver) -> Self {
+        Self { time, from, from_port: port, to: Some(to.model), to_port: to.port }
+    }
+
+    pub(crate) fn to_outside(time: Time, from: Option<ModelId>, port: Port, to: Receiver) -> Self {
+        Self { time, from, from_port: port, to: None, to_port: to.port }
     }
 }

@@ -87,11 +87,16 @@ impl Ranked {
 
     #[inline]
     fn pop(&mut self) -> Option<Turn> {
-        let next = self.others.pop().map_or(Self::NOBODY, |Reverse(turn)| turn);
-        match std::mem::replace(&mut self.first, next) {
-            Self::NOBODY => None,
-            first => Some(first),
+        if self.is_empty() {
+            return None;
         }
+        let next = if self.others.is_empty() { Self::NOBODY } else { self.pop_another() };
+        Some(std::mem::replace(&mut self.first, next))
+    }
+
+    #[inline(never)]
+    fn pop_another(&mut self) -> Turn {
+        self.others.pop().map_or(Self::NOBODY, |Reverse(turn)| turn)
     }
 }
 
@@ -212,6 +217,21 @@ impl Schedule {
         self.update(slot, model.time_advance(), || Turn::of(id, model, shared));
     }
 
+    /// Does what [`set`](Self::set) does, for a model that has just made a step and so is not scheduled.
+    #[inline(always)]
+    pub(crate) fn set_after_step<A: Atomic<S>, S>(
+        &mut self,
+        id: ModelId,
+        member: &mut Member<A>,
+        shared: &S,
+    ) {
+        let Member { model, slot, .. } = member;
+        match model.time_advance() {
+            Time::INFINITY => slot.last_change = self.now,
+            time_advance => self.update(slot, time_advance, || Turn::of(id, model, shared)),
+        }
+    }
+
     /// Schedules a model as [`set`](Self::set) does, unless it would be the very next to be taken.
     /// So a chain of single messages never touches the heap.
     #[inline(always)]
@@ -221,14 +241,24 @@ impl Schedule {
         member: &mut Member<A>,
         shared: &S,
     ) -> Standing {
-        let is_next = member.model.time_advance() == Time::ZERO
-            && member.slot.due == Due::Never
-            && Turn::of(id, &member.model, shared) < self.imminent.first;
-        if is_next {
+        let time_advance = member.model.time_advance();
+        if time_advance == Time::ZERO && self.would_be_next(id, member, shared) {
             return Standing::Next;
         }
-        self.set(id, member, shared);
+        let Member { model, slot, .. } = member;
+        self.update(slot, time_advance, || Turn::of(id, model, shared));
         Standing::Scheduled
+    }
+
+    /// Whether a model is not scheduled, and `select` would pick it if it became due now.
+    #[inline(always)]
+    pub(crate) fn would_be_next<A: Atomic<S>, S>(
+        &self,
+        id: ModelId,
+        member: &Member<A>,
+        shared: &S,
+    ) -> bool {
+        member.slot.due == Due::Never && Turn::of(id, &member.model, shared) < self.imminent.first
     }
 
     /// Takes the imminent model that `select` picks, which must then [`claim`](Slot::claim) its turn.

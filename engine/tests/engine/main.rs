@@ -6,6 +6,7 @@ mod devstone;
 mod models;
 mod parallel;
 mod parallel_coordinator;
+mod passing_on;
 mod random_networks;
 mod simulator;
 mod time;
