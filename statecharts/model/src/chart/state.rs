@@ -60,6 +60,8 @@ pub struct State {
     pub end: StateId,
     /// The child states, without histories.
     pub children: Vec<StateId>,
+    /// Which events its own transitions might take, and whether one of them is eventless.
+    pub takes: Mask,
     /// Which triggers its transitions, or its descendants', might take.
     pub listens: Mask,
     /// The numbers of its transitions.

@@ -4,6 +4,7 @@
 //! `key.down` and `key.up`, and everything that a descriptor matches is one range of numbers. An
 //! event is looked up once, as the longest descriptor that matches it.
 
+use std::num::NonZero;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -71,6 +72,17 @@ impl Mask {
     #[inline]
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
+    }
+
+    /// The numbers of the bits that are set, the lowest first.
+    #[inline]
+    pub fn bits(self) -> impl Iterator<Item = usize> {
+        let mut rest = self.0;
+        std::iter::from_fn(move || {
+            let lowest = NonZero::new(rest)?.trailing_zeros();
+            rest &= rest - 1;
+            Some(lowest as usize)
+        })
     }
 
     pub(crate) fn union(self, other: Self) -> Self {
@@ -209,6 +221,11 @@ impl Triggers {
     pub fn offered(&self, key: TriggerKey) -> Mask {
         let special = || if key.is_deferral() { Mask::DEFERRAL } else { Mask::TIMER };
         self.masks.get(key.0 as usize).copied().unwrap_or_else(special)
+    }
+
+    /// How many of a mask's lowest bits can stand for this chart's events, or for no event.
+    pub fn mask_width(&self) -> usize {
+        2 + self.masks.len().min(60)
     }
 
     /// The mask of a transition that takes `keys`.

@@ -36,6 +36,9 @@ impl Checker<'_> {
             if draft.after.is_some() {
                 source.behaviour_mut().timers.push(id);
             }
+            if !draft.is_deferral && (draft.events.is_some() || draft.after.is_none()) {
+                source.takes = source.takes.union(triggers.taken(&keys));
+            }
             let query = draft.guard.and_then(|guard| self.query(&expressions[guard.index()]));
             self.transition(id, draft, keys, query)
         });

@@ -104,6 +104,7 @@ impl Reader<'_> {
             position,
             end: StateId(id.0 + 1),
             children: Vec::new(),
+            takes: Mask::default(),
             listens: Mask::default(),
             transitions: 0..0,
             default: None,

@@ -4,9 +4,12 @@ use std::collections::VecDeque;
 
 use harelay_engine::{Port, Time};
 use harelay_model::TransitionId;
+use smallvec::SmallVec;
 
 use super::message::{ProtocolMessage, UP};
 
+// A state seldom has more than one timer. With that one in place, a timer touches fewer cache lines,
+// which is most of what it costs among thousands.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Agenda {
     /// Queries, responses and timeouts to pass on. They can come while the model is busy, and
@@ -15,12 +18,13 @@ pub(super) struct Agenda {
     /// The time of the model's last transition, while it has timers.
     now: Time,
     /// When each `h:after` runs out, the soonest last.
-    pub(super) timers: Vec<(Time, TransitionId)>,
+    pub(super) timers: SmallVec<[(Time, TransitionId); 1]>,
     /// Timers that have run out, and whose transitions have not been offered yet.
-    expired: Vec<TransitionId>,
+    expired: SmallVec<[TransitionId; 2]>,
 }
 
 impl Agenda {
+    #[inline]
     pub(super) fn time_advance(&self) -> Time {
         if !self.queue.is_empty() {
             return Time::ZERO;
@@ -46,6 +50,7 @@ impl Agenda {
         }
     }
 
+    #[inline]
     pub(super) fn elapse(&mut self, elapsed: Time) {
         self.now += elapsed;
     }

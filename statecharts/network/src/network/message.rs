@@ -3,7 +3,7 @@
 use harelay_engine::Port;
 use harelay_model::{QueryId, StateId, TransitionId, TriggerKey};
 
-use super::parcels::{Bids, Parcel, States};
+use super::parcels::{Bids, Left, Parcel, Targets};
 
 /// The input and the output port toward a model's parent. For the root, that is the host.
 pub(super) const UP: Port = Port(0);
@@ -26,11 +26,11 @@ pub(crate) enum ProtocolMessage {
     /// χ: all that is inside this domain is to be left.
     Chi(StateId),
     /// χ*: the domain has been left, and these were its atomic states.
-    ChiStar(States),
+    ChiStar(Left),
     /// The transition's source is to run its actions.
     Act(TransitionId),
     /// α: these states are to be entered. A receiver that has none of them enters its default.
-    Alpha(States),
+    Alpha(Targets),
     /// Is the query's subject in scope?
     Csq(QueryId),
     CsrYes(QueryId),

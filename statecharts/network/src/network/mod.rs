@@ -15,9 +15,11 @@
 //!
 //! The functions on a message's way are `#[inline(always)]`, so that the simulator's loop and the models
 //! become one function in which a message stays in registers. Left to the compiler, an event of the
-//! benchmarks' charts takes 20 to 45% more instructions.
+//! benchmarks' charts takes 20 to 45% more instructions. What only some messages need is
+//! `#[inline(never)]`, to keep that function small.
 
 mod agenda;
+mod audible;
 mod blueprint;
 mod deferred;
 mod delayed;
@@ -40,6 +42,7 @@ use std::sync::Arc;
 use harelay_engine::{Atomic, Delivery, ModelId, Observer, Outputs, Port, Ports, Time};
 use harelay_model::{StateId, Statechart};
 
+use self::audible::Audible;
 pub(crate) use self::blueprint::Blueprint;
 pub(crate) use self::message::ProtocolMessage;
 use self::node::Leftover;
@@ -63,6 +66,7 @@ pub(crate) struct Shared {
     pub(crate) parcels: Parcels,
     pub(crate) watchdog: Watchdog,
     pub(crate) macrostep: Macrostep,
+    audible: Audible,
     obstacles: Obstacles,
     select: Select,
 }
@@ -75,6 +79,7 @@ impl Shared {
             parcels: Parcels::new(),
             watchdog: Watchdog::default(),
             macrostep: Macrostep::default(),
+            audible: Audible::new(chart),
             obstacles: Obstacles::default(),
             select: Select::new(chart),
         }
@@ -125,8 +130,9 @@ impl Atomic<Shared> for StateModel {
     #[inline(always)]
     fn output(&self, outputs: &mut Outputs<'_, ProtocolMessage>, shared: &Shared) {
         match self {
-            Self::Terminal(terminal) => terminal.node.output(outputs),
-            Self::Relay(relay) => relay.output(outputs, shared),
+            Self::Terminal(Terminal { node }) | Self::Relay(Relay { node, .. }) => {
+                node.output(outputs, shared)
+            }
             Self::Root(root) => root.output(outputs, shared),
         }
     }
@@ -142,13 +148,30 @@ impl Atomic<Shared> for StateModel {
         if leftover == Leftover::OfferToChildren
             && let Self::Relay(relay) = self
         {
-            relay.offer_to_children(shared);
+            relay.offer_after_own_bid(shared);
         }
     }
 
     #[inline]
     fn rank(&self, shared: &Shared) -> u32 {
-        shared.select.rank(self.state(), &shared.chart.tree)
+        match shared.select.turns() {
+            Some(turns) => turns.rank(self.state(), &shared.chart.tree),
+            None => 0,
+        }
+    }
+
+    #[inline(always)]
+    fn pass_on(
+        &mut self,
+        _: Port,
+        message: &ProtocolMessage,
+        shared: &mut Shared,
+    ) -> Option<(Port, ProtocolMessage)> {
+        match self {
+            Self::Relay(relay) => relay.pass_on(*message, shared),
+            Self::Terminal(terminal) => terminal.pass_on(*message, shared),
+            Self::Root(root) => root.pass_on(*message, shared),
+        }
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! What terminals and relays have in common: a state's scope flag, transitions, actions and timers.
 
+use std::hint::cold_path;
+
 use harelay_engine::{Outputs, Port, Time};
 use harelay_model::{QueryId, StateId, Statechart, TransitionId, TriggerKey};
 
@@ -7,7 +9,7 @@ use super::Shared;
 use super::agenda::Agenda;
 use super::message::{ProtocolMessage, UP, down};
 use super::obstacles::Obstacle;
-use super::parcels::{Bids, States};
+use super::parcels::{Bids, Targets};
 use crate::data::evaluator::{Evaluator, Truth};
 use crate::data::{actions, lifecycle};
 use crate::trace;
@@ -38,7 +40,7 @@ pub(super) enum Outbox {
     /// The offer, to each region that it concerns.
     Offers,
     /// α, to each region.
-    Alphas(States),
+    Alphas(Targets),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,20 +92,42 @@ impl Node {
     pub(super) fn time_advance(&self) -> Time {
         match (self.task, &self.agenda) {
             (Task::Wait, None) => Time::INFINITY,
-            (Task::Wait, Some(agenda)) => agenda.time_advance(),
+            (Task::Wait, Some(agenda)) => {
+                cold_path();
+                agenda.time_advance()
+            }
             _ => Time::ZERO,
         }
     }
 
-    /// λ, unless the outbox is one of those that only a relay has.
+    /// λ.
     #[inline(always)]
-    pub(super) fn output(&self, outputs: &mut Outputs<'_, ProtocolMessage>) {
+    pub(super) fn output(&self, outputs: &mut Outputs<'_, ProtocolMessage>, shared: &Shared) {
         if let Outbox::One(port, message) = self.outbox {
-            outputs.send(port, message);
-        } else if let (Task::Wait, Some(agenda)) = (self.task, &self.agenda)
-            && let Some((port, message)) = agenda.next()
-        {
-            outputs.send(port, message);
+            return outputs.send(port, message);
+        }
+        cold_path();
+        let Shared { chart, parcels, .. } = shared;
+        match self.outbox {
+            Outbox::Offers => {
+                for (position, &region) in (0..).zip(&chart[self.state].children) {
+                    if parcels.offer_concerns(region, chart) {
+                        outputs.send(down(position), ProtocolMessage::Offer(self.offer));
+                    }
+                }
+            }
+            Outbox::Alphas(targets) => {
+                for position in 0..chart[self.state].children.len() as u32 {
+                    outputs.send(down(position), ProtocolMessage::Alpha(targets));
+                }
+            }
+            Outbox::Empty | Outbox::One(..) => {
+                if let (Task::Wait, Some(agenda)) = (self.task, &self.agenda)
+                    && let Some((port, message)) = agenda.next()
+                {
+                    outputs.send(port, message);
+                }
+            }
         }
     }
 
@@ -113,9 +137,19 @@ impl Node {
         self.outbox = Outbox::Empty;
         match std::mem::replace(&mut self.task, Task::Wait) {
             Task::Send => {}
-            Task::OfferToChildren => return Leftover::OfferToChildren,
             Task::Exit => self.exit(shared),
             Task::Enter => self.enter(shared),
+            task => return self.perform(task, shared),
+        }
+        Leftover::Nothing
+    }
+
+    /// δint for the tasks that most steps do not have.
+    #[inline(never)]
+    fn perform(&mut self, task: Task, shared: &mut Shared) -> Leftover {
+        match task {
+            Task::Send | Task::Exit | Task::Enter => unreachable!("`internal` does these"),
+            Task::OfferToChildren => return Leftover::OfferToChildren,
             Task::EnterByInitial => self.enter_by(&[self.state], shared),
             Task::EnterByHistory(history) => self.enter_by(&[history], shared),
             Task::EnterByInitialAndHistory(history) => {
@@ -133,6 +167,7 @@ impl Node {
     #[inline]
     pub(super) fn elapse(&mut self, elapsed: Time) {
         if let Some(agenda) = &mut self.agenda {
+            cold_path();
             agenda.elapse(elapsed);
         }
     }
@@ -156,7 +191,14 @@ impl Node {
     }
 
     /// δext for the messages that can come while the model is busy: queries, their answers, and timeouts.
+    #[inline(never)]
     fn receive_queued(&mut self, message: ProtocolMessage, shared: &mut Shared) {
+        // Timeouts reach the root before it starts anything else, so only another timeout can come
+        // while this one waits in the outbox. A relay without timers thus seldom needs an agenda.
+        if let (ProtocolMessage::Timeout(_), Task::Wait, None) = (message, self.task, &self.agenda)
+        {
+            return self.send(UP, message);
+        }
         let chart = &shared.chart;
         let asker = |query: QueryId| chart[chart[query].transition].source;
         let address = match message {
@@ -197,6 +239,11 @@ impl Node {
         if !shared.parcels.has_vacancy(bids) || !shared.parcels.offer_is_for(self.state) {
             return self.send(UP, ProtocolMessage::Bid(bids));
         }
+        self.bid_own(bids, shared);
+    }
+
+    #[inline(never)]
+    fn bid_own(&mut self, bids: Bids, shared: &mut Shared) {
         self.bids = bids;
         let own = &shared.chart[self.state].transitions;
         let is_overridden = shared.parcels.is_deferred_inside(self.state, &shared.chart);
@@ -204,6 +251,7 @@ impl Node {
     }
 
     /// Goes on from the transition `first`, to the next that the offer triggers.
+    #[inline(always)]
     fn search(&mut self, first: u32, shared: &mut Shared) {
         for id in (first..shared.chart[self.state].transitions.end).map(TransitionId) {
             let transition = &shared.chart[id];
@@ -265,10 +313,12 @@ impl Node {
     }
 
     #[inline(always)]
-    fn enter(&mut self, shared: &mut Shared) {
+    pub(super) fn enter(&mut self, shared: &mut Shared) {
         self.in_scope = true;
+        let own = &shared.chart[self.state];
+        shared.audible.add(own.takes);
         lifecycle::enter(&shared.chart, &mut shared.data, self.state);
-        if !shared.chart[self.state].timers().is_empty() {
+        if !own.timers().is_empty() {
             self.start_timers(shared);
         }
     }
@@ -281,6 +331,7 @@ impl Node {
         }
     }
 
+    #[inline(never)]
     fn start_timers(&mut self, Shared { chart, data, .. }: &mut Shared) {
         let (now, state) = (data.now(), &chart[self.state]);
         let timers = state.timers().iter().filter_map(|id| {
@@ -296,7 +347,8 @@ impl Node {
     }
 
     #[inline(always)]
-    fn exit(&mut self, shared: &mut Shared) {
+    pub(super) fn exit(&mut self, shared: &mut Shared) {
+        shared.audible.remove(shared.chart[self.state].takes);
         lifecycle::exit(&shared.chart, &mut shared.data, self.state);
         self.in_scope = false;
         if let Some(agenda) = &mut self.agenda {
@@ -305,7 +357,7 @@ impl Node {
     }
 
     #[inline]
-    fn port_toward(&self, address: StateId, chart: &Statechart) -> Port {
+    pub(super) fn port_toward(&self, address: StateId, chart: &Statechart) -> Port {
         if chart.tree.contains(self.state, address) {
             down(chart.tree.position_toward(self.state, address))
         } else {
@@ -319,6 +371,7 @@ impl Node {
     }
 
     /// Whether messages wait in the agenda.
+    #[inline]
     pub(super) fn has_messages_to_forward(&self) -> bool {
         self.agenda.as_ref().is_some_and(|agenda| agenda.time_advance() == Time::ZERO)
     }

@@ -10,23 +10,37 @@ use slab::Slab;
 
 use crate::mail::Mail;
 
-/// A list of states, which lasts until the next offer.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct States(u32);
+/// A handle with this bit is the number of a list. One without it is the only item itself, as most are.
+const LIST: u32 = 1 << 31;
 
-impl States {
-    pub(super) const NONE: Self = Self(u32::MAX);
+/// The states that α is to enter, in document order. They last until the next offer.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Targets(StateId);
+
+impl Targets {
+    pub(super) const NONE: Self = Self(StateId(u32::MAX));
 }
+
+/// The atomic states that χ has left in a part of the chart, as the place of the first among all that
+/// have been left since the last offer. χ visits one part at a time, so the others follow it there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Left(u32);
 
 /// The enabled transitions of a state and its descendants, in the order of their atomic states,
 /// and the *vacancy*: the place of the first atomic state that has found none. Bids last until
 /// the next offer.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Bids(u32);
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Bids(TransitionId);
 
 impl Bids {
     /// Only a vacancy.
-    pub(super) const NONE: Self = Self(u32::MAX);
+    pub(super) const NONE: Self = Self(TransitionId(u32::MAX));
+
+    /// Whether these are one transition, and no vacancy.
+    #[inline]
+    pub(super) fn is_single(self) -> bool {
+        self.0.0 < LIST
+    }
 }
 
 #[derive(Clone)]
@@ -62,8 +76,8 @@ impl Parcels {
             states: Vec::new(),
             state_lists: Vec::new(),
             transitions: Vec::new(),
+            bid_lists: Vec::new(),
             // Most charts never need more room than this.
-            bid_lists: Vec::with_capacity(1),
             mail: Slab::with_capacity(1),
         }
     }
@@ -97,8 +111,10 @@ impl Parcels {
         chart: &Statechart,
     ) {
         (self.offered, self.deferrals) = (chart.triggers.offered(key), deferrals);
-        let places = indices(&self.bid_list(deferrals).transitions);
-        self.transitions[places].sort_unstable_by_key(|deferral| chart[*deferral].source);
+        if let Some(list) = self.bid_list(deferrals) {
+            let places = indices(&list.transitions);
+            self.transitions[places].sort_unstable_by_key(|deferral| chart[*deferral].source);
+        }
     }
 
     pub(super) fn deferrals(&self) -> Bids {
@@ -108,12 +124,18 @@ impl Parcels {
     /// Whether a state inside `state` defers the offer, and so overrides the transitions of `state`.
     #[inline]
     pub(super) fn is_deferred_inside(&self, state: StateId, chart: &Statechart) -> bool {
-        if self.deferrals.0 == Bids::NONE.0 {
+        if self.deferrals == Bids::NONE {
             return false;
         }
-        let deferrals = self.transitions(self.deferrals);
+        let deferrals = self.transitions(&self.deferrals);
         let first_after = deferrals.partition_point(|deferral| chart[*deferral].source <= state);
         deferrals.get(first_after).is_some_and(|next| chart[*next].source < chart[state].end)
+    }
+
+    /// Where the offer under way might be taken.
+    #[inline]
+    pub(super) fn offered(&self) -> Mask {
+        self.offered
     }
 
     pub(super) fn audience(&self) -> StateId {
@@ -121,7 +143,7 @@ impl Parcels {
     }
 
     /// Whether `state`, or a state inside it, might take the offer. If not, it need not be sent.
-    #[inline]
+    #[inline(always)]
     pub(super) fn offer_concerns(&self, state: StateId, chart: &Statechart) -> bool {
         chart[state].listens.meets(self.offered)
             && (self.audience == StateId::ROOT || chart.tree.are_nested(self.audience, state))
@@ -133,58 +155,73 @@ impl Parcels {
         state >= self.audience
     }
 
-    /// Writes a list of states, in document order.
     #[inline]
-    pub(super) fn list(&mut self, states: &[StateId]) -> States {
-        let start = self.states.len();
-        if let [only] = states {
-            self.states.push(*only);
-        } else {
-            self.states.extend_from_slice(states);
-            self.states[start..].sort_unstable();
+    pub(super) fn targets(&mut self, states: &[StateId]) -> Targets {
+        match states {
+            [only] => Targets(*only),
+            _ => self.list_targets(states),
         }
-        self.add_states(start as u32..self.states.len() as u32)
     }
 
-    /// All the states that were listed from `first` to `last`, as one list.
-    pub(super) fn list_between(&mut self, first: States, last: States) -> States {
-        self.add_states(
-            self.state_lists[first.0 as usize].start..self.state_lists[last.0 as usize].end,
-        )
+    fn list_targets(&mut self, states: &[StateId]) -> Targets {
+        let start = self.states.len();
+        self.states.extend_from_slice(states);
+        self.states[start..].sort_unstable();
+        self.state_lists.push(start as u32..self.states.len() as u32);
+        Targets(StateId(LIST + self.state_lists.len() as u32 - 1))
+    }
+
+    /// The first of the targets that comes after `state` in the document.
+    #[inline]
+    pub(super) fn target_after(&self, targets: Targets, state: StateId) -> Option<StateId> {
+        match targets.0.0.checked_sub(LIST) {
+            None => (targets.0 > state).then_some(targets.0),
+            Some(list) => self.listed_after(list, state),
+        }
+    }
+
+    fn listed_after(&self, list: u32, state: StateId) -> Option<StateId> {
+        let targets = &self.states[indices(self.state_lists.get(list as usize)?)];
+        targets.get(targets.partition_point(|target| *target <= state)).copied()
+    }
+
+    /// Notes that an atomic state is being left.
+    #[inline]
+    pub(super) fn leave(&mut self, state: StateId) -> Left {
+        let place = self.states.len() as u32;
+        self.states.push(state);
+        Left(place)
+    }
+
+    /// The atomic states of a χ* that has just come.
+    #[inline]
+    pub(super) fn left(&self, left: Left) -> &[StateId] {
+        &self.states[left.0 as usize..]
     }
 
     #[inline]
-    fn add_states(&mut self, range: Range<u32>) -> States {
-        self.state_lists.push(range);
-        States(self.state_lists.len() as u32 - 1)
-    }
-
-    #[inline]
-    pub(super) fn states(&self, list: States) -> &[StateId] {
-        self.state_lists.get(list.0 as usize).map_or(&[], |range| &self.states[indices(range)])
-    }
-
-    #[inline]
-    pub(super) fn transitions(&self, bids: Bids) -> &[TransitionId] {
-        &self.transitions[indices(&self.bid_list(bids).transitions)]
+    pub(super) fn transitions<'a>(&'a self, bids: &'a Bids) -> &'a [TransitionId] {
+        if bids.is_single() {
+            return std::slice::from_ref(&bids.0);
+        }
+        self.bid_list(*bids).map_or(&[], |list| &self.transitions[indices(&list.transitions)])
     }
 
     #[inline]
     pub(super) fn has_vacancy(&self, bids: Bids) -> bool {
-        self.bid_list(bids).vacancy.is_some()
+        !bids.is_single() && self.bid_list(bids).is_none_or(|list| list.vacancy.is_some())
     }
 
     /// The bids with `transition` in their vacancy.
     #[inline]
     pub(super) fn fill(&mut self, bids: Bids, transition: TransitionId) -> Bids {
+        if bids == Bids::NONE { Bids(transition) } else { self.fill_list(bids, transition) }
+    }
+
+    fn fill_list(&mut self, bids: Bids, transition: TransitionId) -> Bids {
         let start = self.transitions.len() as u32;
-        match self.bid_lists.get(bids.0 as usize) {
-            None => self.transitions.push(transition),
-            Some(BidList { transitions, vacancy }) => {
-                self.transitions.extend_from_within(indices(transitions));
-                self.transitions.insert((start + vacancy.unwrap_or(0)) as usize, transition);
-            }
-        }
+        let vacancy = self.append(bids).expect("only a vacancy is filled");
+        self.transitions.insert(vacancy as usize, transition);
         self.add_bids(start, None)
     }
 
@@ -193,26 +230,36 @@ impl Parcels {
         let start = self.transitions.len() as u32;
         let mut first_vacancy: Option<u32> = None;
         for bids in regions {
-            let BidList { transitions, vacancy } = self.bid_list(bids);
-            first_vacancy =
-                first_vacancy.or(vacancy.map(|at| self.transitions.len() as u32 - start + at));
-            self.transitions.extend_from_within(indices(&transitions));
+            first_vacancy = first_vacancy.or(self.append(bids));
         }
-        self.add_bids(start, first_vacancy)
+        self.add_bids(start, first_vacancy.map(|place| place - start))
+    }
+
+    /// Copies bids to the end of all transitions, and returns the place of their vacancy there.
+    #[inline]
+    fn append(&mut self, bids: Bids) -> Option<u32> {
+        let start = self.transitions.len() as u32;
+        if bids.is_single() {
+            self.transitions.push(bids.0);
+            return None;
+        }
+        let Some(BidList { transitions, vacancy }) = self.bid_list(bids).cloned() else {
+            return Some(start);
+        };
+        self.transitions.extend_from_within(indices(&transitions));
+        Some(start + vacancy?)
     }
 
     #[inline]
     fn add_bids(&mut self, start: u32, vacancy: Option<u32>) -> Bids {
         self.bid_lists.push(BidList { transitions: start..self.transitions.len() as u32, vacancy });
-        Bids(self.bid_lists.len() as u32 - 1)
+        Bids(TransitionId(LIST + self.bid_lists.len() as u32 - 1))
     }
 
+    /// The list that a handle stands for; `None` for a single transition, and for [`Bids::NONE`].
     #[inline]
-    fn bid_list(&self, bids: Bids) -> BidList {
-        self.bid_lists
-            .get(bids.0 as usize)
-            .cloned()
-            .unwrap_or(BidList { transitions: 0..0, vacancy: Some(0) })
+    fn bid_list(&self, bids: Bids) -> Option<&BidList> {
+        self.bid_lists.get(bids.0.0.checked_sub(LIST)? as usize)
     }
 }
 

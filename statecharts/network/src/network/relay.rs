@@ -1,13 +1,13 @@
 //! The model that speaks for a compound or parallel state, and passes messages to its children.
 
-use harelay_engine::{Outputs, Port, Time};
+use harelay_engine::{Port, Time};
 use harelay_model::{Kind, StateId, Tree, TriggerKey};
 use smallvec::SmallVec;
 
 use super::Shared;
 use super::message::{ProtocolMessage, UP, down};
 use super::node::{Node, Outbox, Task};
-use super::parcels::{Bids, States};
+use super::parcels::{Bids, Left, Targets};
 
 // `node` comes first, as in a terminal, so that the same code serves both.
 #[derive(Clone, Debug)]
@@ -33,7 +33,7 @@ struct Regions {
     /// While the state is being left: how many regions have yet to get χ.
     still_in_scope: u32,
     /// The χ* of the region that was left first.
-    first_left: Option<States>,
+    first_left: Option<Left>,
 }
 
 /// What was active when the state was last left. Both are empty until then.
@@ -45,7 +45,7 @@ pub(super) struct Memory {
 
 /// The states that a history stands for.
 struct Recalled {
-    states: States,
+    states: Targets,
     /// Whether they are its default ones, since its parent has never been left.
     is_default: bool,
 }
@@ -78,22 +78,49 @@ impl Relay {
     }
 
     /// The child in scope of a compound state.
-    #[inline]
+    #[inline(always)]
     pub(super) fn active_child(&self, tree: &Tree) -> StateId {
         tree[self.node.state].children[self.active as usize]
     }
 
+    /// Does what δext and the step after it would, for the messages that only go through the relay.
+    /// A relay that is passive has no timer running, so the time does not matter.
     #[inline(always)]
-    pub(super) fn output(&self, outputs: &mut Outputs<'_, ProtocolMessage>, shared: &Shared) {
-        match self.node.outbox {
-            Outbox::Offers => self.offer_to_regions(outputs, shared),
-            Outbox::Alphas(targets) => {
-                for region in 0..self.child_count {
-                    outputs.send(down(region), ProtocolMessage::Alpha(targets));
-                }
+    pub(super) fn pass_on(
+        &mut self,
+        message: ProtocolMessage,
+        shared: &mut Shared,
+    ) -> Option<(Port, ProtocolMessage)> {
+        let is_compound = self.regions.is_none();
+        let port = match message {
+            ProtocolMessage::Offer(offer)
+                if is_compound
+                    && !shared.select.relay_bids_first(offer)
+                    && self.child_is_concerned(shared) =>
+            {
+                self.node.offer = offer;
+                down(self.active)
             }
-            _ => self.node.output(outputs),
-        }
+            ProtocolMessage::Bid(bids) if is_compound && bids.is_single() => UP,
+            ProtocolMessage::Chi(domain) => self.route_chi(domain, shared),
+            ProtocolMessage::ChiStar(_) if !self.node.is_leaving => UP,
+            ProtocolMessage::ChiStar(_) if is_compound && self.memory.is_none() => {
+                self.node.exit(shared);
+                UP
+            }
+            ProtocolMessage::Alpha(targets)
+                if self.memory.is_none() && (is_compound || self.node.in_scope) =>
+            {
+                let first = self.first_inside(targets, shared)?;
+                self.active = shared.chart.tree.position_toward(self.node.state, first);
+                if !self.node.in_scope {
+                    self.node.enter(shared);
+                }
+                down(self.active)
+            }
+            _ => return None,
+        };
+        Some((port, message))
     }
 
     #[inline(always)]
@@ -125,26 +152,47 @@ impl Relay {
         }
     }
 
+    /// Makes the offer to the children, under `outer-first`, when the relay has found no transition.
+    #[inline(never)]
+    pub(super) fn offer_after_own_bid(&mut self, shared: &mut Shared) {
+        self.offer_to_children(shared);
+    }
+
     #[inline(always)]
-    pub(super) fn offer_to_children(&mut self, shared: &mut Shared) {
+    fn offer_to_children(&mut self, shared: &mut Shared) {
+        if self.regions.is_some() {
+            self.offer_to_regions(shared);
+        } else if self.child_is_concerned(shared) {
+            self.node.send(down(self.active), ProtocolMessage::Offer(self.node.offer));
+        } else {
+            self.answer(Bids::NONE, shared);
+        }
+    }
+
+    /// Whether the offer might be taken in the active child of a compound state.
+    #[inline(always)]
+    fn child_is_concerned(&self, Shared { chart, parcels, .. }: &Shared) -> bool {
+        parcels.offer_concerns(self.active_child(&chart.tree), chart)
+    }
+
+    #[inline(never)]
+    fn offer_to_regions(&mut self, shared: &mut Shared) {
         let Shared { chart, parcels, .. } = shared;
-        if self.regions.is_some() && !parcels.offer_is_for(self.node.state) {
+        let children = &chart[self.node.state].children;
+        if !parcels.offer_is_for(self.node.state) {
             // Only the region of the audience has anything to do with it.
             let position = chart.tree.position_toward(self.node.state, parcels.audience());
-            if parcels.offer_concerns(chart[self.node.state].children[position as usize], chart) {
+            if parcels.offer_concerns(children[position as usize], chart) {
                 return self.node.send(down(position), ProtocolMessage::Offer(self.node.offer));
             }
         } else if let Some(regions) = &mut self.regions {
-            let children = chart[self.node.state].children.iter();
+            let concerned = children.iter().filter(|child| parcels.offer_concerns(**child, chart));
             regions.bids.fill(Bids::NONE);
-            regions.bids_awaited =
-                children.filter(|child| parcels.offer_concerns(**child, chart)).count() as u32;
+            regions.bids_awaited = concerned.count() as u32;
             if regions.bids_awaited > 0 {
                 (self.node.outbox, self.node.task) = (Outbox::Offers, Task::Send);
                 return;
             }
-        } else if parcels.offer_concerns(self.active_child(&chart.tree), chart) {
-            return self.node.send(down(self.active), ProtocolMessage::Offer(self.node.offer));
         }
         self.answer(Bids::NONE, shared);
     }
@@ -160,43 +208,44 @@ impl Relay {
     }
 
     #[inline(always)]
-    fn offer_to_regions(&self, outputs: &mut Outputs<'_, ProtocolMessage>, shared: &Shared) {
-        for &child in &shared.chart[self.node.state].children {
-            if shared.parcels.offer_concerns(child, &shared.chart) {
-                outputs.send(
-                    down(shared.chart[child].position),
-                    ProtocolMessage::Offer(self.node.offer),
-                );
+    pub(super) fn on_bid(&mut self, port: Port, bids: Bids, shared: &mut Shared) {
+        match &mut self.regions {
+            Some(regions) if regions.bids_awaited > 0 => {
+                regions.bids[port.0 as usize - 1] = bids;
+                regions.bids_awaited -= 1;
+                if regions.bids_awaited == 0 {
+                    self.answer_for_regions(shared);
+                }
             }
+            _ => self.answer(bids, shared),
         }
     }
 
-    #[inline(always)]
-    pub(super) fn on_bid(&mut self, port: Port, mut bids: Bids, shared: &mut Shared) {
-        if let Some(regions) = &mut self.regions
-            && regions.bids_awaited > 0
-        {
-            regions.bids[port.0 as usize - 1] = bids;
-            regions.bids_awaited -= 1;
-            if regions.bids_awaited > 0 {
-                return;
-            }
-            let Shared { parcels, select, .. } = shared;
-            let (own, count) = (self.node.state, self.child_count);
-            let mut bidders =
-                regions.bids.iter().filter(|bids| !parcels.transitions(**bids).is_empty());
-            if bidders.nth(1).is_some() && !self.node.offer.is_deferral() {
-                select.note_contest(own);
-            }
-            bids = parcels
-                .join((0..count).map(|nth| regions.bids[select.region(own, nth, count) as usize]));
+    /// Joins the bids of the regions, which have all come.
+    #[inline(never)]
+    fn answer_for_regions(&mut self, shared: &mut Shared) {
+        let Some(regions) = &self.regions else { return };
+        let Shared { parcels, select, .. } = shared;
+        let (own, count) = (self.node.state, self.child_count);
+        let mut bidders = regions.bids.iter().filter(|bids| !parcels.transitions(bids).is_empty());
+        if bidders.nth(1).is_some() && !self.node.offer.is_deferral() {
+            select.note_contest(own);
         }
+        let in_order = (0..count).map(|nth| regions.bids[select.region(own, nth, count) as usize]);
+        let bids = parcels.join(in_order);
         self.answer(bids, shared);
     }
 
-    /// χ comes either from a domain around this state, or on its way to one that is not above it.
     #[inline(always)]
     pub(super) fn on_chi(&mut self, domain: StateId, shared: &Shared) {
+        let port = self.route_chi(domain, shared);
+        self.node.send(port, ProtocolMessage::Chi(domain));
+    }
+
+    /// Takes χ, and returns the port that it goes on by. It comes either from a domain around this
+    /// state, or on its way to one that is not above it.
+    #[inline(always)]
+    pub(super) fn route_chi(&mut self, domain: StateId, shared: &Shared) -> Port {
         self.node.is_leaving = domain < self.node.state;
         if let Some(regions) = &mut self.regions {
             regions.domain = domain;
@@ -207,11 +256,11 @@ impl Relay {
                 shared.chart.tree.position_toward(self.node.state, domain)
             };
         }
-        self.node.send(down(self.active), ProtocolMessage::Chi(domain));
+        down(self.active)
     }
 
     #[inline(always)]
-    fn on_chi_star(&mut self, mut left: States, shared: &mut Shared) {
+    fn on_chi_star(&mut self, mut left: Left, shared: &mut Shared) {
         if !self.node.is_leaving {
             return self.node.send(UP, ProtocolMessage::ChiStar(left));
         }
@@ -224,7 +273,7 @@ impl Relay {
                     shared.select.region(self.node.state, regions.still_in_scope, self.child_count);
                 return self.node.send(down(self.active), ProtocolMessage::Chi(regions.domain));
             }
-            left = shared.parcels.list_between(first, left);
+            left = first;
         }
         (self.node.outbox, self.node.task) =
             (Outbox::One(UP, ProtocolMessage::ChiStar(left)), Task::Exit);
@@ -233,29 +282,48 @@ impl Relay {
         }
     }
 
-    fn remember(&mut self, left: States, shared: &Shared) {
+    #[inline(never)]
+    fn remember(&mut self, left: Left, shared: &Shared) {
         let Some(memory) = &mut self.memory else { return };
         let children = &shared.chart[self.node.state].children;
         let active = self.active as usize;
         memory.children.clear();
-        memory.children.extend_from_slice(if self.regions.is_some() {
-            children
+        if self.regions.is_some() {
+            memory.children.extend_from_slice(children);
         } else {
-            &children[active..=active]
-        });
+            memory.children.push(children[active]);
+        }
         memory.atomic_states.clear();
-        memory.atomic_states.extend_from_slice(shared.parcels.states(left));
+        memory.atomic_states.extend(shared.parcels.left(left).iter().copied());
     }
 
     /// α enters a relay that is out of scope. A relay that is in scope only passes it on.
     #[inline(always)]
-    pub(super) fn on_alpha(&mut self, mut targets: States, shared: &mut Shared) {
+    pub(super) fn on_alpha(&mut self, targets: Targets, shared: &mut Shared) {
+        match self.first_inside(targets, shared) {
+            Some(first) if self.memory.is_none() => {
+                self.pass_alpha(targets, Some(first), Task::Enter, &shared.chart.tree)
+            }
+            first => self.resolve_alpha(targets, first, shared),
+        }
+    }
+
+    /// Passes α on when its targets may have to give way to the initial states, or to a history's.
+    #[inline(never)]
+    fn resolve_alpha(
+        &mut self,
+        mut targets: Targets,
+        mut first: Option<StateId>,
+        shared: &mut Shared,
+    ) {
         let mut task = Task::Enter;
-        let mut first = self.first_inside(targets, shared);
         if first.is_none()
             && let Some(initial) = &shared.chart[self.node.state].default
         {
-            (task, targets) = (Task::EnterByInitial, shared.parcels.list(&initial.targets));
+            if !initial.actions.is_empty() {
+                task = Task::EnterByInitial;
+            }
+            targets = shared.parcels.targets(&initial.targets);
             first = self.first_inside(targets, shared);
         }
         if self.memory.is_some()
@@ -271,25 +339,28 @@ impl Relay {
             targets = recalled.states;
             first = self.first_inside(targets, shared);
         }
+        self.pass_alpha(targets, first, task, &shared.chart.tree);
+    }
+
+    /// Sends α toward the `first` target inside this state, or to all regions. A relay that is out
+    /// of scope is entered by `entry`.
+    #[inline(always)]
+    fn pass_alpha(&mut self, targets: Targets, first: Option<StateId>, entry: Task, tree: &Tree) {
         self.node.outbox = match first {
             Some(first) if self.regions.is_none() || self.node.in_scope => {
-                self.active = shared.chart.tree.position_toward(self.node.state, first);
+                self.active = tree.position_toward(self.node.state, first);
                 Outbox::One(down(self.active), ProtocolMessage::Alpha(targets))
             }
             _ => Outbox::Alphas(targets),
         };
-        self.node.task = if self.node.in_scope { Task::Send } else { task };
+        self.node.task = if self.node.in_scope { Task::Send } else { entry };
     }
 
     /// The first of the targets that lies inside this state.
     #[inline(always)]
-    fn first_inside(&self, targets: States, shared: &Shared) -> Option<StateId> {
-        let (own, targets) = (self.node.state, shared.parcels.states(targets));
-        let first = match targets {
-            [only] => *only,
-            _ => *targets.get(targets.partition_point(|target| *target <= own))?,
-        };
-        (own < first && first < shared.chart[own].end).then_some(first)
+    fn first_inside(&self, targets: Targets, shared: &Shared) -> Option<StateId> {
+        let first = shared.parcels.target_after(targets, self.node.state)?;
+        (first < shared.chart[self.node.state].end).then_some(first)
     }
 
     /// What `target` stands for, if it is a history of this state.
@@ -302,6 +373,6 @@ impl Relay {
         };
         let states =
             if recorded.is_empty() { &history.default.as_ref()?.targets } else { recorded };
-        Some(Recalled { states: shared.parcels.list(states), is_default: recorded.is_empty() })
+        Some(Recalled { states: shared.parcels.targets(states), is_default: recorded.is_empty() })
     }
 }

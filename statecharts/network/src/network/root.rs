@@ -1,6 +1,8 @@
 //! The root relay. It is the document's relay, and it also owns the event queues and leads each
 //! microstep: what another relay would answer to its parent, this one acts on.
 
+use std::hint::cold_path;
+
 use harelay_engine::{Outputs, Port, Time};
 use harelay_model::{ActionOrder, Deferral, Kind, Mask, StateId, Statechart};
 use harelay_model::{TransitionId, Tree, TriggerKey};
@@ -8,7 +10,7 @@ use harelay_model::{TransitionId, Tree, TriggerKey};
 use super::Shared;
 use super::message::{ProtocolMessage, UP};
 use super::node::{Leftover, Outbox, Task};
-use super::parcels::{Bids, States};
+use super::parcels::{Bids, Parcel, Targets};
 use super::queues::{Queues, Stimulus};
 use super::relay::Relay;
 use super::settle::settle;
@@ -114,7 +116,7 @@ impl Root {
         !matches!(self.relay.node.task, Task::Wait) || self.relay.node.has_messages_to_forward()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn time_advance(&self) -> Time {
         match self.stage {
             _ if self.is_relaying() || !self.queues.outgoing.is_empty() => Time::ZERO,
@@ -124,22 +126,36 @@ impl Root {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn output(&self, outputs: &mut Outputs<'_, ProtocolMessage>, shared: &Shared) {
-        self.relay.output(outputs, shared);
+        self.relay.node.output(outputs, shared);
         if !self.queues.outgoing.is_empty() {
+            cold_path();
             for parcel in self.queues.outgoing.iter() {
                 outputs.send(UP, ProtocolMessage::Mail(*parcel));
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn internal(&mut self, shared: &mut Shared) {
+        if matches!(self.relay.node.task, Task::Send) && self.queues.outgoing.is_empty() {
+            (self.relay.node.outbox, self.relay.node.task) = (Outbox::Empty, Task::Wait);
+            if matches!(self.stage, Stage::Acting(_) | Stage::Entering(_)) {
+                self.prepare_alpha(shared);
+            }
+        } else {
+            self.work(shared);
+        }
+    }
+
+    /// δint, when there is more to it than that a message has gone down.
+    #[inline(never)]
+    fn work(&mut self, shared: &mut Shared) {
         if self.is_relaying() {
             self.queues.outgoing.clear();
             if self.relay.node.internal(shared) == Leftover::OfferToChildren {
-                self.relay.offer_to_children(shared);
+                self.relay.offer_after_own_bid(shared);
             }
             self.prepare_alpha(shared);
         } else {
@@ -151,7 +167,22 @@ impl Root {
         self.take_own_bids(shared);
     }
 
-    #[inline]
+    /// Answers χ* with the χ for the winner before, if that has a domain.
+    #[inline(always)]
+    pub(super) fn pass_on(
+        &mut self,
+        message: ProtocolMessage,
+        shared: &Shared,
+    ) -> Option<(Port, ProtocolMessage)> {
+        let (ProtocolMessage::ChiStar(_), Stage::Exiting(place)) = (message, self.stage) else {
+            return None;
+        };
+        let domain = shared.chart[self.winners[place.checked_sub(1)?]].domain?;
+        self.stage = Stage::Exiting(place - 1);
+        Some((self.relay.route_chi(domain, shared), ProtocolMessage::Chi(domain)))
+    }
+
+    #[inline(always)]
     pub(super) fn external(
         &mut self,
         elapsed: Time,
@@ -161,9 +192,23 @@ impl Root {
     ) {
         self.queues.now += elapsed;
         match message {
-            ProtocolMessage::Mail(parcel) => self.on_mail(shared.parcels.unwrap(parcel), shared),
-            ProtocolMessage::Bid(bids) => self.relay.on_bid(port, bids, shared),
+            ProtocolMessage::Mail(parcel) => self.on_mail(parcel, shared),
+            ProtocolMessage::Bid(bids) => self.on_bid(port, bids, shared),
             ProtocolMessage::ChiStar(_) => self.on_chi_star(shared),
+            _ => self.on_queued(message, shared),
+        }
+    }
+
+    #[inline(never)]
+    fn on_bid(&mut self, port: Port, bids: Bids, shared: &mut Shared) {
+        self.relay.on_bid(port, bids, shared);
+        self.take_own_bids(shared);
+    }
+
+    /// δext for a timeout, a query or its answer.
+    #[inline(never)]
+    fn on_queued(&mut self, message: ProtocolMessage, shared: &mut Shared) {
+        match message {
             ProtocolMessage::Timeout(timer) => self.queues.add_timeout(timer, shared),
             _ => self.relay.node.receive(message, shared),
         }
@@ -171,9 +216,9 @@ impl Root {
     }
 
     /// Input comes after all that is due, so the chart is stable unless it has ended.
-    #[inline(always)]
-    fn on_mail(&mut self, mail: Mail, shared: &mut Shared) {
-        match (mail, self.stage) {
+    #[inline(never)]
+    fn on_mail(&mut self, parcel: Parcel, shared: &mut Shared) {
+        match (shared.parcels.unwrap(parcel), self.stage) {
             (Mail::Event(envelope), Stage::Stable) => {
                 self.begin(envelope, Arrival::Outside, shared)
             }
@@ -182,6 +227,7 @@ impl Root {
             (Mail::Cancel(_), Stage::Stable) => self.end(shared),
             _ => {}
         }
+        self.take_own_bids(shared);
     }
 
     #[cold]
@@ -200,7 +246,7 @@ impl Root {
             Stage::Starting => {
                 shared.macrostep.begin(&shared.chart, self.queues.now, "start");
                 self.stage = Stage::Entering(0);
-                self.relay.on_alpha(States::NONE, shared);
+                self.relay.on_alpha(Targets::NONE, shared);
             }
             Stage::Stable => self.next_external(shared),
             Stage::Acting(next) => self.act(next, shared),
@@ -211,7 +257,7 @@ impl Root {
 
     /// If α is the next thing to do it need not wait for a step of its own, since `select` holds it
     /// back until what has just been sent is done.
-    #[inline(always)]
+    #[inline(never)]
     fn prepare_alpha(&mut self, shared: &mut Shared) {
         let next = match self.stage {
             Stage::Entering(next) => next,
@@ -246,7 +292,7 @@ impl Root {
 
     fn on_bids(&mut self, bids: Bids, shared: &mut Shared) {
         let Shared { chart, data, parcels, watchdog, .. } = shared;
-        settle(parcels.transitions(bids), &mut self.winners, chart);
+        settle(parcels.transitions(&bids), &mut self.winners, chart);
         if !self.winners.is_empty() || self.cause == Cause::Event {
             watchdog.count(&self.winners, chart, data);
             if watchdog.suspects_a_stall() {
@@ -282,7 +328,7 @@ impl Root {
     /// Holds the event that no transition took for the states that have bid for it, if any have.
     fn defer(&mut self, bids: Bids, shared: &mut Shared) {
         let Shared { chart, data, parcels, obstacles, .. } = shared;
-        let deferrals = parcels.transitions(bids);
+        let deferrals = parcels.transitions(&bids);
         if let (Some(&first), Some(envelope)) = (deferrals.first(), data.variables.event()) {
             let state = &chart[chart[first].source].id;
             data.journal.write(RecordKind::Deferred { name: envelope.event.name(), state });
@@ -318,11 +364,18 @@ impl Root {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn on_chi_star(&mut self, shared: &mut Shared) {
-        if let Stage::Exiting(place) = self.stage {
-            return self.exit(place, shared);
+        match self.stage {
+            Stage::Exiting(place) => self.exit(place, shared),
+            _ => self.finish(shared),
         }
+        self.take_own_bids(shared);
+    }
+
+    /// Ends the chart, whose last top-level state has been left.
+    #[cold]
+    fn finish(&mut self, shared: &mut Shared) {
         self.stage = Stage::Ended;
         lifecycle::finish(
             &shared.chart,
@@ -368,7 +421,7 @@ impl Root {
             let targets = &shared.chart[self.winners[place]].targets;
             if !targets.is_empty() {
                 (self.stage, self.has_moved) = (Stage::Entering(place + 1), true);
-                let targets = shared.parcels.list(targets);
+                let targets = shared.parcels.targets(targets);
                 self.relay.on_alpha(targets, shared);
                 return true;
             }
@@ -390,7 +443,7 @@ impl Root {
                 return;
             }
             self.end(shared);
-        } else if try_eventless && chart[StateId::ROOT].listens.meets(Mask::EVENTLESS) {
+        } else if try_eventless && shared.audible.includes(Mask::EVENTLESS) {
             self.offer(Cause::Eventless, TriggerKey::EVENTLESS, StateId::ROOT, shared);
         } else if let Some(envelope) = self.queues.internal.pop_front() {
             self.take(envelope, Arrival::Inside, shared);
@@ -476,7 +529,13 @@ impl Root {
         (self.stage, self.cause) = (Stage::Offering, cause);
         shared.parcels.address_offer(key, audience, &shared.chart);
         shared.obstacles.clear();
-        self.relay.on_offer(key, shared);
+        if cause == Cause::Event && !shared.audible.includes(shared.parcels.offered()) {
+            // No active state would bid, so the relay has its answer without asking.
+            self.relay.node.offer = key;
+            self.relay.node.send(UP, ProtocolMessage::Bid(Bids::NONE));
+        } else {
+            self.relay.on_offer(key, shared);
+        }
     }
 
     /// Leaves all states, for good.

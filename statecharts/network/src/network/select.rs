@@ -33,7 +33,7 @@ pub(super) struct Select {
 }
 
 #[derive(Default)]
-struct Turns {
+pub(super) struct Turns {
     of_parallel: FxHashMap<StateId, Turn>,
     /// The parallel states whose turn is over once the present microstep is.
     contested: Vec<StateId>,
@@ -84,16 +84,16 @@ impl Select {
     #[inline]
     pub(super) fn region(&self, parallel: StateId, nth: u32, count: u32) -> u32 {
         match &self.turns {
-            Some(turns) => turns.of_parallel[&parallel].order[nth as usize],
+            Some(turns) => turns.region(parallel, nth),
             None if self.semantics.regions == RegionOrder::Reverse => count - 1 - nth,
             None => nth,
         }
     }
 
-    /// A model's rank for the engine, which overrides the fixed [`order`].
+    /// The present order of regions, unless that is the fixed [`order`].
     #[inline]
-    pub(super) fn rank(&self, state: StateId, tree: &Tree) -> u32 {
-        self.turns.as_ref().map_or(0, |turns| turns.rank(state, tree))
+    pub(super) fn turns(&self) -> Option<&Turns> {
+        self.turns.as_deref()
     }
 
     /// How many turns a parallel state has had.
@@ -129,9 +129,15 @@ impl Select {
 }
 
 impl Turns {
-    /// Where the state would end if all regions around it were written in their present order.
-    #[inline(never)]
-    fn rank(&self, state: StateId, tree: &Tree) -> u32 {
+    #[cold]
+    fn region(&self, parallel: StateId, nth: u32) -> u32 {
+        self.of_parallel[&parallel].order[nth as usize]
+    }
+
+    /// A model's rank for the engine: where its state would end if all regions around it were
+    /// written in their present order.
+    #[cold]
+    pub(super) fn rank(&self, state: StateId, tree: &Tree) -> u32 {
         let mut end = tree[state].end.0;
         for inner in std::iter::once(state).chain(tree.ancestors(state)) {
             if let Some(turn) = self.of_parallel.get(&tree[inner].parent) {

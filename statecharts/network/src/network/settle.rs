@@ -1,6 +1,6 @@
 //! Conflicts among the bids that reach the root.
 
-use harelay_model::{Statechart, TransitionId};
+use harelay_model::{StateId, Statechart, TransitionId};
 
 /// Puts the bids that are taken into `winners`, in the order of the bids.
 ///
@@ -9,8 +9,11 @@ use harelay_model::{Statechart, TransitionId};
 #[inline]
 pub(super) fn settle(bids: &[TransitionId], winners: &mut Vec<TransitionId>, chart: &Statechart) {
     winners.clear();
-    // The places in `winners` of the last two that have a domain.
-    let mut recent: [Option<usize>; 2] = [None, None];
+    if let [only] = bids {
+        return winners.push(*only);
+    }
+    // The last two winners that have a domain: the place of each in `winners`, and the domain.
+    let mut recent: [Option<(usize, StateId)>; 2] = [None, None];
     for &bid in bids {
         let Some(domain) = chart[bid].domain else {
             winners.push(bid);
@@ -18,15 +21,17 @@ pub(super) fn settle(bids: &[TransitionId], winners: &mut Vec<TransitionId>, cha
         };
         // The winners' domains are apart from one another and in the order of the bids, so a new
         // one can meet only the latest ones, and its source can lie inside only the very last.
-        let conflicts = |place: &usize| {
-            chart[winners[*place]].domain.is_some_and(|other| chart.tree.are_nested(domain, other))
-        };
-        match recent.map(|place| place.filter(conflicts)) {
-            [_, None] => recent[0] = recent[1],
-            [None, Some(last)] if prevails(bid, winners[last], chart) => _ = winners.remove(last),
-            _ => continue,
+        let conflicts = |(_, other): (usize, StateId)| chart.tree.are_nested(domain, other);
+        match recent[1] {
+            Some(last) if conflicts(last) => {
+                if recent[0].is_some_and(conflicts) || !prevails(bid, winners[last.0], chart) {
+                    continue;
+                }
+                winners.remove(last.0);
+            }
+            _ => recent[0] = recent[1],
         }
-        recent[1] = Some(winners.len());
+        recent[1] = Some((winners.len(), domain));
         winners.push(bid);
     }
 }

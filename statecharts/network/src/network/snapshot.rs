@@ -116,6 +116,9 @@ impl Blueprint {
                 }
             };
             node.in_scope = active.contains(&node.state);
+            if node.in_scope {
+                shared.audible.add(chart[node.state].takes);
+            }
             if let Some(timers) = timers.remove(&node.state) {
                 node.agenda().start_timers(now, timers.into_iter());
             }

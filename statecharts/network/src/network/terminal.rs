@@ -1,6 +1,6 @@
 //! The model of a basic or final state.
 
-use harelay_engine::Time;
+use harelay_engine::{Port, Time};
 use harelay_model::StateId;
 
 use super::Shared;
@@ -18,6 +18,19 @@ impl Terminal {
         Self { node: Node::new(state) }
     }
 
+    /// Answers χ at once. A terminal that is passive has no timer running, so the time does not matter.
+    #[inline(always)]
+    pub(super) fn pass_on(
+        &mut self,
+        message: ProtocolMessage,
+        shared: &mut Shared,
+    ) -> Option<(Port, ProtocolMessage)> {
+        let ProtocolMessage::Chi(_) = message else { return None };
+        let left = shared.parcels.leave(self.node.state);
+        self.node.exit(shared);
+        Some((UP, ProtocolMessage::ChiStar(left)))
+    }
+
     #[inline(always)]
     pub(super) fn external(
         &mut self,
@@ -33,7 +46,7 @@ impl Terminal {
                 node.bid(Bids::NONE, shared);
             }
             ProtocolMessage::Chi(_) => {
-                let left = shared.parcels.list(&[node.state]);
+                let left = shared.parcels.leave(node.state);
                 node.outbox = Outbox::One(UP, ProtocolMessage::ChiStar(left));
                 node.task = Task::Exit;
             }

@@ -62,6 +62,33 @@ fn an_offer_that_nothing_below_could_take_is_not_sent() {
 }
 
 #[test]
+fn an_event_that_only_inactive_states_take_is_not_offered() {
+    let chart = r#"
+        <state id="p">
+          <state id="a"><transition event="go" target="b"/></state>
+          <state id="b"><transition event="back" target="a"/></state>
+        </state>"#;
+    assert_eq!(exchange(run(chart), "back"), "");
+
+    let mut moved = run(chart);
+    moved.send("go");
+    assert!(exchange(moved, "back").starts_with("offer #root>p, offer p>b, bid b>p"));
+}
+
+#[test]
+fn the_eventless_offer_is_made_only_while_an_active_state_has_such_a_transition() {
+    let run = run(r#"
+        <state id="p">
+          <state id="a"><transition event="go" target="b"/></state>
+          <state id="b"><transition target="c"/></state>
+          <state id="c"/>
+        </state>"#);
+    let messages = exchange(run, "go");
+    assert!(messages.contains("[enter b], offer #root>p, offer p>b"), "{messages}");
+    assert!(messages.ends_with("[enter c]"), "{messages}");
+}
+
+#[test]
 fn a_narrowcast_passes_by_the_other_regions() {
     let run = run(r#"
         <parallel id="p">
