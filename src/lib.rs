@@ -88,7 +88,7 @@
 //!
 //! | To | See |
 //! |---|---|
-//! | write guards and actions in Rust | [`Bindings`] |
+//! | write guards, actions and functions in Rust | [`Bindings`] |
 //! | do slow work while a state is active | [`service`] |
 //! | test a chart by replay | [`script`], [`Runner::record`] |
 //! | save a run and go on later | [`Instance::snapshot`] |
@@ -141,7 +141,7 @@ pub use harelay_statecharts::{ActionElement, Bindings, Call, EventProcessor, Ste
 pub use harelay_statecharts::{ActionOrder, Overrides, Priority, RegionOrder};
 pub use harelay_statecharts::{Capacity, Compiler};
 pub use harelay_statecharts::{Change, ChangeKind};
-pub use harelay_statecharts::{Chart, Event, Fault, Instance, Limits, Loader};
+pub use harelay_statecharts::{Chart, Event, Fault, InputField, Instance, Limits, Loader};
 pub use harelay_statecharts::{Diagnostic, LoadError, Place, Severity, Source};
 pub use harelay_statecharts::{Part, PartId, Record, RecordKind, Snapshot, SnapshotError};
 pub use runner::{Answer, Closed, Handle, Missed, RecvError, RunError, Runner, Running};

@@ -39,6 +39,10 @@ struct Arguments {
     /// Let the model read files in this folder and below it, besides those in its own
     #[arg(long, value_name = "DIR")]
     allow_read: Vec<PathBuf>,
+
+    /// Take the elements of this namespace, where they stand among actions, for actions of the host
+    #[arg(long, value_name = "URI")]
+    action_namespace: Vec<String>,
 }
 
 fn main() -> ExitCode {
@@ -52,7 +56,7 @@ fn main() -> ExitCode {
 }
 
 fn run(
-    Arguments { model, script, follow, set, seed, allow_read }: Arguments,
+    Arguments { model, script, follow, set, seed, allow_read, action_namespace }: Arguments,
 ) -> Result<(), Box<dyn Error>> {
     let mut charts = Loader::new();
     if let Some(seed) = seed {
@@ -60,6 +64,9 @@ fn run(
     }
     for folder in allow_read {
         charts = charts.allow_read(folder);
+    }
+    for namespace in &action_namespace {
+        charts = charts.action_namespace(namespace);
     }
     let mut loader = SystemLoader::new(charts);
     for (name, value) in &set {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use harelay_model::{Part, StateId, Statechart};
 use harelay_source::{Diagnostic, SourceId};
 
+use crate::input_field::InputField;
 use crate::library::Library;
 use crate::network::Blueprint;
 
@@ -48,15 +49,23 @@ impl Chart {
         &self.warnings
     }
 
-    /// The events that the chart expects from outside, sorted: those that its transitions name,
-    /// without its own and without `done.*` and `error.*`.
+    /// The events that the chart expects from outside, sorted: those that it declares, and those that its
+    /// transitions name, without its own and without `done.*` and `error.*`.
     pub fn inputs(&self) -> Vec<&str> {
         let chart = self.statechart();
         let is_platform = |name: &str| matches!(name.split('.').next(), Some("done" | "error"));
         let is_input = |name: &&str| !is_platform(name) && !chart.own_events.contains(*name);
         let mut names: Vec<&str> = chart.triggers.names().filter(is_input).collect();
+        names.extend(chart.inputs.iter().map(|input| input.event.as_str()));
         names.sort_unstable();
+        names.dedup();
         names
+    }
+
+    /// What an `<h:input>` declares of an event's data, in its order. Nothing, if the event has no such declaration.
+    pub fn input_fields(&self, event: &str) -> Vec<InputField<'_>> {
+        let declared = self.statechart().inputs.iter().find(|input| input.event == event);
+        declared.map(InputField::all_of).unwrap_or_default()
     }
 
     /// The events that the chart sends to `#_parent`, sorted, as far as their names are literal.

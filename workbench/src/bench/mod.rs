@@ -2,6 +2,7 @@
 
 mod export;
 mod follow;
+mod forms;
 mod journal;
 mod notice;
 mod order;
@@ -24,6 +25,8 @@ use harelay::{Diagnostic, Event, LoadError, Time};
 
 use self::export::{Export, Format};
 use self::follow::Following;
+pub(crate) use self::forms::Field;
+use self::forms::Forms;
 use self::notice::{Notice, one_line};
 pub(crate) use self::order::Order;
 pub use self::pace::WallClock;
@@ -56,6 +59,7 @@ pub(crate) struct Bench {
     sheets: Sheets,
     tracks: Tracks,
     event_data: String,
+    forms: Forms,
     /// What the loader has said of the model's files as they are now.
     model_errors: String,
     /// Why the last script, or the inputs so far, do not fit the model.
@@ -87,6 +91,7 @@ impl Bench {
             sheets: Sheets::default(),
             tracks: Tracks::default(),
             event_data: String::new(),
+            forms: Forms::default(),
             model_errors: String::new(),
             input_errors: String::new(),
             notice: Notice::default(),
@@ -169,6 +174,8 @@ impl Bench {
         match order {
             Order::Speed(text) => self.pace.set_speed(&text, self.now())?,
             Order::EventData(text) => self.event_data = text,
+            Order::ToggleForm(event) => self.forms.toggle(event),
+            Order::FillIn { event, field, text } => self.forms.fill_in(event, field, text),
             Order::PlotWidth(width) => self.tracks.set_width(width),
             Order::NextRange => self.tracks.next_range(),
             Order::OpenTrace(path) => self.tracks.open(&path).map_err(one_line)?,
@@ -203,6 +210,13 @@ impl Bench {
             Order::Send(name) => {
                 let event = event(&name, &self.event_data)?;
                 self.give(|trial| trial.send(event))?;
+            }
+            Order::SendForm => {
+                if let Some(event) =
+                    self.forms.event(trial.stepper.run(), &self.forms.open).transpose()?
+                {
+                    self.give(|trial| trial.send(event))?;
+                }
             }
             Order::Switch(guard) => self.give(|trial| trial.switch(&guard))?,
             Order::Travel(step) => self.rewind(Goal::travel(step))?,

@@ -17,6 +17,16 @@ pub(crate) enum Order {
     Speed(String),
     /// Sends the event of this name.
     Send(String),
+    /// Opens or closes the form of this declared event.
+    ToggleForm(String),
+    /// Sets a field of an event's form, as it was typed.
+    FillIn {
+        event: String,
+        field: String,
+        text: String,
+    },
+    /// Sends the event whose form is open.
+    SendForm,
     /// Turns the switch of this guard.
     Switch(String),
     /// Sets the data of the events that are sent, as it was typed.

@@ -9,6 +9,7 @@ use harelay::engine::Simulation;
 use harelay::json::Value;
 use harelay::systems::Run;
 
+use super::forms::{Field, Forms};
 use super::journal::Delivery;
 use super::notice::{Notice, one_line};
 use super::pace::Goal;
@@ -51,6 +52,8 @@ pub(crate) struct View {
     pub(crate) focus: Option<Focus>,
     pub(crate) data: Vec<DataRow>,
     pub(crate) events: Vec<EventRow>,
+    /// The fields of the form that is open.
+    pub(crate) fields: Vec<Field>,
     pub(crate) guards: Vec<GuardRow>,
     pub(crate) log: Vec<LogRow>,
     pub(crate) graph: Arc<Graph>,
@@ -137,7 +140,8 @@ impl Bench {
         }));
         drop(journal);
         view.data = data(trial.stepper.run_mut(), &view.chosen, &self.tracks.paths());
-        view.events = events(trial.stepper.run_mut(), &self.event_data);
+        view.events = events(trial.stepper.run_mut(), &self.event_data, &self.forms);
+        view.fields = self.forms.fields(trial.stepper.run());
         view
     }
 }
@@ -206,17 +210,21 @@ fn rounded(number: f64) -> String {
 
 /// The events that can be sent. An input of a system that none of its charts names is for a
 /// block, which takes whatever comes.
-fn events(run: &mut Run, data: &str) -> Vec<EventRow> {
+fn events(run: &mut Run, data: &str, forms: &Forms) -> Vec<EventRow> {
     let names = run.inputs();
     let row = |name: String| {
-        let event = event(&name, data).unwrap_or_else(|_| name.as_str().into());
+        let filled_in = forms.event(run, &name);
+        let has_form = filled_in.is_some();
+        let event = filled_in.unwrap_or_else(|| event(&name, data));
+        let is_unfit = has_form && event.is_err();
+        let event = event.unwrap_or_else(|_| name.as_str().into());
         let mut verdict: Option<bool> = None;
         run.visit_charts(|_, instance| {
             if verdict != Some(true) && instance.chart().inputs().contains(&&*name) {
                 verdict = Some(instance.would_take(&event));
             }
         });
-        EventRow { name: name.into(), is_taken: verdict.unwrap_or(true) }
+        EventRow { name: name.into(), is_taken: !is_unfit && verdict.unwrap_or(true), has_form }
     };
     names.into_iter().take(MOST_ROWS).map(row).collect()
 }

@@ -17,8 +17,8 @@ use slint::{ComponentHandle, Model, ModelRc, VecModel};
 use self::camera::Camera;
 use self::paint::Painter;
 use self::pointer::{Click, Target};
-use crate::bench::{Focus, Order, View};
-use crate::ui::{Controls, Diagram, Lists, Plot, Pointer, TreeRow, WorkbenchWindow};
+use crate::bench::{Field, Focus, Order, View};
+use crate::ui::{Controls, Diagram, FieldRow, Lists, Plot, Pointer, TreeRow, WorkbenchWindow};
 use crate::worker::Connection;
 
 /// What the window has besides its properties.
@@ -80,9 +80,9 @@ pub(crate) fn connect(window: &WorkbenchWindow, model: &Path, connection: Connec
 /// Connects the callbacks that only pass something on.
 fn connect_orders(window: &WorkbenchWindow, connection: &Connection) {
     macro_rules! sending {
-        ($($argument:ident)? => $order:expr) => {{
+        ($($argument:ident),* => $order:expr) => {{
             let connection = connection.clone();
-            move |$($argument)?| connection.send($order)
+            move |$($argument),*| connection.send($order)
         }};
     }
     let (controls, lists, plot) = (
@@ -99,6 +99,9 @@ fn connect_orders(window: &WorkbenchWindow, connection: &Connection) {
     controls.on_follow_message(sending!(is_forward => if is_forward { Order::NextMessage } else { Order::PreviousMessage }));
     lists.on_value_clicked(sending!(path => Order::Track(path.into())));
     lists.on_event_clicked(sending!(name => Order::Send(name.into())));
+    lists.on_form_toggled(sending!(name => Order::ToggleForm(name.into())));
+    lists.on_field_edited(sending!(row, text => Order::FillIn { event: row.event.into(), field: row.name.into(), text: text.into() }));
+    lists.on_form_sent(sending!(=> Order::SendForm));
     lists.on_guard_clicked(sending!(name => Order::Switch(name.into())));
     lists.on_event_data_edited(sending!(data => Order::EventData(data.into())));
     lists.on_entry_clicked(sending!(step => Order::Travel(step.parse().unwrap_or(1))));
@@ -195,6 +198,7 @@ impl Screen {
         });
         lists.set_data(updated(lists.get_data(), std::mem::take(&mut view.data)));
         lists.set_events(updated(lists.get_events(), std::mem::take(&mut view.events)));
+        show_form(&lists, &view.fields);
         lists.set_has_stand_in(view.has_stand_in);
         lists.set_guards(updated(lists.get_guards(), std::mem::take(&mut view.guards)));
         lists.set_log(updated(lists.get_log(), std::mem::take(&mut view.log)));
@@ -250,6 +254,38 @@ impl Screen {
         {
             self.connection.send(order);
         }
+    }
+}
+
+/// Shows a form. If it is there already it keeps its texts, since a view's may be older than what has been typed.
+fn show_form(lists: &Lists<'_>, fields: &[Field]) {
+    let shown = lists.get_fields();
+    let is_same = |row: FieldRow, field: &Field| {
+        row.event == field.event && row.name == field.name && row.declared == field.declared
+    };
+    if shown.row_count() != fields.len()
+        || !shown.iter().zip(fields).all(|(row, field)| is_same(row, field))
+    {
+        lists.set_fields(ModelRc::new(VecModel::from_iter(fields.iter().map(field_row))));
+        return;
+    }
+    for (index, (row, field)) in shown.iter().zip(fields).enumerate() {
+        if row.fits != field.fits {
+            shown.set_row_data(index, FieldRow { fits: field.fits, ..row });
+        }
+    }
+}
+
+fn field_row(field: &Field) -> FieldRow {
+    let picked = field.choices.iter().position(|choice| *choice == field.text);
+    FieldRow {
+        event: (&field.event).into(),
+        name: (&field.name).into(),
+        declared: (&field.declared).into(),
+        text: (&field.text).into(),
+        choices: ModelRc::new(VecModel::from_iter(field.choices.iter().map(Into::into))),
+        picked: picked.unwrap_or(0) as i32,
+        fits: field.fits,
     }
 }
 

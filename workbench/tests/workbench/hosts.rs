@@ -1,6 +1,6 @@
 //! Charts of an application: with a stand-in for it, and following the recording that it writes.
 
-use harelay::{Bindings, Chart, Clock, Runner};
+use harelay::{Bindings, Chart, Clock, Loader, Runner};
 
 use crate::harness::{CROSSWALK, User};
 
@@ -121,4 +121,28 @@ fn following_starts_again_with_a_new_recording_or_an_edited_chart() {
     std::fs::remove_file(user.path("live.events")).unwrap();
     user.settle();
     assert!(user.read("Status").starts_with("Waiting for a recording"), "{}", user.read("Status"));
+}
+
+#[test]
+fn a_recording_of_functions_and_elements_is_followed_without_the_application() {
+    let chart = r#"<scxml xmlns="http://www.w3.org/2005/07/scxml" xmlns:x="urn:bell">
+      <state id="shut"><transition event="push" cond="code() == 42" target="open"><x:ring/></transition></state>
+      <state id="open"><transition event="rung" target="heard"/></state>
+      <state id="heard"/>
+    </scxml>"#;
+    let user = User::with(chart);
+    follow(&user);
+    let bindings = Bindings::<()>::new().function("code", |(), _, _| Ok(42.into())).element(
+        "urn:bell",
+        "ring",
+        |(), _, step| step.raise("rung"),
+    );
+    let chart = Loader::new().action_namespace("urn:bell").load(user.path("model.scxml")).unwrap();
+    let runner = Runner::new(chart.instantiate_with(&bindings, ()).unwrap());
+    let door =
+        runner.clock(Clock::virtual_time()).record(user.path("live.events")).unwrap().spawn();
+    door.send("push").unwrap();
+    door.stop().unwrap();
+    user.settle();
+    assert_eq!(user.moment(), "heard 0.000", "{}", user.read("Status"));
 }

@@ -3,5 +3,6 @@
 mod canvas;
 mod controls;
 mod files;
+mod forms;
 mod harness;
 mod hosts;
