@@ -26,6 +26,8 @@ macro_rules! program {
 
 const PROGRAMS: &[Program] = &[
     program!("embedding_bindings.rs"),
+    program!("embedding_elements.rs"),
+    program!("embedding_functions.rs"),
     program!("embedding_step.rs"),
     program!("embedding_system.rs"),
     program!("embedding_thread.rs"),
