@@ -43,7 +43,7 @@ pub const ENDLESS_CYCLE: Code = Code::new("endless-cycle");
 pub const UNKNOWN_ADDRESS: Code = Code::new("unknown-address");
 /// An `<invoke>` cannot do what it is meant to.
 pub const BAD_INVOKE: Code = Code::new("bad-invoke");
-/// An `h:type` or an `<h:input>` is not well written.
+/// An `h:type` or an `<h:input>` is not well written, or an initial value does not fit it.
 pub const BAD_TYPE: Code = Code::new("bad-type");
 /// A tool needs the typed subset of ECMAScript, and this is outside it.
 pub const OUTSIDE_THE_SUBSET: Code = Code::new("outside-the-subset");

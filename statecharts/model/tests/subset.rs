@@ -58,6 +58,7 @@ fn what_is_outside_is_pointed_at_with_its_reason() {
         (value("[() => 1]"), "() => 1: it is a function"),
         (value("_event.type"), "_event: of the event"),
         (value("n 1"), "n 1: it cannot be parsed"),
+        (value("0x20000000000001800001"), "0x20000000000001800001: it has too many digits"),
         (value("n++"), "n++: it changes a variable"),
         (value("parseInt(n)"), "parseInt: it is a method or a built-in"),
         (value("n.toString"), "n.toString: every object inherits"),

@@ -71,11 +71,13 @@ impl DeclaredType {
     }
 
     /// Whether a number is of the type. For a range, `-0` counts as `0`.
+    #[inline]
     pub fn admits_number(&self, number: f64) -> bool {
         match *self {
             Self::Number => true,
             Self::Range(low, high) => {
-                number.fract() == 0.0 && (low as f64..=high as f64).contains(&number)
+                let whole = number as i64;
+                whole as f64 == number && (low..=high).contains(&whole)
             }
             _ => false,
         }

@@ -1,5 +1,6 @@
 //! Checks a draft, and resolves it into a [`Statechart`].
 
+mod declarations;
 mod defaults;
 mod expressions;
 mod names;
@@ -16,7 +17,7 @@ use crate::chart::{Child, Expression, Kind, Language, Query, StateId, Statechart
 use crate::code;
 use crate::draft::Draft;
 use crate::limits::Limits;
-use crate::subset::{Outside, Subset};
+use crate::subset::Subset;
 
 struct Checker<'r> {
     language: Language,
@@ -87,16 +88,8 @@ pub(crate) fn check(
         limits,
     };
     chart.subset = Subset::of(&chart);
-    if chart.header.language != Language::Ecmascript && !chart.invariants.is_empty() {
-        // No interpreter is there for an invariant that lies outside the subset.
-        for outside in &chart.subset.outside {
-            let hint =
-                "without datamodel=\"ecmascript\", an invariant has `In('id')`, `!`, `&&` and `||`";
-            report
-                .add(outside.span, Outside { hint: Some(hint.into()), ..outside.clone() }.error());
-            chart.has_errors = true;
-        }
-    }
+    declarations::check(&chart, report);
+    chart.has_errors |= report.error_count() > errors_before;
     chart
 }
 

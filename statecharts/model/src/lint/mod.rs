@@ -3,6 +3,7 @@
 mod assignments;
 mod cycles;
 mod dead;
+mod initial_values;
 mod messages;
 mod reach;
 
@@ -20,6 +21,7 @@ pub(crate) fn lint(chart: &Statechart, is_thorough: bool, report: &mut Report) {
     // After a misspelt target, half of the states would seem unreachable.
     if is_thorough && !chart.has_errors {
         assignments::report(chart, report);
+        initial_values::report(chart, report);
         messages::report(chart, report);
         let dead = dead::find(chart);
         let reachable = reach::find(chart, &dead);
@@ -38,7 +40,8 @@ fn report_ecmascript(chart: &Statechart, report: &mut Report) {
             report.warning(expression.span, code::NEEDS_ECMASCRIPT, message);
         }
     }
-    for datum in chart.tree.data() {
+    // The checker has refused each that has an `h:type`.
+    for datum in chart.tree.data().filter(|datum| datum.declared.is_none()) {
         let message = "`<data>` needs datamodel=\"ecmascript\"";
         report.warning(datum.span, code::NEEDS_ECMASCRIPT, message);
     }

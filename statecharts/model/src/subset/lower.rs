@@ -114,6 +114,9 @@ impl<'c> Lowering<'c> {
         Ok(match js {
             Js::NullLiteral(_) => TermKind::Null,
             Js::BooleanLiteral(literal) => TermKind::Bool(literal.value),
+            Js::NumericLiteral(literal) if is_rounded_differently(literal) => {
+                return Err(self.outside(span, "it has too many digits"));
+            }
             Js::NumericLiteral(literal) => TermKind::Number(literal.value),
             Js::StringLiteral(literal) if !literal.lone_surrogates => {
                 TermKind::Text(literal.value.as_str().into())
@@ -346,6 +349,16 @@ impl<'c> Lowering<'c> {
                 Err(outside.with_hint("call a function of the host in its place"))
             }
         }
+    }
+}
+
+/// Whether oxc and QuickJS may disagree on the last bit of a literal. QuickJS rounds by the first 38 digits,
+/// and oxc rounds more than once in another base than ten.
+fn is_rounded_differently(literal: &ast::NumericLiteral<'_>) -> bool {
+    if literal.base.is_base_10() {
+        literal.span.size() > 38
+    } else {
+        literal.value >= 2_f64.powi(53)
     }
 }
 

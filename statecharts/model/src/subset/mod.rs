@@ -25,8 +25,11 @@ use crate::chart::{Action, Expression, ExpressionId, Language, Operand, Statecha
 
 impl Subset {
     pub(crate) fn of(chart: &Statechart) -> Self {
-        let mut subset = Self { variables: Variables::of_data(chart), ..Self::default() };
+        let mut subset = Self::default();
         let is_ecmascript = chart.header.language == Language::Ecmascript;
+        if is_ecmascript {
+            subset.variables = Variables::of_data(chart);
+        }
         let is_parsed = |id: &ExpressionId| is_ecmascript || chart.is_invariant(*id);
         let allocator = Allocator::default();
         let parsed: Vec<(ExpressionId, Result<Parsed<'_>, Outside>)> = chart

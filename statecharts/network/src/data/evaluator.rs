@@ -64,7 +64,18 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether a condition holds. One that fails raises its error.
+    #[inline]
     pub(crate) fn test(&mut self, id: ExpressionId) -> Truth {
+        if self.data.status.fault.is_none()
+            && let Some(native) = self.data.variables.native()
+            && let Some(holds) = native.test_quickly(self.chart, id)
+        {
+            return holds.into();
+        }
+        self.test_by_meaning(id)
+    }
+
+    fn test_by_meaning(&mut self, id: ExpressionId) -> Truth {
         let expression = &self.chart[id];
         let holds = match &expression.meaning {
             Meaning::Literal(literal) if literal.value.is_boolean() => literal.value.as_bool(),
@@ -141,8 +152,7 @@ impl<'a> Evaluator<'a> {
 
     /// Gives a `<data>` the value that is written in it. One with an `h:type` need not have any.
     pub(super) fn bind(&mut self, datum: &Datum) -> Outcome<()> {
-        let is_typed = self.chart.header.language == Language::Ecmascript
-            && self.chart.subset.variables.declared(&datum.id).is_some();
+        let is_typed = self.chart.subset.variables.declared(&datum.id).is_some();
         match datum.value {
             Operand::Undefined if is_typed => Ok(()),
             _ => self.define(datum, &datum.value),
@@ -197,6 +207,16 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
+        if let Operand::Expression(value) = value
+            && let Some(native) = self.data.variables.native()
+            && native.assign_quickly(self.chart, location, *value).is_some()
+        {
+            return Ok(());
+        }
+        self.assign_in_full(location, value)
+    }
+
+    fn assign_in_full(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
         if let Operand::Unreadable(..) = value {
             self.operand(value)?;
         }

@@ -8,7 +8,7 @@ use super::{DataModel, host_calls};
 use crate::code;
 use crate::envelope::Envelope;
 use crate::host::Given;
-use crate::interpreter::native::{Done, Job, Native, Stop, Surroundings};
+use crate::interpreter::native::{Done, Job, Native, Stop, Surroundings, needs_the_feature};
 
 pub(super) type NativeJob<'a, 'c> = Job<'a, Context<'c>>;
 
@@ -85,7 +85,12 @@ fn failure(
             host_calls::hand_over_answers(data, std::mem::take(&mut native.answers));
             return None;
         }
-        Stop::Unknown(what) => (format!("{what} needs Harelay's `ecmascript` feature"), None),
+        // An `error.execution` would let the chart go on otherwise than ECMAScript has it.
+        Stop::Unknown(what) => {
+            let reason = needs_the_feature(what);
+            data.status.fail(chart, span, code::MISSING_FEATURE.error(&reason));
+            (reason, None)
+        }
         Stop::Thrown(reason, place) => (reason, place),
         Stop::Limit(reason) => {
             data.status.fail(chart, span, code::LIMIT.error(&reason));

@@ -62,6 +62,12 @@ impl Variables {
         self.interpreter.is_some()
     }
 
+    /// The variables of a chart that runs natively.
+    #[inline]
+    pub(crate) fn native(&mut self) -> Option<&mut Native> {
+        self.native.as_deref_mut()
+    }
+
     /// Takes the variables out for one job of the native evaluator, if the chart runs natively.
     #[inline]
     pub(crate) fn take_native(&mut self, chart: &Statechart) -> Option<Box<Native>> {

@@ -36,7 +36,7 @@ impl Value {
             Self::Array(elements) => {
                 let mut texts: Vec<SmolStr> = Vec::new();
                 for element in elements.iter() {
-                    let is_blank = matches!(element, Self::Undefined | Self::Null);
+                    let is_blank = element.is_nothing();
                     texts.push(if is_blank { SmolStr::default() } else { element.to_text()? });
                 }
                 texts.join(",").into()

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use harelay_model::subset::{Form, Origin, Term, TermKind, VariableId, form_of};
+use harelay_model::subset::{Form, Term, TermKind, VariableId, form_of};
 use harelay_model::{Data, Expression, ExpressionId, Foreach, Operand};
 use rustc_hash::FxHashSet;
 
 use super::places::Place;
 use super::value::Value;
-use super::{Done, Job, Stop, Surroundings, heap, throw, unknown};
+use super::{
+    Done, Job, Stop, Surroundings, heap, needs_the_feature, throw, throw_in_other_words, unknown,
+};
 use crate::interpreter::jobs::{Argument, past_the_time_limit};
 use crate::snapshot::heap::Heap;
 
@@ -17,17 +19,16 @@ use crate::snapshot::heap::Heap;
 const ITEMS_BETWEEN_LOOKS: u32 = 1024;
 
 impl<'a, S: Surroundings> Job<'a, S> {
-    #[inline]
     pub(crate) fn test(&mut self, id: ExpressionId) -> Done<bool> {
         self.holds(self.term(id)?)
     }
 
     /// Whether a condition that is not the chart's is true.
     pub(crate) fn test_once(&mut self, expression: &Expression) -> Done<bool> {
-        match form_of(self.chart, expression) {
+        for_an_observer(match form_of(self.chart, expression) {
             Ok(Form::Value(term)) => self.holds(&term),
             _ => unknown("an expression that is outside the typed subset"),
-        }
+        })
     }
 
     pub(crate) fn data(&mut self, id: ExpressionId) -> Done<Option<Arc<Data>>> {
@@ -43,7 +44,7 @@ impl<'a, S: Surroundings> Job<'a, S> {
         let variables = &self.chart.subset.variables;
         match variables.named(name).filter(|id| !variables[*id].origin.is_lexical()) {
             Some(variable) => loggable(&self.native.values[variable.index()]),
-            None if name.starts_with('_') => unknown("a system variable"),
+            None if name.starts_with('_') => for_an_observer(unknown("a system variable")),
             None => Ok(None),
         }
     }
@@ -71,17 +72,9 @@ impl<'a, S: Surroundings> Job<'a, S> {
         }
     }
 
-    #[inline]
     pub(crate) fn assign(&mut self, location: ExpressionId, operand: &Operand) -> Done<()> {
-        let place = self.term(location)?;
-        if let (TermKind::Variable(variable), Operand::Expression(value)) = (&place.kind, operand)
-            && let Some(number) = self.native.number(self.term(*value)?)
-            && self.try_to_store(*variable, number)
-        {
-            return Ok(());
-        }
         let value = self.operand(operand)?;
-        let place = self.place(place)?;
+        let place = self.place(self.term(location)?)?;
         self.write(place, value).map(drop)
     }
 
@@ -95,11 +88,10 @@ impl<'a, S: Surroundings> Job<'a, S> {
     /// Copies the array, declares the variables, and gives the number of items.
     pub(crate) fn begin_loop(&mut self, foreach: &Foreach) -> Done<usize> {
         let Value::Array(elements) = self.blamed_value(foreach.array)? else {
+            let text = &self.chart[foreach.array].text;
+            let reason = format!("TypeError: `{text}` is not an array");
             // QuickJS cuts a long message short.
-            return match &self.chart[foreach.array].text {
-                text if text.len() > 200 => unknown("an error about so long an expression"),
-                text => throw(format!("TypeError: `{text}` is not an array")),
-            };
+            return if text.len() > 200 { throw_in_other_words(reason) } else { throw(reason) };
         };
         let variables =
             std::iter::once(foreach.item).chain(foreach.index).map(|id| self.loop_variable(id));
@@ -142,21 +134,6 @@ impl<'a, S: Surroundings> Job<'a, S> {
             Some(Form::Value(term) | Form::Place(term)) => Ok(term),
             _ => unknown("an expression that is outside the typed subset"),
         }
-    }
-
-    /// Puts one number in the place of another, if nothing speaks against it.
-    #[inline]
-    fn try_to_store(&mut self, id: VariableId, number: f64) -> bool {
-        let variable = &self.chart.subset.variables[id];
-        let is_allowed = match &variable.declared {
-            Some(declared) => number != 0.0 && declared.admits_number(number),
-            None => variable.origin != Origin::Const,
-        };
-        match &mut self.native.values[id.index()] {
-            Value::Number(old) if is_allowed => *old = number,
-            _ => return false,
-        }
-        true
     }
 
     /// The value of an expression, which is the place of any error in it.
@@ -224,5 +201,13 @@ fn loggable(value: &Value) -> Done<Option<Arc<Data>>> {
             Ok(Some(Data::json(value.to_text()?.as_str().into())))
         }
         _ => Ok(value.to_json().map(Data::json)),
+    }
+}
+
+/// In a build without QuickJS, a question from outside that has no answer must not stop the chart.
+fn for_an_observer<T>(done: Done<T>) -> Done<T> {
+    match done.as_ref().map_err(|stop| &**stop) {
+        Err(Stop::Unknown(what)) => throw_in_other_words(needs_the_feature(what)),
+        _ => done,
     }
 }

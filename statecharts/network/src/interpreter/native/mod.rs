@@ -127,3 +127,14 @@ fn unknown<T>(what: &'static str) -> Done<T> {
 fn throw<T>(reason: String) -> Done<T> {
     Err(Box::new(Stop::Thrown(reason, None)))
 }
+
+/// Throws an error for which QuickJS has other words. A build that has QuickJS leaves the job to that.
+#[cold]
+fn throw_in_other_words<T>(reason: String) -> Done<T> {
+    if cfg!(feature = "ecmascript") { unknown("the words of an error") } else { throw(reason) }
+}
+
+/// Why a build without QuickJS cannot do `what`.
+pub(crate) fn needs_the_feature(what: &str) -> String {
+    format!("{what} needs Harelay's `ecmascript` feature")
+}

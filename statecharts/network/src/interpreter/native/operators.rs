@@ -114,9 +114,8 @@ fn are_strictly_equal(left: &Value, right: &Value) -> bool {
 }
 
 fn are_equal(left: Value, right: Value) -> Done<bool> {
-    let is_nothing = |value: &Value| matches!(value, Value::Undefined | Value::Null);
-    if is_nothing(&left) || is_nothing(&right) {
-        return Ok(is_nothing(&left) && is_nothing(&right));
+    if left.is_nothing() || right.is_nothing() {
+        return Ok(left.is_nothing() && right.is_nothing());
     }
     if left.is_object() && right.is_object() {
         return Ok(are_strictly_equal(&left, &right));

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use harelay_model::subset::{Origin, Term, TermKind, VariableId};
+use harelay_model::subset::{Origin, Term, TermKind, Variable, VariableId};
 use smallvec::SmallVec;
 
 use super::declared;
-use super::terms::{Key, is_special_field, member};
+use super::terms::{Key, cannot, is_special_field, member, throw_about};
 use super::value::{Value, most_bytes};
-use super::{Done, Job, Native, Surroundings, unknown};
+use super::{Done, Job, Native, Stop, Surroundings, throw_in_other_words, unknown};
 
 /// A location whose keys have been worked out.
 pub(super) struct Place {
@@ -36,30 +36,48 @@ impl<S: Surroundings> Job<'_, S> {
             _ => return unknown("such a location"),
         };
         let mut place = self.place(holder)?;
-        if !self.read(&place)?.is_object() {
-            return unknown("a field of something that is no object");
-        }
+        let holder = self.read(&place)?;
         place.keys.push(match index {
-            Ok(index) => Key::of(&self.value(index)?)?,
+            Ok(index) => Key::within(&holder, &self.value(index)?)?,
             Err(name) => Key::Name(name.clone()),
         });
         Ok(place)
     }
 
     pub(super) fn read(&self, place: &Place) -> Done<Value> {
-        let mut value = self.variable(place.variable)?.clone();
-        for key in &place.keys {
+        self.follow(place.variable, &place.keys)
+    }
+
+    /// Reads a place for `+=` or the like.
+    pub(super) fn read_to_change(&self, place: &Place) -> Done<Value> {
+        match self.read(place).map_err(|stop| *stop) {
+            // The words depend on whether the last key is written with a dot.
+            Err(Stop::Thrown(reason, _)) => throw_in_other_words(reason),
+            other => other.map_err(Box::new),
+        }
+    }
+
+    fn follow(&self, variable: VariableId, keys: &[Key]) -> Done<Value> {
+        let mut value = self.variable(variable)?.clone();
+        for key in keys {
             value = member(&value, key)?;
         }
         Ok(value)
     }
 
-    /// Assigns to a place that is no constant, and returns how to take that back.
+    /// Assigns to a place, and returns how to take that back.
     pub(super) fn write(&mut self, place: Place, value: Value) -> Done<Undo> {
-        if place.keys.is_empty()
-            && self.chart.subset.variables[place.variable].origin == Origin::Const
-        {
-            return unknown("an assignment to a constant");
+        let Variable { name, origin, .. } = &self.chart.subset.variables[place.variable];
+        match place.keys.split_last() {
+            Some((key, outer)) => match self.follow(place.variable, outer)? {
+                Value::Array(_) | Value::Record(_) => {}
+                holder if holder.is_nothing() => return cannot("set", &key.to_name(), &holder),
+                _ => return unknown("an assignment to a field of something that is no object"),
+            },
+            None if *origin == Origin::Const => {
+                return throw_about(name, format!("TypeError: '{name}' is read-only"));
+            }
+            None => {}
         }
         self.initialise(place, value)
     }

@@ -1,16 +1,51 @@
 //! The most common terms, on numbers and booleans alone. This makes no [`Value`], and cannot fail.
 //!
-//! `None` says that a term is of another kind. Nothing here has an effect, so it is then simply evaluated in full.
+//! `None` says that a term is of another kind. Nothing has changed then, so it is simply evaluated in full.
 
-use harelay_model::subset::{Term, TermKind, Unary};
+use harelay_model::subset::{Form, Origin, Term, TermKind, Unary};
+use harelay_model::{DeclaredType, ExpressionId, Statechart};
 
 use super::Native;
 use super::operators::{arithmetic, comparison};
 use super::value::Value;
 
 impl Native {
+    /// Whether a condition of the chart's holds.
     #[inline]
-    pub(super) fn number(&self, term: &Term) -> Option<f64> {
+    pub(crate) fn test_quickly(&self, chart: &Statechart, id: ExpressionId) -> Option<bool> {
+        let Form::Value(condition) = chart.subset.form(id)? else { return None };
+        self.truth(condition)
+    }
+
+    /// Puts one number in the place of another in a variable, if nothing speaks against it.
+    #[inline]
+    pub(crate) fn assign_quickly(
+        &mut self,
+        chart: &Statechart,
+        location: ExpressionId,
+        value: ExpressionId,
+    ) -> Option<()> {
+        let (Form::Place(place), Form::Value(value)) =
+            (chart.subset.form(location)?, chart.subset.form(value)?)
+        else {
+            return None;
+        };
+        let TermKind::Variable(id) = place.kind else { return None };
+        let (variable, mut number) = (&chart.subset.variables[id], self.number(value)?);
+        match &variable.declared {
+            Some(DeclaredType::Number) => {}
+            // Adding zero turns `-0` into `0`.
+            Some(range) if range.admits_number(number) => number += 0.0,
+            None if variable.origin != Origin::Const => {}
+            _ => return None,
+        }
+        let Value::Number(old) = &mut self.values[id.index()] else { return None };
+        *old = number;
+        Some(())
+    }
+
+    #[inline]
+    fn number(&self, term: &Term) -> Option<f64> {
         match &term.kind {
             TermKind::Number(number) => Some(*number),
             TermKind::Variable(variable) => match self.values[variable.index()] {

@@ -94,7 +94,7 @@ impl<S: Surroundings> Job<'_, S> {
         }
         let place = self.place(place)?;
         let value = match operator {
-            Some(operator) => binary(operator, self.read(&place)?, self.value(value)?)?,
+            Some(operator) => binary(operator, self.read_to_change(&place)?, self.value(value)?)?,
             None => self.value(value)?,
         };
         let undo = self.write(place, value)?;

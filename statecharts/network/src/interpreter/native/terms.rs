@@ -8,7 +8,7 @@ use smol_str::SmolStr;
 
 use super::operators::{binary, math, unary};
 use super::value::{Value, as_index};
-use super::{Done, Job, Surroundings, throw, unknown};
+use super::{Done, Job, Surroundings, throw, throw_in_other_words, unknown};
 
 /// What every object inherits, besides names that begin with `__`.
 const OBJECT_MEMBERS: &str =
@@ -30,7 +30,14 @@ pub(super) enum Key {
 }
 
 impl Key {
-    pub(super) fn of(value: &Value) -> Done<Self> {
+    /// The key for `holder[value]`.
+    pub(super) fn within(holder: &Value, value: &Value) -> Done<Self> {
+        if holder.is_nothing() && value.is_object() {
+            return throw_in_other_words(format!(
+                "TypeError: {} has no elements",
+                holder.to_text()?
+            ));
+        }
         if let Value::Number(number) = value
             && f64::from(*number as u32) == *number
             && (*number as u32) < u32::MAX
@@ -69,16 +76,13 @@ impl<S: Surroundings> Job<'_, S> {
             TermKind::Variable(variable) => self.variable(*variable)?.clone(),
             TermKind::EventName => match self.surroundings.event() {
                 Some(envelope) => Value::Text(envelope.event.name.clone()),
-                None => return cannot_read("name", &Value::Undefined),
+                None => return cannot("read", "name", &Value::Undefined),
             },
             TermKind::EventData => self.event_data()?,
             TermKind::Field(holder, name) => self.field(holder, name)?,
             TermKind::Index(parts) => {
                 let (holder, index) = (self.value(&parts[0])?, self.value(&parts[1])?);
-                if matches!(holder, Value::Undefined | Value::Null) {
-                    return unknown("an element of `undefined` or of `null`");
-                }
-                member(&holder, &Key::of(&index)?)?
+                member(&holder, &Key::within(&holder, &index)?)?
             }
             TermKind::In(state) => {
                 Value::Bool(state.is_some_and(|state| self.surroundings.is_in(state)))
@@ -135,7 +139,7 @@ impl<S: Surroundings> Job<'_, S> {
             return Ok(data.clone());
         }
         let Some(envelope) = self.surroundings.event() else {
-            return cannot_read("data", &Value::Undefined);
+            return cannot("read", "data", &Value::Undefined);
         };
         let data = Value::of_event(envelope)?;
         if data.is_object() {
@@ -153,23 +157,21 @@ impl<S: Surroundings> Job<'_, S> {
         {
             return Value::from_json(field);
         }
-        match self.value(holder)? {
-            holder @ (Value::Undefined | Value::Null) => cannot_read(name, &holder),
-            holder => member(&holder, &Key::Name(name.clone())),
-        }
+        member(&self.value(holder)?, &Key::Name(name.clone()))
     }
 }
 
-/// A field or an element of a value that is neither `undefined` nor `null`.
+/// A field or an element of a value.
 pub(super) fn member(holder: &Value, key: &Key) -> Done<Value> {
     let name = match (holder, key) {
         (Value::Array(elements), Key::Index(index)) => {
             return Ok(elements.get(*index as usize).cloned().unwrap_or(Value::Undefined));
         }
-        (Value::Text(_), Key::Index(_)) => return unknown("a character of a string"),
+        (Value::Text(text), Key::Index(index)) => return character(text, *index),
         _ => key.to_name(),
     };
     match holder {
+        Value::Undefined | Value::Null => cannot("read", &name, holder),
         Value::Record(fields) => match fields.iter().find(|(own, _)| *own == name) {
             Some((_, value)) => Ok(value.clone()),
             None if is_inherited(&name, OBJECT_MEMBERS) => unknown("a member that objects inherit"),
@@ -186,6 +188,15 @@ pub(super) fn member(holder: &Value, key: &Key) -> Done<Value> {
     }
 }
 
+/// ECMAScript counts the characters of a string in UTF-16.
+fn character(text: &str, index: u32) -> Done<Value> {
+    let Some(unit) = text.encode_utf16().nth(index as usize) else { return Ok(Value::Undefined) };
+    match char::from_u32(unit.into()) {
+        Some(character) => Ok(Value::Text(std::iter::once(character).collect())),
+        None => unknown("half of a surrogate pair"),
+    }
+}
+
 pub(super) fn is_special_field(name: &str) -> bool {
     is_inherited(name, OBJECT_MEMBERS) || name == "toJSON"
 }
@@ -195,18 +206,22 @@ fn is_inherited(name: &str, members: &str) -> bool {
 }
 
 fn not_defined<T>(name: &str) -> Done<T> {
-    throw(format!("ReferenceError: {} is not defined", short(name)?))
+    throw_about(name, format!("ReferenceError: {name} is not defined"))
 }
 
-fn cannot_read<T>(name: &str, holder: &Value) -> Done<T> {
-    throw(format!("TypeError: cannot read property '{}' of {}", short(name)?, holder.to_text()?))
+/// The error for a property of `undefined` or of `null`, which one cannot "read" or "set".
+pub(super) fn cannot<T>(verb: &str, name: &str, holder: &Value) -> Done<T> {
+    throw_about(
+        name,
+        format!("TypeError: cannot {verb} property '{name}' of {}", holder.to_text()?),
+    )
 }
 
-/// QuickJS shortens a long name in its messages.
-fn short(name: &str) -> Done<&str> {
+/// Throws an error that has a name in it. QuickJS shortens a long name in its messages.
+pub(super) fn throw_about<T>(name: &str, reason: String) -> Done<T> {
     if name.len() < 50 && name.is_ascii() && !name.contains('\0') {
-        Ok(name)
+        throw(reason)
     } else {
-        unknown("an error about such a name")
+        throw_in_other_words(reason)
     }
 }

@@ -37,6 +37,10 @@ impl Value {
         matches!(self, Self::Array(_) | Self::Record(_))
     }
 
+    pub(super) fn is_nothing(&self) -> bool {
+        matches!(self, Self::Undefined | Self::Null)
+    }
+
     /// Checks that the value may be put `depth` levels inside another, and returns about how many bytes it has.
     pub(super) fn weigh(&self, chart: &Statechart, depth: usize) -> Done<usize> {
         let mut bytes = 0;

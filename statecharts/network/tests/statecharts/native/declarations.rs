@@ -194,3 +194,27 @@ fn an_invariant_of_states_needs_no_data_model() {
         );
     }
 }
+
+#[test]
+fn a_declaration_that_cannot_hold_is_reported_when_the_chart_is_loaded() {
+    let data = |attributes: &str| format!(r#"<datamodel><data id="n" {attributes}/></datamodel>"#);
+    let (typed, rust) = (data(r#"h:type="0..3""#), r#"datamodel="rust""#);
+    for (model, body, message) in [
+        (rust, format!("{typed}<state/>"), r#"error: `h:type` needs datamodel="ecmascript""#),
+        (rust, data("") + r#"<state h:invariant="n"/>"#, "error: `n` is outside the typed subset"),
+        (rust, r#"<state h:invariant="!isHot()"/>"#.to_owned(), "it calls the host"),
+        (
+            JS,
+            format!("{typed}<state>{}</state>", data(r#"h:type="bool""#)),
+            "error: `n` is declared as 0..3, and also as bool",
+        ),
+        (
+            JS,
+            data(r#"expr="4" h:type="0..3""#) + "<state/>",
+            "warning: `n` is declared as 0..3, and its initial value does not fit",
+        ),
+    ] {
+        let found = diagnostics(&Loader::new().lints(true), &document(model, &body));
+        assert!(found.iter().any(|one| one.contains(message)), "{found:?}");
+    }
+}

@@ -51,6 +51,7 @@ fn an_index_past_the_end_is_undefined_and_types_convert() {
         ("'1' == true", "true"),
         ("null == 0", "false"),
         ("list == '1,2'", "true"),
+        ("'né'[1] + 'né'[2]", "éundefined"),
     ] {
         assert_eq!(logged(expression), result, "{expression}");
     }
@@ -59,6 +60,7 @@ fn an_index_past_the_end_is_undefined_and_types_convert() {
 #[test]
 fn errors_have_the_words_of_quickjs() {
     assert_eq!(logged("_event.data.x"), "TypeError: cannot read property 'x' of undefined");
+    assert_eq!(logged("_event.data[0]"), "TypeError: cannot read property '0' of undefined");
     assert_eq!(logged("isReady()"), "ReferenceError: isReady is not defined");
 }
 

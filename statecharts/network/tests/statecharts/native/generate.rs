@@ -53,7 +53,7 @@ pub(super) fn expression(rng: &mut Rng, depth: usize) -> String {
         2 => format!("({a} ? {b} : {c})"),
         3 | 4 => format!("Math.{}({a})", word(rng, "abs floor ceil trunc round sign")),
         5 => format!("Math.{}({a}, {b})", word(rng, "min max")),
-        6 => format!("{}[{a}]", word(rng, "list digits grid point")),
+        6 => format!("{}[{a}]", word(rng, "list digits grid point text unset _event.data")),
         7 => format!("[{a}, {b}]"),
         8 => format!("({{x: {a}, y: {b}}})"),
         9 => format!("`${{{a}}}s`"),
@@ -63,8 +63,13 @@ pub(super) fn expression(rng: &mut Rng, depth: usize) -> String {
 
 fn place(rng: &mut Rng) -> String {
     match rng.usize(..12) {
-        0 => word(rng, "list point digits table table[0] spare later").to_owned(),
-        1 => format!("{}[{}]", word(rng, "list digits"), word(rng, "0 1 3 n small")),
+        0 => word(rng, "list point digits table table[0] spare later LIMIT unset.x unset.x.y")
+            .to_owned(),
+        1 => format!(
+            "{}[{}]",
+            word(rng, "list list digits digits spare"),
+            word(rng, "0 1 3 n small")
+        ),
         _ => word(rng, PLACES).to_owned(),
     }
 }

@@ -67,8 +67,9 @@ fn a_panic_is_a_fault_and_ends_the_script() {
 
 #[test]
 fn a_handover_repeats_no_call() {
-    let mut twins = calling("n = note('first') + note('second') + _event.data[0] + note('third')");
-    assert_eq!(twins.send_with("e", json!("xy")), "+s 3x3");
+    let mut twins =
+        calling("n = note('first') + note('second') + !_event.data.trim + note('third')");
+    assert_eq!(twins.send_with("e", json!("xy")), "+s 6");
     assert_eq!(calls(&twins), json!([["first"], ["second"], ["third"]]));
     assert!(!twins.is_native());
 }
