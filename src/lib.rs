@@ -114,7 +114,7 @@
 //!
 //! # Features
 //!
-//! All are on by default: `ecmascript` (that data model; it needs a C compiler), `tokio`, `http`,
+//! All are on by default: `ecmascript` (that data model beyond its typed subset; it needs a C compiler), `tokio`, `http`,
 //! `systems`, `diagrams`, `threads` (Parallel DEVS on rayon) and `cli` (the `harelay` command).
 
 #[cfg(feature = "cli")]
