@@ -46,6 +46,8 @@ pub struct Term {
 
 /// What a term is.
 #[derive(Clone, Debug, PartialEq)]
+// With a tag of its own, an evaluator tells the kinds apart by one comparison.
+#[repr(u8)]
 pub enum TermKind {
     /// `undefined`.
     Undefined,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use harelay_model::{Data, Datum, Evaluate, ExpressionId, Failure, Language, Meaning, Operand};
 use harelay_model::{
-    Outcome, Param, SCXML_PROCESSOR, SessionId, StateId, Statechart, needs_ecmascript,
+    Outcome, Param, SCXML_PROCESSOR, SessionId, StateId, Statechart, Transition, needs_ecmascript,
 };
 use harelay_source::Span;
 use serde_json::Value;
@@ -64,18 +64,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Whether a condition holds. One that fails raises its error.
-    #[inline]
     pub(crate) fn test(&mut self, id: ExpressionId) -> Truth {
-        if self.data.status.fault.is_none()
-            && let Some(native) = self.data.variables.native()
-            && let Some(holds) = native.test_quickly(self.chart, id)
-        {
-            return holds.into();
-        }
-        self.test_by_meaning(id)
-    }
-
-    fn test_by_meaning(&mut self, id: ExpressionId) -> Truth {
         let expression = &self.chart[id];
         let holds = match &expression.meaning {
             Meaning::Literal(literal) if literal.value.is_boolean() => literal.value.as_bool(),
@@ -94,6 +83,14 @@ impl<'a> Evaluator<'a> {
             }
         };
         holds.map_or(Truth::Failed, Truth::from)
+    }
+
+    /// Whether a transition is enabled, if that can be told ahead of its turn: its guard only compares
+    /// variables, which no guard of a native chart can change.
+    #[inline(always)]
+    pub(crate) fn foresee(&mut self, transition: &Transition) -> Option<bool> {
+        let guard = transition.guard.filter(|_| transition.queries.is_empty())?;
+        self.data.variables.native()?.test_quickly(self.chart, guard)
     }
 
     /// Whether a condition in ECMAScript holds. One that fails raises nothing.
@@ -205,7 +202,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
         if let Operand::Expression(value) = value
             && let Some(native) = self.data.variables.native()
@@ -216,6 +213,7 @@ impl<'a> Evaluator<'a> {
         self.assign_in_full(location, value)
     }
 
+    #[inline(never)]
     fn assign_in_full(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
         if let Operand::Unreadable(..) = value {
             self.operand(value)?;

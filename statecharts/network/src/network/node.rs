@@ -258,7 +258,15 @@ impl Node {
             if transition.keys.contains(self.offer)
                 && (transition.after.is_none() || self.agenda().take_expired(id))
             {
-                return self.pursue(id, QueryId(transition.queries.start), shared);
+                match Evaluator::new(&shared.chart, &mut shared.data).foresee(transition) {
+                    Some(true) => {
+                        let bids = shared.parcels.fill(self.bids, id);
+                        return self.send(UP, ProtocolMessage::Bid(bids));
+                    }
+                    // A listener is told of false guards in the order of `select`.
+                    Some(false) if !shared.data.journal.is_on() => {}
+                    _ => return self.pursue(id, QueryId(transition.queries.start), shared),
+                }
             }
         }
         if shared.select.relay_bids_first(self.offer) && !shared.chart[self.state].kind.is_atomic()

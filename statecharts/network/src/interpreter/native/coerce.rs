@@ -125,5 +125,6 @@ fn text_to_number(text: &str) -> Done<f64> {
 
 /// The number modulo 2³², as the bitwise operators take it.
 pub(super) fn to_int32(number: f64) -> i32 {
-    (number % 4_294_967_296.0) as i64 as i32
+    let fits = number.abs() < i64::MAX as f64;
+    (if fits { number } else { number % 4_294_967_296.0 }) as i64 as i32
 }

@@ -122,7 +122,7 @@ impl<'a, S: Surroundings> Job<'a, S> {
 
     #[inline]
     pub(super) fn holds(&mut self, condition: &Term) -> Done<bool> {
-        match self.native.truth(condition) {
+        match self.native.nested_truth(condition) {
             Some(holds) => Ok(holds),
             None => Ok(self.value(condition)?.is_truthy()),
         }

@@ -45,60 +45,72 @@ fn on_primitives(operator: Binary, left: &Value, right: &Value) -> Done<Value> {
     }
     if let (Value::Text(left), Value::Text(right)) = (left, right)
         && let Some(truth) =
-            comparison(operator, Some(left.encode_utf16().cmp(right.encode_utf16())))
+            comparison(operator, left.encode_utf16().cmp(right.encode_utf16()), Ordering::Equal)
     {
         return Ok(Value::Bool(truth));
     }
     let (left, right) = (left.to_number()?, right.to_number()?);
-    Ok(match comparison(operator, left.partial_cmp(&right)) {
+    Ok(match comparison(operator, left, right) {
         Some(truth) => Value::Bool(truth),
         None => Value::Number(arithmetic(operator, left, right).unwrap_or(f64::NAN)),
     })
 }
 
-/// The result for two operands of one type that are in this order; `None` if the operator does not compare.
-#[inline]
-pub(super) fn comparison(operator: Binary, order: Option<Ordering>) -> Option<bool> {
+/// `None` if the operator does not compare.
+#[inline(always)]
+pub(super) fn comparison<T: PartialOrd>(operator: Binary, left: T, right: T) -> Option<bool> {
     Some(match operator {
-        Binary::Less => order.is_some_and(Ordering::is_lt),
-        Binary::LessOrEqual => order.is_some_and(Ordering::is_le),
-        Binary::Greater => order.is_some_and(Ordering::is_gt),
-        Binary::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
-        Binary::Equal | Binary::StrictlyEqual => order == Some(Ordering::Equal),
-        Binary::NotEqual | Binary::NotStrictlyEqual => order != Some(Ordering::Equal),
+        Binary::Less => left < right,
+        Binary::LessOrEqual => left <= right,
+        Binary::Greater => left > right,
+        Binary::GreaterOrEqual => left >= right,
+        Binary::Equal | Binary::StrictlyEqual => left == right,
+        Binary::NotEqual | Binary::NotStrictlyEqual => left != right,
         _ => return None,
     })
 }
 
 /// `None` if the operator gives no number.
-#[inline]
+#[inline(always)]
 pub(super) fn arithmetic(operator: Binary, left: f64, right: f64) -> Option<f64> {
-    let (bits, count) = (to_int32, || to_int32(right) as u32 % 32);
     Some(match operator {
         Binary::Add => left + right,
         Binary::Subtract => left - right,
         Binary::Multiply => left * right,
         Binary::Divide => left / right,
         Binary::Remainder => remainder(left, right),
-        Binary::BitAnd => (bits(left) & bits(right)).into(),
-        Binary::BitOr => (bits(left) | bits(right)).into(),
-        Binary::BitXor => (bits(left) ^ bits(right)).into(),
-        Binary::ShiftLeft => (bits(left) << count()).into(),
-        Binary::ShiftRight => (bits(left) >> count()).into(),
-        Binary::ShiftRightUnsigned => (bits(left) as u32 >> count()).into(),
+        _ => return bitwise(operator, left, right),
+    })
+}
+
+fn bitwise(operator: Binary, left: f64, right: f64) -> Option<f64> {
+    let (left, right) = (to_int32(left), to_int32(right));
+    let count = right as u32 % 32;
+    Some(match operator {
+        Binary::BitAnd => (left & right).into(),
+        Binary::BitOr => (left | right).into(),
+        Binary::BitXor => (left ^ right).into(),
+        Binary::ShiftLeft => (left << count).into(),
+        Binary::ShiftRight => (left >> count).into(),
+        Binary::ShiftRightUnsigned => (left as u32 >> count).into(),
         _ => return None,
     })
 }
 
 /// `%` of floats loops over the bits of its operands, so whole numbers are divided as such.
-#[inline]
+#[inline(always)]
 fn remainder(left: f64, right: f64) -> f64 {
-    let (dividend, divisor) = (left as u32, right as u32);
-    if dividend != 0 && divisor != 0 && f64::from(dividend) == left && f64::from(divisor) == right {
-        f64::from(dividend % divisor)
-    } else {
-        left % right
+    match (as_positive_integer(left), as_positive_integer(right)) {
+        (Some(dividend), Some(divisor)) => f64::from(dividend % divisor),
+        _ => left % right,
     }
+}
+
+/// Adding 2⁵² moves a small whole number into the low bits, which takes less time than `as`.
+#[inline(always)]
+fn as_positive_integer(number: f64) -> Option<u32> {
+    let low_bits = (number + 4_503_599_627_370_496.0).to_bits() as u32;
+    (low_bits != 0 && f64::from(low_bits) == number).then_some(low_bits)
 }
 
 fn are_strictly_equal(left: &Value, right: &Value) -> bool {

@@ -11,14 +11,14 @@ use super::value::Value;
 
 impl Native {
     /// Whether a condition of the chart's holds.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn test_quickly(&self, chart: &Statechart, id: ExpressionId) -> Option<bool> {
         let Form::Value(condition) = chart.subset.form(id)? else { return None };
         self.truth(condition)
     }
 
     /// Puts one number in the place of another in a variable, if nothing speaks against it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn assign_quickly(
         &mut self,
         chart: &Statechart,
@@ -44,36 +44,65 @@ impl Native {
         Some(())
     }
 
-    #[inline]
+    /// A term such as `n` or `n + 1` takes no call. The benchmark `counter` defends the inlining here.
+    #[inline(always)]
     fn number(&self, term: &Term) -> Option<f64> {
         match &term.kind {
-            TermKind::Number(number) => Some(*number),
+            TermKind::Binary(operator, parts) => {
+                arithmetic(*operator, self.operand(&parts[0])?, self.operand(&parts[1])?)
+            }
+            _ => self.plain_number(term),
+        }
+    }
+
+    #[inline(always)]
+    fn operand(&self, term: &Term) -> Option<f64> {
+        self.plain_number(term).or_else(|| self.nested_number(term))
+    }
+
+    #[inline(never)]
+    fn nested_number(&self, term: &Term) -> Option<f64> {
+        self.number(term)
+    }
+
+    #[inline(always)]
+    fn plain_number(&self, term: &Term) -> Option<f64> {
+        match term.kind {
+            TermKind::Number(number) => Some(number),
             TermKind::Variable(variable) => match self.values[variable.index()] {
                 Value::Number(number) => Some(number),
                 _ => None,
             },
-            _ => self.computed_number(term),
+            _ => None,
         }
     }
 
-    fn computed_number(&self, term: &Term) -> Option<f64> {
-        let TermKind::Binary(operator, parts) = &term.kind else { return None };
-        arithmetic(*operator, self.number(&parts[0])?, self.number(&parts[1])?)
-    }
-
-    pub(super) fn truth(&self, term: &Term) -> Option<bool> {
+    #[inline(always)]
+    fn truth(&self, term: &Term) -> Option<bool> {
         match &term.kind {
             TermKind::Binary(operator, parts) => {
-                comparison(*operator, self.number(&parts[0])?.partial_cmp(&self.number(&parts[1])?))
+                comparison(*operator, self.number(&parts[0])?, self.number(&parts[1])?)
             }
+            _ => self.logic(term),
+        }
+    }
+
+    fn logic(&self, term: &Term) -> Option<bool> {
+        let truth = |term: &Term| self.nested_truth(term);
+        match &term.kind {
             TermKind::Variable(variable) => match self.values[variable.index()] {
                 Value::Bool(truth) => Some(truth),
                 _ => None,
             },
-            TermKind::Unary(Unary::Not, operand) => Some(!self.truth(operand)?),
-            TermKind::And(parts) => Some(self.truth(&parts[0])? && self.truth(&parts[1])?),
-            TermKind::Or(parts) => Some(self.truth(&parts[0])? || self.truth(&parts[1])?),
+            TermKind::Unary(Unary::Not, operand) => Some(!truth(operand)?),
+            TermKind::And(parts) => Some(truth(&parts[0])? && truth(&parts[1])?),
+            TermKind::Or(parts) => Some(truth(&parts[0])? || truth(&parts[1])?),
             _ => None,
         }
+    }
+
+    #[inline(never)]
+    pub(super) fn nested_truth(&self, term: &Term) -> Option<bool> {
+        self.truth(term)
     }
 }

@@ -61,6 +61,19 @@ pub(super) fn expression(rng: &mut Rng, depth: usize) -> String {
     }
 }
 
+/// Half of the guards compare numbers, as most real ones do.
+fn guard(rng: &mut Rng) -> String {
+    if rng.bool() {
+        return expression(rng, 2);
+    }
+    let [a, b, c] = [(); 3].map(|()| word(rng, "n m small counted LIMIT 0 1 2 -7 2.5"));
+    let (operator, comparison) = (word(rng, "+ - * / % &"), word(rng, "< <= > >= == !=="));
+    format!(
+        "{a} {operator} {b} {comparison} {c}{}",
+        ["", " && !flag", " || switched"][rng.usize(..3)]
+    )
+}
+
 fn place(rng: &mut Rng) -> String {
     match rng.usize(..12) {
         0 => word(rng, "list point digits table table[0] spare later LIMIT unset.x unset.x.y")
@@ -129,7 +142,7 @@ pub(super) fn chart(rng: &mut Rng) -> String {
     for id in ["a", "b"] {
         states += &format!(r#"<state id="{id}"><onentry>{}</onentry>"#, action(rng, 1));
         for event in EVENTS {
-            let (guard, target) = (escaped(&expression(rng, 2)), word(rng, "a b"));
+            let (guard, target) = (escaped(&guard(rng)), word(rng, "a b"));
             states += &format!(
                 r#"<transition event="{event}" cond="{guard}" target="{target}">{}</transition>"#,
                 actions(rng, 2)

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use harelay_statecharts::Event;
 
-use super::{escaped, generate, twins};
+use super::{escaped, generate, twin_charts, twins};
 
 /// How many seeds each test tries: `usual`, or so many times that as `HARELAY_EFFORT` says.
 fn seeds(usual: u64) -> std::ops::Range<u64> {
@@ -63,6 +63,25 @@ fn random_charts_run_as_on_quickjs_and_each_restores_the_snapshots_of_the_other(
         native > 7 * count && handed_over > count / 10,
         "{native} native steps, {handed_over} handovers"
     );
+}
+
+/// Without a listener, a false guard takes no step of its own.
+#[test]
+fn random_charts_run_the_same_without_a_listener() {
+    for seed in seeds(30) {
+        let rng = &mut Rng::with_seed(seed);
+        let body = generate::chart(rng);
+        let mut twins = twin_charts("", &body).map(|chart| chart.instantiate());
+        for _ in 0..12 {
+            let name = generate::EVENTS[rng.usize(..4)];
+            let event = event(rng, name);
+            let [ours, theirs] = twins.each_mut().map(|instance| {
+                instance.send(event.clone()).unwrap();
+                (instance.is_in("a"), instance.variables())
+            });
+            assert_eq!(ours, theirs, "after {event:?} in\n{body}");
+        }
+    }
 }
 
 #[test]
