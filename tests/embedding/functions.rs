@@ -293,6 +293,22 @@ expect states s
     }
 
     #[test]
+    fn a_native_run_records_each_call_once_also_if_quickjs_takes_over() {
+        let data = r#"<datamodel><data id="n" expr="1"/></datamodel>"#;
+        for (value, is_native) in [("keep(n)", true), ("keep(n).toFixed ? n : 0", false)] {
+            let chart = scripted(data, &format!("n = {value}; keep(n + 1)"));
+            let mut instance = bound(&chart);
+            instance.send("go").unwrap();
+            assert_eq!(!harelay_statecharts::tools::has_interpreter(&instance), is_native);
+
+            let recording = record(bound(&chart), &["go"]);
+            let calls: Vec<&str> =
+                recording.lines().filter(|line| line.starts_with("call")).collect();
+            assert_eq!(calls, ["call keep [1] return 1", "call keep [2] return 2"]);
+        }
+    }
+
+    #[test]
     fn a_replay_has_the_functions_that_the_application_had() {
         let script = "console.log(typeof explode, typeof missing, globalThis['ann' + 'ounce']())";
         assert!(record(bound(&scripted("", script)), &["go"]).contains("call announce"));

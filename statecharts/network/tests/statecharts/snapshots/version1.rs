@@ -2,6 +2,7 @@
 //! its chart. They were taken one second after the event `go`.
 
 use harelay_statecharts::Snapshot;
+use harelay_statecharts::tools::has_interpreter;
 use serde_json::Value;
 
 use super::upgrades::{EDITS, upgrade, with_script};
@@ -47,6 +48,20 @@ fn all_kinds_of_value_open() {
          && e instanceof TypeError && e.message == 'x' && Object.isFrozen(frozen) && next() == 3 && made() == 3
          && b instanceof A && b.m() == 2 && b.g == 3 && [...b][0] == 7 && doc.getElementById('x').tagName == 'b'",
     );
+}
+
+#[test]
+fn a_chart_of_the_typed_subset_goes_on_natively() {
+    let (body, snapshot) = stored("subset");
+    let chart = chart(JS, &body);
+    let mut run = Run::new(&chart);
+    run.instance.restore(&snapshot).unwrap();
+    let mut run = reborn(&chart, &mut run);
+    assert_eq!(run.send("go").story(), r#"[4,6,"busy"]"#);
+    let check =
+        "same === point && point.$ == 'a' && 1 / odd[0] < 0 && odd + unset == '0,NaN,undefined'";
+    assert_eq!(run.instance.holds(check), Ok(true));
+    assert!(!has_interpreter(&run.instance));
 }
 
 #[test]
