@@ -38,6 +38,7 @@ mod part;
 mod read;
 mod semantics;
 pub mod subset;
+pub mod types;
 
 pub use address::{Address, SCXML_PROCESSOR, SessionId, is_scxml_type};
 pub use chart::{Action, Block, Branch, Datum, Delay, Foreach, Given, Operand, Payload, Send};

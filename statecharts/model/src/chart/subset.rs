@@ -7,7 +7,7 @@ use harelay_source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use super::syntax::Form;
+use super::syntax::{Form, Term, TermId};
 use super::variables::Variables;
 use super::{Expression, ExpressionId, Statechart};
 use crate::code;
@@ -21,6 +21,8 @@ pub struct Subset {
     pub(crate) forms: Vec<Option<Form>>,
     /// All that keeps the chart from lying wholly in the subset.
     pub outside: Vec<Outside>,
+    /// By the id of the expression: the id of its first term, or of the next one if it has none.
+    pub(crate) first_terms: Vec<TermId>,
     /// How many terms the forms have together.
     pub term_count: u32,
     /// The global names of all the chart's ECMAScript, also of what is outside.
@@ -77,6 +79,15 @@ impl Outside {
         let range = range.start as usize..range.end as usize;
         let text = expression.text.get(range.clone()).unwrap_or(&expression.text);
         Self::new(span_within(chart, expression, range), text, reason)
+    }
+
+    /// A term is outside, for a `reason`. One that is in no expression is taken to be what stands at `span`.
+    pub fn at(chart: &Statechart, term: &Term, span: Span, reason: impl Into<String>) -> Self {
+        if term.id.0 >= chart.subset.term_count {
+            return Self::new(span, chart.sources.text(span), reason);
+        }
+        let after = chart.subset.first_terms.partition_point(|first| *first <= term.id);
+        Self::within(chart, &chart.expressions[after - 1], term.range.clone(), reason)
     }
 
     /// Adds what would bring it inside.

@@ -178,3 +178,29 @@ impl Term {
         }
     }
 }
+
+impl Binary {
+    /// Whether the operator is `==`, `!=`, `===` or `!==`.
+    pub fn is_equality(self) -> bool {
+        matches!(self, Self::Equal | Self::NotEqual | Self::StrictlyEqual | Self::NotStrictlyEqual)
+    }
+
+    /// Whether the operator gives a boolean.
+    pub fn is_comparison(self) -> bool {
+        self.is_equality()
+            || matches!(self, Self::Less | Self::LessOrEqual | Self::Greater | Self::GreaterOrEqual)
+    }
+
+    /// Whether the operator works on 32 bits.
+    pub fn is_bitwise(self) -> bool {
+        matches!(self, Self::BitAnd | Self::BitOr | Self::BitXor)
+            || matches!(self, Self::ShiftLeft | Self::ShiftRight | Self::ShiftRightUnsigned)
+    }
+}
+
+impl MathFunction {
+    /// Whether the function makes a whole number of a fraction.
+    pub fn is_rounding(self) -> bool {
+        matches!(self, Self::Floor | Self::Ceil | Self::Trunc | Self::Round)
+    }
+}

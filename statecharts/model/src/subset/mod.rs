@@ -3,6 +3,7 @@
 //! Each expression is parsed once, with oxc, and lowered at once to a [`Form`]. What cannot be lowered is
 //! [`Outside`], with the reason. This is syntax alone, so a form may still fail or mix types when it runs.
 
+mod coerce;
 mod global_names;
 mod lower;
 mod parse;
@@ -13,6 +14,7 @@ mod words;
 use harelay_source::Span;
 use oxc_allocator::Allocator;
 
+pub use self::coerce::text_to_number;
 use self::lower::Lowering;
 use self::parse::Parsed;
 pub use self::variables::is_reserved;
@@ -46,6 +48,7 @@ impl Subset {
         }
         subset.forms.resize(chart.expressions.len(), None);
         for (id, parsed) in parsed {
+            subset.first_terms.resize(id.index() + 1, TermId(subset.term_count));
             let mut lowering =
                 Lowering::new(chart, &chart[id], &subset.variables, subset.term_count);
             match parsed.and_then(|parsed| lowering.form(&parsed)) {

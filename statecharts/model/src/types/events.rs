@@ -1,0 +1,161 @@
+//! The events of a chart: which there are, which of them are read, and what data a host gives them.
+
+use indexmap::IndexSet;
+use smol_str::SmolStr;
+
+use super::causes::{Cause, OTHER_EVENT};
+use super::guess::Guesses;
+use super::lattice::{Base, Type};
+use super::sites::{Job, Site};
+use super::typing::{EventType, Types};
+use crate::subset::{Outside, Term, TermKind};
+
+/// What an action that fails raises.
+pub const EXECUTION_ERROR: &str = "error.execution";
+
+/// Where a chart looks at `_event`.
+#[derive(Default)]
+pub(super) struct Readings {
+    of_data: Cause,
+    /// Of the name, other than to compare it with a constant.
+    of_name: Cause,
+    /// The constants that the name is compared with.
+    compared: IndexSet<SmolStr>,
+}
+
+impl Site {
+    pub(super) fn reads_event_data(&self) -> bool {
+        self.job.terms().into_iter().any(Term::reads_event_data)
+    }
+}
+
+impl<'c> Types<'c> {
+    /// Notes where the chart reads events, and adds all those that it names.
+    pub(super) fn name_events(&mut self, sites: &[Site]) -> Readings {
+        let mut readings = Readings::default();
+        for site in sites {
+            let terms: Vec<&Term> = site.job.terms().into_iter().flat_map(Term::walk).collect();
+            let compared: Vec<&SmolStr> =
+                terms.iter().filter_map(|term| compared_name(term)).collect();
+            let name_count = terms.iter().filter(|term| term.kind == TermKind::EventName).count();
+            if site.reads_event_data() {
+                readings.of_data.add(&self.cause(site.moment));
+            }
+            if name_count > compared.len() {
+                readings.of_name.add(&self.cause(site.moment));
+            }
+            self.reads_events |= name_count > 0 || site.reads_event_data();
+            readings.compared.extend(compared.into_iter().cloned());
+        }
+        let chart = self.chart;
+        let mut names: Vec<&str> = chart.triggers.names().collect();
+        names.extend(chart.inputs.iter().map(|input| input.event.as_str()));
+        names.extend(readings.compared.iter().map(SmolStr::as_str));
+        for site in sites {
+            if let Job::Send { name: Term { kind: TermKind::Text(name), .. }, .. } = &site.job {
+                names.push(name);
+            }
+        }
+        for name in names.into_iter().chain([EXECUTION_ERROR, OTHER_EVENT]) {
+            self.add_event(name, &readings);
+        }
+        readings
+    }
+
+    /// Adds an event, unless it is there. Its data is what is declared, or else of no type yet.
+    pub(super) fn add_event(&mut self, name: &str, readings: &Readings) {
+        if self.events.contains_key(name) {
+            return;
+        }
+        let chart = self.chart;
+        let input = chart.inputs.iter().find(|input| input.event == name);
+        let event = EventType {
+            input: input.filter(|input| input.bare.is_some() || !input.fields.is_empty()),
+            is_read: readings.of_data.can_be(chart, name),
+            is_name_read: readings.of_name.can_be(chart, name) || readings.compared.contains(name),
+            ..EventType::default()
+        };
+        self.events.insert(name.into(), event);
+    }
+
+    /// The events that a site expects data of.
+    pub(super) fn expected_events(&self, site: &Site) -> Vec<SmolStr> {
+        if !site.reads_event_data() {
+            return Vec::new();
+        }
+        let cause = self.cause(site.moment);
+        let names = self.events.keys().filter(|name| cause.expects(self.chart, name));
+        names.filter(|name| *name != EXECUTION_ERROR).cloned().collect()
+    }
+
+    /// The data that a host is taken to give an event that a `site` expects data of.
+    pub(super) fn guessed_data(
+        &self,
+        name: &str,
+        site: &Site,
+        guesses: &Guesses,
+    ) -> Result<Type, Outside> {
+        let is_declared = self.chart.inputs.iter().any(|input| input.event == name);
+        if !guesses.knows_event(name) && (is_declared || name == OTHER_EVENT) {
+            return Ok(Type::UNDEFINED);
+        }
+        guesses.of_event(name).ok_or_else(|| {
+            let mut terms = site.job.terms().into_iter().flat_map(Term::walk);
+            let data =
+                terms.find(|term| term.kind == TermKind::EventData).unwrap_or(site.job.terms()[0]);
+            let reason = format!("the data of `{name}` has an array whose length is not known");
+            Outside::at(self.chart, data, site.span, reason).with_hint(format!(
+                "declare it: `<h:input event=\"{name}\">`, with a type such as `number[4]`"
+            ))
+        })
+    }
+}
+
+impl EventType<'_> {
+    /// Gives the data the types that are declared, beside any other fields that it has.
+    pub(super) fn apply_declaration(&mut self) {
+        let Some(input) = self.input else { return };
+        if let Some(declared) = &input.bare {
+            self.data = declared.into();
+            return;
+        }
+        let mut fields: indexmap::IndexMap<SmolStr, Type> = input
+            .fields
+            .iter()
+            .map(|field| (field.name.clone(), (&field.declared).into()))
+            .collect();
+        if let Base::Record(known) = &self.data.base {
+            for (name, own) in known {
+                fields.entry(name.clone()).or_insert_with(|| own.clone());
+            }
+        }
+        self.data = Base::Record(fields).into();
+    }
+
+    /// Lets the host give what the chart reads but does not send itself.
+    pub(super) fn add_guess(&mut self, guessed: Type) {
+        match (&mut self.data.base, guessed.base) {
+            (Base::Nothing, base) => self.data.base = base,
+            (Base::Record(sent), Base::Record(read)) => {
+                for (name, field) in read {
+                    sent.entry(name).or_insert(Type { blank: Type::UNDEFINED.blank, ..field });
+                }
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The constant of a term such as `_event.name == 'go'`.
+fn compared_name(term: &Term) -> Option<&SmolStr> {
+    match &term.kind {
+        TermKind::Binary(operator, parts) if operator.is_equality() => {
+            match [&parts[0].kind, &parts[1].kind] {
+                [TermKind::EventName, TermKind::Text(name)]
+                | [TermKind::Text(name), TermKind::EventName] => Some(name),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}
