@@ -17,7 +17,8 @@
 //! Executor::new(model, Clock::real()).run(&inputs, &outputs, Time::INFINITY)?;
 //! ```
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::engine::{Port, Ports, Simulation};
@@ -30,7 +31,7 @@ pub trait Machine {
     type Error;
 
     #[doc(hidden)]
-    fn send(&mut self, event: &str) -> Result<(), Self::Error>;
+    fn send(&mut self, event: &Event) -> Result<(), Self::Error>;
     #[doc(hidden)]
     fn advance(&mut self, time: Duration) -> Result<(), Self::Error>;
     #[doc(hidden)]
@@ -43,7 +44,7 @@ pub trait Machine {
     fn is_finished(&self) -> bool;
 }
 
-/// A compiled chart with the ports `in` and `out`. It reads only the names of its inputs.
+/// A compiled chart with the ports `in` and `out`. It reads an input's data if the chart does.
 /// [`Nested`](crate::engine::Nested) makes it an atomic model among others.
 #[derive(Debug)]
 pub struct Compiled<M> {
@@ -104,7 +105,7 @@ impl<M: Machine> Simulation for Compiled<M> {
 
     fn inject(&mut self, _: Port, event: Event) -> Result<(), M::Error> {
         self.advance(self.now())?;
-        self.step(|machine| machine.send(event.name()))
+        self.step(|machine| machine.send(&event))
     }
 
     fn poll_output(&mut self) -> Option<Output<Event>> {
@@ -116,15 +117,67 @@ impl<M: Machine> Simulation for Compiled<M> {
     }
 }
 
+/// A string for a generated event, whose strings last for ever. Each different one is kept once.
+#[doc(hidden)]
+pub fn lasting(text: &str) -> &'static str {
+    static KEPT: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(known) = kept.get(text) {
+        return known;
+    }
+    let new: &'static str = text.to_owned().leak();
+    kept.insert(new);
+    new
+}
+
 /// Implements [`compiled::Machine`](Machine) for the `Machine` of a generated module, given by its path.
 #[macro_export]
 macro_rules! impl_machine {
     ($($module:ident)::+) => {
+        #[allow(dead_code, unreachable_patterns)]
         const _: () = {
             use ::std::time::Duration;
 
             use $($module)::+::{Error, Event, Host, Machine, Observer, Value};
             use $crate::json::Value as Json;
+
+            // The module of a chart with data has methods of these names, which take precedence.
+            trait PlainValue {
+                fn built(&self) -> Option<&dyn ::std::fmt::Display> {
+                    None
+                }
+            }
+
+            impl PlainValue for Value {}
+
+            trait PlainEvent {
+                fn from_data(
+                    name: &str,
+                    _: Option<&Json>,
+                    _: fn(&Json) -> Value,
+                    _: for<'d> fn(&'d Json, &str) -> Option<&'d Json>,
+                    _: fn(&Json, usize) -> Option<&Json>,
+                ) -> Event {
+                    Event::from_name(name)
+                }
+            }
+
+            impl PlainEvent for Event {}
+
+            fn value(json: &Json) -> Value {
+                match json {
+                    Json::Null => Value::Null,
+                    Json::Bool(truth) => Value::Bool(*truth),
+                    Json::Number(number) => number.as_f64().map_or(Value::Null, Value::Number),
+                    Json::String(text) => Value::Text($crate::compiled::lasting(text)),
+                    Json::Array(_) => Value::Json("[]"),
+                    Json::Object(_) => Value::Json("{}"),
+                }
+            }
+
+            fn part(json: &Json, position: usize) -> Option<&Json> {
+                json.get(position).or_else(|| json.as_object()?.values().nth(position))
+            }
 
             fn json(value: Value) -> Json {
                 match value {
@@ -135,14 +188,15 @@ macro_rules! impl_machine {
                     Value::Number(value) => value.into(),
                     Value::Text(text) => text.into(),
                     Value::Json(text) => text.parse().unwrap_or_else(|_| text.into()),
+                    _ => value.built().and_then(|built| built.to_string().parse().ok()).unwrap_or_default(),
                 }
             }
 
             impl<H: Host, O: Observer> $crate::compiled::Machine for Machine<H, O> {
                 type Error = Error;
 
-                fn send(&mut self, event: &str) -> ::std::result::Result<(), Error> {
-                    self.send(Event::from_name(event))
+                fn send(&mut self, event: &$crate::Event) -> ::std::result::Result<(), Error> {
+                    self.send(Event::from_data(event.name(), event.data(), value, |json, name| json.get(name), part))
                 }
 
                 fn advance(&mut self, time: Duration) -> ::std::result::Result<(), Error> {

@@ -1,12 +1,12 @@
 //! The chart's own code: which transition each state bids, and what runs on entry, on exit and between.
 
+use harelay_model::types::Moment;
 use harelay_model::{StateId, TransitionId, TriggerKey};
 use indexmap::IndexMap;
 
-use crate::outputs::value;
-use crate::program::{Condition, EXECUTION_ERROR, Post, Statement, done_events};
+use crate::program::{Site, Wait};
 use crate::unit::Unit;
-use crate::writer::{Writer, duration, mention, optional};
+use crate::writer::{Writer, mention};
 
 /// An arm of a generated `match`: its pattern, and the lines of its body.
 type Arm = (String, String);
@@ -30,6 +30,10 @@ impl Unit<'_> {
         code.item("impl<H: Host, O: Observer> Machine<H, O>", |code| {
             code.item("fn on_start(&mut self)", |code| self.write_start(code));
             self.write_bids(code);
+            self.write_timers(code);
+            if let Some(typing) = &self.typing {
+                self.write_invariants(typing, code);
+            }
             write_match(
                 "on_entry(&mut self, state: State)",
                 "state",
@@ -84,7 +88,7 @@ impl Unit<'_> {
             code.line("_ => None,");
         };
         code.lines("/// A state's first enabled transition.\n#[inline]");
-        code.item("fn bid(&self, state: State, trigger: Trigger) -> Option<Index>", |code| {
+        code.item("fn bid(&mut self, state: State, trigger: Trigger) -> Option<Index>", |code| {
             code.block("match state", |code| {
                 for states in self.bidders() {
                     let names: Vec<String> =
@@ -100,10 +104,33 @@ impl Unit<'_> {
             });
         });
         code.line("#[inline]");
-        code.item("fn root_bid(&self, trigger: Trigger) -> Option<Index>", |code| {
+        code.item("fn root_bid(&mut self, trigger: Trigger) -> Option<Index>", |code| {
             code.block("match trigger", |code| write_arms(StateId::ROOT, code));
         });
-        code.item("fn timer_holds(&self, timer: usize) -> bool", |code| {
+    }
+
+    fn write_timers(&self, code: &mut Writer) {
+        code.line("#[inline]");
+        code.item("fn timer_delay(&mut self, timer: usize) -> Option<u64>", |code| {
+            code.block("match timer", |code| {
+                for (timer, id) in self.layout.timers.iter().enumerate() {
+                    let (transition, after) =
+                        (&self.chart[*id], &self.program.transitions[id.index()].after);
+                    if let (Some(typing), Wait::Computed(delay)) = (&self.typing, after) {
+                        let site = Site {
+                            span: transition.span,
+                            moment: Moment::Entering(transition.source),
+                        };
+                        code.line(format_args!(
+                            "{timer} => {},",
+                            self.timer_delay(typing, site, delay)
+                        ));
+                    }
+                }
+                code.line("_ => Some(TIMED[timer].after),");
+            });
+        });
+        code.item("fn timer_holds(&mut self, timer: usize) -> bool", |code| {
             code.block("match timer", |code| {
                 for (timer, id) in self.layout.timers.iter().enumerate() {
                     let tests: Vec<String> = self.tests(*id).collect();
@@ -153,8 +180,7 @@ impl Unit<'_> {
     /// The pattern and the guard of the arm in which a transition is bid.
     fn case(&self, id: TransitionId) -> String {
         let (pattern, test) = self.pattern(id);
-        let mut tests: Vec<String> = Vec::from_iter(test);
-        tests.extend(self.tests(id));
+        let tests: Vec<String> = test.into_iter().chain(self.tests(id)).collect();
         if tests.is_empty() { pattern } else { format!("{pattern} if {}", tests.join(" && ")) }
     }
 
@@ -176,57 +202,30 @@ impl Unit<'_> {
         let Some(ranges) = ranges.collect::<Option<Vec<_>>>() else {
             return (format!("{trigger}(_)"), None);
         };
-        if let [[only]] = ranges[..] {
-            return (format!("{trigger}(Event::{})", only.variant), None);
+        if let [only] = &ranges[..]
+            && only.len() == 1
+        {
+            let event = &self.names.events[only.start];
+            let has_payload =
+                self.typing.as_ref().is_some_and(|typing| typing.has_payload(&event.name));
+            let rest = if has_payload { " { .. }" } else { "" };
+            return (format!("{trigger}(Event::{}{rest})", event.variant), None);
         }
-        let tests = ranges.iter().map(|events| match events {
-            [first, .., last] => {
-                format!("event.is_among(Event::{}, Event::{})", first.variant, last.variant)
-            }
-            _ => format!("event == Event::{}", events[0].variant),
-        });
-        let any = tests.collect::<Vec<String>>().join(" || ");
-        let needs_brackets = ranges.len() > 1 && self.tests(id).next().is_some();
-        (format!("{trigger}(event)"), Some(if needs_brackets { format!("({any})") } else { any }))
+        let numbers =
+            ranges.iter().map(|numbers| format!("{}..={}", numbers.start, numbers.end - 1));
+        let test =
+            format!("matches!(event.number(), {})", numbers.collect::<Vec<String>>().join(" | "));
+        (format!("{trigger}(event)"), Some(test))
     }
 
     fn tests(&self, id: TransitionId) -> impl Iterator<Item = String> {
-        self.program.transitions[id.index()]
-            .conditions
-            .iter()
-            .map(|condition| self.test(*condition))
-    }
-
-    fn test(&self, condition: Condition) -> String {
-        let not = |is_negated: bool| if is_negated { "!" } else { "" };
-        match condition {
-            Condition::Always(holds) => holds.to_string(),
-            Condition::In { state, is_negated } => {
-                format!("{}self.run.is_in({})", not(is_negated), self.names.state(state))
-            }
-            Condition::Guard { position, is_negated } => {
-                format!(
-                    "{}Host::{}(&self.host, &self.run)",
-                    not(is_negated),
-                    self.names.guards[position]
-                )
-            }
-        }
+        let conditions = &self.program.transitions[id.index()].conditions;
+        conditions.iter().map(|condition| self.test(condition))
     }
 
     fn write_entry(&self, state: StateId, code: &mut Writer) {
         for block in self.program.states[state.index()].on_entry.iter() {
             self.write_block(block, code);
-        }
-        for done in done_events(self.chart, state) {
-            let raise = format!("self.run.raise({});", self.names.event(done.name));
-            match done.if_done {
-                Some(parallel) => code.block(
-                    format_args!("if self.run.is_done({})", self.names.state(parallel)),
-                    |code| code.line(raise),
-                ),
-                None => code.line(raise),
-            }
         }
     }
 
@@ -238,101 +237,6 @@ impl Unit<'_> {
             code.line(format_args!("self.run.release({});", self.names.state(state)));
         }
     }
-
-    /// An action of the host that fails ends its block.
-    fn write_block(&self, block: &[Statement], code: &mut Writer) {
-        if calls_the_host(block) {
-            code.block("'block:", |code| self.write_statements(block, code));
-        } else {
-            self.write_statements(block, code);
-        }
-    }
-
-    fn write_statements(&self, statements: &[Statement], code: &mut Writer) {
-        for statement in statements {
-            match statement {
-                Statement::Post(post) => {
-                    let method = match post {
-                        Post::Internal(..) => "post_internal",
-                        Post::External(..) => "post_external",
-                        Post::Output(_) => "output",
-                    };
-                    code.line(format_args!("self.run.{method}({});", self.event_of(post)));
-                }
-                Statement::PostLater { post, delay, send_id } => {
-                    let id = optional(
-                        send_id.as_ref().and_then(|id| self.program.cancelled.get_index_of(id)),
-                    );
-                    let parcel = if matches!(post, Post::Output(_)) { "Output" } else { "Own" };
-                    code.line(format_args!(
-                        "self.run.send_later({}, {id}, Parcel::{parcel}({}));",
-                        duration(*delay),
-                        self.event_of(post)
-                    ));
-                }
-                Statement::Cancel(id) => {
-                    code.line(format_args!(
-                        "self.run.cancel({id}); // {}",
-                        mention(&self.program.cancelled[*id])
-                    ));
-                }
-                Statement::Log { label, value: logged } => {
-                    code.line(format_args!(
-                        "self.observe(Record::Log({label:?}, {}));",
-                        value(logged)
-                    ));
-                }
-                Statement::Act(action) => {
-                    code.line(format_args!(
-                        "Host::{}(&mut self.host, &mut self.run);",
-                        self.names.actions[*action]
-                    ));
-                    code.line(format_args!(
-                        "if self.run.has_failed({}) {{ break 'block; }}",
-                        self.names.event(EXECUTION_ERROR)
-                    ));
-                }
-                Statement::If(branches) => self.write_if(branches, code),
-            }
-        }
-    }
-
-    fn write_if(&self, branches: &[(Condition, Vec<Statement>)], code: &mut Writer) {
-        for (number, (condition, block)) in branches.iter().enumerate() {
-            match condition {
-                _ if number == 0 => code.line(format_args!("if {} {{", self.test(*condition))),
-                Condition::Always(true) if number + 1 == branches.len() => code.line("} else {"),
-                _ => code.line(format_args!("}} else if {} {{", self.test(*condition))),
-            }
-            code.indented(|code| self.write_statements(block, code));
-        }
-        code.line("}");
-    }
-
-    /// The expression for a `Letter` or an `Output`.
-    fn event_of(&self, post: &Post) -> String {
-        match post {
-            Post::Output(event) => self.outputs.literal(event),
-            Post::Internal(name, audience) | Post::External(name, audience) => match audience {
-                Some(state) => {
-                    format!("Letter::to({}, {})", self.names.state(*state), self.names.event(name))
-                }
-                None => format!("Letter::to_all({})", self.names.event(name)),
-            },
-        }
-    }
-}
-
-fn calls_the_host(block: &[Statement]) -> bool {
-    let mut open: Vec<&Statement> = block.iter().collect();
-    while let Some(statement) = open.pop() {
-        match statement {
-            Statement::Act(_) => return true,
-            Statement::If(branches) => open.extend(branches.iter().flat_map(|(_, block)| block)),
-            _ => {}
-        }
-    }
-    false
 }
 
 fn arm(pattern: impl ToString, body: impl FnOnce(&mut Writer)) -> Arm {

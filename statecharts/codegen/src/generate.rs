@@ -1,10 +1,11 @@
 //! Puts a module together: the chart's own part, and then the files of the machine.
 
-use harelay_model::{RegionOrder, Statechart};
+use harelay_model::types::Types;
+use harelay_model::{Language, RegionOrder, Statechart};
 use harelay_source::LoadError;
 
 use crate::settings::Capacity;
-use crate::unit::Unit;
+use crate::unit::{Unit, refusal};
 use crate::writer::Writer;
 
 /// A file of `machine/`, which becomes a module of the same name.
@@ -22,6 +23,11 @@ macro_rules! machine_files {
 const COMMON_FILES: &[MachineFile] =
     machine_files!["macrostep", "microstep", "run", "timers", "tables", "storage"];
 
+const DATA_FILES: &[MachineFile] = machine_files!["data", "numbers", "text"];
+
+/// In a file of the machine, this comes before an item, a field or a statement that only a chart with data has.
+const WITH_DATA: &str = "// With data:";
+
 /// What the chart's own part takes from the machine, and what it shows of that to a program.
 const IMPORTS: &str = "type Duration = core::time::Duration;
 
@@ -30,39 +36,103 @@ use self::microstep::Trigger;
 use self::run::Letter;
 pub use self::run::Run;
 pub use self::tables::Value;
-use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition};
+use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition, prefixes};
 use self::timers::{Parcel, nanos};";
+
+const DATA_IMPORTS: &str = "pub use self::data::Unfit;
+use self::data::{Outcome, Reader};
+use self::numbers::{Quotient, Rounding};";
 
 /// The source of the module for a chart that has no errors. Of two `capacities` for the same
 /// thing, the later holds.
 ///
 /// # Errors
 ///
-/// With each element that generated code cannot do: ECMAScript, `<invoke>`, and any action that
-/// could only fail.
+/// With each element that generated code cannot do: ECMAScript outside the typed subset, `<invoke>`, and
+/// any `<send>` that could only fail.
 pub fn generate(chart: &Statechart, capacities: &[(Capacity, u32)]) -> Result<String, LoadError> {
-    let unit = Unit::new(chart)?;
+    let (unit, own_part) = own_part(chart, capacities)?;
+    let data_files = if unit.typing.is_some() { DATA_FILES } else { &[] };
     let mut code = Writer::default();
     unit.write_preface(&mut code);
     code.block("mod chart", |code| {
-        write_own_part(&unit, capacities, code);
+        code.lines(&own_part);
         code.line("// From here on, the code is the same for every chart.");
-        for file in COMMON_FILES.iter().chain(region_order(chart).0) {
+        for file in COMMON_FILES.iter().chain(region_order(chart).0).chain(data_files) {
             code.line("");
-            code.block(format_args!("mod {}", file.name), |code| code.lines(file.text));
+            code.block(format_args!("mod {}", file.name), |code| {
+                write_file(file, unit.typing.is_some(), code)
+            });
         }
     });
     Ok(code.into_text())
 }
 
-fn write_own_part(unit: &Unit<'_>, capacities: &[(Capacity, u32)], code: &mut Writer) {
+/// A chart that has only literals is compiled without types, and so without the items that data needs.
+fn own_part<'c>(
+    chart: &'c Statechart,
+    capacities: &[(Capacity, u32)],
+) -> Result<(Unit<'c>, String), LoadError> {
+    if chart.inputs.is_empty() && chart.invariants.is_empty() {
+        match Unit::new(chart, None) {
+            Ok(unit) => return write_own_part(unit, capacities),
+            Err(error) if chart.header.language != Language::Ecmascript => return Err(error),
+            Err(_) => {}
+        }
+    }
+    if !chart.subset.outside.is_empty() {
+        return Err(refusal(chart, &chart.subset.outside));
+    }
+    let with_types = |can_fail: bool| {
+        let types = Types::infer(chart, can_fail).map_err(|outside| refusal(chart, &outside))?;
+        write_own_part(Unit::new(chart, Some(types))?, capacities)
+    };
+    // An `error.execution` is one more event that `_event` can be, so it counts only if the code can raise one.
+    let (unit, text) = with_types(false)?;
+    if unit.typing.as_ref().is_some_and(|typing| typing.can_fail()) {
+        with_types(true)
+    } else {
+        Ok((unit, text))
+    }
+}
+
+fn write_own_part<'c>(
+    unit: Unit<'c>,
+    capacities: &[(Capacity, u32)],
+) -> Result<(Unit<'c>, String), LoadError> {
+    let mut code = Writer::default();
     code.lines(IMPORTS);
     code.lines(region_order(unit.chart).1);
+    code.lines(if unit.typing.is_some() { DATA_IMPORTS } else { "" });
     code.line("");
-    unit.write_interface(code);
-    unit.write_behaviour(code);
-    unit.write_settings(capacities, code);
-    unit.write_tables(code);
+    unit.write_interface(&mut code);
+    unit.write_behaviour(&mut code);
+    if let Some(typing) = &unit.typing {
+        if !typing.refusals.borrow().is_empty() {
+            return Err(refusal(unit.chart, &typing.refusals.borrow()));
+        }
+        unit.write_declarations(typing, &mut code);
+    }
+    unit.write_settings(capacities, &mut code);
+    unit.write_tables(&mut code);
+    Ok((unit, code.into_text()))
+}
+
+fn write_file(file: &MachineFile, has_data: bool, code: &mut Writer) {
+    let mut lines = file.text.lines();
+    while let Some(line) = lines.next() {
+        match line.strip_suffix(WITH_DATA) {
+            None => code.line(line),
+            Some(_) if has_data => {}
+            Some(indent) => {
+                let is_last = |line: &str| {
+                    let rest = &line[indent.len()..];
+                    !rest.starts_with([' ', '/']) && rest.ends_with([',', ';', '}'])
+                };
+                lines.find(|line| is_last(line));
+            }
+        }
+    }
 }
 
 /// The files that give the chart's regions their order, and the imports that choose those.
@@ -91,10 +161,11 @@ mod tests {
         let source = Source::new("sample.scxml", include_str!("machine/sample.scxml"));
         let loaded = load(source, None, &Options::default());
         assert_eq!(loaded.report.finish(), []);
-        let mut code = Writer::default();
-        code.lines("// Generated from sample.scxml; mod.rs says how.\n\n");
-        write_own_part(&Unit::new(&loaded.chart.unwrap()).unwrap(), &[], &mut code);
-        let text = code.into_text().trim_end().to_owned() + "\n";
+        let (_, own_part) = own_part(loaded.chart.as_ref().unwrap(), &[]).unwrap();
+        let text = format!(
+            "// Generated from sample.scxml; mod.rs says how.\n\n{}\n",
+            own_part.trim_end()
+        );
 
         let file = concat!(env!("CARGO_MANIFEST_DIR"), "/src/machine/sample.rs");
         if std::env::var_os("HARELAY_UPDATE_SAMPLE").is_some() {

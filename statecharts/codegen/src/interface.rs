@@ -9,10 +9,23 @@ use crate::writer::{Writer, mention};
 
 /// What no chart may set off in a program that has asked for more warnings than usual.
 const ALLOWED: &str = "#[allow(dead_code, non_camel_case_types, unreachable_code, unreachable_patterns, unreachable_pub)]
-#[allow(unused_imports, unused_labels, unused_mut, unused_variables, clippy::all, clippy::nursery, clippy::pedantic)]
+#[allow(unused, unused_comparisons, unused_qualifications, irrefutable_let_patterns, invalid_nan_comparisons)]
+#[allow(trivial_casts, trivial_numeric_casts, unconditional_panic, variant_size_differences, clippy::all, clippy::nursery, clippy::pedantic)]
 #[rustfmt::skip]";
 
 const PLAIN_ENUM: &str = "#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]";
+
+const BY_NAME: &str = "/// The event that the chart takes a name for: `key.up` is `key` if it does not tell them apart.
+pub fn from_name(name: &str) -> Self {
+    prefixes(name).find_map(Self::named).unwrap_or(Self::Other)
+}
+
+#[inline]
+fn number(self) -> usize {
+    self as usize
+}
+
+";
 
 impl Unit<'_> {
     pub(crate) fn write_preface(&self, code: &mut Writer) {
@@ -32,7 +45,7 @@ impl Unit<'_> {
     pub(crate) fn write_interface(&self, code: &mut Writer) {
         self.write_states(code);
         self.write_events(code);
-        self.outputs.write(code);
+        self.outputs.write(self.typing.as_ref(), code);
         self.write_host(code);
     }
 
@@ -56,9 +69,13 @@ impl Unit<'_> {
             || self.names.events.iter().map(|event| (event.name.as_str(), event.variant.as_str()));
         let with_other = || events().chain([("*", "Other")]);
         code.line("/// The events that the chart names. `Other` stands for all that it does not.");
+        if let Some(typing) = self.typing.as_ref().filter(|typing| typing.has_rich_events()) {
+            return self.write_rich_events(typing, code);
+        }
         write_enum("Event", with_other(), code);
         code.item("impl Event", |code| {
             write_texts("name", "The event's name in the chart.", with_other(), code);
+            code.lines(BY_NAME);
             code.item("fn named(name: &str) -> Option<Self>", |code| {
                 code.block("match name", |code| {
                     for (name, variant) in events() {
@@ -72,8 +89,8 @@ impl Unit<'_> {
 
     fn write_host(&self, code: &mut Writer) {
         let (program, names) = (&self.program, &self.names);
-        code.line("/// The guards and the actions that the chart names.");
-        if program.guards.is_empty() && program.actions.is_empty() {
+        code.line("/// The guards, the actions and the functions that the chart names.");
+        if !self.has_host() {
             return code.lines("pub trait Host {}\n\nimpl Host for () {}\n\n");
         }
         code.item("pub trait Host", |code| {
@@ -89,12 +106,15 @@ impl Unit<'_> {
                     mention(name)
                 ));
             }
+            if let Some(typing) = &self.typing {
+                self.write_functions(typing, code);
+            }
         });
     }
 }
 
 /// Each variant comes after its name in the chart.
-fn write_enum<'a>(
+pub(crate) fn write_enum<'a>(
     name: &str,
     variants: impl Iterator<Item = (&'a str, &'a str)>,
     code: &mut Writer,
@@ -107,7 +127,7 @@ fn write_enum<'a>(
     });
 }
 
-fn write_texts<'a>(
+pub(crate) fn write_texts<'a>(
     method: &str,
     doc: &str,
     variants: impl Iterator<Item = (&'a str, &'a str)>,

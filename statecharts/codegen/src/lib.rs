@@ -17,7 +17,9 @@ mod names;
 mod outputs;
 mod program;
 mod settings;
+mod statements;
 mod tables;
+mod typed;
 mod unit;
 mod writer;
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use harelay_model::types::{OTHER_EVENT, Types};
 use harelay_model::{StateId, Statechart, TriggerKey};
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,6 +30,7 @@ pub(crate) struct Names {
     event_numbers: FxHashMap<SmolStr, usize>,
     pub(crate) guards: Vec<String>,
     pub(crate) actions: Vec<String>,
+    pub(crate) functions: Vec<String>,
 }
 
 pub(crate) struct EventName {
@@ -38,7 +40,7 @@ pub(crate) struct EventName {
 }
 
 impl Names {
-    pub(crate) fn new(chart: &Statechart, program: &Program) -> Self {
+    pub(crate) fn new(chart: &Statechart, program: &Program, types: Option<&Types<'_>>) -> Self {
         let mut variants =
             identifiers(chart.proper_states().map(|id| &*chart[id].id), Case::Variant, &[])
                 .into_iter();
@@ -52,7 +54,8 @@ impl Names {
             named.map(|name| (chart.triggers.key(name), name)).collect();
         events.sort_unstable();
         events.dedup();
-        let variants = identifiers(events.iter().map(|(_, name)| *name), Case::Variant, &["Other"]);
+        let reserved: &[&str] = if types.is_some() { &["Other", "Unfit"] } else { &["Other"] };
+        let variants = identifiers(events.iter().map(|(_, name)| *name), Case::Variant, reserved);
         let events: Vec<EventName> = events
             .into_iter()
             .zip(variants)
@@ -63,12 +66,15 @@ impl Names {
             })
             .collect();
 
-        let methods = program.guards.iter().chain(&program.actions).map(SmolStr::as_str);
+        let functions = types.iter().flat_map(|types| types.functions.keys());
+        let methods =
+            program.guards.iter().chain(&program.actions).chain(functions).map(SmolStr::as_str);
         let mut guards = identifiers(methods, Case::Member, &[]);
         Self {
             states,
             event_numbers: events.iter().map(|event| event.name.clone()).zip(0..).collect(),
             events,
+            functions: guards.split_off(program.guards.len() + program.actions.len()),
             actions: guards.split_off(program.guards.len()),
             guards,
         }
@@ -83,14 +89,16 @@ impl Names {
     }
 
     pub(crate) fn event(&self, name: &str) -> String {
-        format!("Event::{}", self.events[self.event_numbers[name]].variant)
+        match self.event_numbers.get(name) {
+            None if name == OTHER_EVENT => "Event::Other".to_owned(),
+            _ => format!("Event::{}", self.events[self.event_numbers[name]].variant),
+        }
     }
 
-    /// The events that have these keys; `None` if those are all, as for `*`.
-    pub(crate) fn events_of(&self, keys: &Range<u32>) -> Option<&[EventName]> {
+    /// The positions of the events that have these keys; `None` if those are all, as for `*`.
+    pub(crate) fn events_of(&self, keys: &Range<u32>) -> Option<Range<usize>> {
         let place = |key: u32| self.events.partition_point(|event| event.key < key);
-        (keys.start != TriggerKey::UNNAMED.number())
-            .then(|| &self.events[place(keys.start)..place(keys.end)])
+        (keys.start != TriggerKey::UNNAMED.number()).then(|| place(keys.start)..place(keys.end))
     }
 }
 

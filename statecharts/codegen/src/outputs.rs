@@ -1,12 +1,15 @@
 //! The enum of a chart's outputs: a variant for each name, with a field for each part of its data.
 
+use harelay_model::subset::{Outside, Term, TermKind};
+use harelay_model::types::{Blank, Type};
 use indexmap::IndexMap;
 use serde_json::Value;
 use smol_str::SmolStr;
 
 use crate::names::{Case, identifiers};
-use crate::program::OutputEvent;
-use crate::writer::{Writer, mention, optional};
+use crate::program::{OutputEvent, Part};
+use crate::typed::{Expr, Typing};
+use crate::writer::{Writer, mention};
 
 pub(crate) struct Outputs(IndexMap<SmolStr, Variant>);
 
@@ -23,6 +26,8 @@ struct Field {
     identifier: String,
     /// The variant of the generated `Value` that all its values are, if they are of one.
     kind: Option<Kind>,
+    /// The type of a field that any element computes. `kind` is then of no account.
+    computed: Option<Type>,
     senders: usize,
 }
 
@@ -79,31 +84,69 @@ pub(crate) fn value(value: &Value) -> String {
     }
 }
 
-fn parts(event: &OutputEvent) -> IndexMap<Option<String>, &Value> {
-    match &event.data {
+/// The parts of data that is a literal.
+pub(crate) fn literal_parts(data: Option<&Value>) -> IndexMap<Option<String>, Part> {
+    let part = |value: &Value| Part { literal: Some(value.clone()), of: None };
+    match data {
         Some(Value::Object(fields)) if !fields.is_empty() => {
-            fields.iter().map(|(key, value)| (Some(key.clone()), value)).collect()
+            fields.iter().map(|(key, value)| (Some(key.clone()), part(value))).collect()
         }
-        Some(whole) => IndexMap::from([(None, whole)]),
+        Some(whole) => IndexMap::from([(None, part(whole))]),
         None => IndexMap::new(),
     }
 }
 
+/// The parts of data that is a term.
+pub(crate) fn parts_of(data: &Term) -> Vec<(Option<String>, &Term)> {
+    match &data.kind {
+        TermKind::Record(fields) if !fields.is_empty() => {
+            fields.iter().map(|(key, value)| (Some(key.to_string()), value)).collect()
+        }
+        TermKind::Undefined => Vec::new(),
+        _ => vec![(None, data)],
+    }
+}
+
+/// The type that all elements give a field of an output, if any of them computes it.
+fn computed_type(
+    sent: &[OutputEvent],
+    name: &str,
+    key: &Option<String>,
+) -> Result<Option<Type>, Outside> {
+    let senders = || sent.iter().filter(|event| event.name == name);
+    if senders().filter_map(|event| event.parts.get(key)).all(|part| part.literal.is_some()) {
+        return Ok(None);
+    }
+    let mut all = Type::NEVER;
+    for event in senders() {
+        let own = event.parts.get(key).map_or(Some(&Type::UNDEFINED), |part| part.of.as_ref());
+        all = own.and_then(|own| all.union(own)).ok_or_else(|| {
+            let reason = format!(
+                "the `{}` of this output has no one type",
+                key.as_deref().unwrap_or("data")
+            );
+            Outside::new(event.span, name, reason)
+                .with_hint("give each type a `<param>`, or an output, of its own")
+        })?;
+    }
+    Ok(Some(all))
+}
+
 impl Outputs {
-    pub(crate) fn new(sent: &[OutputEvent]) -> Self {
+    pub(crate) fn new(sent: &[OutputEvent]) -> Result<Self, Outside> {
         let mut variants: IndexMap<SmolStr, Variant> = IndexMap::new();
         for event in sent {
             let variant = variants.entry(event.name.clone()).or_default();
             variant.senders += 1;
-            for (key, value) in parts(event) {
-                let kind = Kind::of(value);
-                let field = variant.fields.entry(key).or_insert(Field {
-                    identifier: String::new(),
-                    kind,
-                    senders: 0,
-                });
+            for (key, part) in &event.parts {
+                let kind = part.literal.as_ref().and_then(Kind::of);
+                let new = Field { identifier: String::new(), kind, computed: None, senders: 0 };
+                let field = variant.fields.entry(key.clone()).or_insert(new);
                 field.kind = field.kind.zip(kind).and_then(|(known, new)| known.union(new));
                 field.senders += 1;
+                if part.literal.is_none() && field.computed.is_none() {
+                    field.computed = computed_type(sent, &event.name, key)?;
+                }
             }
         }
         let names = identifiers(variants.keys().map(SmolStr::as_str), Case::Variant, &[]);
@@ -115,25 +158,47 @@ impl Outputs {
             }
             variant.identifier = name;
         }
-        Self(variants)
+        Ok(Self(variants))
     }
 
-    /// The expression for one of the events that the enum was made from.
+    pub(crate) fn computed_type(&self, name: &str, key: &Option<String>) -> Option<&Type> {
+        self.0[name].fields[key].computed.as_ref()
+    }
+
+    /// The expression for one of the events that the enum was made from, which has only literals.
     pub(crate) fn literal(&self, event: &OutputEvent) -> String {
-        let (variant, parts) = (&self.0[&event.name], parts(event));
-        variant.with_fields("Output", |key, field| {
-            let given = parts
-                .get(key)
-                .map(|part| field.kind.map_or_else(|| value(part), |kind| kind.literal(part)));
-            if variant.may_lack(field) { optional(given) } else { given.unwrap_or_default() }
-        })
+        let literals =
+            event.parts.iter().filter_map(|(key, part)| Some((key, part.literal.as_ref()?)));
+        let values = literals
+            .map(|(key, literal)| (key.clone(), self.literal_part(&event.name, key, literal)));
+        self.expression(&event.name, values.collect())
     }
 
-    pub(crate) fn write(&self, code: &mut Writer) {
+    /// The value for a field that no element computes.
+    pub(crate) fn literal_part(&self, name: &str, key: &Option<String>, literal: &Value) -> String {
+        let (variant, field) = (&self.0[name], &self.0[name].fields[key]);
+        let given = field.kind.map_or_else(|| value(literal), |kind| kind.literal(literal));
+        if variant.may_lack(field) { format!("Some({given})") } else { given }
+    }
+
+    /// The expression for an output whose fields have these `values`, which are evaluated in order.
+    pub(crate) fn expression(&self, name: &str, values: Vec<(Option<String>, String)>) -> String {
+        let (variant, mut values) = (&self.0[name], IndexMap::<_, _>::from_iter(values));
+        for (key, field) in &variant.fields {
+            let blank = if field.computed == Some(Type::UNDEFINED) { "()" } else { "None" };
+            values.entry(key.clone()).or_insert_with(|| blank.to_owned());
+        }
+        variant.with_fields(
+            "Output",
+            values.iter().map(|(key, value)| (&variant.fields[key], value.clone())),
+        )
+    }
+
+    pub(crate) fn write(&self, typing: Option<&Typing<'_>>, code: &mut Writer) {
         code.lines("/// An event that the chart sends to `#_parent`.\n#[derive(Clone, Copy, Debug, PartialEq)]");
         code.item("pub enum Output", |code| {
             for (name, variant) in &self.0 {
-                variant.declare(name, code);
+                variant.declare(name, typing, code);
             }
         });
         code.item("impl Output", |code| {
@@ -154,7 +219,7 @@ impl Outputs {
                 |code| {
                     code.block("match *self", |code| {
                         for variant in self.0.values() {
-                            variant.visit(code);
+                            variant.visit(typing, code);
                         }
                     });
                 },
@@ -168,22 +233,19 @@ impl Variant {
         field.senders < self.senders
     }
 
-    fn with_fields(
+    fn with_fields<'f>(
         &self,
         owner: &str,
-        mut each: impl FnMut(&Option<String>, &Field) -> String,
+        values: impl Iterator<Item = (&'f Field, String)>,
     ) -> String {
-        let fields = self
-            .fields
-            .iter()
-            .map(|(key, field)| format!("{}: {}", field.identifier, each(key, field)));
+        let fields = values.map(|(field, value)| format!("{}: {value}", field.identifier));
         match fields.collect::<Vec<String>>().join(", ") {
             none if none.is_empty() => format!("{owner}::{}", self.identifier),
             fields => format!("{owner}::{} {{ {fields} }}", self.identifier),
         }
     }
 
-    fn declare(&self, name: &str, code: &mut Writer) {
+    fn declare(&self, name: &str, typing: Option<&Typing<'_>>, code: &mut Writer) {
         code.line(format_args!("/// {}", mention(name)));
         if self.fields.is_empty() {
             return code.line(format_args!("{},", self.identifier));
@@ -192,10 +254,10 @@ impl Variant {
         code.indented(|code| {
             for (key, field) in &self.fields {
                 let plain = field.kind.map_or("Value", Kind::rust_type);
-                let rust_type = if self.may_lack(field) {
-                    format!("Option<{plain}>")
-                } else {
-                    plain.to_owned()
+                let rust_type = match typing.zip(field.computed.as_ref()) {
+                    Some((typing, computed)) => typing.rust_type(computed),
+                    None if self.may_lack(field) => format!("Option<{plain}>"),
+                    None => plain.to_owned(),
                 };
                 code.line(format_args!(
                     "/// {}",
@@ -207,17 +269,26 @@ impl Variant {
         code.line("},");
     }
 
-    fn visit(&self, code: &mut Writer) {
-        let mut numbers = 0_usize..;
-        let pattern =
-            self.with_fields("Self", |_, _| format!("part{}", numbers.next().unwrap_or_default()));
+    fn visit(&self, typing: Option<&Typing<'_>>, code: &mut Writer) {
+        let parts = (0_usize..).map(|number| format!("part{number}"));
+        let pattern = self.with_fields("Self", self.fields.values().zip(parts.clone()));
         code.block(format_args!("{pattern} =>"), |code| {
-            for (number, (key, field)) in self.fields.iter().enumerate() {
-                let part = format!("part{number}");
-                let value =
-                    field.kind.map_or(part.clone(), |kind| format!("Value::{kind:?}({part})"));
+            for ((key, field), part) in self.fields.iter().zip(parts) {
+                let (value, may_lack) = match typing.zip(field.computed.as_ref()) {
+                    Some((_, of)) if *of == Type::UNDEFINED => continue,
+                    Some((typing, of)) if of.blank == Some(Blank::Undefined) => {
+                        (typing.as_value(Expr::named(&part), &of.present()).text, true)
+                    }
+                    Some((typing, of)) => (typing.as_value(Expr::named(&part), of).text, false),
+                    None => {
+                        let value = field
+                            .kind
+                            .map_or(part.clone(), |kind| format!("Value::{kind:?}({part})"));
+                        (value, self.may_lack(field))
+                    }
+                };
                 let call = format!("visit({key:?}, {value});");
-                if self.may_lack(field) {
+                if may_lack {
                     code.block(format_args!("if let Some({part}) = {part}"), |code| {
                         code.line(call)
                     });

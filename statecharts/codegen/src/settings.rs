@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 
-use harelay_engine::Time;
 use harelay_model::{ActionOrder, Deferral, Kind, Limits, Mask, Priority, RegionOrder, StateId};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
@@ -41,14 +40,14 @@ impl Unit<'_> {
         let (lanes, timers) = (layout.place(StateId::ROOT).width, layout.timers.len());
         let deferrers = chart.tree.behaviours().filter(|(_, own)| own.defers).count();
         let instant_timers =
-            program.transitions.iter().filter(|own| own.after == Some(Time::ZERO)).count();
+            program.transitions.iter().filter(|own| own.after.can_be_zero()).count();
         let delayed = room(Capacity::Delayed, program.delays);
 
         code.line("// The capacities.");
         write_constants(
             "usize",
             &[
-                ("INTERNAL", room(Capacity::Events, program.raises)),
+                ("INTERNAL", room(Capacity::Events, self.raises())),
                 ("EXTERNAL", room(Capacity::Events, program.sends)),
                 ("DELAYED", delayed),
                 ("DEFERRED", room(Capacity::Deferred, deferrers)),
@@ -105,14 +104,21 @@ impl Unit<'_> {
         code.line("");
     }
 
+    /// How many elements can add to the internal queue, also by failing. The host's functions can too, but most never do.
+    fn raises(&self) -> usize {
+        let failures = self.typing.as_ref().map_or(0, |typing| typing.failures.get());
+        self.program.raises + failures
+    }
+
     fn features(&self, has_instant_timers: bool, defers: bool) -> [(&'static str, bool); 13] {
         let (chart, program) = (self.chart, &self.program);
         let (root, semantics) = (&chart[StateId::ROOT], chart.header.semantics);
+        let types = self.typing.as_ref().map(|typing| &typing.types);
         let has_eventless = root.listens.meets(Mask::EVENTLESS);
         let can_loop = has_eventless
             || has_instant_timers
             || defers
-            || program.raises + program.sends > 0
+            || self.raises() + program.sends > 0
             || chart.limits.microsteps < Limits::default().microsteps;
         [
             ("OUTER_FIRST", semantics.priority == Priority::OuterFirst),
@@ -127,10 +133,13 @@ impl Unit<'_> {
             ("HAS_INSTANT_TIMERS", has_instant_timers),
             ("DEFERS", defers),
             ("DEFERS_AS_IN_UML", defers && semantics.deferral == Deferral::Uml),
-            ("KEEPS_EVENT", !(program.guards.is_empty() && program.actions.is_empty())),
+            ("KEEPS_EVENT", self.has_host() || types.is_some_and(|types| types.reads_events)),
             ("CAN_END", root.children.iter().any(|state| chart[*state].kind == Kind::Final)),
             ("CAN_LOOP", can_loop),
-            ("CAN_FAIL", can_loop || program.delays + program.outputs.len() > 0),
+            (
+                "CAN_FAIL",
+                can_loop || program.delays + program.outputs.len() + chart.invariants.len() > 0,
+            ),
         ]
     }
 }

@@ -1,7 +1,9 @@
 //! The chart's structure, as the tables that the machine walks.
 
+use harelay_engine::Time;
 use harelay_model::{Kind, StateId, Transition, TransitionId};
 
+use crate::program::Wait;
 use crate::unit::Unit;
 use crate::writer::{Writer, duration, optional, slice};
 
@@ -129,7 +131,11 @@ impl Unit<'_> {
     }
 
     fn timer(&self, id: TransitionId) -> String {
-        let after = self.program.transitions[id.index()].after.unwrap_or_default();
+        // A delay that is computed is not in the table.
+        let after = match self.program.transitions[id.index()].after {
+            Wait::Fixed(after) => after,
+            _ => Time::ZERO,
+        };
         format!("Timer {{ transition: {}, after: nanos({}) }}", id.0, duration(after))
     }
 

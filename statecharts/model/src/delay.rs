@@ -6,7 +6,11 @@ use harelay_engine::Time;
 ///
 /// Arithmetic gives more than an author would write. So the number may have an exponent, and it may
 /// be negative if it rounds to no time at all, as what is left of `0.3 - 0.1 - 0.2` seconds does.
-pub(crate) fn computed_delay(text: &str) -> Result<Time, String> {
+///
+/// # Errors
+///
+/// With the reason, if the text is no duration.
+pub fn computed_delay(text: &str) -> Result<Time, String> {
     let refusal = match text.parse::<Time>() {
         Ok(time) => return Ok(time),
         Err(error) => error.to_string(),

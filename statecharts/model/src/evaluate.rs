@@ -196,6 +196,20 @@ pub trait Evaluate<'c> {
         Ok(Some(Data::json(object.into())))
     }
 
+    /// The way of a `<send>`, whatever its event is.
+    ///
+    /// # Errors
+    ///
+    /// If an expression fails, or the type or the target is not valid.
+    fn route(&mut self, send: &Send) -> Outcome<Route> {
+        let event = Some(Given::Literal("any".into()));
+        let (target, processor) = (send.target.clone(), send.processor.clone());
+        let (tags, id_location, delay, payload) = (None, None, None, Payload::default());
+        let bare =
+            Send { span: send.span, event, target, processor, tags, id_location, delay, payload };
+        Ok(self.outgoing(&bare)?.route)
+    }
+
     /// The event of a `<send>`, with its way and its delay.
     ///
     /// # Errors

@@ -51,6 +51,7 @@ pub use chart::{Keys, Mask, TriggerKey, Triggers};
 pub use chart::{Query, QueryId, Transition, TransitionId};
 pub use check::condition;
 pub use data::{Data, xml_nodes};
+pub use delay::computed_delay;
 pub use evaluate::{Evaluate, Failure, Outcome, Outgoing, Route, needs_ecmascript};
 pub use limits::Limits;
 pub use load::{Loaded, load, load_invoked};

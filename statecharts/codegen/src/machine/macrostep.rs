@@ -29,6 +29,12 @@ pub enum Error {
     OutputsFull,
     /// The chart did not come to rest within its limit of microsteps.
     Loop,
+    // With data:
+    /// The `h:invariant` on this line of the chart does not hold.
+    Invariant(u32),
+    // With data:
+    /// An event has data that its variant cannot stand for. If it is the host's, the machine does not stop.
+    Unfit(&'static super::Unfit),
 }
 
 /// What an [`Observer`] is told.
@@ -49,6 +55,9 @@ pub enum Record {
     Enter(State),
     /// A `<log>`, with its label and its value.
     Log(&'static str, Value),
+    // With data:
+    /// Something has failed for this reason, and `error.execution` is raised.
+    Error(&'static str),
 }
 
 /// Something that is told of all that a machine does. Any `FnMut(Duration, Record)` is one.
@@ -94,6 +103,10 @@ impl<H: Host, O: Observer> Machine<H, O> {
     pub fn send(&mut self, event: Event) -> Result<(), Error> {
         if !matches!(self.run.status, Status::Running) && !self.get_going()? {
             return Ok(());
+        }
+        // With data:
+        if let Some(unfit) = event.unfit().filter(|unfit| !unfit.is_declared) {
+            return Err(Error::Unfit(unfit));
         }
         self.run.reset_watchdog();
         self.take(Letter::to_all(event), None);
@@ -206,6 +219,8 @@ impl<H: Host, O: Observer> Machine<H, O> {
         loop {
             self.run.health()?;
             if let Some(last) = self.run.top_level_final() {
+                // With data:
+                self.check_invariants()?;
                 return self.end(last);
             }
             if HAS_EVENTLESS && self.try_trigger(Trigger::Eventless, None) {
@@ -216,6 +231,8 @@ impl<H: Host, O: Observer> Machine<H, O> {
                 None => break,
             }
         }
+        // With data:
+        self.check_invariants()?;
         if DEFERS_AS_IN_UML && core::mem::take(&mut self.run.has_moved) {
             self.run.release_all();
         }
@@ -225,6 +242,8 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// Offers an event, which has a `place` among the deferred ones if it was held before.
     #[inline]
     pub(super) fn take(&mut self, letter: Letter, place: Option<usize>) {
+        // With data:
+        let Some(letter) = self.admitted(letter) else { return };
         if KEEPS_EVENT {
             self.run.event = Some(letter.event);
         }
@@ -290,6 +309,12 @@ impl core::fmt::Display for Error {
             Self::DeferredFull => "the chart has passed its capacity of `deferred` events",
             Self::OutputsFull => "the chart has passed its capacity of `outputs`",
             Self::Loop => "the chart has passed its limit of microsteps at one instant",
+            // With data:
+            Self::Invariant(line) => {
+                return write!(f, "the invariant on line {line} does not hold");
+            }
+            // With data:
+            Self::Unfit(unfit) => unfit.reason,
         })
     }
 }

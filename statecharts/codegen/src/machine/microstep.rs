@@ -53,27 +53,32 @@ impl<H: Host, O: Observer> Machine<H, O> {
     }
 
     #[inline]
-    fn state_bid(&self, state: State, trigger: Trigger) -> Option<Index> {
+    fn state_bid(&mut self, state: State, trigger: Trigger) -> Option<Index> {
         if self.is_deferred_inside(Some(state), trigger) { None } else { self.bid(state, trigger) }
     }
 
     #[inline]
-    fn document_bid(&self, trigger: Trigger) -> Option<Index> {
+    fn document_bid(&mut self, trigger: Trigger) -> Option<Index> {
         if self.is_deferred_inside(None, trigger) { None } else { self.root_bid(trigger) }
     }
 
     /// Whether a state inside `outer` defers the event, and so overrides the transitions of `outer`.
     #[inline]
-    fn is_deferred_inside(&self, outer: Option<State>, trigger: Trigger) -> bool {
+    fn is_deferred_inside(&mut self, outer: Option<State>, trigger: Trigger) -> bool {
         let (true, Trigger::On(event)) = (DEFERS_AS_IN_UML, trigger) else { return false };
-        self.active_states().any(|atomic| {
-            core::iter::successors(Some(atomic), |state| state.parent())
-                .take_while(|state| is_inside(Some(*state), outer))
-                .any(|state| self.bid(state, Trigger::Untaken(event)).is_some())
-        })
+        for lane in 0..LANES {
+            let mut next = self.run.lanes[lane].filter(|state| state.node().last == *state);
+            while let Some(state) = next.filter(|state| is_inside(Some(*state), outer)) {
+                if self.bid(state, Trigger::Untaken(event)).is_some() {
+                    return true;
+                }
+                next = state.parent();
+            }
+        }
+        false
     }
 
-    fn outer_bid(&self, floor: State, state: State, trigger: Trigger) -> Option<Index> {
+    fn outer_bid(&mut self, floor: State, state: State, trigger: Trigger) -> Option<Index> {
         let above = state.node().bidder.filter(|above| *above >= floor);
         above
             .and_then(|up| self.outer_bid(floor, up, trigger))
@@ -214,7 +219,9 @@ impl<H: Host, O: Observer> Machine<H, O> {
             self.observe(Record::Enter(state));
             self.on_entry(state);
             for timer in state.timers() {
-                self.run.start_timer(timer);
+                if let Some(after) = self.timer_delay(timer) {
+                    self.run.start_timer(timer, after);
+                }
             }
             let Some(next) = waiting.checked_sub(1) else { return };
             (state, waiting) = (self.run.path[next], next);

@@ -6,22 +6,32 @@
 //! generator, run `HARELAY_UPDATE_SAMPLE=1 cargo test -p harelay-codegen`. If the old sample no longer
 //! compiles, take this module out of `lib.rs` for that run.
 //!
+//! What follows a comment `// With data:` is left out for a chart that has none.
+//!
 //! The code needs only `core` and Rust 1.88, in any edition. What a chart does not use is
 //! behind constants, so that the compiler drops it. The six functions that walk a lane are `#[inline(always)]`,
 //! which lets those constants fold; without that, an event of the benchmarks takes up to 16% more instructions.
 
 #![allow(dead_code, reason = "only the test below runs the sample")]
 #![allow(unreachable_pub, unused_imports, reason = "generated code makes these items public")]
+#![allow(
+    unused_parens,
+    unused_variables,
+    reason = "the generator brackets and binds whatever may need it"
+)]
 #![allow(clippy::single_match, reason = "the generator writes a `match` however few arms it has")]
 
+mod data;
 mod fixed_order;
 mod macrostep;
 mod microstep;
+mod numbers;
 mod random;
 mod round_robin;
 mod run;
 mod storage;
 mod tables;
+mod text;
 mod timers;
 mod turns;
 
@@ -49,7 +59,7 @@ mod tests {
     fn the_machine_runs_the_sample() {
         let mut fan = Machine::new(Fuse { is_whole: true });
         let states = |fan: &Machine<Fuse>| fan.active_states().map(State::id).collect::<Vec<_>>();
-        fan.send(Event::Faster).unwrap();
+        fan.send(Event::Faster { by: 2 }).unwrap();
         fan.send(Event::Power).unwrap();
         assert_eq!(states(&fan), ["fast", "lit"]);
         fan.advance(Duration::from_secs(60)).unwrap();

@@ -23,7 +23,9 @@ pub struct Run {
     /// The model time in nanoseconds.
     pub(super) now: u64,
     pub(super) event: Option<Event>,
-    has_action_failed: bool,
+    // With data:
+    pub(super) data: super::Data,
+    pub(super) has_action_failed: bool,
     /// With `h:deferral="uml"`, whether the macrostep under way has entered a state.
     pub(super) has_moved: bool,
     /// The count since time last passed, or the host last sent an event.
@@ -81,6 +83,8 @@ impl Run {
         path: [START[0].state; DEPTH],
         now: 0,
         event: None,
+        // With data:
+        data: super::Data::NEW,
         has_action_failed: false,
         has_moved: true,
         microsteps: 0,

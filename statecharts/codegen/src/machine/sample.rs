@@ -7,9 +7,12 @@ use self::microstep::Trigger;
 use self::run::Letter;
 pub use self::run::Run;
 pub use self::tables::Value;
-use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition};
+use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition, prefixes};
 use self::timers::{Parcel, nanos};
 use self::{random::permute, turns::Regions};
+pub use self::data::Unfit;
+use self::data::{Outcome, Reader};
+use self::numbers::{Quotient, Rounding};
 
 /// The states, in document order.
 #[repr(u32)]
@@ -53,43 +56,50 @@ impl State {
 }
 
 /// The events that the chart names. `Other` stands for all that it does not.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
     /// `error.execution`
     ErrorExecution,
     /// `rest`
     Rest,
     /// `faster`
-    Faster,
+    Faster {
+        /// `by`
+        by: u8,
+    },
     /// `glow`
     Glow,
     /// `power`
     Power,
     /// `*`
     Other,
+    /// An event that was given without the data, or by another name, than the chart needs.
+    Unfit(&'static Unfit),
 }
 
 impl Event {
     /// The event's name in the chart.
     pub const fn name(self) -> &'static str {
         match self {
-            Self::ErrorExecution => "error.execution",
-            Self::Rest => "rest",
-            Self::Faster => "faster",
-            Self::Glow => "glow",
-            Self::Power => "power",
-            Self::Other => "*",
+            Self::ErrorExecution { .. } => "error.execution",
+            Self::Rest { .. } => "rest",
+            Self::Faster { .. } => "faster",
+            Self::Glow { .. } => "glow",
+            Self::Power { .. } => "power",
+            Self::Other { .. } => "*",
+            Self::Unfit(unfit) => unfit.event,
         }
     }
 
-    fn named(name: &str) -> Option<Self> {
-        match name {
-            "error.execution" => Some(Self::ErrorExecution),
-            "rest" => Some(Self::Rest),
-            "faster" => Some(Self::Faster),
-            "glow" => Some(Self::Glow),
-            "power" => Some(Self::Power),
-            _ => None,
+    #[inline]
+    fn number(self) -> usize {
+        match self {
+            Self::ErrorExecution { .. } => 0,
+            Self::Rest { .. } => 1,
+            Self::Faster { .. } => 2,
+            Self::Glow { .. } => 3,
+            Self::Power { .. } => 4,
+            _ => usize::MAX,
         }
     }
 }
@@ -100,7 +110,7 @@ pub enum Output {
     /// `hum`
     Hum {
         /// `level`
-        level: i64,
+        level: u8,
     },
 }
 
@@ -116,18 +126,18 @@ impl Output {
     pub fn data(&self, mut visit: impl FnMut(Option<&'static str>, Value)) {
         match *self {
             Self::Hum { level: part0 } => {
-                visit(Some("level"), Value::Integer(part0));
+                visit(Some("level"), Value::Integer(part0 as i64));
             }
         }
     }
 }
 
-/// The guards and the actions that the chart names.
+/// The guards, the actions and the functions that the chart names.
 pub trait Host {
-    /// The guard `is_whole`.
+    /// The function `isWhole`.
     fn is_whole(&self, run: &Run) -> bool;
 
-    /// The action `blow`.
+    /// The function `blow`.
     fn blow(&mut self, run: &mut Run);
 }
 
@@ -138,10 +148,10 @@ impl<H: Host, O: Observer> Machine<H, O> {
 
     /// A state's first enabled transition.
     #[inline]
-    fn bid(&self, state: State, trigger: Trigger) -> Option<Index> {
+    fn bid(&mut self, state: State, trigger: Trigger) -> Option<Index> {
         match state {
             State::Off => match trigger {
-                Trigger::Untaken(Event::Faster) => Some(1),
+                Trigger::Untaken(Event::Faster { .. }) => Some(1),
                 Trigger::On(Event::Power) => Some(2), // to `resume`
                 _ => None,
             }
@@ -150,7 +160,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
                 _ => None,
             }
             State::Slow => match trigger {
-                Trigger::On(Event::Faster) => Some(4), // to `fast`
+                Trigger::On(Event::Faster { .. }) => Some(4), // to `fast`
                 _ => None,
             }
             State::Dark => match trigger {
@@ -162,26 +172,44 @@ impl<H: Host, O: Observer> Machine<H, O> {
     }
 
     #[inline]
-    fn root_bid(&self, trigger: Trigger) -> Option<Index> {
+    fn root_bid(&mut self, trigger: Trigger) -> Option<Index> {
         match trigger {
-            Trigger::Eventless if !Host::is_whole(&self.host, &self.run) => Some(0), // to `broken`
+            Trigger::Eventless if (!Host::is_whole(&self.host, &self.run)) => Some(0), // to `broken`
             _ => None,
         }
     }
 
-    fn timer_holds(&self, timer: usize) -> bool {
+    #[inline]
+    fn timer_delay(&mut self, timer: usize) -> Option<u64> {
         match timer {
-            0 => Host::is_whole(&self.host, &self.run),
+            _ => Some(TIMED[timer].after),
+        }
+    }
+
+    fn timer_holds(&mut self, timer: usize) -> bool {
+        match timer {
+            0 => (Host::is_whole(&self.host, &self.run)),
             _ => true,
         }
+    }
+
+    /// The line of the first invariant that does not hold.
+    #[inline]
+    fn broken_invariant(&mut self) -> Option<u32> {
+        if !((self.run.data.level as i32) < 3) {
+            return Some(3);
+        }
+        None
     }
 
     #[inline]
     fn on_entry(&mut self, state: State) {
         match state {
             State::Fast => {
-                self.run.send_later(Duration::from_secs(1), Some(0), Parcel::Output(Output::Hum { level: 2 }));
-                self.run.post_internal(Letter::to(State::Lamp, Event::Glow));
+                let event = Output::Hum { level: self.run.data.level };
+                self.run.send_later(Duration::from_secs(1), Some(0), Parcel::Output(event));
+                let event = Event::Glow;
+                self.run.post_internal(Letter::to(State::Lamp, event));
             }
             _ => {}
         }
@@ -204,13 +232,29 @@ impl<H: Host, O: Observer> Machine<H, O> {
     fn on_transition(&mut self, transition: Index) {
         match transition {
             3 => {
-                self.run.post_external(Letter::to_all(Event::Rest));
+                let event = Event::Rest;
+                self.run.post_external(Letter::to_all(event));
+            }
+            4 => {
+                let outcome = (|| -> Outcome<()> {
+                    match self.run.event {
+                        Some(Event::Faster { by: event_by }) => {
+                            self.run.data.level = numbers::within((self.run.data.level as i32) + (event_by as i32), 0, 3).map(|value| value as u8).ok_or("line 18: `level` is declared as 0..3, and cannot take the value")?;
+                        }
+                        _ => {}
+                    }
+                    let value = Value::Built(Built(Parts::N0(self.run.data.level)));
+                    self.observe(Record::Log("", value));
+                    Ok(())
+                })();
+                self.or_raise(outcome);
             }
             5 => {
-                'block: {
-                    Host::blow(&mut self.host, &mut self.run);
-                    if self.run.has_failed(Event::ErrorExecution) { break 'block; }
-                }
+                let outcome = (|| -> Outcome<()> {
+                    { let _ = { Host::blow(&mut self.host, &mut self.run); self.run.outcome("line 27: `blow()` has failed")? }; () };
+                    Ok(())
+                })();
+                self.or_raise(outcome);
             }
             _ => {}
         }
@@ -235,6 +279,97 @@ impl<H: Host, O: Observer> Machine<H, O> {
             _ => {}
         }
     }
+}
+
+impl Event {
+    const FAILURE: Self = Event::ErrorExecution;
+
+    #[inline]
+    fn unfit(self) -> Option<&'static Unfit> {
+        match self {
+            Event::Faster { by: event_by } if !matches!(event_by, 1..=3) => Some(&Unfit { event: "faster", reason: "the field `by` of `faster` is declared as 1..3, and is something else", is_declared: true }),
+            Event::Unfit(unfit) => Some(unfit),
+            _ => None,
+        }
+    }
+
+    /// The event that the chart takes a name for: `key.up` is `key` if it does not tell them apart.
+    /// It has no data, so it is `Unfit` if the chart needs any.
+    pub fn from_name(name: &str) -> Self {
+        Self::from_data(name, None::<&()>, |_| Value::Null, |_, _| None, |_, _| None)
+    }
+
+    /// For `harelay::impl_machine!`: as `from_name`, with data that the functions of a `Reader` look into.
+    #[doc(hidden)]
+    pub fn from_data<D>(
+        name: &str,
+        data: Option<&D>,
+        value: fn(&D) -> Value,
+        field: for<'d> fn(&'d D, &str) -> Option<&'d D>,
+        part: fn(&D, usize) -> Option<&D>,
+    ) -> Self {
+        let reader = Reader { value, field, part };
+        let mut known = prefixes(name).chain(["*"]);
+        known.find_map(|known| Self::read(known, known == name, data, &reader)).unwrap_or(Self::FAILURE)
+    }
+
+    fn read<D>(name: &str, is_exact: bool, data: Option<&D>, reader: &Reader<D>) -> Option<Self> {
+        Some(match name {
+            "error.execution" => Event::ErrorExecution,
+            "rest" => Event::Rest,
+            "faster" if !is_exact => Self::Unfit(&Unfit { event: "faster", reason: "the chart would tell `faster` from an event with a longer name", is_declared: false }),
+            "faster" => Some(Event::Faster { by: match (|data: Option<&D>| reader.number(data).and_then(|value| numbers::whole_within(value, 1, 3).map(|value| value as u8)))(reader.field(data, "by")) { Some(value) => value, None => return Some(Self::Unfit(&Unfit { event: "faster", reason: "the field `by` of `faster` is declared as 1..3, and is something else", is_declared: true })) } }).filter(|_| reader.is_object(data, None)).unwrap_or(Self::Unfit(&Unfit { event: "faster", reason: "the data of `faster` is compiled as an object {by: a number} that JSON can hold, and is something else", is_declared: false })),
+            "glow" => Event::Glow,
+            "power" => Event::Power,
+            "*" => Event::Other,
+            _ => return None,
+        })
+    }
+}
+
+/// The chart's variables. One that can be `undefined` or `null` is an `Option`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Data {
+    /// `level`
+    pub level: u8,
+}
+
+impl Data {
+    const NEW: Self = Self {
+        level: 0_u8,
+    };
+}
+
+/// What the chart has put together. It is displayed as its text, or as JSON.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Built(Parts);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Parts {
+    N0(u8),
+}
+
+impl Built {
+    /// Whether it is an array or an object, and not a string.
+    pub const fn is_json(&self) -> bool {
+        match self.0 {
+            Parts::N0(..) => false,
+        }
+    }
+}
+
+impl core::fmt::Display for Built {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        match self.0 {
+            Parts::N0(part_0) => { f.write_str("level ")?; write!(f, "{}", part_0)?; }
+        }
+        Ok(())
+    }
+}
+
+/// The enums for the chart's strings, and the structs for its objects.
+pub mod types {
+    use super::types;
 }
 
 // The capacities.
@@ -290,13 +425,13 @@ static NODES: [Node; 9] = [
 
 // The line and the source; the targets; the first and the last state inside the domain.
 static TRANSITIONS: [Transition; 7] = [
-    /* 0 */ Transition::new(29, None).to(&[Target::at(State::Broken)], State::Off, State::Broken),
-    /* 1 */ Transition::new(4, Some(State::Off)),
-    /* 2 */ Transition::new(5, Some(State::Off)).to(&[Target::by(0, State::On)], State::Off, State::Broken),
-    /* 3 */ Transition::new(12, Some(State::On)).to(&[Target::at(State::Off)], State::Off, State::Broken),
-    /* 4 */ Transition::new(14, Some(State::Slow)).to(&[Target::at(State::Fast)], State::Slow, State::Fast),
-    /* 5 */ Transition::new(20, Some(State::Fast)),
-    /* 6 */ Transition::new(25, Some(State::Dark)).to(&[Target::at(State::Lit)], State::Dark, State::Lit),
+    /* 0 */ Transition::new(36, None).to(&[Target::at(State::Broken)], State::Off, State::Broken),
+    /* 1 */ Transition::new(6, Some(State::Off)),
+    /* 2 */ Transition::new(7, Some(State::Off)).to(&[Target::by(0, State::On)], State::Off, State::Broken),
+    /* 3 */ Transition::new(14, Some(State::On)).to(&[Target::at(State::Off)], State::Off, State::Broken),
+    /* 4 */ Transition::new(17, Some(State::Slow)).to(&[Target::at(State::Fast)], State::Slow, State::Fast),
+    /* 5 */ Transition::new(27, Some(State::Fast)),
+    /* 6 */ Transition::new(32, Some(State::Dark)).to(&[Target::at(State::Lit)], State::Dark, State::Lit),
 ];
 
 static HISTORIES: [History; 1] = [

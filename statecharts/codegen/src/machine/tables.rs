@@ -1,10 +1,10 @@
 //! The types of the chart's tables, and what is looked up in them.
 
 use super::macrostep::Observer;
-use super::{Event, Index, State};
 use super::{HAS_COMPOUNDS, HAS_WORKERS, LANES, NODES, PARALLELS, START, TIMERS};
+use super::{Index, State};
 
-/// A literal of the chart.
+/// A value that is logged, or is a part of an output.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Value {
     /// `null`, or nothing.
@@ -19,6 +19,9 @@ pub enum Value {
     Text(&'static str),
     /// An array, an object or a whole number that is too large, as JSON.
     Json(&'static str),
+    // With data:
+    /// A string that is joined as the chart runs, or an array or an object that is computed.
+    Built(super::Built),
 }
 
 pub(super) struct Node {
@@ -203,20 +206,7 @@ impl State {
     }
 }
 
-impl Event {
-    /// The event that the chart takes a name for: `key.up` is `key` if it does not tell them apart.
-    pub fn from_name(mut name: &str) -> Self {
-        loop {
-            match (Self::named(name), name.rsplit_once('.')) {
-                (Some(event), _) => return event,
-                (None, Some((prefix, _))) => name = prefix,
-                (None, None) => return Self::Other,
-            }
-        }
-    }
-
-    #[inline]
-    pub(super) fn is_among(self, first: Self, last: Self) -> bool {
-        first <= self && self <= last
-    }
+/// An event's name, and then each shorter one that it begins with: `key.up`, `key`.
+pub(super) fn prefixes(name: &str) -> impl Iterator<Item = &str> {
+    core::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0))
 }

@@ -38,8 +38,8 @@ impl Delayed {
 }
 
 impl Run {
-    pub(super) fn start_timer(&mut self, timer: usize) {
-        let due = self.now.saturating_add(TIMED[timer].after);
+    pub(super) fn start_timer(&mut self, timer: usize, after: u64) {
+        let due = self.now.saturating_add(after);
         self.deadlines.set(timer, Key { due, number: timer as u64 });
     }
 

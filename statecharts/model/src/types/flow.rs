@@ -289,6 +289,10 @@ fn pass(scope: &Scope<'_>, name: &str, arguments: &[Term], known: &mut Vec<Type>
         let missing = Term::unwritten(TermKind::Undefined);
         let argument = arguments.get(position).unwrap_or(&missing);
         let mut given = scope.sent(argument)?;
+        // A call with an argument that is `undefined` fails.
+        if position < arguments.len() && given.blank == Some(Blank::Undefined) {
+            given = given.present();
+        }
         // A constant says nothing of the range that the host should expect.
         if matches!(argument.kind, TermKind::Number(_)) {
             given = given.with_ranges(&Base::integer_or_number);

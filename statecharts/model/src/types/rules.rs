@@ -3,10 +3,10 @@
 use harelay_source::Span;
 use smol_str::{SmolStr, format_smolstr};
 
-use super::Types;
 use super::causes::Moment;
 use super::lattice::{Base, Blank, Type};
 use super::ranges::Range;
+use super::typing::Types;
 use crate::subset::{Binary, Outside, Term, TermKind, Unary};
 
 /// The fields that the data of an `error.execution` has.
@@ -320,8 +320,12 @@ impl Scope<'_> {
     }
 
     fn call(&self, term: &Term, name: &str, arguments: &[Term], parts: &[Facts]) -> Typed<Facts> {
+        // The host takes JSON, which has no `undefined` and only finite numbers.
+        let mut can_be_refused = false;
         for argument in arguments {
-            self.sent(argument)?;
+            let of = self.sent(argument)?;
+            can_be_refused |=
+                of.blank == Some(Blank::Undefined) || of.has(&|part| part.base == Base::Number);
         }
         let function = &self.types.functions[name];
         if function.result.is_never() {
@@ -330,7 +334,7 @@ impl Scope<'_> {
         }
         let mut facts = Facts::after(parts, function.result.clone());
         facts.calls = true;
-        facts.can_throw |= function.is_action();
+        facts.can_throw |= function.is_action() || can_be_refused;
         Ok(facts.checked())
     }
 

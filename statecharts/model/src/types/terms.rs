@@ -84,6 +84,28 @@ impl Term {
         })
     }
 
+    /// The value of a term that has only such literals as JSON has.
+    pub fn as_json(&self) -> Option<Value> {
+        Some(match &self.kind {
+            TermKind::Null => Value::Null,
+            TermKind::Bool(truth) => (*truth).into(),
+            TermKind::Number(number) if number.fract() == 0.0 && number.abs() < 1e15 => {
+                (*number as i64).into()
+            }
+            TermKind::Number(number) => serde_json::Number::from_f64(*number)?.into(),
+            TermKind::Text(text) => text.as_str().into(),
+            TermKind::Array(elements) => {
+                elements.iter().map(Self::as_json).collect::<Option<_>>()?
+            }
+            TermKind::Record(fields) => {
+                let fields =
+                    fields.iter().map(|(name, value)| Some((name.as_str(), value.as_json()?)));
+                fields.collect::<Option<_>>()?
+            }
+            _ => return None,
+        })
+    }
+
     /// This term and all within it, each before its parts.
     pub fn walk(&self) -> Vec<&Self> {
         let (mut all, mut open) = (Vec::new(), vec![self]);
