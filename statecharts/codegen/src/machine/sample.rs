@@ -251,7 +251,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
             }
             5 => {
                 let outcome = (|| -> Outcome<()> {
-                    { let _ = { Host::blow(&mut self.host, &mut self.run); self.run.outcome("line 27: `blow()` has failed")? }; () };
+                    { Host::blow(&mut self.host, &mut self.run); self.run.outcome("line 27: `blow()` has failed")? };
                     Ok(())
                 })();
                 self.or_raise(outcome);

@@ -13,10 +13,7 @@ impl Context<'_> {
     /// Whether a term is true, as a `bool`.
     pub(super) fn truth(&self, term: &Term) -> Typed<Expr> {
         if let Some(failing) = self.failing(term, &self.scope.condition(term)?)? {
-            return Ok(compound!(
-                "Err::<bool, _>({})?",
-                failing.text.trim_start_matches("return Err")
-            ));
+            return Ok(failing);
         }
         Ok(match &term.kind {
             TermKind::Bool(truth) => atom!("{truth}"),

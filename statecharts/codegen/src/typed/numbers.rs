@@ -1,10 +1,10 @@
 //! Terms as numbers: in integers where the ranges allow, and else in floating point.
 
 use harelay_model::subset::{Binary, MathFunction, Term, TermKind, Unary};
-use harelay_model::types::{Base, Blank, Facts, Range, Type, Typed};
+use harelay_model::types::{Base, Facts, Range, Type, Typed};
 
 use super::context::Context;
-use super::expr::{Expr, atom, compound};
+use super::expr::{Expr, atom, compound, list};
 use super::shapes::{arithmetic_integer, integer};
 use super::values::is_computed;
 
@@ -62,16 +62,38 @@ impl Context<'_> {
         }
     }
 
-    /// A term that is [`Whole`](harelay_model::types::Whole), as an `Option` of the type `int`, in which `NaN` is `None`.
+    /// A term that is whole or `NaN`, as an `Option` of a type `int` that holds its range.
     pub(super) fn whole_or_nan(&self, term: &Term, int: &str) -> Typed<Expr> {
-        let whole = self.whole(term, int)?;
-        Ok(match self.scope.facts(term)?.range() {
-            Some(_) => whole.some(),
-            None => atom!("(|| Some::<{int}>({}))()", whole.text),
-        })
+        let facts = self.scope.kept(term)?;
+        if facts.range().is_some() || facts.of.is_never() {
+            return Ok(self.whole(term, int)?.some());
+        }
+        if let TermKind::Conditional(parts) = &term.kind {
+            let [yes, no] =
+                [self.whole_or_nan(&parts[1], int)?, self.whole_or_nan(&parts[2], int)?];
+            return Ok(Expr::choose(&self.truth(&parts[0])?, &yes, &no));
+        }
+        if !is_computed(term) {
+            return Ok(match facts.of.base {
+                Base::Nothing => self.value(term)?.then(atom!("None::<{int}>")),
+                _ => self.value(term)?.map(|value| value.cast(own_integer(&facts.of), int)),
+            });
+        }
+        let (own, divisor) = self.integer_for(term, &facts)?;
+        let options = term.parts().into_iter().map(|part| self.whole_or_nan(part, own));
+        let options: Vec<Expr> = options.collect::<Typed<_>>()?;
+        let operands: Vec<Expr> = (0..options.len()).map(|nth| atom!("operand_{nth}")).collect();
+        let patterns = list(operands.iter().cloned().map(Expr::some));
+        let guard =
+            if divisor.is_some_and(|range| range.contains(0)) { " if operand_1 != 0" } else { "" };
+        let result = operate(term, operands, own, divisor).cast(own, int).some();
+        Ok(compound!(
+            "match ({},) {{ ({patterns},){guard} => {result}, _ => None }}",
+            list(options)
+        ))
     }
 
-    /// A term that is [`Whole`](harelay_model::types::Whole), in a type `int` that holds its range. It has a `?` for `NaN`.
+    /// A term that is surely whole, in a type `int` that holds its range.
     pub(super) fn whole(&self, term: &Term, int: &str) -> Typed<Expr> {
         let facts = self.scope.kept(term)?;
         if let Some(failing) = self.failing(term, &facts)? {
@@ -82,86 +104,78 @@ impl Context<'_> {
         {
             return Ok(Expr::integer(only.low, int));
         }
-        if let TermKind::Conditional(parts) = &term.kind {
-            let [yes, no] = [self.whole(&parts[1], int)?, self.whole(&parts[2], int)?];
-            return Ok(Expr::choose(&self.truth(&parts[0])?, &yes, &no));
-        }
-        if !is_computed(term) || facts.of.base == Base::Bool {
-            let value = self.value(term)?;
-            let own = if let Base::Whole(range) = facts.of.base { integer(range) } else { "bool" };
-            return Ok(match (&facts.of.base, facts.of.blank) {
-                (Base::Nothing, Some(Blank::Undefined)) => atom!("None::<{int}>?"),
-                (Base::Nothing, _) => value.then(Expr::integer(0, int)),
-                (_, Some(Blank::Undefined)) => atom!("{value}?").cast(own, int),
-                (_, Some(Blank::Null)) => atom!("{value}.unwrap_or_default()").cast(own, int),
-                (_, None) => value.cast(own, int),
-            });
-        }
-        let (result, own) = self.operation(term, &facts)?;
+        let (result, own) = match &term.kind {
+            TermKind::Conditional(parts) => {
+                let [yes, no] = [self.whole(&parts[1], int)?, self.whole(&parts[2], int)?];
+                (Expr::choose(&self.truth(&parts[0])?, &yes, &no), int)
+            }
+            // `null` counts as zero.
+            _ if facts.of.base == Base::Nothing => {
+                (self.value(term)?.then(Expr::integer(0, int)), int)
+            }
+            _ if facts.of.blank.is_some() => {
+                (atom!("{}.unwrap_or_default()", self.value(term)?), own_integer(&facts.of))
+            }
+            _ if !is_computed(term) || facts.of.base == Base::Bool => {
+                (self.value(term)?, own_integer(&facts.of))
+            }
+            TermKind::Unary(Unary::BitNot, operand) => {
+                (compound!("!{}", self.bits(operand)?), "i32")
+            }
+            TermKind::Binary(operator, parts) if operator.is_bitwise() => {
+                self.bitwise(*operator, parts)?
+            }
+            _ => match (self.scope.rounded_quotient(term)?, self.division(term)?) {
+                (Some(_), Some((parts, rounding))) => {
+                    let (quotient, own) = self.quotient(parts, &rounding, None)?;
+                    (atom!("{quotient}.unwrap_or(0)"), own)
+                }
+                _ => {
+                    let (own, divisor) = self.integer_for(term, &facts)?;
+                    let operands = term.parts().into_iter().map(|part| self.whole(part, own));
+                    (operate(term, operands.collect::<Typed<_>>()?, own, divisor), own)
+                }
+            },
+        };
         Ok(result.cast(own, int))
     }
 
-    /// The result of an operator or a function on whole numbers, and its Rust type.
-    fn operation(&self, term: &Term, facts: &Facts) -> Typed<(Expr, &'static str)> {
-        match &term.kind {
-            TermKind::Unary(Unary::BitNot, operand) => {
-                return Ok((compound!("!{}", self.bits(operand)?), "i32"));
-            }
-            TermKind::Binary(operator, parts) if operator.is_bitwise() => {
-                return self.bitwise(*operator, parts);
-            }
-            TermKind::Math(function, _) if self.scope.rounded_quotient(term)?.is_some() => {
-                let parts =
-                    term.as_rounded_quotient().into_iter().flatten().collect::<Vec<&Term>>();
-                let (quotient, int) =
-                    self.quotient([parts[0], parts[1]], &format!("{function:?}"), None)?;
-                return Ok((atom!("{quotient}.unwrap_or(0)"), int));
-            }
-            _ => {}
-        }
-        let mut ranges: Vec<Range> = Vec::new();
+    /// The integer type for an operator or a function, and for `%` the range of its divisor.
+    fn integer_for(&self, term: &Term, facts: &Facts) -> Typed<(&'static str, Option<Range>)> {
+        let mut ranges: Vec<Range> = Vec::from_iter(facts.whole.map(|whole| whole.range));
         for part in term.parts() {
             ranges.extend(self.scope.facts(part)?.whole.map(|whole| whole.range));
         }
-        let int =
-            arithmetic_integer(ranges.iter().copied().chain(facts.whole.map(|whole| whole.range)));
-        let mut operands: Vec<Expr> =
-            term.parts().into_iter().map(|part| self.whole(part, int)).collect::<Typed<_>>()?;
-        let result = match (&term.kind, &operands[..]) {
-            (TermKind::Unary(Unary::Minus, _), [operand]) => compound!("-{operand}"),
-            (TermKind::Binary(Binary::Remainder, _), [left, right]) if ranges[1].low <= 0 => {
-                let divisor = match ranges[1].contains(0) {
-                    true => atom!("Some({}).filter(|divisor| *divisor != 0)?", right.text),
-                    false => right.clone(),
-                };
-                atom!("{int}::wrapping_rem({}, {})", left.text, divisor.text)
-            }
-            (TermKind::Binary(operator, _), [left, right]) => {
-                compound!("{left} {} {right}", sign(*operator))
-            }
-            (TermKind::Math(MathFunction::Sign, _), [operand]) => {
-                atom!("{int}::signum({})", operand.text)
-            }
-            (TermKind::Math(function, _), _) if !function.is_rounding() => {
-                apply(int, *function, operands)
-            }
-            _ => operands.remove(0),
+        let is_remainder = matches!(term.kind, TermKind::Binary(Binary::Remainder, _));
+        let divisor = ranges.last().copied().filter(|_| is_remainder);
+        Ok((arithmetic_integer(ranges), divisor))
+    }
+
+    /// The operands of a division of whole numbers, and how its quotient is rounded.
+    pub(super) fn division<'t>(&self, term: &'t Term) -> Typed<Option<(&'t [Term; 2], String)>> {
+        let (parts, rounding) = match (&term.kind, term.as_rounded_quotient()) {
+            (TermKind::Math(function, _), Some(parts)) => (parts, format!("{function:?}")),
+            (TermKind::Binary(Binary::Divide, parts), _) => (&**parts, "Exact".to_owned()),
+            _ => return Ok(None),
         };
-        Ok((result, int))
+        let [dividend, divisor] =
+            [self.scope.facts(&parts[0])?.range(), self.scope.facts(&parts[1])?.range()];
+        Ok((dividend.is_some_and(Range::is_dividend) && divisor.is_some())
+            .then_some((parts, rounding)))
     }
 
     /// The quotient of two terms that are surely whole, as an `Option`, and its Rust type, which holds `also`.
     pub(super) fn quotient(
         &self,
-        parts: [&Term; 2],
+        parts: &[Term; 2],
         rounding: &str,
         also: Option<Range>,
     ) -> Typed<(Expr, &'static str)> {
         let [dividend, divisor] =
-            [self.scope.facts(parts[0])?.range(), self.scope.facts(parts[1])?.range()];
+            [self.scope.facts(&parts[0])?.range(), self.scope.facts(&parts[1])?.range()];
         let result = dividend.zip(divisor).map(|(dividend, divisor)| dividend.quotient(divisor));
         let int = arithmetic_integer([dividend, divisor, result, also].into_iter().flatten());
-        let [left, right] = [self.whole(parts[0], int)?.text, self.whole(parts[1], int)?.text];
+        let [left, right] = [self.whole(&parts[0], int)?.text, self.whole(&parts[1], int)?.text];
         Ok((atom!("{int}::quotient({left}, {right}, Rounding::{rounding})"), int))
     }
 
@@ -190,6 +204,31 @@ impl Context<'_> {
             false => self.whole(term, int)?,
         };
         Ok(value.cast(int, "i32"))
+    }
+}
+
+/// The Rust type of a whole number or a truth, apart from any blank.
+fn own_integer(of: &Type) -> &'static str {
+    if let Base::Whole(range) = of.base { integer(range) } else { "bool" }
+}
+
+/// The operator or the function of a term, on operands of the type `int`.
+fn operate(term: &Term, mut operands: Vec<Expr>, int: &str, divisor: Option<Range>) -> Expr {
+    match (&term.kind, &operands[..]) {
+        (TermKind::Unary(Unary::Minus, _), [operand]) => compound!("-{operand}"),
+        (_, [left, right]) if divisor.is_some_and(|range| range.low <= 0) => {
+            atom!("{int}::wrapping_rem({}, {})", left.text, right.text)
+        }
+        (TermKind::Binary(operator, _), [left, right]) => {
+            compound!("{left} {} {right}", sign(*operator))
+        }
+        (TermKind::Math(MathFunction::Sign, _), [operand]) => {
+            atom!("{int}::signum({})", operand.text)
+        }
+        (TermKind::Math(function, _), _) if !function.is_rounding() => {
+            apply(int, *function, operands)
+        }
+        _ => operands.remove(0),
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use harelay_model::subset::{Term, TermKind};
-use harelay_model::types::{Base, Range, Typed};
+use harelay_model::types::{Base, Range, Type, Typed};
 
 use super::context::Context;
 use super::expr::{Expr, atom, compound};
@@ -145,8 +145,10 @@ impl Context<'_> {
             }
             Computation::Store(place, value) => self.store(place, value)?,
             Computation::Evaluate(term) if self.scope.condition(term)?.is_inert() => String::new(),
-            Computation::Evaluate(term @ Term { kind: TermKind::Call(..), .. }) => {
-                format!("{};\n", self.value(term)?.text)
+            Computation::Evaluate(term @ Term { kind: TermKind::Call(..), .. })
+                if !self.scope.type_of(term)?.is_never() =>
+            {
+                format!("{};\n", self.fetch(term, &Type::UNDEFINED)?.text)
             }
             Computation::Evaluate(term) => format!("let _ = {};\n", self.truth(term)?.text),
             Computation::Log(label, term) => {

@@ -1,7 +1,7 @@
 //! Assignments, and the checks of `h:type`.
 
 use harelay_model::DeclaredType;
-use harelay_model::subset::{Binary, Origin, Term, TermKind, VariableId};
+use harelay_model::subset::{Origin, Term, TermKind, VariableId};
 use harelay_model::types::{Base, Blank, Range, Type, Typed};
 
 use super::context::Context;
@@ -172,27 +172,12 @@ impl<'a> Context<'a> {
                 }
                 (self.whole_or_nan(term, int)?, int)
             }
-            (None, Some((parts, rounding))) => {
-                self.quotient([&parts[0], &parts[1]], &rounding, Some(range))?
-            }
+            (None, Some((parts, rounding))) => self.quotient(parts, &rounding, Some(range))?,
             (None, None) => return Ok(self.shapes.narrow(self.number(term)?, &of, to)),
         };
         Ok(Fit::Maybe(atom!(
             "{option}.and_then(|value| {})",
             into_range(&atom!("value"), int, range).text
         )))
-    }
-
-    /// The operands of a division of whole numbers, and how its quotient is rounded.
-    fn division<'t>(&self, term: &'t Term) -> Typed<Option<(&'t [Term; 2], String)>> {
-        let (parts, rounding) = match (&term.kind, term.as_rounded_quotient()) {
-            (TermKind::Math(function, _), Some(parts)) => (parts, format!("{function:?}")),
-            (TermKind::Binary(Binary::Divide, parts), _) => (&**parts, "Exact".to_owned()),
-            _ => return Ok(None),
-        };
-        let [dividend, divisor] =
-            [self.scope.facts(&parts[0])?.range(), self.scope.facts(&parts[1])?.range()];
-        Ok((dividend.is_some_and(Range::is_dividend) && divisor.is_some())
-            .then_some((parts, rounding)))
     }
 }

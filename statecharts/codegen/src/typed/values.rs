@@ -131,7 +131,7 @@ impl Context<'_> {
     }
 
     /// The value of a variable, of the event's data, of a part of either, or of a call. It is of the type `of`.
-    fn fetch(&self, term: &Term, of: &Type) -> Typed<Expr> {
+    pub(super) fn fetch(&self, term: &Term, of: &Type) -> Typed<Expr> {
         match &term.kind {
             TermKind::Variable(variable) => Ok(self.variable(*variable)),
             TermKind::Field(holder, name) => self.field(holder, name, of),

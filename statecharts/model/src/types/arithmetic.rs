@@ -52,7 +52,7 @@ impl Scope<'_> {
         {
             facts.of = Type::from(Base::Whole(range));
         }
-        Ok(facts.checked())
+        Ok(facts)
     }
 
     /// For a term such as `Math.floor(a / b)` that can be worked out in integers: the facts of `a` and `b`, and its range.

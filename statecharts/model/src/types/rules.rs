@@ -48,7 +48,7 @@ pub struct Facts {
 pub struct Whole {
     /// The numbers that it can be.
     pub range: Range,
-    /// Whether it can be `NaN` too. The term is then [inert](Facts::is_inert), so that its evaluation may be cut short.
+    /// Whether it can be `NaN` too.
     pub can_be_nan: bool,
 }
 
@@ -67,14 +67,7 @@ impl Facts {
     pub(super) fn after(operands: &[Self], of: Type) -> Self {
         let can_throw = of.is_never() || operands.iter().any(|operand| operand.can_throw);
         let calls = operands.iter().any(|operand| operand.calls);
-        Self { whole: Whole::of(&of), of, can_throw, calls }.checked()
-    }
-
-    /// Forgets a whole number that can be `NaN` if the evaluation must not be cut short.
-    pub(super) fn checked(mut self) -> Self {
-        let is_inert = self.is_inert();
-        self.whole = self.whole.filter(|whole| is_inert || !whole.can_be_nan);
-        self
+        Self { whole: Whole::of(&of), of, can_throw, calls }
     }
 }
 
@@ -251,7 +244,7 @@ impl Scope<'_> {
             let can_be_nan = yes.can_be_nan || no.can_be_nan;
             facts.whole = Some(Whole { range: yes.range.union(no.range), can_be_nan });
         }
-        Ok(facts.checked())
+        Ok(facts)
     }
 
     fn event_name(&self) -> Facts {
@@ -286,7 +279,7 @@ impl Scope<'_> {
         };
         let mut facts = Facts::after(parts, of);
         facts.can_throw |= holder.blank.is_some();
-        Ok(facts.checked())
+        Ok(facts)
     }
 
     fn field(&self, term: &Term, holder: &Base, name: &str) -> Typed<Type> {
@@ -335,7 +328,7 @@ impl Scope<'_> {
         let mut facts = Facts::after(parts, function.result.clone());
         facts.calls = true;
         facts.can_throw |= function.is_action() || can_be_refused;
-        Ok(facts.checked())
+        Ok(facts)
     }
 
     /// The type of a sum of strings.

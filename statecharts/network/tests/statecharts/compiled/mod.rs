@@ -1,6 +1,7 @@
 //! Generated code, built by rustc and run.
 
 mod behaviour;
+mod data;
 mod names;
 mod random;
 mod refusals;
@@ -8,6 +9,11 @@ mod refusals;
 use std::process::Command;
 
 use harelay_statecharts::{Chart, Compiler};
+
+/// How many batches of random charts to try.
+fn batches() -> u64 {
+    std::env::var("HARELAY_COMPILED_BATCHES").map_or(1, |count| count.parse().unwrap())
+}
 
 fn module(name: &str, chart: &Chart, compiler: &Compiler) -> String {
     let source = compiler.compile(chart).unwrap_or_else(|error| panic!("{error}"));

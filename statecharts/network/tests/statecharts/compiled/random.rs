@@ -190,9 +190,7 @@ fn compare_batch(seeds: std::ops::Range<u64>) -> (usize, usize) {
 /// Set `HARELAY_COMPILED_BATCHES` to try more.
 #[test]
 fn compiled_charts_give_the_traces_of_the_network() {
-    for batch in
-        0..std::env::var("HARELAY_COMPILED_BATCHES").map_or(1, |count| count.parse().unwrap())
-    {
+    for batch in 0..super::batches() {
         let (transitions, cut_short) = compare_batch(batch * BATCH..(batch + 1) * BATCH);
         println!("batch {batch}: {transitions} transitions, {cut_short} runs cut short");
         assert!(transitions > 30 * BATCH as usize && cut_short < BATCH as usize / 4);

@@ -13,34 +13,60 @@ fn refusals(attributes: &str, body: &[&str]) -> Vec<String> {
 }
 
 #[test]
-fn all_ecmascript_is_refused_at_once_with_its_lines() {
+fn all_that_is_outside_the_subset_is_refused_at_once_with_its_lines() {
     let body = [
-        "<datamodel><data id='n' expr='0'/></datamodel>",
+        "<datamodel><data id='n' expr='Math.sin(1)'/></datamodel>",
         "<state id='a'><transition cond='n > 1'/>",
-        "<transition event='e' cond=\"In('a')\"><assign location='n' expr='2'/>",
-        "<log expr=\"In('a')\"/>",
-        "<script>n++</script>",
-        "<foreach array='[]' item='i'/>",
-        "<send event='x' delayexpr='n + \"s\"'/>",
-        "<send event='x' idlocation='n'/></transition>",
-        "<transition h:afterexpr='n'/></state>",
+        "<onentry><script>while (n) n--</script></onentry></state>",
     ];
-    let expected = [
-        "1: `<data>` needs ECMAScript",
-        "2: the condition needs ECMAScript",
-        "3: `<assign>` needs ECMAScript",
-        "4: the expression needs ECMAScript",
-        "5: `<script>` needs ECMAScript",
-        "6: `<foreach>` needs ECMAScript",
-        "7: the expression needs ECMAScript",
-        "8: `idlocation` needs ECMAScript",
-        "9: the expression needs ECMAScript",
-    ];
-    assert_eq!(refusals("datamodel='ecmascript'", &body), expected);
+    let lines = refusals("datamodel='ecmascript'", &body);
+    assert!(lines[0].starts_with("1: `Math.sin") && lines[1].starts_with("3: `while"), "{lines:?}");
+    assert!(lines.len() == 2 && lines.iter().all(|line| line.contains("outside the typed subset")));
 }
 
 #[test]
-fn so_are_invocations_and_sends_that_could_only_fail() {
+fn a_refusal_points_at_the_expression_and_suggests_a_declaration() {
+    let data = "<datamodel><data id='n' expr='0'/><data id='list' expr='[1]'/><data id='copy'/></datamodel>";
+    let cases = [
+        (r#"<assign location="n" expr="'one'"/>"#, "`'one'`", "also a number", "h:type"),
+        (r#"<assign location="list[n]" expr="1"/>"#, "`list[n]`", "past the end", "number[1]"),
+        (r#"<log expr="_event.data[0]"/>"#, "`_event.data`", "length is not known", "<h:input"),
+        (r#"<assign location="copy" expr="'n' + n"/>"#, "`'n' + n`", "builds a string", "<log>"),
+        (r#"<script>copy = list; list[0] = 2</script>"#, "`list`", "same object", "number[4]"),
+        (r#"<send event="x" delayexpr="n"/>"#, "`n`", "delay", "'ms'"),
+        (r#"<send eventexpr="_event.data"/>"#, "`_event.data`", "a name", "<h:input>"),
+    ];
+    for (action, excerpt, reason, hint) in cases {
+        let body = format!("{data}<state><transition event='e'>\n{action}</transition></state>");
+        let error = Compiler::new().compile(&chart("datamodel='ecmascript'", &body)).unwrap_err();
+        let [found] = error.diagnostics() else { panic!("{error}") };
+        assert!(
+            found.message().starts_with(excerpt) && found.message().contains(reason),
+            "{error}"
+        );
+        assert!(
+            found.hint().unwrap().contains(hint) && found.place().unwrap().line == 3,
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn another_data_model_has_only_literals() {
+    let body = [
+        "<state id='a'><onentry><log expr='1 + 1'/>",
+        "<send event='x' idlocation='n'/></onentry></state>",
+    ];
+    let lines = refusals("datamodel='null'", &body);
+    assert!(
+        lines[0].starts_with("1: `1 + 1` needs datamodel")
+            && lines[1].starts_with("2: `idlocation`"),
+        "{lines:?}"
+    );
+}
+
+#[test]
+fn invocations_and_sends_that_could_only_fail_are_refused() {
     let body = [
         "<state><invoke src='child.scxml'/>",
         "<onentry><send event='x' target='nowhere'/>",
