@@ -26,6 +26,10 @@ enum Engine {
     Compiled,
     QtCompiled,
     Statig,
+    /// A `match` that is written by hand.
+    Match,
+    /// The same, which counts in an integer where the chart has an `f64`.
+    IntegerMatch,
     /// Harelay, timed from the file to its first stable states.
     HarelayLoading,
     /// Qt, timed from the file to its first stable states.
@@ -49,6 +53,8 @@ impl Engine {
             Self::QtCompiled => "qt-compiled",
             Self::XState => "xstate",
             Self::Statig => "statig",
+            Self::Match => "match",
+            Self::IntegerMatch => "match-u64",
         }
     }
 }
@@ -64,6 +70,7 @@ fn rows(workload: &str) -> Vec<Row> {
     // Generated code skips states that have nothing to do, so deep8 and deep80 would measure only that.
     match workload {
         "toggle" => rows.extend([compiled(Engine::Statig), compiled(Engine::QtCompiled)]),
+        "counter" => rows.extend([Engine::Match, Engine::IntegerMatch].map(compiled)),
         "busy8" => rows.push(compiled(Engine::Statig)),
         "wide8" | "wide80" | "history" | "ring1000" => rows.push(compiled(Engine::QtCompiled)),
         "ring10000" => {
@@ -135,7 +142,13 @@ fn expected(engine: Engine, name: &str, events: u64) -> Work {
         // Each of the 13 numbers is begun and ended, one has a point within it, and one error is cleared.
         "calculator" => passes * (2 * 13 + 1 + 1),
         "decoder" => passes * 60,
-        _ if matches!(engine, Engine::Compiled | Engine::Statig) => events.min(WATCHED),
+        _ if matches!(
+            engine,
+            Engine::Compiled | Engine::Statig | Engine::Match | Engine::IntegerMatch
+        ) =>
+        {
+            events.min(WATCHED)
+        }
         _ => events,
     };
     let signs = if name == "decoder" { "c q d e k 1 w 7 3 query" } else { "" };
@@ -237,8 +250,8 @@ impl<'a> Entrant<'a> {
             Engine::Compiled => {
                 peer(Command::new(folder.join("compiled")).args(["harelay", workload]), events)
             }
-            Engine::Statig => {
-                peer(Command::new(folder.join("compiled")).args(["statig", workload]), events)
+            Engine::Statig | Engine::Match | Engine::IntegerMatch => {
+                peer(Command::new(folder.join("compiled")).args([engine.name(), workload]), events)
             }
             Engine::QtCompiled => {
                 peer(Command::new(folder.join("qt")).args([workload, &names]), events)

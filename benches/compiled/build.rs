@@ -6,7 +6,7 @@ mod workloads;
 use harelay::{Chart, Compiler};
 
 /// The workloads for `versus.rs`, and then the further ones for `growth`.
-const NAMES: &str = "toggle busy8 wide8 wide80 history ring1000 ring10000 \
+const NAMES: &str = "toggle counter busy8 wide8 wide80 history ring1000 ring10000 \
     busy80 busy800 clocks40 clocks400 delays100 delays1000";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

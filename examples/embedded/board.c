@@ -10,14 +10,14 @@
 struct Board {
     uint64_t (*millis)(void);
     int32_t (*wait)(uint64_t until);
-    int32_t (*celsius)(void);
+    int8_t (*celsius)(void);
     void (*set_heater)(bool is_on);
-    void (*beep)(int32_t times);
+    void (*beep)(uint8_t times);
 };
 
 void kettle_run(const struct Board *board);
 
-enum { TIMEOUT = -1, BUTTON, LIFTED, PLACED, MEASURED };
+enum { TIMEOUT = -1, BUTTON, LIFTED, PLACED, DESCALED, MEASURED };
 
 static int second = 0, tenths = 200;
 static bool is_heating = false;
@@ -31,14 +31,14 @@ static int32_t wait(uint64_t until) {
     return second == 2 ? BUTTON : second == 30 ? LIFTED : second == 40 ? PLACED : MEASURED;
 }
 
-static int32_t celsius(void) { return tenths / 10; }
+static int8_t celsius(void) { return tenths / 10; }
 
 static void set_heater(bool is_on) {
     is_heating = is_on;
     printf("%3d s, %3d C: heater %s\n", second, celsius(), is_on ? "on" : "off");
 }
 
-static void beep(int32_t times) { printf("%3d s, %3d C: beep x%d\n", second, celsius(), times); }
+static void beep(uint8_t times) { printf("%3d s, %3d C: beep x%d\n", second, celsius(), times); }
 
 int main(void) {
     kettle_run(&(struct Board){millis, wait, celsius, set_heater, beep});

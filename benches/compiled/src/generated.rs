@@ -30,7 +30,7 @@ macro_rules! workloads {
 }
 
 workloads! {
-    toggle {} wide8 {} wide80 {} history {} ring1000 {} ring10000 {}
+    toggle {} counter {} wide8 {} wide80 {} history {} ring1000 {} ring10000 {}
     clocks40 {} clocks400 {} delays100 {} delays1000 {}
     busy8 { fn count(&mut self, _: &mut Run) { self.0 = std::hint::black_box(self.0 + 1) } }
     busy800 { fn count(&mut self, _: &mut Run) { self.0 = std::hint::black_box(self.0 + 1) } }
@@ -38,7 +38,7 @@ workloads! {
 }
 
 macro_rules! contestants {
-    ($($name:ident)*) => {
+    ($($name:ident $(counts $variable:ident)?),*) => {
         $(
             impl Contestant for $name::Machine<Tally> {
                 // A call would take as long as an event of `toggle` does.
@@ -52,7 +52,7 @@ macro_rules! contestants {
                 }
 
                 fn count(&self) -> Option<u64> {
-                    if self.host().0 > 0 { Some(self.host().0) } else { None }
+                    Some(self.host().0 $(+ self.data().$variable as u64)?).filter(|count| *count > 0)
                 }
             }
         )*
@@ -66,4 +66,6 @@ macro_rules! contestants {
     };
 }
 
-contestants! { toggle wide8 wide80 history ring1000 ring10000 busy8 busy80 busy800 }
+contestants! {
+    toggle, counter counts n, wide8, wide80, history, ring1000, ring10000, busy8, busy80, busy800
+}

@@ -12,7 +12,7 @@ pub(crate) trait Contestant {
     /// Returns the active atomic states, with spaces between them.
     fn states(&self) -> String;
 
-    /// Returns how many actions have run, if the machine has any.
+    /// Returns how many actions have run, or what the counter has come to, if the machine has either.
     fn count(&self) -> Option<u64>;
 }
 

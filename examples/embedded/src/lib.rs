@@ -11,9 +11,6 @@ mod kettle {
     include!(concat!(env!("OUT_DIR"), "/kettle.rs"));
 }
 
-/// The events, by the numbers that [`Board::wait`] gives.
-const INPUTS: [Event; 4] = [Event::Button, Event::Lifted, Event::Placed, Event::Measured];
-
 /// The hardware.
 #[repr(C)]
 pub struct Board {
@@ -22,32 +19,16 @@ pub struct Board {
     /// Sleeps until there is input, and gives its number; or until that millisecond, and gives -1.
     pub wait: extern "C" fn(until: u64) -> i32,
     /// The temperature of the water.
-    pub celsius: extern "C" fn() -> i32,
+    pub celsius: extern "C" fn() -> i8,
     /// Switches the heater.
     pub set_heater: extern "C" fn(is_on: bool),
     /// Beeps so many times.
-    pub beep: extern "C" fn(times: i32),
+    pub beep: extern "C" fn(times: u8),
 }
 
 impl Host for &Board {
-    fn boils(&self, _: &Run) -> bool {
-        (self.celsius)() >= 100
-    }
-
-    fn is_tepid(&self, _: &Run) -> bool {
-        (self.celsius)() < 75
-    }
-
-    fn is_warm(&self, _: &Run) -> bool {
-        (self.celsius)() >= 85
-    }
-
-    fn heat(&mut self, _: &mut Run) {
-        (self.set_heater)(true);
-    }
-
-    fn cool(&mut self, _: &mut Run) {
-        (self.set_heater)(false);
+    fn set_heater(&mut self, _: &mut Run, is_on: bool) {
+        (self.set_heater)(is_on);
     }
 }
 
@@ -62,11 +43,16 @@ pub extern "C" fn kettle_run(board: &Board) {
 fn turn(kettle: &mut Machine<&Board>, board: &Board) -> Result<(), Error> {
     let input = (board.wait)(kettle.next_deadline().map_or(u64::MAX, |due| due.as_millis() as u64));
     kettle.advance(Duration::from_millis((board.millis)()))?;
-    if let Some(event) = usize::try_from(input).ok().and_then(|number| INPUTS.get(number)) {
-        kettle.send(*event)?;
+    match input {
+        0 => kettle.send(Event::Button)?,
+        1 => kettle.send(Event::Lifted)?,
+        2 => kettle.send(Event::Placed)?,
+        3 => kettle.send(Event::Descaled)?,
+        4 => kettle.send(Event::Measured { celsius: (board.celsius)() })?,
+        _ => {}
     }
     while let Some(Output::Beep { times }) = kettle.poll_output() {
-        (board.beep)(times as i32);
+        (board.beep)(times);
     }
     Ok(())
 }

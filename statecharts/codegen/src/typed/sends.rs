@@ -88,12 +88,11 @@ impl Context<'_> {
     }
 
     fn as_json_has_it(&self, value: Expr, term: &Term, to: &Type) -> Expr {
-        let is_plain = matches!(term.kind, TermKind::Number(number) if number != 0.0 || number.is_sign_positive());
-        if is_plain || matches!(term.kind, TermKind::Undefined | TermKind::Null) {
-            value
-        } else {
-            self.shapes.without_negative_zero(value, to)
-        }
+        let has_sign = match term.kind {
+            TermKind::Number(number) => number == 0.0 && number.is_sign_negative(),
+            _ => self.scope.type_of(term).is_ok_and(|of| of.has(&|part| part.base == Base::Number)),
+        };
+        if has_sign { self.shapes.without_negative_zero(value, to) } else { value }
     }
 
     fn event(&self, name: &str, data: &Term) -> Typed<Expr> {
