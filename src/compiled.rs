@@ -17,8 +17,7 @@
 //! Executor::new(model, Clock::real()).run(&inputs, &outputs, Time::INFINITY)?;
 //! ```
 
-use std::collections::{BTreeSet, VecDeque};
-use std::sync::{Mutex, PoisonError};
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::engine::{Port, Ports, Simulation};
@@ -117,25 +116,14 @@ impl<M: Machine> Simulation for Compiled<M> {
     }
 }
 
-/// A string for a generated event, whose strings last for ever. Each different one is kept once.
-#[doc(hidden)]
-pub fn lasting(text: &str) -> &'static str {
-    static KEPT: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
-    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(known) = kept.get(text) {
-        return known;
-    }
-    let new: &'static str = text.to_owned().leak();
-    kept.insert(new);
-    new
-}
-
 /// Implements [`compiled::Machine`](Machine) for the `Machine` of a generated module, given by its path.
 #[macro_export]
 macro_rules! impl_machine {
     ($($module:ident)::+) => {
         #[allow(dead_code, unreachable_patterns)]
         const _: () = {
+            use ::std::collections::BTreeSet;
+            use ::std::sync::{Mutex, PoisonError};
             use ::std::time::Duration;
 
             use $($module)::+::{Error, Event, Host, Machine, Observer, Value};
@@ -164,12 +152,24 @@ macro_rules! impl_machine {
 
             impl PlainEvent for Event {}
 
+            // A string for a generated event, whose strings last for ever. Each different one is kept once.
+            fn lasting(text: &str) -> &'static str {
+                static KEPT: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+                let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+                if let Some(known) = kept.get(text) {
+                    return known;
+                }
+                let new: &'static str = text.to_owned().leak();
+                kept.insert(new);
+                new
+            }
+
             fn value(json: &Json) -> Value {
                 match json {
                     Json::Null => Value::Null,
                     Json::Bool(truth) => Value::Bool(*truth),
                     Json::Number(number) => number.as_f64().map_or(Value::Null, Value::Number),
-                    Json::String(text) => Value::Text($crate::compiled::lasting(text)),
+                    Json::String(text) => Value::Text(lasting(text)),
                     Json::Array(_) => Value::Json("[]"),
                     Json::Object(_) => Value::Json("{}"),
                 }

@@ -9,7 +9,12 @@ mod literals {
     include!(concat!(env!("OUT_DIR"), "/literals.rs"));
 }
 
+mod orders {
+    include!(concat!(env!("OUT_DIR"), "/orders.rs"));
+}
+
 harelay::impl_machine!(self::literals);
+harelay::impl_machine!(self::orders);
 
 fn network(path: &str) -> Instance {
     Chart::load(path).unwrap().instantiate()
@@ -54,4 +59,25 @@ fn outputs_have_the_same_data() {
     let expected = an_hour(network("src/literals.scxml"));
     assert_eq!(expected.len(), 5);
     assert_eq!(an_hour(Compiled::new(literals::Machine::new(()))), expected);
+}
+
+#[test]
+fn inputs_have_the_same_data() {
+    fn outputs<S: Simulation<Message = Event, Error: std::fmt::Debug>>(
+        mut model: S,
+    ) -> Vec<Output<Event>> {
+        for data in
+            [r#"{"dish": "soup", "counts": [1, 2]}"#, r#"{"dish": "tea", "counts": [1, 10]}"#, "7"]
+        {
+            let data: harelay::json::Value = data.parse().unwrap();
+            model.inject(Instance::PORT, Event::new("order").with_data(data)).unwrap();
+        }
+        std::iter::from_fn(|| model.poll_output()).collect()
+    }
+    let expected = outputs(network("src/orders.scxml"));
+    assert_eq!(
+        expected.iter().map(|output| output.message.name()).collect::<Vec<_>>(),
+        ["cook", "sorry", "sorry"]
+    );
+    assert_eq!(outputs(Compiled::new(orders::Machine::new(()))), expected);
 }

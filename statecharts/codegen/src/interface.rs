@@ -4,6 +4,7 @@ use std::path::Path;
 
 use harelay_source::SourceId;
 
+use crate::enums::{write_enum, write_texts};
 use crate::unit::Unit;
 use crate::writer::{Writer, mention};
 
@@ -12,8 +13,6 @@ const ALLOWED: &str = "#[allow(dead_code, non_camel_case_types, unreachable_code
 #[allow(unused, unused_comparisons, unused_qualifications, irrefutable_let_patterns, invalid_nan_comparisons)]
 #[allow(trivial_casts, trivial_numeric_casts, unconditional_panic, variant_size_differences, clippy::all, clippy::nursery, clippy::pedantic)]
 #[rustfmt::skip]";
-
-const PLAIN_ENUM: &str = "#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]";
 
 const BY_NAME: &str = "/// The event that the chart takes a name for: `key.up` is `key` if it does not tell them apart.
 pub fn from_name(name: &str) -> Self {
@@ -111,34 +110,4 @@ impl Unit<'_> {
             }
         });
     }
-}
-
-/// Each variant comes after its name in the chart.
-pub(crate) fn write_enum<'a>(
-    name: &str,
-    variants: impl Iterator<Item = (&'a str, &'a str)>,
-    code: &mut Writer,
-) {
-    code.line(PLAIN_ENUM);
-    code.item(format_args!("pub enum {name}"), |code| {
-        for (text, variant) in variants {
-            code.lines(&format!("/// {}\n{variant},", mention(text)));
-        }
-    });
-}
-
-pub(crate) fn write_texts<'a>(
-    method: &str,
-    doc: &str,
-    variants: impl Iterator<Item = (&'a str, &'a str)>,
-    code: &mut Writer,
-) {
-    code.line(format_args!("/// {doc}"));
-    code.item(format_args!("pub const fn {method}(self) -> &'static str"), |code| {
-        code.block("match self", |code| {
-            for (text, variant) in variants {
-                code.line(format_args!("Self::{variant} => {text:?},"));
-            }
-        });
-    });
 }

@@ -8,6 +8,8 @@
 
 mod behaviour;
 pub mod code;
+mod data;
+mod enums;
 mod generate;
 mod interface;
 mod layout;
@@ -19,7 +21,7 @@ mod program;
 mod settings;
 mod statements;
 mod tables;
-mod typed;
+mod types;
 mod unit;
 mod writer;
 

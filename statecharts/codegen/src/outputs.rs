@@ -8,7 +8,8 @@ use smol_str::SmolStr;
 
 use crate::names::{Case, identifiers};
 use crate::program::{OutputEvent, Part};
-use crate::typed::{Expr, Typing};
+use crate::types::expr::Expr;
+use crate::types::typing::Typing;
 use crate::writer::{Writer, mention};
 
 pub(crate) struct Outputs(IndexMap<SmolStr, Variant>);

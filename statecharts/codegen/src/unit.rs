@@ -10,7 +10,7 @@ use crate::lower::lower;
 use crate::names::Names;
 use crate::outputs::Outputs;
 use crate::program::Program;
-use crate::typed::Typing;
+use crate::types::typing::Typing;
 
 pub(crate) struct Unit<'c> {
     pub(crate) chart: &'c Statechart,

@@ -11,8 +11,8 @@ use crate::code;
 
 /// Turns a chart into one Rust module, in which queues and timers have fixed capacities.
 ///
-/// The compiler takes the `null` and `rust` data models. ECMAScript, `<invoke>` and any action that could only
-/// fail are refused, each with its line.
+/// The compiler takes the `null` and `rust` data models, and the typed subset of ECMAScript. Other ECMAScript,
+/// `<invoke>` and any `<send>` that could only fail are refused, each with its line.
 ///
 /// ```
 /// # use harelay_statecharts::{Capacity, Chart, Compiler};

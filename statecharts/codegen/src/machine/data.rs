@@ -76,8 +76,7 @@ impl Value {
         if is_whole { Self::Integer(number as i64) } else { Self::Number(number) }
     }
 
-    /// For `harelay::impl_machine!`, which also takes modules that have no such variant.
-    #[doc(hidden)]
+    /// The text or the JSON, if the value is one that is built.
     pub fn built(&self) -> Option<&dyn core::fmt::Display> {
         match self {
             Self::Built(built) => Some(built),

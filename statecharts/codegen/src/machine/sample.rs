@@ -299,8 +299,8 @@ impl Event {
         Self::from_data(name, None::<&()>, |_| Value::Null, |_, _| None, |_, _| None)
     }
 
-    /// For `harelay::impl_machine!`: as `from_name`, with data that the functions of a `Reader` look into.
-    #[doc(hidden)]
+    /// The event for a name and for data of the kind that JSON has, whatever its type. `value` gives `Value::Json("{}")`
+    /// for an object and `Value::Json("[]")` for an array. `part` gives the element or the field at a position.
     pub fn from_data<D>(
         name: &str,
         data: Option<&D>,

@@ -293,8 +293,7 @@ fn compare_batch(seeds: std::ops::Range<u64>) -> HashMap<String, usize> {
 /// Set `HARELAY_COMPILED_BATCHES` to try more.
 #[test]
 fn random_charts_with_data_do_the_same_in_all_three_engines() {
-    let first: u64 = std::env::var("FIRST").map_or(0, |count| count.parse().unwrap());
-    for batch in first..super::batches() {
+    for batch in 0..super::batches() {
         let counts = compare_batch(batch * BATCH..(batch + 1) * BATCH);
         println!("batch {batch}: {counts:?}");
         for (kind, least) in

@@ -5,10 +5,10 @@ use harelay_model::subset::{Origin, Term, TermKind, VariableId};
 use harelay_model::types::{Base, Blank, Range, Type, Typed};
 
 use super::context::Context;
-use super::convert::{Fit, into_range};
-use super::expr::{Expr, atom};
-use super::shapes::{arithmetic_integer, members};
 use super::values::blank_words;
+use crate::types::convert::{Fit, into_range};
+use crate::types::expr::{Expr, atom};
+use crate::types::shapes::{arithmetic_integer, members};
 
 /// A variable, or a part of one.
 struct Place<'a> {

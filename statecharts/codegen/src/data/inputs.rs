@@ -4,11 +4,11 @@ use harelay_model::types::{Base, Blank, EventType, OTHER_EVENT, Range, Type};
 use harelay_model::{DeclaredType, Input};
 use smol_str::SmolStr;
 
-use super::convert::{for_all, is_finite};
-use super::events::Payload;
-use super::expr::{Expr, atom, compound};
-use super::shapes::{Fields, integer, members};
-use super::typing::Typing;
+use crate::types::convert::{for_all, is_finite};
+use crate::types::expr::{Expr, atom, compound};
+use crate::types::payload::Payload;
+use crate::types::shapes::{Fields, integer, members};
+use crate::types::typing::Typing;
 use crate::unit::Unit;
 use crate::writer::Writer;
 
@@ -18,8 +18,8 @@ pub fn from_name(name: &str) -> Self {
     Self::from_data(name, None::<&()>, |_| Value::Null, |_, _| None, |_, _| None)
 }
 
-/// For `harelay::impl_machine!`: as `from_name`, with data that the functions of a `Reader` look into.
-#[doc(hidden)]
+/// The event for a name and for data of the kind that JSON has, whatever its type. `value` gives `Value::Json(\"{}\")`
+/// for an object and `Value::Json(\"[]\")` for an array. `part` gives the element or the field at a position.
 pub fn from_data<D>(
     name: &str,
     data: Option<&D>,

@@ -7,7 +7,7 @@ use std::fmt;
 pub(crate) struct Expr {
     /// The expression as it stands alone.
     pub(crate) text: String,
-    pub(super) needs_brackets: bool,
+    pub(crate) needs_brackets: bool,
 }
 
 /// An expression that can be any operand as it is, such as a name or a call.
@@ -20,7 +20,7 @@ macro_rules! compound {
     ($($format:tt)*) => { Expr { text: format!($($format)*), needs_brackets: true } };
 }
 
-pub(super) use {atom, compound};
+pub(crate) use {atom, compound};
 
 impl Expr {
     pub(crate) fn named(name: &str) -> Self {
@@ -28,7 +28,7 @@ impl Expr {
     }
 
     /// A whole number of the type `int`.
-    pub(super) fn integer(number: i64, int: &str) -> Self {
+    pub(crate) fn integer(number: i64, int: &str) -> Self {
         match number {
             ..0 => compound!("{number}_{int}"),
             _ if int == "i32" => atom!("{number}"),
@@ -36,7 +36,7 @@ impl Expr {
         }
     }
 
-    pub(super) fn float(number: f64) -> Self {
+    pub(crate) fn float(number: f64) -> Self {
         match number {
             f64::INFINITY => atom!("f64::INFINITY"),
             f64::NEG_INFINITY => atom!("f64::NEG_INFINITY"),
@@ -46,20 +46,20 @@ impl Expr {
         }
     }
 
-    pub(super) fn choose(condition: &Self, yes: &Self, no: &Self) -> Self {
+    pub(crate) fn choose(condition: &Self, yes: &Self, no: &Self) -> Self {
         compound!("if {} {{ {} }} else {{ {} }}", condition.text, yes.text, no.text)
     }
 
-    pub(super) fn cast(self, from: &str, to: &str) -> Self {
+    pub(crate) fn cast(self, from: &str, to: &str) -> Self {
         if from == to { self } else { compound!("{self} as {to}") }
     }
 
-    pub(super) fn some(self) -> Self {
+    pub(crate) fn some(self) -> Self {
         atom!("Some({})", self.text)
     }
 
     /// Applies `change` to the content of an `Option`, or to each element of an array.
-    pub(super) fn map(self, change: impl FnOnce(Self) -> Self) -> Self {
+    pub(crate) fn map(self, change: impl FnOnce(Self) -> Self) -> Self {
         match change(atom!("value")).text {
             same if same == "value" => self,
             changed => atom!("{self}.map(|value| {changed})"),
@@ -67,7 +67,7 @@ impl Expr {
     }
 
     /// `result`, after this has been evaluated for what it may do.
-    pub(super) fn then(self, result: Self) -> Self {
+    pub(crate) fn then(self, result: Self) -> Self {
         if self.text == "()" || !self.text.contains(['(', '?']) {
             return result;
         }
@@ -82,6 +82,6 @@ impl fmt::Display for Expr {
 }
 
 /// The expressions with commas between them.
-pub(super) fn list(items: impl IntoIterator<Item = Expr>) -> String {
+pub(crate) fn list(items: impl IntoIterator<Item = Expr>) -> String {
     items.into_iter().map(|item| item.text).collect::<Vec<String>>().join(", ")
 }

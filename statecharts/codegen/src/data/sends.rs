@@ -5,13 +5,13 @@ use harelay_model::types::{Base, EventType, Type, Typed};
 use smol_str::SmolStr;
 
 use super::context::Context;
-use super::convert::Fit;
-use super::events::Payload;
-use super::expr::{Expr, atom, compound, list};
 use super::inputs::{declaration, unfit};
-use super::shapes::Fields;
 use crate::outputs::parts_of;
 use crate::program::{Sending, Wait, Way};
+use crate::types::convert::Fit;
+use crate::types::expr::{Expr, atom, compound, list};
+use crate::types::payload::Payload;
+use crate::types::shapes::Fields;
 
 impl Context<'_> {
     /// The statements of a `<send>`. Its name, its delay and its data are evaluated in that order.

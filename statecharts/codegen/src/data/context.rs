@@ -4,10 +4,10 @@ use harelay_model::subset::Term;
 use harelay_model::types::{Facts, Scope, Typed};
 use indexmap::IndexMap;
 
-use super::expr::{Expr, atom, compound};
-use super::shapes::Shapes;
-use super::typing::Typing;
 use crate::program::Site;
+use crate::types::expr::{Expr, atom, compound};
+use crate::types::shapes::Shapes;
+use crate::types::typing::Typing;
 use crate::unit::Unit;
 
 #[derive(Clone, Copy)]

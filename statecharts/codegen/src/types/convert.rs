@@ -9,14 +9,14 @@ use super::expr::{Expr, atom, compound};
 use super::shapes::{Fields, Shapes, arithmetic_integer, integer, members};
 
 /// A value that is held against a declared type.
-pub(super) enum Fit {
+pub(crate) enum Fit {
     Always(Expr),
     /// An `Option`, which is `None` if the value does not fit.
     Maybe(Expr),
 }
 
 impl Fit {
-    pub(super) fn into_option(self) -> Expr {
+    pub(crate) fn into_option(self) -> Expr {
         match self {
             Self::Always(value) => value.some(),
             Self::Maybe(option) => option,
@@ -25,12 +25,12 @@ impl Fit {
 }
 
 /// Whether the Rust type is an `Option`.
-pub(super) fn is_optional(of: &Type) -> bool {
+pub(crate) fn is_optional(of: &Type) -> bool {
     of.blank.is_some() && of.base != Base::Nothing
 }
 
 /// A whole number of the type `int`, as an `Option` of the type of `range`.
-pub(super) fn into_range(value: &Expr, int: &str, range: Range) -> Expr {
+pub(crate) fn into_range(value: &Expr, int: &str, range: Range) -> Expr {
     let [low, high] = [range.low, range.high].map(|end| Expr::integer(end, int).text);
     atom!("numbers::within({}, {low}, {high})", value.text)
         .map(|value| value.cast(int, integer(range)))
@@ -38,7 +38,7 @@ pub(super) fn into_range(value: &Expr, int: &str, range: Range) -> Expr {
 
 impl Shapes {
     /// The same value in a type that has all those of `from`.
-    pub(super) fn widen(&self, value: Expr, from: &Type, to: &Type) -> Expr {
+    pub(crate) fn widen(&self, value: Expr, from: &Type, to: &Type) -> Expr {
         if from.base == Base::Nothing {
             return value.then(self.placeholder(to));
         }
@@ -66,7 +66,7 @@ impl Shapes {
     }
 
     /// The struct or the variant at `path`, with each of the `own` fields of a record changed into one of `theirs`.
-    pub(super) fn rebuild(
+    pub(crate) fn rebuild(
         &self,
         record: &Expr,
         own: &Fields,
@@ -83,7 +83,7 @@ impl Shapes {
     }
 
     /// A `match` that gives a `result` for each string that `value` can be.
-    pub(super) fn for_each_text(
+    pub(crate) fn for_each_text(
         &self,
         value: Expr,
         texts: &IndexSet<SmolStr>,
@@ -100,12 +100,12 @@ impl Shapes {
         compound!("match {value} {{ {arms}_ => {} }}", result(&texts[last]).text)
     }
 
-    pub(super) fn as_str(&self, value: Expr, of: &Base) -> Expr {
+    pub(crate) fn as_str(&self, value: Expr, of: &Base) -> Expr {
         if self.is_enum(of) { atom!("{value}.as_str()") } else { value }
     }
 
     /// Holds a value against a declared type.
-    pub(super) fn narrow(&self, value: Expr, from: &Type, to: &Type) -> Fit {
+    pub(crate) fn narrow(&self, value: Expr, from: &Type, to: &Type) -> Fit {
         if to.covers(from) {
             return Fit::Always(self.widen(value, from, to));
         }
@@ -141,7 +141,7 @@ impl Shapes {
         })
     }
 
-    pub(super) fn to_truth(&self, value: Expr, of: &Type) -> Expr {
+    pub(crate) fn to_truth(&self, value: Expr, of: &Type) -> Expr {
         match &of.base {
             Base::Nothing => value.then(atom!("false")),
             _ if of.blank.is_some() => match self.to_truth(atom!("value"), &of.present()).text {
@@ -160,7 +160,7 @@ impl Shapes {
     }
 
     /// The value as an `f64`. It is of a type that [`Scope::facts`](harelay_model::types::Scope::facts) lets be a number.
-    pub(super) fn to_number(&self, value: Expr, of: &Type) -> Expr {
+    pub(crate) fn to_number(&self, value: Expr, of: &Type) -> Expr {
         let blank = Expr::float(if of.blank == Some(Blank::Null) { 0.0 } else { f64::NAN });
         match &of.base {
             Base::Nothing => value.then(blank),
@@ -179,7 +179,7 @@ impl Shapes {
     }
 
     /// The value as it comes back from JSON, which has no `-0`.
-    pub(super) fn without_negative_zero(&self, value: Expr, of: &Type) -> Expr {
+    pub(crate) fn without_negative_zero(&self, value: Expr, of: &Type) -> Expr {
         match &of.base {
             _ if !of.has(&|part| part.base == Base::Number) => value,
             _ if of.blank.is_some() => {
@@ -199,7 +199,7 @@ impl Shapes {
 }
 
 /// The test that `plain` gives for each plain value within a value, which has a name. `None` if it gives none.
-pub(super) fn for_all(
+pub(crate) fn for_all(
     value: &Expr,
     of: &Type,
     plain: &impl Fn(&Expr, &Type) -> Option<Expr>,
@@ -225,6 +225,6 @@ pub(super) fn for_all(
 }
 
 /// The test of whether JSON can hold a plain value.
-pub(super) fn is_finite(value: &Expr, of: &Type) -> Option<Expr> {
+pub(crate) fn is_finite(value: &Expr, of: &Type) -> Option<Expr> {
     (of.base == Base::Number).then(|| atom!("f64::is_finite({})", value.text))
 }

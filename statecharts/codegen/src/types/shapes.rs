@@ -8,14 +8,14 @@ use indexmap::{IndexMap, IndexSet};
 use smol_str::SmolStr;
 
 use super::expr::{Expr, atom, compound};
-use crate::interface::{write_enum, write_texts};
+use crate::enums::{write_enum, write_texts};
 use crate::names::{Case, identifiers};
 use crate::writer::{Writer, mention};
 
-pub(super) type Fields = IndexMap<SmolStr, Type>;
+pub(crate) type Fields = IndexMap<SmolStr, Type>;
 
 #[derive(Default)]
-pub(super) struct Shapes {
+pub(crate) struct Shapes {
     /// By the strings that they stand for. Any other set of strings is a `&'static str`.
     enums: IndexMap<BTreeSet<SmolStr>, Enum>,
     /// The name of each struct, by the names and the Rust types of its fields.
@@ -31,7 +31,7 @@ struct Enum {
 }
 
 /// The smallest integer type that holds a range.
-pub(super) fn integer(range: Range) -> &'static str {
+pub(crate) fn integer(range: Range) -> &'static str {
     let types: [(&str, i64, i64); 7] = [
         ("u8", 0, u8::MAX.into()),
         ("i8", i8::MIN.into(), i8::MAX.into()),
@@ -46,12 +46,12 @@ pub(super) fn integer(range: Range) -> &'static str {
 }
 
 /// The integer type in which to compute with numbers of these ranges.
-pub(super) fn arithmetic_integer(ranges: impl IntoIterator<Item = Range>) -> &'static str {
+pub(crate) fn arithmetic_integer(ranges: impl IntoIterator<Item = Range>) -> &'static str {
     if ranges.into_iter().all(|range| Range::I32.covers(range)) { "i32" } else { "i64" }
 }
 
 /// The Rust name of each field. It does not depend on their order.
-pub(super) fn members<'a>(names: impl Iterator<Item = &'a SmolStr>) -> BTreeMap<SmolStr, String> {
+pub(crate) fn members<'a>(names: impl Iterator<Item = &'a SmolStr>) -> BTreeMap<SmolStr, String> {
     let names: BTreeSet<&SmolStr> = names.collect();
     let members = identifiers(names.iter().map(|name| name.as_str()), Case::Member, &[]);
     names.into_iter().cloned().zip(members).collect()
@@ -59,7 +59,7 @@ pub(super) fn members<'a>(names: impl Iterator<Item = &'a SmolStr>) -> BTreeMap<
 
 impl Shapes {
     /// Declares what a variable, a field or a parameter needs, and calls it after `owner`.
-    pub(super) fn declare(&mut self, owner: &str, of: &Type) {
+    pub(crate) fn declare(&mut self, owner: &str, of: &Type) {
         match &of.base {
             Base::Choice(texts) if self.enum_of(texts).is_none() => {
                 let starts: Vec<String> =
@@ -80,7 +80,7 @@ impl Shapes {
     }
 
     /// Calls the structs in a type after `owner`. All enums must have been declared.
-    pub(super) fn name_structs(&self, owner: &str, of: &Type) {
+    pub(crate) fn name_structs(&self, owner: &str, of: &Type) {
         match &of.base {
             Base::Array(element, _) => self.name_structs(owner, element),
             Base::Record(fields) => _ = self.struct_called(owner, fields),
@@ -116,11 +116,11 @@ impl Shapes {
         format!("types::{}", structs.entry(key).or_insert_with(|| self.new_name(owner)))
     }
 
-    pub(super) fn struct_of(&self, fields: &Fields) -> String {
+    pub(crate) fn struct_of(&self, fields: &Fields) -> String {
         self.struct_called("object", fields)
     }
 
-    pub(super) fn rust_type(&self, of: &Type) -> String {
+    pub(crate) fn rust_type(&self, of: &Type) -> String {
         let present = match &of.base {
             Base::Nothing => return "()".to_owned(),
             Base::ErrorData => "()".to_owned(),
@@ -137,12 +137,12 @@ impl Shapes {
         if of.blank.is_some() { format!("Option<{present}>") } else { present }
     }
 
-    pub(super) fn is_enum(&self, base: &Base) -> bool {
+    pub(crate) fn is_enum(&self, base: &Base) -> bool {
         matches!(base, Base::Choice(texts) if self.enum_of(texts).is_some())
     }
 
     /// One of the strings of a type, as a value or as a pattern.
-    pub(super) fn text(&self, text: &str, of: &Base) -> Expr {
+    pub(crate) fn text(&self, text: &str, of: &Base) -> Expr {
         let own = if let Base::Choice(texts) = of { self.enum_of(texts) } else { None };
         match own {
             Some(own) => atom!("types::{}::{}", own.name, own.variants[text]),
@@ -151,7 +151,7 @@ impl Shapes {
     }
 
     /// Some value of a type: the blank one, if it has that. It is a constant.
-    pub(super) fn placeholder(&self, of: &Type) -> Expr {
+    pub(crate) fn placeholder(&self, of: &Type) -> Expr {
         match &of.base {
             Base::Nothing => atom!("()"),
             _ if of.blank.is_some() => atom!("None"),
@@ -167,7 +167,7 @@ impl Shapes {
     }
 
     /// A struct or a variant at `path`, whose `given` fields are evaluated in order. The others are blank.
-    pub(super) fn record(&self, path: &str, fields: &Fields, given: Vec<(&SmolStr, Expr)>) -> Expr {
+    pub(crate) fn record(&self, path: &str, fields: &Fields, given: Vec<(&SmolStr, Expr)>) -> Expr {
         let (members, mut values) = (members(fields.keys()), IndexMap::<_, _>::from_iter(given));
         for (name, field) in fields {
             values.entry(name).or_insert_with(|| self.placeholder(field));
@@ -177,7 +177,7 @@ impl Shapes {
         compound!("{path} {{ {} }}", values.collect::<Vec<String>>().join(", "))
     }
 
-    pub(super) fn write(&self, code: &mut Writer) {
+    pub(crate) fn write(&self, code: &mut Writer) {
         code.line("/// The enums for the chart's strings, and the structs for its objects.");
         code.item("pub mod types", |code| {
             code.lines("use super::types;\n\n");

@@ -6,8 +6,8 @@ use harelay_model::subset::{Term, TermKind};
 use harelay_model::types::{Base, Typed};
 
 use super::context::Context;
-use super::convert::is_optional;
-use super::expr::{Expr, atom};
+use crate::types::convert::is_optional;
+use crate::types::expr::{Expr, atom};
 use crate::writer::duration;
 
 const NO_DURATION: &str = "is not a duration";

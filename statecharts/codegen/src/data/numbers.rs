@@ -4,9 +4,9 @@ use harelay_model::subset::{Binary, MathFunction, Term, TermKind, Unary};
 use harelay_model::types::{Base, Facts, Range, Type, Typed};
 
 use super::context::Context;
-use super::expr::{Expr, atom, compound, list};
-use super::shapes::{arithmetic_integer, integer};
 use super::values::is_computed;
+use crate::types::expr::{Expr, atom, compound, list};
+use crate::types::shapes::{arithmetic_integer, integer};
 
 impl Context<'_> {
     /// A term as an `f64`.

@@ -12,28 +12,28 @@ use crate::names::{Case, identifiers};
 
 pub(crate) struct Typing<'c> {
     pub(crate) types: Types<'c>,
-    pub(super) shapes: Shapes,
+    pub(crate) shapes: Shapes,
     /// The field of `Data` for each variable.
-    pub(super) fields: Vec<String>,
+    pub(crate) fields: Vec<String>,
     /// Whether the code that is being written can fail.
-    pub(super) can_throw: Cell<bool>,
+    pub(crate) can_throw: Cell<bool>,
     /// How many blocks and conditions can raise `error.execution`.
     pub(crate) failures: Cell<usize>,
     /// The variants of `Built`.
-    pub(super) built: RefCell<Vec<Built>>,
+    pub(crate) built: RefCell<Vec<Built>>,
     /// The events of which an object is used as a whole, so that any further field would count.
-    pub(super) used_whole: RefCell<BTreeSet<SmolStr>>,
+    pub(crate) used_whole: RefCell<BTreeSet<SmolStr>>,
     pub(crate) refusals: RefCell<Vec<Outside>>,
 }
 
 /// A string that is joined, or an array or an object, as the values that it is made of.
 #[derive(Default, PartialEq)]
-pub(super) struct Built {
+pub(crate) struct Built {
     /// The Rust types of the values.
-    pub(super) parts: Vec<String>,
+    pub(crate) parts: Vec<String>,
     /// The statements that write it, given the values as `part_0` and so on.
-    pub(super) writes: String,
-    pub(super) is_json: bool,
+    pub(crate) writes: String,
+    pub(crate) is_json: bool,
 }
 
 impl<'c> Typing<'c> {
@@ -87,7 +87,7 @@ impl<'c> Typing<'c> {
     }
 
     /// What `write` gives, and whether that code can fail.
-    pub(super) fn watching<T>(&self, write: impl FnOnce() -> T) -> (T, bool) {
+    pub(crate) fn watching<T>(&self, write: impl FnOnce() -> T) -> (T, bool) {
         let around = self.can_throw.replace(false);
         (write(), self.can_throw.replace(around))
     }

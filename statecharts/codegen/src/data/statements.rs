@@ -6,11 +6,11 @@ use harelay_model::subset::{Term, TermKind};
 use harelay_model::types::{Base, Range, Type, Typed};
 
 use super::context::Context;
-use super::expr::{Expr, atom, compound};
-use super::shapes::integer;
-use super::typing::Typing;
 use super::values::blank_words;
 use crate::program::{Computation, Loop, Site};
+use crate::types::expr::{Expr, atom, compound};
+use crate::types::shapes::integer;
+use crate::types::typing::Typing;
 use crate::unit::Unit;
 use crate::writer::{Writer, mention};
 

@@ -5,8 +5,8 @@ use harelay_model::subset::{Origin, Term, VariableId};
 use harelay_model::types::Moment;
 
 use super::context::Context;
-use super::typing::Typing;
 use crate::program::Site;
+use crate::types::typing::Typing;
 use crate::unit::Unit;
 use crate::writer::{Writer, mention};
 

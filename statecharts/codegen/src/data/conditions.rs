@@ -4,10 +4,10 @@ use harelay_model::subset::{Binary, Term, TermKind, Unary};
 use harelay_model::types::{Base, Range, Type, Typed};
 
 use super::context::Context;
-use super::convert::is_optional;
-use super::expr::{Expr, atom, compound};
 use super::numbers::sign;
-use super::shapes::{arithmetic_integer, integer};
+use crate::types::convert::is_optional;
+use crate::types::expr::{Expr, atom, compound};
+use crate::types::shapes::{arithmetic_integer, integer};
 
 impl Context<'_> {
     /// Whether a term is true, as a `bool`.

@@ -5,9 +5,9 @@ use harelay_model::types::{Base, Blank, Range, Type, Typed};
 use smol_str::SmolStr;
 
 use super::context::Context;
-use super::convert::{for_all, is_finite, is_optional};
-use super::expr::{Expr, atom, compound, list};
-use super::shapes::{Fields, integer, members};
+use crate::types::convert::{for_all, is_finite, is_optional};
+use crate::types::expr::{Expr, atom, compound, list};
+use crate::types::shapes::{Fields, integer, members};
 
 impl Context<'_> {
     /// A term's value in its own type.

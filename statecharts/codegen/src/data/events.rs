@@ -1,61 +1,13 @@
 //! The enum of events with their data, and how the chart reads that.
-//!
-//! Data that is always an object is the fields of its variant. Any other is the one value in it.
 
 use harelay_model::types::{Base, EXECUTION_ERROR, OTHER_EVENT, Type};
 
-use super::convert::is_optional;
-use super::expr::{Expr, atom};
-use super::shapes::{Fields, members};
-use super::typing::Typing;
+use crate::types::expr::{Expr, atom};
+use crate::types::payload::Payload;
+use crate::types::shapes::members;
+use crate::types::typing::Typing;
 use crate::unit::Unit;
 use crate::writer::{Writer, mention};
-
-/// How a variant holds its event's data.
-pub(super) enum Payload<'a> {
-    /// The data has only one value.
-    None,
-    Fields(&'a Fields),
-    Bare(&'a Type),
-}
-
-impl<'a> Payload<'a> {
-    pub(super) fn of(data: &'a Type) -> Self {
-        match &data.base {
-            _ if is_optional(data) => Self::Bare(data),
-            Base::Nothing | Base::ErrorData => Self::None,
-            Base::Record(fields) => Self::Fields(fields),
-            _ => Self::Bare(data),
-        }
-    }
-}
-
-impl Typing<'_> {
-    pub(crate) fn has_payload(&self, event: &str) -> bool {
-        !matches!(Payload::of(&self.types.events[event].data), Payload::None)
-    }
-
-    /// Whether an event is more than what a transition matches, so that a host can get it wrong.
-    pub(crate) fn has_rich_events(&self) -> bool {
-        self.types
-            .events
-            .iter()
-            .any(|(name, own)| own.is_read || own.is_name_read || self.has_payload(name))
-    }
-
-    /// `_event.data`, from the names of [`Unit::event_with_bindings`].
-    pub(super) fn bound_data(&self, data: &Type) -> Expr {
-        match Payload::of(data) {
-            Payload::None => atom!("()"),
-            Payload::Bare(_) => atom!("event_data"),
-            Payload::Fields(fields) => {
-                let members = members(fields.keys());
-                let given = fields.keys().map(|name| (name, atom!("event_{}", members[name])));
-                self.shapes.record(&self.shapes.struct_of(fields), fields, given.collect())
-            }
-        }
-    }
-}
 
 impl Unit<'_> {
     /// The pattern for an event that gives a name to each part of its data.
