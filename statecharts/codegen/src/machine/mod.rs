@@ -19,7 +19,16 @@
     unused_variables,
     reason = "the generator brackets and binds whatever may need it"
 )]
-#![allow(clippy::single_match, reason = "the generator writes a `match` however few arms it has")]
+#![allow(
+    clippy::nonminimal_bool,
+    clippy::redundant_closure_call,
+    reason = "the generator writes each term by itself"
+)]
+#![allow(
+    clippy::single_match,
+    clippy::match_single_binding,
+    reason = "the generator writes a `match` however few arms it has"
+)]
 
 mod data;
 mod fixed_order;
