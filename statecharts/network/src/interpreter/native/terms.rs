@@ -142,6 +142,7 @@ impl<S: Surroundings> Job<'_, S> {
             return cannot("read", "data", &Value::Undefined);
         };
         let data = Value::of_event(envelope)?;
+        data.weigh(self.chart, 0)?;
         if data.is_object() {
             self.native.event_data = Some(data.clone());
         }

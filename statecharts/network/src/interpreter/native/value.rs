@@ -51,9 +51,13 @@ impl Value {
     /// A part that is shared counts each time, as it does when the value is written out.
     pub(super) fn add_weight(&self, depth: usize, bytes: &mut usize, most: usize) -> Done<()> {
         *bytes += size_of::<Self>();
+        if let Self::Text(text) = self {
+            *bytes += text.len();
+        }
+        if *bytes > most || depth > MOST_DEPTH {
+            return unknown("so much data");
+        }
         match self {
-            _ if *bytes > most || depth > MOST_DEPTH => return unknown("so much data"),
-            Self::Text(text) => *bytes += text.len(),
             Self::Array(elements) => {
                 for element in elements.iter() {
                     element.add_weight(depth + 1, bytes, most)?;

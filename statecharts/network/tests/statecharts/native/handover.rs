@@ -75,6 +75,18 @@ fn data_that_keeps_growing_meets_the_limit_of_the_heap() {
 }
 
 #[test]
+fn data_of_the_host_that_is_kept_counts_against_the_heap() {
+    let mut limits = Limits::default();
+    limits.script_heap = 2 << 20;
+    let body = r#"<datamodel><data id="kept"/></datamodel>
+        <state><transition event="e"><assign location="kept" expr="_event.data"/></transition></state>"#;
+    let chart = Loader::new().limits(limits).parse(&document(r#"datamodel="ecmascript""#, body));
+    let event = Event::new("e").with_data("x".repeat(4 << 20));
+    let fault = chart.unwrap().instantiate().send(event).unwrap_err().to_string();
+    assert!(fault.contains("for the ECMAScript heap"), "{fault}");
+}
+
+#[test]
 fn values_reach_an_invoked_chart_as_they_are() {
     let child = r#"<scxml datamodel="ecmascript"><datamodel><data id="odd"/><data id="plain"/><data id="typed"/></datamodel>
         <state id="c"><onentry><log expr="[1 / odd[0] + '', odd[1] === odd[2], plain, typed]"/></onentry></state></scxml>"#;
