@@ -1,6 +1,9 @@
 //! ECMAScript's conversion of a string to a number.
 
-/// The number that a string stands for; `None` for one of over 32 bits in a radix other than ten.
+/// QuickJS rounds a decimal number by so many digits, and Rust by all.
+pub(super) const MOST_DIGITS: usize = 38;
+
+/// The number that a string stands for; `None` if it is so long that QuickJS may round it otherwise.
 pub fn text_to_number(text: &str) -> Option<f64> {
     let text = text.trim_matches(|c: char| (c.is_whitespace() && c != '\u{85}') || c == '\u{FEFF}');
     let radix = match text.as_bytes() {
@@ -17,9 +20,11 @@ pub fn text_to_number(text: &str) -> Option<f64> {
             f64::NAN
         }
         _ if radix != 10 => u32::from_str_radix(&text[2..], radix).ok()?.into(),
-        _ if text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte)) => {
-            text.parse().unwrap_or(f64::NAN)
-        }
+        _ if text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte)) => match text.parse() {
+            Ok(_) if text.len() > MOST_DIGITS => return None,
+            Ok(number) => number,
+            Err(_) => f64::NAN,
+        },
         _ => f64::NAN,
     })
 }

@@ -4,6 +4,7 @@ use oxc_ast::ast::{self, BinaryOperator, Expression as Js, LogicalOperator, Unar
 use oxc_span::{GetSpan, Span};
 use smol_str::SmolStr;
 
+use super::coerce::MOST_DIGITS;
 use super::parse::Parsed;
 use super::variables::is_reserved;
 use super::{Binary, Form, MathFunction, Term, TermId, TermKind, Unary};
@@ -352,11 +353,11 @@ impl<'c> Lowering<'c> {
     }
 }
 
-/// Whether oxc and QuickJS may disagree on the last bit of a literal. QuickJS rounds by the first 38 digits,
-/// and oxc rounds more than once in another base than ten.
+/// Whether oxc and QuickJS may disagree on the last bit of a literal. In another base than ten, oxc rounds
+/// more than once.
 fn is_rounded_differently(literal: &ast::NumericLiteral<'_>) -> bool {
     if literal.base.is_base_10() {
-        literal.span.size() > 38
+        literal.span.size() as usize > MOST_DIGITS
     } else {
         literal.value >= 2_f64.powi(53)
     }

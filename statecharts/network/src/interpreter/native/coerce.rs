@@ -1,5 +1,6 @@
 //! ECMAScript's conversions between types.
 
+use harelay_model::subset::text_to_number;
 use smol_str::{SmolStr, format_smolstr};
 
 use super::value::Value;
@@ -22,7 +23,12 @@ impl Value {
             Self::Bool(truth) => Ok(f64::from(*truth)),
             Self::Null => Ok(0.0),
             Self::Missing | Self::Uninitialised | Self::Undefined => Ok(f64::NAN),
-            Self::Text(_) | Self::Array(_) | Self::Record(_) => text_to_number(&self.to_text()?),
+            Self::Text(_) | Self::Array(_) | Self::Record(_) => {
+                match text_to_number(&self.to_text()?) {
+                    Some(number) => Ok(number),
+                    None => unknown("so long a string as a number"),
+                }
+            }
         }
     }
 
@@ -92,35 +98,6 @@ fn decimal_digits(number: f64) -> (String, i32) {
         count = shortest.0.len() - 1;
     }
     shortest
-}
-
-fn text_to_number(text: &str) -> Done<f64> {
-    let text = text.trim_matches(|c: char| (c.is_whitespace() && c != '\u{85}') || c == '\u{FEFF}');
-    let radix = match text.as_bytes() {
-        [b'0', b'x' | b'X', ..] => 16,
-        [b'0', b'o' | b'O', ..] => 8,
-        [b'0', b'b' | b'B', ..] => 2,
-        _ => 10,
-    };
-    Ok(match text {
-        "" => 0.0,
-        "Infinity" | "+Infinity" => f64::INFINITY,
-        "-Infinity" => f64::NEG_INFINITY,
-        _ if radix != 10 && (text.len() == 2 || !text[2..].chars().all(|c| c.is_digit(radix))) => {
-            f64::NAN
-        }
-        _ if radix != 10 => match u32::from_str_radix(&text[2..], radix) {
-            Ok(number) => number.into(),
-            Err(_) => return unknown("so long a string as a number"),
-        },
-        _ if !text.bytes().all(|byte| b"0123456789+-.eE".contains(&byte)) => f64::NAN,
-        _ => match text.parse() {
-            // QuickJS rounds by the first 38 digits.
-            Ok(_) if text.len() > 38 => return unknown("so long a string as a number"),
-            Ok(number) => number,
-            Err(_) => f64::NAN,
-        },
-    })
 }
 
 /// The number modulo 2³², as the bitwise operators take it.

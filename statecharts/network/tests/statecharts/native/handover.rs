@@ -39,6 +39,15 @@ fn the_data_of_the_event_stays_the_same_object() {
 }
 
 #[test]
+fn a_long_number_in_a_string_is_rounded_as_quickjs_does() {
+    let mut twins = twins(
+        r#"<state id="s"><transition event="e"><log expr="+_event.data"/></transition></state>"#,
+    );
+    twins.send_with("e", json!("9007199254740993.00000000000000000000000000000000000000001"));
+    assert!(!twins.is_native());
+}
+
+#[test]
 fn xml_from_the_host_is_a_dom() {
     let mut twins = twins(
         r#"<state id="s"><transition event="e"><log expr="_event.data.documentElement.tagName"/></transition></state>"#,
