@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::declared;
 use super::terms::{Key, cannot, is_special_field, member, throw_about};
 use super::value::{Value, most_bytes};
-use super::{Done, Job, Native, Stop, Surroundings, throw_in_other_words, unknown};
+use super::{Done, Job, Native, Surroundings, unknown};
 
 /// A location whose keys have been worked out.
 pub(super) struct Place {
@@ -46,15 +46,6 @@ impl<S: Surroundings> Job<'_, S> {
 
     pub(super) fn read(&self, place: &Place) -> Done<Value> {
         self.follow(place.variable, &place.keys)
-    }
-
-    /// Reads a place for `+=` or the like.
-    pub(super) fn read_to_change(&self, place: &Place) -> Done<Value> {
-        match self.read(place).map_err(|stop| *stop) {
-            // The words depend on whether the last key is written with a dot.
-            Err(Stop::Thrown(reason, _)) => throw_in_other_words(reason),
-            other => other.map_err(Box::new),
-        }
     }
 
     fn follow(&self, variable: VariableId, keys: &[Key]) -> Done<Value> {

@@ -8,7 +8,7 @@ use harelay_model::{Expression, Role};
 use super::operators::binary;
 use super::places::Place;
 use super::value::Value;
-use super::{Done, Job, Stop, Surroundings, unknown};
+use super::{Done, Job, Stop, Surroundings, throw_in_other_words, unknown};
 
 impl<S: Surroundings> Job<'_, S> {
     /// A script that throws keeps what it has done. One that only an interpreter can finish is taken back whole.
@@ -94,7 +94,11 @@ impl<S: Surroundings> Job<'_, S> {
         }
         let place = self.place(place)?;
         let value = match operator {
-            Some(operator) => binary(operator, self.read_to_change(&place)?, self.value(value)?)?,
+            Some(operator) => {
+                // QuickJS's words depend on whether the last key is written with a dot.
+                let old = in_other_words(self.read(&place))?;
+                binary(operator, old, self.value(value)?)?
+            }
             None => self.value(value)?,
         };
         let undo = self.write(place, value)?;
@@ -107,7 +111,8 @@ impl<S: Surroundings> Job<'_, S> {
             Some(term) => self.value(term)?,
             None => Value::Undefined,
         };
-        let undo = self.initialise(Place::of(variable), value)?;
+        // QuickJS may put a misfit of an `h:type` on the line of an earlier statement.
+        let undo = in_other_words(self.initialise(Place::of(variable), value))?;
         self.native.undo.push(undo);
         Ok(())
     }
@@ -126,5 +131,13 @@ impl<S: Surroundings> Job<'_, S> {
                 script.body.map(|body| self.chart.sources.line_below(body, line_of(range.start)));
         }
         stop
+    }
+}
+
+/// Marks an error as one that QuickJS would report otherwise.
+fn in_other_words<T>(done: Done<T>) -> Done<T> {
+    match done.as_ref().map_err(|stop| &**stop) {
+        Err(Stop::Thrown(reason, _)) => throw_in_other_words(reason.clone()),
+        _ => done,
     }
 }

@@ -25,7 +25,7 @@ fn a_value_that_does_not_fit_its_type_raises_an_error_and_changes_nothing() {
     for (script, error) in [
         ("tries = 4", "`tries` is declared as 0..3, and cannot take 4"),
         ("tries--", "`tries` is declared as 0..3, and cannot take -1"),
-        ("var tries = 0.5", "`tries` is declared as 0..3, and cannot take 0.5"),
+        ("tries += 0.5", "`tries` is declared as 0..3, and cannot take 0.5"),
         ("tries = '1'", "`tries` is declared as 0..3, and cannot take '1'"),
         ("mode = undefined", "`mode` is declared as 'on' | 'off', and cannot take undefined"),
         ("grid[1][0] = 10", "`grid[1][0]` is declared as 0..9, and cannot take 10"),
@@ -37,6 +37,12 @@ fn a_value_that_does_not_fit_its_type_raises_an_error_and_changes_nothing() {
         assert_eq!(twins.errors(), [format!("RangeError: {error}")]);
         assert!(twins.is_native());
     }
+}
+
+#[test]
+fn var_does_not_get_around_a_type() {
+    let mut twins = twins(&scripted("other = 1\nvar tries = 4"));
+    assert_eq!(twins.send("e"), "-s !error.execution [0,null,[[1,2],[3,4]]] +s");
 }
 
 #[test]
