@@ -36,22 +36,23 @@ pub trait Atomic<S = ()> {
         0
     }
 
-    /// A short way through δext, λ and δint, for a message that the model answers or forwards at once.
+    /// δext, and a short way through the steps that follow it at once.
     ///
-    /// The simulator may try it on a passive model that `select` would pick next. A model that would
-    /// take the message and send exactly one in zero time may make both transitions here, and return
-    /// what it sends. With `None` it must have changed nothing, and gets the message as usual.
-    /// An observer is told of every message and both transitions, but sees the model only after them.
+    /// The simulator may call this in place of [`external`](Self::external) on a passive model that
+    /// `select` would pick next. The model may then go straight on with steps that take no time, up
+    /// to the first that sends anything. That step must send exactly one message, which is returned.
+    /// An observer is told of every message, and sees the model only after the call.
     // Without this, an event takes 41% more instructions on the chart deep8, and 24% more on wide8.
     #[doc(hidden)]
-    #[allow(unused_variables)]
     #[inline]
     fn pass_on(
         &mut self,
+        elapsed: Time,
         port: Port,
-        message: &Self::Message,
+        message: Self::Message,
         shared: &mut S,
     ) -> Option<(Port, Self::Message)> {
+        self.external(elapsed, port, message, shared);
         None
     }
 }

@@ -199,18 +199,17 @@ impl<A: Atomic<S>, S, O: Observer<A, S>> Simulator<A, S, O> {
                 let now = schedule.now();
                 observer.message(Delivery::to_model(now, Some(id), port, to), &message, shared);
                 (id, member) = (to.model, receiver);
-                if *steps > 0
-                    && schedule.would_be_next(id, member, shared)
-                    && let Some(passed) = member.model.pass_on(to.port, &message, shared)
-                {
-                    *steps -= 1;
-                    observer.external(now, id, &member.model);
-                    observer.internal(now, id, &member.model);
-                    sent = Some(passed);
+                let elapsed = member.slot.elapsed(now);
+                if *steps > 0 && schedule.would_be_next(id, member, shared) {
+                    sent = member.model.pass_on(elapsed, to.port, message, shared);
                 } else {
-                    member.model.external(member.slot.elapsed(now), to.port, message, shared);
-                    observer.external(now, id, &member.model);
+                    member.model.external(elapsed, to.port, message, shared);
                     sent = None;
+                }
+                observer.external(now, id, &member.model);
+                if sent.is_some() {
+                    *steps -= 1;
+                    observer.internal(now, id, &member.model);
                 }
             }
             if schedule.set_unless_next(id, member, shared) == Standing::Scheduled {

@@ -42,8 +42,9 @@ impl Atomic<Log> for Successor {
         self.held = Some(number);
     }
 
-    fn pass_on(&mut self, _: Port, number: &u32, log: &mut Log) -> Option<(Port, u32)> {
+    fn pass_on(&mut self, _: Time, _: Port, number: u32, log: &mut Log) -> Option<(Port, u32)> {
         if !self.has_short_way {
+            self.held = Some(number);
             return None;
         }
         log.senders.push(self.name);

@@ -163,14 +163,15 @@ impl Atomic<Shared> for StateModel {
     #[inline(always)]
     fn pass_on(
         &mut self,
-        _: Port,
-        message: &ProtocolMessage,
+        elapsed: Time,
+        port: Port,
+        message: ProtocolMessage,
         shared: &mut Shared,
     ) -> Option<(Port, ProtocolMessage)> {
         match self {
-            Self::Relay(relay) => relay.pass_on(*message, shared),
-            Self::Terminal(terminal) => terminal.pass_on(*message, shared),
-            Self::Root(root) => root.pass_on(*message, shared),
+            Self::Relay(relay) => relay.pass_on(elapsed, port, message, shared),
+            Self::Terminal(terminal) => terminal.pass_on(elapsed, message, shared),
+            Self::Root(root) => root.pass_on(elapsed, port, message, shared),
         }
     }
 

@@ -144,6 +144,27 @@ impl Node {
         Leftover::Nothing
     }
 
+    /// Makes the steps that δext has just called for, if they are of the usual kinds, and returns what is sent.
+    #[inline(always)]
+    pub(super) fn go_on(&mut self, shared: &mut Shared) -> Option<(Port, ProtocolMessage)> {
+        match self.task {
+            Task::Test(transition) => self.test(transition, shared),
+            Task::Act(transition) => self.act(transition, shared),
+            _ => {}
+        }
+        self.send_now()
+    }
+
+    /// Makes the next step if it is only to send one message, and returns that.
+    #[inline(always)]
+    pub(super) fn send_now(&mut self) -> Option<(Port, ProtocolMessage)> {
+        let (Task::Send, Outbox::One(port, message)) = (self.task, self.outbox) else {
+            return None;
+        };
+        (self.task, self.outbox) = (Task::Wait, Outbox::Empty);
+        Some((port, message))
+    }
+
     /// δint for the tasks that most steps do not have.
     #[inline(never)]
     fn perform(&mut self, task: Task, shared: &mut Shared) -> Leftover {
@@ -157,11 +178,15 @@ impl Node {
             }
             Task::Wait => self.agenda().strike_off(shared.data.now()),
             Task::Test(transition) => self.test(transition, shared),
-            Task::Act(transition) => {
-                actions::execute(&shared.chart, &mut shared.data, &shared.chart[transition].actions)
-            }
+            Task::Act(transition) => self.act(transition, shared),
         }
         Leftover::Nothing
+    }
+
+    #[inline]
+    fn act(&mut self, transition: TransitionId, Shared { chart, data, .. }: &mut Shared) {
+        self.task = Task::Wait;
+        actions::execute(chart, data, &chart[transition].actions);
     }
 
     #[inline]
@@ -291,6 +316,7 @@ impl Node {
     }
 
     /// Evaluates a guard, and any that are next after it: `select` would pick this model again.
+    #[inline(never)]
     fn test(&mut self, mut transition: TransitionId, shared: &mut Shared) {
         loop {
             let mut evaluator = Evaluator::new(&shared.chart, &mut shared.data);

@@ -83,14 +83,26 @@ impl Relay {
         tree[self.node.state].children[self.active as usize]
     }
 
-    /// Does what δext and the step after it would, for the messages that only go through the relay.
-    /// A relay that is passive has no timer running, so the time does not matter.
+    /// δext, and the steps after it.
     #[inline(always)]
     pub(super) fn pass_on(
         &mut self,
+        elapsed: Time,
+        port: Port,
         message: ProtocolMessage,
         shared: &mut Shared,
     ) -> Option<(Port, ProtocolMessage)> {
+        if let Some(onward) = self.let_through(message, shared) {
+            return Some((onward, message));
+        }
+        self.external(elapsed, port, message, shared);
+        self.node.go_on(shared)
+    }
+
+    /// Does what δext and the step after it would, if the message only goes through the relay, and
+    /// returns the port that it goes on by. A passive relay has no timer running, so the time does not matter.
+    #[inline(always)]
+    fn let_through(&mut self, message: ProtocolMessage, shared: &mut Shared) -> Option<Port> {
         let is_compound = self.regions.is_none();
         let port = match message {
             ProtocolMessage::Offer(offer)
@@ -108,6 +120,11 @@ impl Relay {
                 self.node.exit(shared);
                 UP
             }
+            ProtocolMessage::Act(transition)
+                if shared.chart[transition].source != self.node.state =>
+            {
+                self.node.port_toward(shared.chart[transition].source, &shared.chart)
+            }
             ProtocolMessage::Alpha(targets)
                 if self.memory.is_none() && (is_compound || self.node.in_scope) =>
             {
@@ -120,7 +137,7 @@ impl Relay {
             }
             _ => return None,
         };
-        Some((port, message))
+        Some(port)
     }
 
     #[inline(always)]

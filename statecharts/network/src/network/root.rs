@@ -139,12 +139,7 @@ impl Root {
 
     #[inline(always)]
     pub(super) fn internal(&mut self, shared: &mut Shared) {
-        if matches!(self.relay.node.task, Task::Send) && self.queues.outgoing.is_empty() {
-            (self.relay.node.outbox, self.relay.node.task) = (Outbox::Empty, Task::Wait);
-            if matches!(self.stage, Stage::Acting(_) | Stage::Entering(_)) {
-                self.prepare_alpha(shared);
-            }
-        } else {
+        if self.send_now(shared).is_none() {
             self.work(shared);
         }
     }
@@ -167,19 +162,36 @@ impl Root {
         self.take_own_bids(shared);
     }
 
-    /// Answers χ* with the χ for the winner before, if that has a domain.
+    /// δext, and the step after it if that only sends a message down.
     #[inline(always)]
     pub(super) fn pass_on(
         &mut self,
+        elapsed: Time,
+        port: Port,
         message: ProtocolMessage,
-        shared: &Shared,
+        shared: &mut Shared,
     ) -> Option<(Port, ProtocolMessage)> {
-        let (ProtocolMessage::ChiStar(_), Stage::Exiting(place)) = (message, self.stage) else {
+        if let (ProtocolMessage::ChiStar(_), Stage::Exiting(place @ 1..)) = (message, self.stage)
+            && let Some(domain) = shared.chart[self.winners[place - 1]].domain
+        {
+            self.stage = Stage::Exiting(place - 1);
+            return Some((self.relay.route_chi(domain, shared), ProtocolMessage::Chi(domain)));
+        }
+        self.external(elapsed, port, message, shared);
+        self.send_now(shared)
+    }
+
+    /// Makes the next step if it is only to send a message down, and returns that.
+    #[inline(always)]
+    fn send_now(&mut self, shared: &mut Shared) -> Option<(Port, ProtocolMessage)> {
+        if !self.queues.outgoing.is_empty() {
             return None;
-        };
-        let domain = shared.chart[self.winners[place.checked_sub(1)?]].domain?;
-        self.stage = Stage::Exiting(place - 1);
-        Some((self.relay.route_chi(domain, shared), ProtocolMessage::Chi(domain)))
+        }
+        let sent = self.relay.node.send_now()?;
+        if matches!(self.stage, Stage::Acting(_) | Stage::Entering(_)) {
+            self.prepare_alpha(shared);
+        }
+        Some(sent)
     }
 
     #[inline(always)]

@@ -18,17 +18,30 @@ impl Terminal {
         Self { node: Node::new(state) }
     }
 
-    /// Answers χ at once. A terminal that is passive has no timer running, so the time does not matter.
+    /// δext, and the steps after it. A terminal that is passive has no timer running, so the time
+    /// does not matter to χ and α.
     #[inline(always)]
     pub(super) fn pass_on(
         &mut self,
+        elapsed: Time,
         message: ProtocolMessage,
         shared: &mut Shared,
     ) -> Option<(Port, ProtocolMessage)> {
-        let ProtocolMessage::Chi(_) = message else { return None };
-        let left = shared.parcels.leave(self.node.state);
-        self.node.exit(shared);
-        Some((UP, ProtocolMessage::ChiStar(left)))
+        match message {
+            ProtocolMessage::Chi(_) => {
+                let left = shared.parcels.leave(self.node.state);
+                self.node.exit(shared);
+                Some((UP, ProtocolMessage::ChiStar(left)))
+            }
+            ProtocolMessage::Alpha(_) => {
+                self.node.enter(shared);
+                None
+            }
+            _ => {
+                self.external(elapsed, message, shared);
+                self.node.go_on(shared)
+            }
+        }
     }
 
     #[inline(always)]
