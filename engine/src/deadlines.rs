@@ -1,7 +1,12 @@
-//! The models that are due later: a binary heap from which any entry can be taken.
+//! The models that are due later: a heap from which any entry can be taken.
+
+use std::hint::select_unpredictable;
 
 use crate::network::ModelId;
 use crate::time::Time;
+
+/// How many children an entry has. Four lie side by side in memory, and halve the levels of the heap.
+const FAN_OUT: usize = 4;
 
 #[derive(Debug, Default)]
 pub(crate) struct Deadlines {
@@ -41,11 +46,11 @@ impl Deadlines {
             heap[position] = entry;
             positions[entry.model().index()] = position as u32;
         };
-        while position > 0 && entry < heap[(position - 1) / 2] {
-            place(heap, position, heap[(position - 1) / 2]);
-            position = (position - 1) / 2;
+        while position > 0 && entry < heap[(position - 1) / FAN_OUT] {
+            place(heap, position, heap[(position - 1) / FAN_OUT]);
+            position = (position - 1) / FAN_OUT;
         }
-        while let Some(child) = earlier_child(heap, position)
+        while let Some(child) = earliest_child(heap, position)
             && heap[child] < entry
         {
             place(heap, position, heap[child]);
@@ -55,16 +60,17 @@ impl Deadlines {
     }
 }
 
-/// Either child is as likely to be the earlier, so the choice is made by arithmetic. A branch would
-/// be mispredicted at every second level of a large heap.
+/// Each child is as likely to be the earliest, so the choice is made by arithmetic. A branch would
+/// be mispredicted at most levels of a large heap.
 #[inline]
-fn earlier_child(heap: &[Entry], position: usize) -> Option<usize> {
-    let left = 2 * position + 1;
-    match heap.get(left..)? {
-        [] => None,
-        [_] => Some(left),
-        [first, second, ..] => Some(left + usize::from(second < first)),
-    }
+fn earliest_child(heap: &[Entry], position: usize) -> Option<usize> {
+    let first = FAN_OUT * position + 1;
+    let Some(children) = heap.get(first..)?.first_chunk::<FAN_OUT>() else {
+        return (first..heap.len()).min_by_key(|child| heap[*child]);
+    };
+    let left = usize::from(children[1] < children[0]);
+    let right = 2 + usize::from(children[3] < children[2]);
+    Some(first + select_unpredictable(children[right] < children[left], right, left))
 }
 
 /// A deadline and its model as one number, which is compared without a branch.

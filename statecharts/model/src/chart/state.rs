@@ -3,6 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 use harelay_source::Span;
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::action::{Block, Datum, Payload};
@@ -66,9 +67,11 @@ pub struct State {
     pub listens: Mask,
     /// The numbers of its transitions.
     pub transitions: Range<u32>,
+    // The timers are not in `behaviour`, since among thousands each further place in memory is a cache miss.
+    pub(crate) timers: SmallVec<[TransitionId; 4]>,
     /// For a compound state its initial transition, and for a history its default one.
     pub default: Option<Box<DefaultEntry>>,
-    /// `None` if entering and leaving the state do nothing.
+    /// `None` if entering and leaving the state do nothing but start and stop its timers.
     pub behaviour: Option<Box<Behaviour>>,
 }
 
@@ -90,8 +93,6 @@ pub struct Behaviour {
     pub on_entry: Vec<Block>,
     /// Each `<onexit>`.
     pub on_exit: Vec<Block>,
-    /// The state's transitions that have `h:after`.
-    pub timers: Vec<TransitionId>,
     /// Each `<invoke>`.
     pub invokes: Vec<Invoke>,
     /// Whether the state has `h:defer`.
@@ -127,7 +128,7 @@ impl State {
     /// The state's transitions that have `h:after`.
     #[inline]
     pub fn timers(&self) -> &[TransitionId] {
-        self.behaviour.as_ref().map_or(&[], |own| &own.timers)
+        &self.timers
     }
 
     /// Whether the state has `h:defer`.

@@ -34,7 +34,7 @@ impl Checker<'_> {
             source.transitions = first..id.0 + 1;
             source.listens = source.listens.union(triggers.taken(&keys));
             if draft.after.is_some() {
-                source.behaviour_mut().timers.push(id);
+                source.timers.push(id);
             }
             if !draft.is_deferral && (draft.events.is_some() || draft.after.is_none()) {
                 source.takes = source.takes.union(triggers.taken(&keys));

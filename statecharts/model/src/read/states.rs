@@ -1,6 +1,7 @@
 //! Reading states, histories and transitions.
 
 use harelay_source::xml::{Attribute, Element};
+use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::Reader;
@@ -107,6 +108,7 @@ impl Reader<'_> {
             takes: Mask::default(),
             listens: Mask::default(),
             transitions: 0..0,
+            timers: SmallVec::new(),
             default: None,
             behaviour: if kind == Kind::Final { Some(Box::default()) } else { None },
         });
