@@ -42,7 +42,7 @@ pub trait Atomic<S = ()> {
     /// `select` would pick next. The model may then go straight on with steps that take no time, up
     /// to the first that sends anything. That step must send exactly one message, which is returned.
     /// An observer is told of every message, and sees the model only after the call.
-    // Without this, an event takes 41% more instructions on the chart deep8, and 24% more on wide8.
+    // This saves about a third of an event's instructions on the chart deep8.
     #[doc(hidden)]
     #[inline]
     fn pass_on(

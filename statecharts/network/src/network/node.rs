@@ -184,7 +184,11 @@ impl Node {
     }
 
     #[inline]
-    fn act(&mut self, transition: TransitionId, Shared { chart, data, .. }: &mut Shared) {
+    pub(super) fn act(
+        &mut self,
+        transition: TransitionId,
+        Shared { chart, data, .. }: &mut Shared,
+    ) {
         self.task = Task::Wait;
         actions::execute(chart, data, &chart[transition].actions);
     }

@@ -188,9 +188,7 @@ impl Root {
             return None;
         }
         let sent = self.relay.node.send_now()?;
-        if matches!(self.stage, Stage::Acting(_) | Stage::Entering(_)) {
-            self.prepare_alpha(shared);
-        }
+        self.prepare_alpha(shared);
         Some(sent)
     }
 
@@ -269,16 +267,15 @@ impl Root {
 
     /// If α is the next thing to do it need not wait for a step of its own, since `select` holds it
     /// back until what has just been sent is done.
-    #[inline(never)]
+    #[inline(always)]
     fn prepare_alpha(&mut self, shared: &mut Shared) {
+        let count = self.winners.len();
         let next = match self.stage {
-            Stage::Entering(next) => next,
-            Stage::Acting(next) if next == self.winners.len() => 0,
+            Stage::Entering(next) if next < count => next,
+            Stage::Acting(next) if next == count && !acts_before_exit(&shared.chart) => 0,
             _ => return,
         };
-        if !acts_before_exit(&shared.chart) || matches!(self.stage, Stage::Entering(_)) {
-            self.send_alpha(next, shared);
-        }
+        self.send_alpha(next, shared);
     }
 
     /// Acts on the bids, once the relay has them ready for a parent that it does not have.
@@ -427,7 +424,7 @@ impl Root {
     }
 
     /// Sends α for the first winner from `next` on that has targets, and says whether there was one.
-    #[inline(always)]
+    #[inline(never)]
     fn send_alpha(&mut self, next: usize, shared: &mut Shared) -> bool {
         for place in next..self.winners.len() {
             let targets = &shared.chart[self.winners[place]].targets;

@@ -19,7 +19,7 @@ impl Terminal {
     }
 
     /// δext, and the steps after it. A terminal that is passive has no timer running, so the time
-    /// does not matter to χ and α.
+    /// does not matter to χ, α and `act`.
     #[inline(always)]
     pub(super) fn pass_on(
         &mut self,
@@ -35,6 +35,10 @@ impl Terminal {
             }
             ProtocolMessage::Alpha(_) => {
                 self.node.enter(shared);
+                None
+            }
+            ProtocolMessage::Act(transition) => {
+                self.node.act(transition, shared);
                 None
             }
             _ => {
