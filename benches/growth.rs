@@ -23,11 +23,13 @@ struct Case {
     work: fn(&mut Instance, u64),
 }
 
-const CASES: [Case; 5] = [
+const CASES: [Case; 6] = [
     Case { name: "states", shape: "ring", size: 1000, work: |ring, size| send(ring, 10 * size) },
     Case { name: "regions", shape: "wide", size: 80, work: |wide, _| send(wide, 100) },
     Case { name: "depth", shape: "deep", size: 80, work: |deep, _| send(deep, 200) },
     Case { name: "timers", shape: "clocks", size: 200, work: |clocks, _| wait(clocks, 20) },
+    // The large chart of this case is many times the size of a core's own cache.
+    Case { name: "many-timers", shape: "clocks", size: 1000, work: |clocks, _| wait(clocks, 5) },
     Case { name: "delayed-events", shape: "delays", size: 1000, work: |delays, _| drain(delays) },
 ];
 
