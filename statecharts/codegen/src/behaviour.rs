@@ -74,7 +74,9 @@ impl Unit<'_> {
     fn write_start(&self, code: &mut Writer) {
         self.write_entry(StateId::ROOT, code);
         let initial = self.chart[StateId::ROOT].default_targets().iter();
-        let own_history = initial.filter(|target| self.is_history_of_the_document(**target));
+        let own_history = initial.filter(|target| {
+            self.chart[**target].kind.is_history() && self.chart[**target].parent == StateId::ROOT
+        });
         for owner in [&StateId::ROOT].into_iter().chain(own_history) {
             self.write_block(&self.program.states[owner.index()].by_default, code);
         }

@@ -1,10 +1,11 @@
 //! Puts a module together: the chart's own part, and then the files of the machine.
 
 use harelay_model::types::Types;
-use harelay_model::{Language, RegionOrder, Statechart};
+use harelay_model::{Language, RegionOrder, Statechart, TransitionId};
 use harelay_source::LoadError;
 
 use crate::settings::Capacity;
+use crate::stepping::write_tables;
 use crate::unit::{Unit, refusal};
 use crate::writer::Writer;
 
@@ -20,8 +21,18 @@ macro_rules! machine_files {
     };
 }
 
-const COMMON_FILES: &[MachineFile] =
-    machine_files!["macrostep", "microstep", "run", "timers", "tables", "storage"];
+const COMMON_FILES: &[MachineFile] = machine_files![
+    "interface",
+    "macrostep",
+    "microstep",
+    "run",
+    "timeouts",
+    "timers",
+    "deadlines",
+    "tables",
+    "constant",
+    "queue"
+];
 
 const DATA_FILES: &[MachineFile] = machine_files!["data", "numbers", "text"];
 
@@ -31,12 +42,12 @@ const WITH_DATA: &str = "// With data:";
 /// What the chart's own part takes from the machine, and what it shows of that to a program.
 const IMPORTS: &str = "type Duration = core::time::Duration;
 
-pub use self::macrostep::{Error, Machine, Observer, Record};
+use self::constant::{Chart, Link, prefixes};
+pub use self::interface::{Error, Machine, Observer, Record, Value};
 use self::microstep::Trigger;
 use self::run::Letter;
 pub use self::run::Run;
-pub use self::tables::Value;
-use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition, prefixes};
+use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition};
 use self::timers::{Parcel, nanos};";
 
 const DATA_IMPORTS: &str = "pub use self::data::Unfit;
@@ -114,7 +125,8 @@ fn write_own_part<'c>(
         unit.write_declarations(typing, &mut code);
     }
     unit.write_settings(capacities, &mut code);
-    unit.write_tables(&mut code);
+    let delay = |id: TransitionId| unit.program.transitions[id.index()].after.fixed();
+    write_tables(unit.chart, &unit.layout, &unit.names, delay, &mut code);
     Ok((unit, code.into_text()))
 }
 

@@ -4,8 +4,6 @@
 use harelay_model::{Kind, StateId, Statechart, TransitionId};
 use indexmap::{IndexMap, IndexSet};
 
-use crate::program::Program;
-
 pub(crate) struct Layout {
     /// The place of each state.
     pub(crate) places: Vec<Place>,
@@ -39,7 +37,8 @@ pub(crate) struct Place {
 }
 
 impl Layout {
-    pub(crate) fn new(chart: &Statechart, program: &Program) -> Self {
+    /// `has_code` says whether a state does anything as it is entered or left.
+    pub(crate) fn new(chart: &Statechart, has_code: impl Fn(StateId) -> bool) -> Self {
         let mut layout = Self {
             places: vec![Place::default(); chart.tree.states().len()],
             histories: IndexSet::new(),
@@ -56,7 +55,7 @@ impl Layout {
             layout.allot(chart, state);
         }
         for state in chart.tree.ids() {
-            layout.place_children(chart, program, state);
+            layout.place_children(chart, state, has_code(state));
         }
         layout
     }
@@ -97,10 +96,10 @@ impl Layout {
         }
     }
 
-    fn place_children(&mut self, chart: &Statechart, program: &Program, state: StateId) {
-        let (own, code) = (&chart[state], &program.states[state.index()]);
+    fn place_children(&mut self, chart: &Statechart, state: StateId, has_code: bool) {
+        let own = &chart[state];
         let is_parallel = own.kind == Kind::Parallel;
-        let works = !(code.on_entry.is_empty() && code.on_exit.is_empty())
+        let works = has_code
             || self.memories.contains_key(&state)
             || own.defers()
             || !own.timers().is_empty();

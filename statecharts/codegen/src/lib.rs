@@ -20,7 +20,7 @@ mod outputs;
 mod program;
 mod settings;
 mod statements;
-mod tables;
+pub mod stepping;
 mod types;
 mod unit;
 mod writer;

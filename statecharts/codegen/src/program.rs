@@ -171,6 +171,12 @@ pub(crate) struct Site {
     pub(crate) moment: Moment,
 }
 
+impl StateCode {
+    pub(crate) fn has_code(&self) -> bool {
+        !(self.on_entry.is_empty() && self.on_exit.is_empty())
+    }
+}
+
 impl Site {
     pub(crate) fn scope<'a>(self, types: &'a Types<'a>, event: Option<&'a SmolStr>) -> Scope<'a> {
         Scope { types, span: self.span, moment: self.moment, event }
@@ -202,6 +208,11 @@ impl Computation {
 }
 
 impl Wait {
+    /// The delay for a table, which is zero if it is computed.
+    pub(crate) fn fixed(&self) -> Time {
+        if let Self::Fixed(delay) = self { *delay } else { Time::ZERO }
+    }
+
     pub(crate) fn can_be_zero(&self) -> bool {
         matches!(self, Self::Fixed(Time::ZERO) | Self::Computed(_))
     }

@@ -3,9 +3,8 @@
 use std::fmt::Display;
 
 use harelay_model::{ActionOrder, Deferral, Kind, Limits, Mask, Priority, RegionOrder, StateId};
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::SeedableRng;
 
+use crate::stepping::shuffle_key;
 use crate::unit::Unit;
 use crate::writer::{Writer, slice};
 
@@ -95,11 +94,16 @@ impl Unit<'_> {
         write_constants("bool", &self.features(instant_timers > 0, deferrers > 0), code);
         if chart.header.semantics.regions == RegionOrder::Random {
             let key = shuffle_key(chart.header.semantics.seed).map(|word| word.to_string());
-            code.line(format_args!("const KEY: &[u32; 8] = {};", slice(key.into_iter())));
-            code.line(format_args!(
-                "const STREAMS: &[u32] = {};",
-                slice(layout.parallels.keys().map(|state| state.0.to_string()))
-            ));
+            let streams = slice(layout.parallels.keys().map(|state| state.0.to_string()));
+            code.line("");
+            code.block("impl Chart", |code| {
+                code.item("fn key(&self) -> &'static [u32; 8]", |code| {
+                    code.line(slice(key.into_iter()))
+                });
+                code.block("fn stream(&self, parallel: &Parallel) -> u32", |code| {
+                    code.line(format_args!("({streams})[parallel.number]"));
+                });
+            });
         }
         code.line("");
     }
@@ -142,12 +146,6 @@ impl Unit<'_> {
             ),
         ]
     }
-}
-
-/// The ChaCha8 key by which a seed shuffles regions, as the network's `select` derives it.
-fn shuffle_key(seed: u64) -> [u32; 8] {
-    let key = ChaCha8Rng::seed_from_u64(seed).get_seed();
-    std::array::from_fn(|word| u32::from_le_bytes(key.as_chunks().0[word]))
 }
 
 fn write_constants(rust_type: &str, constants: &[(&str, impl Display)], code: &mut Writer) {

@@ -27,7 +27,7 @@ impl<'c> Unit<'c> {
         let program = lower(chart, types.as_ref())?;
         Ok(Self {
             chart,
-            layout: Layout::new(chart, &program),
+            layout: Layout::new(chart, |state| program.states[state.index()].has_code()),
             names: Names::new(chart, &program, types.as_ref()),
             outputs: Outputs::new(&program.outputs)
                 .map_err(|outside| refusal(chart, &[outside]))?,

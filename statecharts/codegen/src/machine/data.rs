@@ -1,8 +1,7 @@
 //! What a chart with data adds to the machine: its variables, failures, and checks of inputs and invariants.
 
-use super::macrostep::{Error, Machine, Observer, Record};
+use super::interface::{Error, Machine, Observer, Record, Value};
 use super::run::{Letter, Run};
-use super::tables::Value;
 use super::{Built, Data, Event, Host};
 
 /// A value, or the reason for an `error.execution`.

@@ -2,10 +2,9 @@
 //!
 //! A `floor` is a state, and a walk along a lane keeps to the states from that one on in document order.
 
-use super::macrostep::{Machine, Observer, Record};
-use super::tables::{Change, History, Parallel, Target, is_inside};
-use super::{ACTS_BEFORE_EXIT, HAS_NARROWCASTS, LANES, MEMORY, NODES, OUTER_FIRST, TRANSITIONS};
-use super::{DEFERS_AS_IN_UML, Event, Host, Index, State, first_target};
+use super::tables::{Change, Parallel, Target};
+use super::{Chart, Event, HAS_NARROWCASTS, Host, Index, LANES, Link, MEMORY};
+use super::{Machine, Observer, Record, State};
 
 impl<H: Host, O: Observer> Machine<H, O> {
     /// The offer: collects the enabled transitions of the audience, or else of the whole chart.
@@ -17,13 +16,14 @@ impl<H: Host, O: Observer> Machine<H, O> {
                     self.offer_from(audience, trigger, bids);
                 }
             }
-            _ if trigger.goes_outer_first() => {
+            _ if self.goes_outer_first(trigger) => {
                 if !bids.fill(0, self.document_bid(trigger)) {
-                    self.offer_from(NODES[0].state, trigger, bids);
+                    self.offer_from(self.run.chart.first_state(), trigger, bids);
                 }
             }
             _ => {
-                if let Some(vacancy) = self.offer_from(NODES[0].state, trigger, bids) {
+                if let Some(vacancy) = self.offer_from(self.run.chart.first_state(), trigger, bids)
+                {
                     bids.fill(vacancy, self.document_bid(trigger));
                 }
             }
@@ -33,23 +33,29 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// Offers to the states from `floor` on, and returns the vacancy: the place in `bids` of the first atomic state that has found none.
     #[inline(always)]
     fn offer_from(&mut self, floor: State, trigger: Trigger, bids: &mut Bids) -> Option<usize> {
-        let pivot = self.run.lanes[floor.lane()]?.pivot(floor);
-        if trigger.goes_outer_first() && bids.fill(bids.len, self.outer_bid(floor, pivot, trigger))
+        let pivot = self.run.chart.pivot(self.run.lanes[self.run.chart.lane(floor)]?, floor);
+        if self.goes_outer_first(trigger)
+            && bids.fill(bids.len, self.outer_bid(floor, pivot, trigger))
         {
             return None;
         }
-        let vacancy = match pivot.parallel() {
-            Some(parallel) => self.offer_to_regions(parallel, trigger, bids)?,
+        let vacancy = match self.run.chart.parallel(pivot) {
+            Some(parallel) => self.offer_to_regions(&parallel, trigger, bids)?,
             None => bids.len,
         };
-        let mut next = if trigger.goes_outer_first() { None } else { Some(pivot) };
+        let mut next = if self.goes_outer_first(trigger) { None } else { Some(pivot) };
         while let Some(state) = next {
             if bids.fill(vacancy, self.state_bid(state, trigger)) {
                 return None;
             }
-            next = state.node().bidder.filter(|above| *above >= floor);
+            next = self.run.chart.node(state).bidder.filter(|above| *above >= floor);
         }
         Some(vacancy)
+    }
+
+    #[inline]
+    fn goes_outer_first(&self, trigger: Trigger) -> bool {
+        self.run.chart.outer_first() && !matches!(trigger, Trigger::Untaken(_))
     }
 
     #[inline]
@@ -65,21 +71,25 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// Whether a state inside `outer` defers the event, and so overrides the transitions of `outer`.
     #[inline]
     fn is_deferred_inside(&mut self, outer: Option<State>, trigger: Trigger) -> bool {
-        let (true, Trigger::On(event)) = (DEFERS_AS_IN_UML, trigger) else { return false };
+        let (true, Trigger::On(event)) = (self.run.chart.defers_as_in_uml(), trigger) else {
+            return false;
+        };
         for lane in 0..LANES {
-            let mut next = self.run.lanes[lane].filter(|state| state.node().last == *state);
-            while let Some(state) = next.filter(|state| is_inside(Some(*state), outer)) {
+            let mut next = self.run.atomic_state(lane);
+            while let Some(state) =
+                next.filter(|state| self.run.chart.is_inside(Some(*state), outer))
+            {
                 if self.bid(state, Trigger::Untaken(event)).is_some() {
                     return true;
                 }
-                next = state.parent();
+                next = self.run.chart.node(state).parent;
             }
         }
         false
     }
 
     fn outer_bid(&mut self, floor: State, state: State, trigger: Trigger) -> Option<Index> {
-        let above = state.node().bidder.filter(|above| *above >= floor);
+        let above = self.run.chart.node(state).bidder.filter(|above| *above >= floor);
         above
             .and_then(|up| self.outer_bid(floor, up, trigger))
             .or_else(|| self.state_bid(state, trigger))
@@ -109,33 +119,36 @@ impl<H: Host, O: Observer> Machine<H, O> {
         if !self.run.may_step() {
             return;
         }
-        if ACTS_BEFORE_EXIT {
+        if self.run.chart.acts_before_exit() {
             self.act(winners);
         }
-        for winner in winners.iter().rev().filter(|winner| first_target(**winner).is_some()) {
-            self.leave(TRANSITIONS[*winner as usize].change.first);
+        for winner in winners.iter().rev() {
+            if self.run.chart.first_target(*winner).is_some() {
+                self.leave(self.run.chart.transition(*winner).change.first);
+            }
         }
-        if !ACTS_BEFORE_EXIT {
+        if !self.run.chart.acts_before_exit() {
             self.act(winners);
         }
         for winner in winners {
-            if let Some(state) = first_target(*winner) {
-                let Change { first, targets, .. } = TRANSITIONS[*winner as usize].change;
+            if let Some(state) = self.run.chart.first_target(*winner) {
+                let Change { first, targets, .. } =
+                    self.run.chart.transition(*winner).change.clone();
                 let history = if MEMORY > 0 { targets[0].history } else { None };
                 self.enter(first, Target { state, history }, Aim::Targets(targets));
                 self.run.expire_instant_timers();
-                if DEFERS_AS_IN_UML {
+                if self.run.chart.defers_as_in_uml() {
                     self.run.has_moved = true;
                 }
             }
         }
-        self.run.regions.end_microstep();
+        self.run.regions.end_microstep(&self.run.chart);
     }
 
     #[inline]
     fn act(&mut self, winners: &[Index]) {
         for winner in winners {
-            self.observe(Record::Transition(TRANSITIONS[*winner as usize].line));
+            self.observe(Record::Transition(self.run.chart.transition(*winner).line));
             self.on_transition(*winner);
         }
     }
@@ -143,24 +156,24 @@ impl<H: Host, O: Observer> Machine<H, O> {
     /// χ: leaves the active states from `floor` on that share its parent, and all inside them.
     #[inline(always)]
     pub(super) fn leave(&mut self, floor: State) {
-        let lane = floor.lane();
+        let lane = self.run.chart.lane(floor);
         let Some(atomic) = self.run.lanes[lane] else { return };
-        let pivot = atomic.pivot(floor);
+        let pivot = self.run.chart.pivot(atomic, floor);
         self.run.remember(floor, pivot);
-        if let Some(parallel) = pivot.parallel() {
-            self.leave_regions(parallel);
+        if let Some(parallel) = self.run.chart.parallel(pivot) {
+            self.leave_regions(&parallel);
         }
         let mut next = Some(pivot);
         while let Some(state) = next {
             self.run.lanes[lane] = Some(state);
             self.observe(Record::Exit(state));
             self.on_exit(state);
-            for timer in state.timers() {
+            for timer in self.run.chart.timers(state) {
                 self.run.stop_timer(timer);
             }
-            next = state.next_above::<O>(floor);
+            next = self.run.chart.next_above(state, floor, O::WATCHES);
         }
-        self.run.lanes[lane] = floor.node().parent;
+        self.run.lanes[lane] = self.run.chart.node(floor).parent;
     }
 
     fn leave_regions(&mut self, parallel: &Parallel) {
@@ -174,7 +187,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
     pub(super) fn enter(&mut self, mut floor: State, mut goal: Target, mut aim: Aim) {
         let mut has_entered = false;
         loop {
-            let pivot = goal.state.pivot(floor);
+            let pivot = self.run.chart.pivot(goal.state, floor);
             // Only the state of a history can be active already.
             if MEMORY == 0 || pivot >= floor {
                 self.arrive(floor, pivot);
@@ -187,22 +200,22 @@ impl<H: Host, O: Observer> Machine<H, O> {
                     self.on_history_default(history);
                 }
             }
-            if let Some(parallel) = pivot.parallel() {
-                return self.enter_regions(parallel, aim);
+            if let Some(parallel) = self.run.chart.parallel(pivot) {
+                return self.enter_regions(&parallel, &aim);
             }
-            let Some((first, initial)) = pivot.compound() else { return };
+            let Some((first, initial)) = self.run.chart.compound(pivot) else { return };
             if history.is_none() {
                 self.on_initial(pivot);
                 aim = Aim::Targets(initial);
             }
-            (floor, goal) = (first, self.run.goal(aim, pivot));
+            (floor, goal) = (first, self.run.goal(&aim, pivot));
         }
     }
 
-    fn enter_regions(&mut self, parallel: &Parallel, aim: Aim) {
+    fn enter_regions(&mut self, parallel: &Parallel, aim: &Aim) {
         for nth in 0..parallel.regions.len() {
             let region = self.run.regions.nth(parallel, nth);
-            self.enter(region, self.run.goal(aim, region), aim);
+            self.enter(region, self.run.goal(aim, region), aim.clone());
         }
     }
 
@@ -210,15 +223,15 @@ impl<H: Host, O: Observer> Machine<H, O> {
     #[inline(always)]
     fn arrive(&mut self, floor: State, mut state: State) {
         let mut waiting: usize = 0;
-        while let Some(above) = state.next_above::<O>(floor) {
+        while let Some(above) = self.run.chart.next_above(state, floor, O::WATCHES) {
             self.run.path[waiting] = state;
             (state, waiting) = (above, waiting + 1);
         }
         loop {
-            self.run.lanes[state.lane()] = Some(state);
+            self.run.lanes[self.run.chart.lane(state)] = Some(state);
             self.observe(Record::Enter(state));
             self.on_entry(state);
-            for timer in state.timers() {
+            for timer in self.run.chart.timers(state) {
                 if let Some(after) = self.timer_delay(timer) {
                     self.run.start_timer(timer, after);
                 }
@@ -238,19 +251,12 @@ pub(super) enum Trigger {
     Untaken(Event),
 }
 
-impl Trigger {
-    #[inline]
-    fn goes_outer_first(self) -> bool {
-        OUTER_FIRST && !matches!(self, Self::Untaken(_))
-    }
-}
-
 /// Where α is going.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Aim {
-    Targets(&'static [Target]),
+    Targets(Link<[Target]>),
     /// To what this history has recorded.
-    Memory(&'static History),
+    Memory(Index),
 }
 
 /// Transitions, in the order of the atomic states that they were found for.
@@ -287,22 +293,22 @@ impl Bids {
     /// Keeps the winners. Of two that could leave the same state the earlier wins, unless the
     /// later one's source lies inside the earlier one's.
     #[inline]
-    pub(super) fn settle(&mut self) {
+    pub(super) fn settle(&mut self, chart: &Chart) {
         if LANES == 1 {
             return;
         }
         // The winners are apart and in order, so a bid can meet only the last two that have targets.
         let mut recent: [Option<usize>; 2] = [None, None];
         for place in 0..core::mem::take(&mut self.len) {
-            let bid = &TRANSITIONS[self.items[place] as usize];
-            let winner = |place: usize| &TRANSITIONS[self.items[place] as usize];
+            let bid = chart.transition(self.items[place]);
+            let winner = |place: usize| chart.transition(self.items[place]);
             if !bid.change.targets.is_empty() {
                 let meets = |place: &usize| bid.conflicts_with(winner(*place));
                 match recent[1].filter(meets) {
                     None => recent[0] = recent[1],
                     Some(last)
                         if !recent[0].as_ref().is_some_and(meets)
-                            && bid.lies_inside(winner(last)) =>
+                            && chart.is_inside(bid.source, winner(last).source) =>
                     {
                         self.items.copy_within(last + 1..self.len, last);
                         self.len -= 1;

@@ -6,6 +6,9 @@
 //! generator, run `HARELAY_UPDATE_SAMPLE=1 cargo test -p harelay-codegen`. If the old sample no longer
 //! compiles, take this module out of `lib.rs` for that run.
 //!
+//! The files that know nothing of constants, clocks or programs are compiled once more in `stepping`, with
+//! tables that are made at run time.
+//!
 //! What follows a comment `// With data:` is left out for a chart that has none.
 //!
 //! The code needs only `core` and Rust 1.88, in any edition. What a chart does not use is
@@ -30,17 +33,21 @@
     reason = "the generator writes a `match` however few arms it has"
 )]
 
+mod constant;
 mod data;
+mod deadlines;
 mod fixed_order;
+mod interface;
 mod macrostep;
 mod microstep;
 mod numbers;
+mod queue;
 mod random;
 mod round_robin;
 mod run;
-mod storage;
 mod tables;
 mod text;
+mod timeouts;
 mod timers;
 mod turns;
 

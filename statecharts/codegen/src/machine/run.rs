@@ -1,16 +1,18 @@
 //! All that changes as the chart runs: its active states, histories and queues.
 
-use super::macrostep::Error;
 use super::microstep::Aim;
-use super::storage::{Deadlines, Queue};
+use super::queue::Queue;
 use super::tables::{Kind, Node, Target};
-use super::timers::Delayed;
-use super::{CAN_END, CAN_FAIL, CAN_LOOP, DEFERRED, DEPTH, EXTERNAL, HISTORIES, HOLDERS, INTERNAL};
-use super::{Duration, Event, Index, Output, Regions, State};
-use super::{LANES, MEMORY, MICROSTEPS, OUTPUTS, START, TIMEOUTS, TIMERS, TRANSITIONS};
+use super::timers::Timers;
+use super::{
+    CAN_END, CAN_FAIL, CAN_LOOP, DEFERRED, DEPTH, EXTERNAL, HOLDERS, INTERNAL, LANES, MEMORY,
+};
+use super::{Chart, Duration, Error, Event, Index, Link, Output, Regions, State};
+use super::{MICROSTEPS, OUTPUTS, SOME_STATE, TIMEOUTS, TIMERS};
 
 /// What a guard or an action sees of its chart, and what an action can do to it.
 pub struct Run {
+    pub(super) chart: Chart,
     pub(super) status: Status,
     /// States that can be active together are in different lanes. Each lane has its innermost
     /// active state, and one that is not in use has a parallel state of an earlier lane, or none.
@@ -29,16 +31,15 @@ pub struct Run {
     /// With `h:deferral="uml"`, whether the macrostep under way has entered a state.
     pub(super) has_moved: bool,
     /// The count since time last passed, or the host last sent an event.
-    microsteps: u32,
-    untaken_events: u32,
+    pub(super) microsteps: u32,
+    pub(super) untaken_events: u32,
     pub(super) internal: Queue<Letter, INTERNAL>,
     pub(super) external: Queue<Letter, EXTERNAL>,
     pub(super) outputs: Queue<Output, OUTPUTS>,
     pub(super) held: Queue<Held, DEFERRED>,
-    pub(super) deadlines: Deadlines,
+    pub(super) timers: Timers,
     pub(super) has_expired: [bool; TIMERS],
     pub(super) timeouts: Queue<usize, TIMEOUTS>,
-    pub(super) delayed: Delayed,
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +62,7 @@ pub(super) struct Letter {
 pub(super) struct Held {
     pub(super) letter: Letter,
     /// The states that hold the event; `None` once it is to be offered again.
-    holders: Option<[Option<State>; HOLDERS]>,
+    pub(super) holders: Option<[Option<State>; HOLDERS]>,
 }
 
 impl Letter {
@@ -75,29 +76,31 @@ impl Letter {
 }
 
 impl Run {
-    pub(super) const NEW: Self = Self {
-        status: Status::New,
-        lanes: [None; LANES],
-        memory: [None; MEMORY],
-        regions: Regions::NEW,
-        path: [START[0].state; DEPTH],
-        now: 0,
-        event: None,
-        // With data:
-        data: super::Data::NEW,
-        has_action_failed: false,
-        has_moved: true,
-        microsteps: 0,
-        untaken_events: 0,
-        internal: Queue::EMPTY,
-        external: Queue::EMPTY,
-        outputs: Queue::EMPTY,
-        held: Queue::EMPTY,
-        deadlines: Deadlines::NONE,
-        has_expired: [false; TIMERS],
-        timeouts: Queue::EMPTY,
-        delayed: Delayed::NONE,
-    };
+    pub(super) const fn new(chart: Chart, regions: Regions) -> Self {
+        Self {
+            chart,
+            status: Status::New,
+            lanes: [None; LANES],
+            memory: [None; MEMORY],
+            regions,
+            path: [SOME_STATE; DEPTH],
+            now: 0,
+            event: None,
+            // With data:
+            data: super::Data::NEW,
+            has_action_failed: false,
+            has_moved: true,
+            microsteps: 0,
+            untaken_events: 0,
+            internal: Queue::EMPTY,
+            external: Queue::EMPTY,
+            outputs: Queue::EMPTY,
+            held: Queue::EMPTY,
+            timers: Timers::NONE,
+            has_expired: [false; TIMERS],
+            timeouts: Queue::EMPTY,
+        }
+    }
 
     /// The event that was last taken; `None` before the first.
     pub fn event(&self) -> Option<Event> {
@@ -112,7 +115,8 @@ impl Run {
     /// Whether a state is active.
     #[inline]
     pub fn is_in(&self, state: State) -> bool {
-        self.lanes[state.lane()].is_some_and(|innermost| state.contains(innermost))
+        self.lanes[self.chart.lane(state)]
+            .is_some_and(|innermost| self.chart.contains(state, innermost))
     }
 
     /// Raises an internal event, as `<raise>` does.
@@ -192,18 +196,25 @@ impl Run {
         self.require(self.untaken_events <= MICROSTEPS, Error::Loop)
     }
 
+    /// The active atomic state of a lane that is in use.
+    #[inline]
+    pub(super) fn atomic_state(&self, lane: usize) -> Option<State> {
+        self.lanes[lane].filter(|state| self.chart.node(*state).last == *state)
+    }
+
     #[inline]
     pub(super) fn top_level_final(&self) -> Option<State> {
         let is_last = |node: &Node| matches!(node.kind, Kind::Final) && node.parent.is_none();
-        self.lanes[0].filter(|state| CAN_END && is_last(state.node()))
+        self.lanes[0].filter(|state| CAN_END && is_last(self.chart.node(*state)))
     }
 
     /// Whether a compound state is in a final child, or a parallel state is so in every region.
     pub(super) fn is_done(&self, state: State) -> bool {
         let is_own = |node: &Node| matches!(node.kind, Kind::Final) && node.parent == Some(state);
-        match state.parallel() {
+        match self.chart.parallel(state) {
             Some(parallel) => parallel.regions.iter().rev().all(|region| self.is_done(*region)),
-            None => self.lanes[state.lane()].is_some_and(|atomic| is_own(atomic.node())),
+            None => self.lanes[self.chart.lane(state)]
+                .is_some_and(|atomic| is_own(self.chart.node(atomic))),
         }
     }
 
@@ -212,45 +223,50 @@ impl Run {
     pub(super) fn remember(&mut self, floor: State, state: State) {
         let mut next = if MEMORY > 0 { Some(state) } else { None };
         while let Some(state) = next {
-            if let Some((start, width)) = state.memory() {
-                let lanes = &self.lanes[state.lane()..][..width];
+            if let Some((start, width)) = self.chart.memory(state) {
+                let lanes = &self.lanes[self.chart.lane(state)..][..width];
                 for (kept, lane) in self.memory[start..].iter_mut().zip(lanes) {
                     *kept = *lane;
                 }
             }
-            next = state.next_above::<()>(floor);
+            next = self.chart.next_above(state, floor, false);
         }
     }
 
     #[inline]
-    pub(super) fn recall(&self, history: Index) -> Aim {
-        let history = &HISTORIES[history as usize];
+    pub(super) fn recall(&self, number: Index) -> Aim {
+        let history = self.chart.history(number);
         match self.memory[history.memory] {
-            Some(_) => Aim::Memory(history),
-            None => Aim::Targets(history.default),
+            Some(_) => Aim::Memory(number),
+            None => Aim::Targets(Link::clone(&history.default)),
         }
     }
 
     /// What α enters in `state`. If it has no aim there, that is the state itself.
     #[inline]
-    pub(super) fn goal(&self, aim: Aim, state: State) -> Target {
+    pub(super) fn goal(&self, aim: &Aim, state: State) -> Target {
         let found = match aim {
             Aim::Targets(targets) => {
                 targets.get(targets.partition_point(|target| target.state < state)).copied()
             }
-            Aim::Memory(history) => {
-                let atomic = self.memory[history.memory + state.lane() - history.owner.lane()];
-                let mut line = core::iter::successors(atomic, |state| state.node().parent);
-                let is_child = |inner: &State| inner.node().parent == Some(history.owner);
-                line.find(|inner| history.is_deep || is_child(inner)).map(Target::at)
+            Aim::Memory(number) => {
+                let history = self.chart.history(*number);
+                let atomic = self.memory
+                    [history.memory + self.chart.lane(state) - self.chart.lane(history.owner)];
+                let is_child =
+                    |inner: &State| self.chart.node(*inner).parent == Some(history.owner);
+                self.chart
+                    .line(atomic)
+                    .find(|inner| history.is_deep || is_child(inner))
+                    .map(Target::at)
             }
         };
-        found.filter(|target| state.contains(target.state)).unwrap_or(Target::at(state))
+        found.filter(|target| self.chart.contains(state, target.state)).unwrap_or(Target::at(state))
     }
 
     /// An event that was held before keeps its `place` among the others.
     pub(super) fn hold(&mut self, letter: Letter, deferrals: &[Index], place: Option<usize>) {
-        let source = |nth: usize| TRANSITIONS[*deferrals.get(nth)? as usize].source;
+        let source = |nth: usize| self.chart.transition(*deferrals.get(nth)?).source;
         let held = Held { letter, holders: Some(core::array::from_fn(source)) };
         match place {
             Some(place) => *self.held.slot(place) = Some(held),

@@ -2,12 +2,12 @@
 
 type Duration = core::time::Duration;
 
-pub use self::macrostep::{Error, Machine, Observer, Record};
+use self::constant::{Chart, Link, prefixes};
+pub use self::interface::{Error, Machine, Observer, Record, Value};
 use self::microstep::Trigger;
 use self::run::Letter;
 pub use self::run::Run;
-pub use self::tables::Value;
-use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition, prefixes};
+use self::tables::{History, Kind, Node, Parallel, Target, Timer, Transition};
 use self::timers::{Parcel, nanos};
 use self::{random::permute, turns::Regions};
 pub use self::data::Unfit;
@@ -406,10 +406,19 @@ const KEEPS_EVENT: bool = true;
 const CAN_END: bool = true;
 const CAN_LOOP: bool = true;
 const CAN_FAIL: bool = true;
-const KEY: &[u32; 8] = &[4185125612, 1171109249, 1934028935, 2909580550, 3819163856, 1743198003, 1927977970, 4269640407];
-const STREAMS: &[u32] = &[2];
+
+impl Chart {
+    fn key(&self) -> &'static [u32; 8] {
+        &[4185125612, 1171109249, 1934028935, 2909580550, 3819163856, 1743198003, 1927977970, 4269640407]
+    }
+
+    fn stream(&self, parallel: &Parallel) -> u32 {
+        (&[2])[parallel.number]
+    }
+}
 
 const START: &[Target] = &[Target::at(State::Off)];
+const SOME_STATE: State = START[0].state;
 
 static NODES: [Node; 9] = [
     /* 0 */ Node { state: State::Off, parent: None, last: State::Off, lane: 0, kind: Kind::Basic, transitions: 1, timers: 0..0, bidder: None, worker: None, fork: None },
@@ -442,16 +451,16 @@ static TIMED: [Timer; 1] = [
     /* 0 */ Timer { transition: 5, after: nanos(Duration::from_secs(60)) },
 ];
 
-#[inline]
-fn first_target(transition: Index) -> Option<State> {
-    Some(TRANSITIONS[transition as usize].change.targets.first()?.state)
-}
-
-impl State {
-    /// Where the state's histories keep its lanes, and how many those are.
+impl Chart {
     #[inline]
-    fn memory(self) -> Option<(usize, usize)> {
-        match self {
+    fn first_target(&self, transition: Index) -> Option<State> {
+        Some(self.transition(transition).change.targets.first()?.state)
+    }
+
+    /// Where a state's histories keep its lanes, and how many those are.
+    #[inline]
+    fn memory(&self, state: State) -> Option<(usize, usize)> {
+        match state {
             State::On => Some((0, 2)),
             _ => None,
         }

@@ -1,28 +1,6 @@
 //! The types of the chart's tables, and what is looked up in them.
 
-use super::macrostep::Observer;
-use super::{HAS_COMPOUNDS, HAS_WORKERS, LANES, NODES, PARALLELS, START, TIMERS};
-use super::{Index, State};
-
-/// A value that is logged, or is a part of an output.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Value {
-    /// `null`, or nothing.
-    Null,
-    /// `true` or `false`.
-    Bool(bool),
-    /// A whole number.
-    Integer(i64),
-    /// Any other number.
-    Number(f64),
-    /// A string.
-    Text(&'static str),
-    /// An array, an object or a whole number that is too large, as JSON.
-    Json(&'static str),
-    // With data:
-    /// A string that is joined as the chart runs, or an array or an object that is computed.
-    Built(super::Built),
-}
+use super::{Chart, HAS_COMPOUNDS, HAS_WORKERS, Index, LANES, Link, PARALLELS, State, TIMERS};
 
 pub(super) struct Node {
     pub(super) state: State,
@@ -47,14 +25,14 @@ pub(super) enum Kind {
     Basic,
     Final,
     /// A compound state, with its first child and its initial states.
-    Compound(State, &'static [Target]),
-    Parallel(&'static Parallel),
+    Compound(State, Link<[Target]>),
+    Parallel(Link<Parallel>),
 }
 
 pub(super) struct Parallel {
     pub(super) state: State,
     /// The regions in the order of `select`, or in document order if they take turns.
-    pub(super) regions: &'static [State],
+    pub(super) regions: Link<[State]>,
     /// How many parallel states come before this one.
     pub(super) number: usize,
     /// How many regions those earlier states have.
@@ -66,7 +44,7 @@ pub(super) struct History {
     pub(super) is_deep: bool,
     /// Where the owner's lanes are in the memory.
     pub(super) memory: usize,
-    pub(super) default: &'static [Target],
+    pub(super) default: Link<[Target]>,
 }
 
 /// An `h:after`.
@@ -91,10 +69,10 @@ pub(super) struct Transition {
     pub(super) change: Change,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Change {
     /// The targets, in document order.
-    pub(super) targets: &'static [Target],
+    pub(super) targets: Link<[Target]>,
     /// If there are targets: the first and the last state inside the domain.
     pub(super) first: State,
     pub(super) last: State,
@@ -111,102 +89,71 @@ impl Target {
 }
 
 impl Transition {
-    pub(super) const fn new(line: u32, source: Option<State>) -> Self {
-        let nowhere = START[0].state;
-        Self { line, source, change: Change { targets: &[], first: nowhere, last: nowhere } }
-    }
-
-    pub(super) const fn to(self, targets: &'static [Target], first: State, last: State) -> Self {
-        Self { change: Change { targets, first, last }, ..self }
-    }
-
     /// Whether two transitions that both have targets could leave the same state.
     #[inline]
     pub(super) fn conflicts_with(&self, other: &Self) -> bool {
         self.change.first <= other.change.last && other.change.first <= self.change.last
     }
-
-    pub(super) fn lies_inside(&self, other: &Self) -> bool {
-        is_inside(self.source, other.source)
-    }
 }
 
-/// Whether `inner` lies strictly inside `outer`, where `None` is the document.
-pub(super) fn is_inside(inner: Option<State>, outer: Option<State>) -> bool {
-    inner != outer && inner.is_some_and(|inner| outer.is_none_or(|outer| outer.contains(inner)))
-}
-
-impl State {
-    /// All states, in document order.
-    pub fn all() -> impl Iterator<Item = Self> {
-        NODES.iter().map(|node| node.state)
-    }
-
-    /// The state that this one is a child of; `None` at the top level.
-    pub fn parent(self) -> Option<Self> {
-        self.node().parent
+impl Chart {
+    #[inline]
+    pub(super) fn lane(&self, state: State) -> usize {
+        if LANES == 1 { 0 } else { self.node(state).lane as usize }
     }
 
     #[inline]
-    pub(super) fn node(self) -> &'static Node {
-        &NODES[self as usize]
-    }
-
-    #[inline]
-    pub(super) fn lane(self) -> usize {
-        if LANES == 1 { 0 } else { self.node().lane as usize }
-    }
-
-    #[inline]
-    pub(super) fn transition(self, nth: Index) -> Index {
-        self.node().transitions + nth
-    }
-
-    #[inline]
-    pub(super) fn timers(self) -> core::ops::Range<usize> {
-        let timers = &self.node().timers;
+    pub(super) fn timers(&self, state: State) -> core::ops::Range<usize> {
+        let timers = &self.node(state).timers;
         if TIMERS > 0 { timers.start as usize..timers.end as usize } else { 0..0 }
     }
 
     #[inline]
-    pub(super) fn contains(self, inner: Self) -> bool {
-        self <= inner && inner <= self.node().last
+    pub(super) fn contains(&self, outer: State, inner: State) -> bool {
+        outer <= inner && inner <= self.node(outer).last
+    }
+
+    /// Whether `inner` lies strictly inside `outer`, where `None` is the document.
+    pub(super) fn is_inside(&self, inner: Option<State>, outer: Option<State>) -> bool {
+        inner != outer
+            && inner.is_some_and(|inner| outer.is_none_or(|outer| self.contains(outer, inner)))
+    }
+
+    /// A state and its ancestors, from the inside out.
+    pub(super) fn line(&self, state: Option<State>) -> impl Iterator<Item = State> + '_ {
+        core::iter::successors(state, move |state| self.node(*state).parent)
     }
 
     #[inline]
-    pub(super) fn parallel(self) -> Option<&'static Parallel> {
-        match self.node().kind {
-            Kind::Parallel(parallel) if PARALLELS > 0 => Some(parallel),
+    pub(super) fn parallel(&self, state: State) -> Option<Link<Parallel>> {
+        match &self.node(state).kind {
+            Kind::Parallel(parallel) if PARALLELS > 0 => Some(Link::clone(parallel)),
             _ => None,
         }
     }
 
     #[inline]
-    pub(super) fn compound(self) -> Option<(Self, &'static [Target])> {
-        match self.node().kind {
-            Kind::Compound(first, initial) if HAS_COMPOUNDS => Some((first, initial)),
+    pub(super) fn compound(&self, state: State) -> Option<(State, Link<[Target]>)> {
+        match &self.node(state).kind {
+            Kind::Compound(first, initial) if HAS_COMPOUNDS => Some((*first, Link::clone(initial))),
             _ => None,
         }
     }
 
-    /// The outermost parallel ancestor from `floor` on; if there is none, this state.
+    /// The outermost parallel ancestor of a state from `floor` on; if there is none, the state.
     #[inline(always)]
-    pub(super) fn pivot(mut self, floor: Self) -> Self {
-        while let Some(fork) = self.node().fork.filter(|fork| PARALLELS > 0 && *fork >= floor) {
-            self = fork;
+    pub(super) fn pivot(&self, mut state: State, floor: State) -> State {
+        while let Some(fork) = self.node(state).fork.filter(|fork| PARALLELS > 0 && *fork >= floor)
+        {
+            state = fork;
         }
-        self
+        state
     }
 
-    /// The nearest ancestor from `floor` on whose entry and exit anything can notice.
+    /// The nearest ancestor from `floor` on whose entry and exit anything can notice. An observer that `watches` notices all.
     #[inline(always)]
-    pub(super) fn next_above<O: Observer>(self, floor: Self) -> Option<Self> {
-        let above = if O::WATCHES { self.node().parent } else { self.node().worker };
-        above.filter(|above| (O::WATCHES || HAS_WORKERS) && *above >= floor)
+    pub(super) fn next_above(&self, state: State, floor: State, watches: bool) -> Option<State> {
+        let above = if watches { self.node(state).parent } else { self.node(state).worker };
+        above.filter(|above| (watches || HAS_WORKERS) && *above >= floor)
     }
-}
-
-/// An event's name, and then each shorter one that it begins with: `key.up`, `key`.
-pub(super) fn prefixes(name: &str) -> impl Iterator<Item = &str> {
-    core::iter::successors(Some(name), |name| Some(name.rsplit_once('.')?.0))
 }
