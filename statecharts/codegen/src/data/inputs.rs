@@ -57,8 +57,11 @@ pub(super) fn unfit(
         Some(declared) => {
             format!("{what} of `{event}` is declared as {declared}, and is something else")
         }
+        None if *of == Type::UNDEFINED => {
+            format!("`{event}` is compiled without data; declare that with `<h:input>`")
+        }
         None => format!(
-            "{what} of `{event}` is compiled as {of} that JSON can hold, and is something else"
+            "{what} of `{event}` is not of the type that was inferred for it; declare that with `<h:input>`"
         ),
     };
     unfit_because(event, &reason, declared.is_some())

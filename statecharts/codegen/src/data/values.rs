@@ -17,13 +17,17 @@ impl Context<'_> {
 
     /// A term's value in a type that has room for it. In a range, `-0` is `0`.
     pub(super) fn value_as(&self, term: &Term, to: &Type) -> Typed<Expr> {
-        let has_record = |part: &Type| matches!(part.base, Base::Record(_));
-        if let (TermKind::EventData, Some(event)) = (&term.root().kind, self.scope.event)
-            && to.has(&has_record)
-        {
-            self.typing.used_whole.borrow_mut().insert(event.clone());
+        if to.has(&|part| matches!(part.base, Base::Record(_))) {
+            self.note_whole_use(term);
         }
         self.part_as(term, to)
+    }
+
+    /// Notes that further fields of a term would make a difference, if it is a part of the event's data.
+    fn note_whole_use(&self, term: &Term) {
+        if let (TermKind::EventData, Some(event)) = (&term.root().kind, self.scope.event) {
+            self.typing.used_whole.borrow_mut().insert(event.clone());
+        }
     }
 
     /// As [`value_as`](Self::value_as), for a value of which at most one field is looked at.
@@ -152,6 +156,9 @@ impl Context<'_> {
     }
 
     fn field(&self, holder: &Term, name: &SmolStr, of: &Type) -> Typed<Expr> {
+        if *of == Type::UNDEFINED {
+            self.note_whole_use(holder);
+        }
         if holder.kind == TermKind::EventData
             && let Type { base: Base::Record(fields), blank: None } = self.scope.type_of(holder)?
         {
@@ -177,6 +184,20 @@ impl Context<'_> {
             let outside =
                 self.scope.outside(index, "it calls the host for an array that may not be there");
             return Err(outside.with_hint("assign the index to a variable first"));
+        }
+        if let (Base::Record(fields), Base::Choice(keys)) =
+            (self.scope.type_of(holder)?.base, self.scope.type_of(index)?.base)
+        {
+            let (record, members) = (self.holder(holder)?.0, members(fields.keys()));
+            let field =
+                |key: &str| self.shapes.widen(atom!("record.{}", members[key]), &fields[key], of);
+            let found = self.shapes.for_each_text(atom!("key"), &keys, field);
+            return Ok(compound!(
+                "{{ let (record, key) = ({}, {}); {} }}",
+                record.text,
+                self.value(index)?.text,
+                found.text
+            ));
         }
         let (array, Base::Array(element, length @ 1..)) = self.holder(holder)? else {
             return Ok(self.holder(holder)?.0.then(self.value(index)?.then(atom!("()"))));

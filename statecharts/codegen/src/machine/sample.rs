@@ -318,7 +318,7 @@ impl Event {
             "error.execution" => Event::ErrorExecution,
             "rest" => Event::Rest,
             "faster" if !is_exact => Self::Unfit(&Unfit { event: "faster", reason: "the chart would tell `faster` from an event with a longer name", is_declared: false }),
-            "faster" => Some(Event::Faster { by: match (|data: Option<&D>| reader.number(data).and_then(|value| numbers::whole_within(value, 1, 3).map(|value| value as u8)))(reader.field(data, "by")) { Some(value) => value, None => return Some(Self::Unfit(&Unfit { event: "faster", reason: "the field `by` of `faster` is declared as 1..3, and is something else", is_declared: true })) } }).filter(|_| reader.is_object(data, None)).unwrap_or(Self::Unfit(&Unfit { event: "faster", reason: "the data of `faster` is compiled as an object {by: a number} that JSON can hold, and is something else", is_declared: false })),
+            "faster" => Some(Event::Faster { by: match (|data: Option<&D>| reader.number(data).and_then(|value| numbers::whole_within(value, 1, 3).map(|value| value as u8)))(reader.field(data, "by")) { Some(value) => value, None => return Some(Self::Unfit(&Unfit { event: "faster", reason: "the field `by` of `faster` is declared as 1..3, and is something else", is_declared: true })) } }).filter(|_| reader.is_object(data, None)).unwrap_or(Self::Unfit(&Unfit { event: "faster", reason: "the data of `faster` is not of the type that was inferred for it; declare that with `<h:input>`", is_declared: false })),
             "glow" => Event::Glow,
             "power" => Event::Power,
             "*" => Event::Other,

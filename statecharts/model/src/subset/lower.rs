@@ -1,5 +1,6 @@
 //! From oxc's expressions to terms.
 
+use harelay_source::closest;
 use oxc_ast::ast::{self, BinaryOperator, Expression as Js, LogicalOperator, UnaryOperator};
 use oxc_span::{GetSpan, Span};
 use smol_str::SmolStr;
@@ -141,7 +142,11 @@ impl<'c> Lowering<'c> {
             Js::LogicalExpression(logical) => match logical.operator {
                 LogicalOperator::And => TermKind::And(self.pair(&logical.left, &logical.right)?),
                 LogicalOperator::Or => TermKind::Or(self.pair(&logical.left, &logical.right)?),
-                LogicalOperator::Coalesce => return Err(self.outside(span, "it uses `??`")),
+                LogicalOperator::Coalesce => {
+                    return Err(self
+                        .outside(span, "it uses `??`")
+                        .with_hint("write `a != null ? a : b`"));
+                }
             },
             Js::ConditionalExpression(choice) => TermKind::Conditional(Box::new([
                 self.term(&choice.test)?,
@@ -195,7 +200,11 @@ impl<'c> Lowering<'c> {
             }
             _ => {
                 let outside = self.outside(span, "no variable has that name");
-                Err(outside.with_hint(format!("declare it with `<data id=\"{name}\"/>`")))
+                let known = self.variables.all().iter().map(|variable| variable.name.as_str());
+                Err(outside.with_hint(match closest(name, known) {
+                    Some(similar) => format!("did you mean `{similar}`?"),
+                    None => format!("declare it with `<data id=\"{name}\"/>`"),
+                }))
             }
         }
     }
@@ -347,7 +356,12 @@ impl<'c> Lowering<'c> {
             }
             callee => {
                 let outside = self.outside(callee.span(), "it is a method or a built-in function");
-                Err(outside.with_hint("call a function of the host in its place"))
+                let is_console = outside.excerpt.starts_with("console.");
+                Err(outside.with_hint(if is_console {
+                    "use `<log>`"
+                } else {
+                    "call a function of the host in its place"
+                }))
             }
         }
     }

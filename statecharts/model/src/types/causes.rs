@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::chart::{Kind, StateId, Statechart, Transition, TransitionId, TriggerKey};
+use crate::chart::{Action, Kind, StateId, Statechart, Transition, TransitionId, TriggerKey};
+use crate::subset::{Form, Statement, Term, TermKind, VariableId};
 
 /// The name that stands for every event that the chart does not name.
 pub const OTHER_EVENT: &str = "*";
@@ -44,7 +45,16 @@ impl Cause {
     /// Whether `_event` can be the event of this name.
     pub fn can_be(&self, chart: &Statechart, name: &str) -> bool {
         let key = chart.triggers.key(name);
-        self.is_open || self.transitions.iter().any(|id| chart[*id].keys.contains(key))
+        let takes = |id: &TransitionId| {
+            // An earlier transition of the same state, without a condition, leaves nothing to a later one.
+            let earlier =
+                chart.transitions_of(chart[*id].source).take_while(|earlier| earlier != id);
+            let mut sure = earlier
+                .map(|id| &chart[id])
+                .filter(|own| own.guard.is_none() && own.queries.is_empty());
+            chart[*id].keys.contains(key) && !sure.any(|own| own.keys.contains(key))
+        };
+        self.is_open || self.transitions.iter().any(takes)
     }
 
     /// Whether the chart names the event on its way to the moment, and so may expect data of it.
@@ -71,11 +81,19 @@ impl Cause {
 pub(super) struct Causes {
     /// By state.
     of_entries: Vec<Cause>,
+    /// The transitions with an event that assign to each variable.
+    writers: BTreeSet<(VariableId, TransitionId)>,
 }
 
 impl Causes {
     pub(super) fn new(chart: &Statechart) -> Self {
-        let mut causes = Self { of_entries: vec![Cause::default(); chart.tree.states().len()] };
+        let of_entries = vec![Cause::default(); chart.tree.states().len()];
+        let mut causes = Self { of_entries, writers: BTreeSet::new() };
+        for id in chart.transition_ids().filter(|id| has_event(&chart[*id])) {
+            causes.writers.extend(
+                assigned(chart, &chart[id].actions).into_iter().map(|variable| (variable, id)),
+            );
+        }
         let initial = entered(chart, StateId::ROOT, chart[StateId::ROOT].default_targets());
         for state in initial.into_iter().chain([StateId::ROOT]) {
             causes.of_entries[state.index()].is_start = true;
@@ -94,6 +112,24 @@ impl Causes {
         causes
     }
 
+    /// The transitions whose events can make the condition of an eventless transition true.
+    fn enablers(&self, chart: &Statechart, eventless: &Transition) -> Vec<TransitionId> {
+        let mut found: Vec<TransitionId> = Vec::new();
+        let guard = eventless.guard.and_then(|guard| Term::of_expression(chart, guard));
+        for term in guard.iter().flat_map(Term::walk) {
+            if let TermKind::Variable(variable) = term.kind {
+                let all = (variable, TransitionId(0))..=(variable, TransitionId(u32::MAX));
+                found.extend(self.writers.range(all).map(|(_, id)| *id));
+            }
+        }
+        let tree = &chart.tree;
+        found.retain(|id| {
+            tree.are_nested(chart[*id].source, eventless.source)
+                || tree.are_orthogonal(chart[*id].source, eventless.source)
+        });
+        found
+    }
+
     pub(super) fn of(&self, chart: &Statechart, moment: Moment) -> Cause {
         match moment {
             Moment::Start => Cause { is_start: true, ..Cause::default() },
@@ -107,6 +143,9 @@ impl Causes {
                 cause.is_open |= transition.after.is_some()
                     || transition.guard.is_some()
                     || !transition.queries.is_empty();
+                if transition.after.is_none() {
+                    cause.transitions.extend(self.enablers(chart, transition));
+                }
                 cause
             }
             Moment::Entering(state) => self.of_entries[state.index()].clone(),
@@ -124,8 +163,39 @@ impl Causes {
     }
 }
 
-fn has_event(transition: &Transition) -> bool {
+pub(super) fn has_event(transition: &Transition) -> bool {
     !transition.is_eventless() && transition.after.is_none()
+}
+
+/// The variables that a block assigns to, or to parts of.
+fn assigned(chart: &Statechart, block: &[Action]) -> Vec<VariableId> {
+    let (mut actions, mut statements): (Vec<&Action>, Vec<&Statement>) =
+        (block.iter().collect(), Vec::new());
+    let mut places: Vec<&Term> = Vec::new();
+    while let Some(action) = actions.pop() {
+        match action {
+            Action::If(branches) => actions.extend(branches.iter().flat_map(|branch| &branch.body)),
+            Action::Foreach(foreach) => actions.extend(&foreach.body),
+            Action::Assign { location: id, .. } | Action::Script(id) => {
+                match chart.subset.form(*id) {
+                    Some(Form::Place(place)) => places.push(place),
+                    Some(Form::Script(script)) => statements.extend(script),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+    }
+    while let Some(statement) = statements.pop() {
+        match statement {
+            Statement::Assign { place, .. } => places.push(place),
+            Statement::If(_, yes, no) => statements.extend(yes.iter().chain(no)),
+            _ => {}
+        }
+    }
+    let variable =
+        |place: &Term| if let TermKind::Variable(id) = place.root().kind { Some(id) } else { None };
+    places.into_iter().filter_map(variable).collect()
 }
 
 fn is_last(chart: &Statechart, state: StateId) -> bool {

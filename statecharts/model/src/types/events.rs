@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use smol_str::SmolStr;
 
-use super::causes::{Cause, OTHER_EVENT};
+use super::causes::{Cause, Moment, OTHER_EVENT, has_event};
 use super::guess::Guesses;
 use super::lattice::{Base, Type};
 use super::sites::{Job, Site};
@@ -36,7 +36,7 @@ impl<'c> Types<'c> {
         for site in sites {
             let terms: Vec<&Term> = site.job.terms().into_iter().flat_map(Term::walk).collect();
             let compared: Vec<&SmolStr> =
-                terms.iter().filter_map(|term| compared_name(term)).collect();
+                terms.iter().filter_map(|term| term.compared_name()).collect();
             let name_count = terms.iter().filter(|term| term.kind == TermKind::EventName).count();
             if site.reads_event_data() {
                 readings.of_data.add(&self.cause(site.moment));
@@ -78,14 +78,30 @@ impl<'c> Types<'c> {
         self.events.insert(name.into(), event);
     }
 
-    /// The events that a site expects data of.
+    /// The events that a site expects data of: those that lead there or that it names, unless their names rule them out.
     pub(super) fn expected_events(&self, site: &Site) -> Vec<SmolStr> {
         if !site.reads_event_data() {
             return Vec::new();
         }
-        let cause = self.cause(site.moment);
-        let names = self.events.keys().filter(|name| cause.expects(self.chart, name));
-        names.filter(|name| *name != EXECUTION_ERROR).cloned().collect()
+        let (chart, cause) = (self.chart, self.cause(site.moment));
+        let terms = site.conditions.iter().map(|(term, _)| term).chain(site.job.terms());
+        let named: Vec<&SmolStr> =
+            terms.flat_map(Term::walk).filter_map(Term::compared_name).collect();
+        let is_own = matches!(site.moment, Moment::Offering(id) | Moment::Taking(id) if has_event(&chart[id]));
+        let is_expected = |name: &&SmolStr| {
+            let is_named = named.contains(name) && cause.can_be(chart, name);
+            // An input has what it declares, and what its own transitions read.
+            let is_declared = chart.inputs.iter().any(|input| input.event == **name);
+            let is_ruled_out =
+                site.conditions.iter().any(|(term, truth)| term.truth_for(name) == Some(!truth));
+            (is_named || (cause.expects(chart, name) && (is_own || !is_declared))) && !is_ruled_out
+        };
+        self.events
+            .keys()
+            .filter(is_expected)
+            .filter(|name| *name != EXECUTION_ERROR)
+            .cloned()
+            .collect()
     }
 
     /// The data that a host is taken to give an event that a `site` expects data of.
@@ -96,7 +112,9 @@ impl<'c> Types<'c> {
         guesses: &Guesses,
     ) -> Result<Type, Outside> {
         let is_declared = self.chart.inputs.iter().any(|input| input.event == name);
-        if !guesses.knows_event(name) && (is_declared || name == OTHER_EVENT) {
+        if !guesses.knows_event(name)
+            && (is_declared || name == OTHER_EVENT || !guesses.is_read(name))
+        {
             return Ok(Type::UNDEFINED);
         }
         guesses.of_event(name).ok_or_else(|| {
@@ -143,19 +161,5 @@ impl EventType<'_> {
             }
             _ => {}
         }
-    }
-}
-
-/// The constant of a term such as `_event.name == 'go'`.
-fn compared_name(term: &Term) -> Option<&SmolStr> {
-    match &term.kind {
-        TermKind::Binary(operator, parts) if operator.is_equality() => {
-            match [&parts[0].kind, &parts[1].kind] {
-                [TermKind::EventName, TermKind::Text(name)]
-                | [TermKind::Text(name), TermKind::EventName] => Some(name),
-                _ => None,
-            }
-        }
-        _ => None,
     }
 }

@@ -196,7 +196,10 @@ impl<'a, 'c> Flow<'a, 'c> {
         *part = part.union(&values).ok_or_else(|| {
             let name = path.last().map_or(variable.name.to_string(), |place| scope.outside(place, "").excerpt);
             let outside = scope.outside(term, format!("it gives {values} to `{name}`, which is also {part}"));
-            outside.with_hint("keep each type in a variable of its own; with `h:type`, any other is an error when it is assigned")
+            outside.with_hint(match part.blank.zip(values.blank) {
+                Some(_) => "keep to one of `null` and `undefined`; an index without a range can give `undefined`",
+                None => "keep each type in a variable of its own; with `h:type`, any other is an error when it is assigned",
+            })
         })?;
         check_size(scope, term, &grown)?;
         Ok(Some(Growth::Variable(id, grown)))
@@ -263,8 +266,8 @@ fn part_of<'t>(
                 let is_inside = |range: Range| range.low >= 0 && range.high < *length as i64;
                 if !index.of.is_never() && !index.range().is_some_and(is_inside) {
                     let hint = format!(
-                        "declare `{name}` with an `h:type` such as `number[{}]`, or the index with a range",
-                        (*length).max(1)
+                        "give `{name}` all its elements at the start and an `h:type` such as `number[{}]`, or give the index a range",
+                        if *length == 0 { 8 } else { *length }
                     );
                     return Err(scope
                         .outside(place, "an index past the end would make the array longer")
@@ -292,10 +295,6 @@ fn pass(scope: &Scope<'_>, name: &str, arguments: &[Term], known: &mut Vec<Type>
         // A call with an argument that is `undefined` fails.
         if position < arguments.len() && given.blank == Some(Blank::Undefined) {
             given = given.present();
-        }
-        // A constant says nothing of the range that the host should expect.
-        if matches!(argument.kind, TermKind::Number(_)) {
-            given = given.with_ranges(&Base::integer_or_number);
         }
         *own = own.union(&given).ok_or_else(|| {
             let outside = scope.outside(

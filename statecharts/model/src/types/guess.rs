@@ -4,10 +4,10 @@
 //! and a value that nothing says more of is a number. A guess only decides what a host can give: the
 //! rules then work out exactly what becomes of it.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use smol_str::SmolStr;
 
-use super::lattice::{Base, Type};
+use super::lattice::{Base, Blank, Type};
 use super::ranges::Range;
 use super::sites::Job;
 use crate::chart::{DeclaredType, Statechart};
@@ -41,6 +41,20 @@ pub(super) struct Guesses {
     counted: Vec<Node>,
     /// What is used as a condition, and so is a boolean unless it is found to be anything else.
     tested: Vec<Node>,
+    /// The event that `_event` is taken to be.
+    event_name: Option<SmolStr>,
+    /// The events whose data is read where their names do not rule that out.
+    read: IndexSet<SmolStr>,
+    /// The parts of events' data that the chart is prepared to miss: by the event, and the fields that lead there.
+    optional: IndexMap<(SmolStr, Vec<SmolStr>), Absence>,
+}
+
+#[derive(Clone, Copy)]
+enum Absence {
+    /// The part is compared with this, or has a default.
+    Of(Blank),
+    /// The part is a condition, so it can be missing if it is an object.
+    Tested,
 }
 
 impl Guesses {
@@ -52,6 +66,9 @@ impl Guesses {
             functions: IndexMap::new(),
             counted: Vec::new(),
             tested: Vec::new(),
+            event_name: None,
+            read: IndexSet::new(),
+            optional: IndexMap::new(),
         };
         for (node, variable) in variables.iter().enumerate() {
             guesses.declare(node, variable.declared.as_ref());
@@ -69,6 +86,7 @@ impl Guesses {
 
     /// Learns from a job in which `_event` is the event of that name, or one of no interest.
     pub(super) fn learn(&mut self, job: &Job, event: Option<&SmolStr>) {
+        self.event_name = event.cloned();
         let event = match event {
             Some(name) => self.event(name),
             None => self.fresh(Shape::Unknown),
@@ -115,18 +133,51 @@ impl Guesses {
         !matches!(shape, None | Some(Shape::Unknown))
     }
 
-    /// The type of an event's data; `None` if that has an array of an unknown length.
-    pub(super) fn of_event(&self, name: &str) -> Option<Type> {
-        self.type_of(*self.events.get(name)?, 0)
+    pub(super) fn is_read(&self, name: &str) -> bool {
+        self.read.contains(name)
     }
 
-    /// The type of a function's result. One that goes into a range is an integer, to keep floating point out.
-    pub(super) fn of_function(&self, name: &str) -> Option<Type> {
-        let node = self.find(*self.functions.get(name)?);
-        match self.shapes[node] {
-            Shape::Number(Some(range)) => Some(Base::integer_or_number(range).into()),
-            _ => self.type_of(node, 0),
+    /// The type of an event's data; `None` if that has an array of an unknown length.
+    pub(super) fn of_event(&self, name: &str) -> Option<Type> {
+        let mut data = self.type_of(*self.events.get(name)?, 0)?;
+        for ((_, path), absence) in self.optional.iter().filter(|((event, _), _)| event == name) {
+            let part = path.iter().try_fold(&mut data, |part, field| match &mut part.base {
+                Base::Record(fields) => fields.get_mut(field),
+                _ => None,
+            });
+            match (part, absence) {
+                (Some(part), Absence::Of(blank)) => part.blank = Some(*blank),
+                (Some(part), Absence::Tested) if part.base.is_object() => {
+                    part.blank = Some(Blank::Undefined)
+                }
+                _ => {}
+            }
         }
+        Some(data)
+    }
+
+    pub(super) fn of_function(&self, name: &str) -> Option<Type> {
+        self.type_of(*self.functions.get(name)?, 0)
+    }
+
+    /// Notes that a term can be missing, if it is a part of the event's data.
+    fn may_miss(&mut self, mut term: &Term, absence: Absence) {
+        let mut path: Vec<SmolStr> = Vec::new();
+        while let TermKind::Field(holder, name) = &term.kind {
+            path.insert(0, name.clone());
+            term = holder;
+        }
+        if let (TermKind::EventData, Some(event)) = (&term.kind, &self.event_name) {
+            let known = self.optional.entry((event.clone(), path)).or_insert(absence);
+            if matches!(known, Absence::Tested) {
+                *known = absence;
+            }
+        }
+    }
+
+    /// Whether the event's name decides that a condition has this truth.
+    fn is_surely(&self, condition: &Term, truth: bool) -> bool {
+        self.event_name.as_ref().and_then(|name| condition.truth_for(name)) == Some(truth)
     }
 
     fn type_of(&self, node: Node, depth: usize) -> Option<Type> {
@@ -134,7 +185,10 @@ impl Guesses {
             _ if depth > MOST_DEPTH => return None,
             Shape::Bool => Base::Bool,
             Shape::Text => Base::Text,
-            Shape::Unknown | Shape::Like(_) | Shape::Number(_) => Base::Number,
+            // What goes into a range is an integer, to keep floating point out. It may still lie outside the range.
+            Shape::Number(Some(range)) => Base::integer_or_number(*range),
+            Shape::Unknown | Shape::Like(_) | Shape::Number(None) => Base::Number,
+            Shape::Record(fields) if fields.keys().eq(["length"]) && depth > 0 => Base::Text,
             Shape::Array(element, length) => {
                 Base::Array(Box::new(self.type_of(*element, depth + 1)?), (*length)?)
             }
@@ -167,9 +221,12 @@ impl Guesses {
         match &condition.kind {
             TermKind::And(parts) | TermKind::Or(parts) => {
                 self.test(&parts[0], event);
-                self.test(&parts[1], event);
+                if !self.is_surely(&parts[0], matches!(condition.kind, TermKind::Or(_))) {
+                    self.test(&parts[1], event);
+                }
             }
             _ => {
+                self.may_miss(condition, Absence::Tested);
                 let node = self.node(condition, event);
                 self.tested.push(node);
             }
@@ -209,16 +266,24 @@ impl Guesses {
                     .collect(),
             ),
             TermKind::Variable(variable) => return variable.index(),
-            TermKind::EventData => return event,
+            TermKind::EventData => {
+                self.read.extend(self.event_name.clone());
+                return event;
+            }
             TermKind::Field(holder, name) => {
                 let holder = self.node(holder, event);
                 return self.field(holder, name);
             }
             TermKind::Index(parts) => {
-                let element = self.fresh(Shape::Unknown);
-                let array = self.fresh(Shape::Array(element, None));
-                self.expect(&parts[0], event, array);
-                self.numbers([&parts[1]], event);
+                let (element, holder) = (self.fresh(Shape::Unknown), self.node(&parts[0], event));
+                if matches!(self.shapes[self.find(holder)], Shape::Record(_)) {
+                    let key = self.fresh(Shape::Text);
+                    self.expect(&parts[1], event, key);
+                } else {
+                    let array = self.fresh(Shape::Array(element, None));
+                    self.unify(array, holder);
+                    self.numbers([&parts[1]], event);
+                }
                 return element;
             }
             TermKind::Unary(Unary::Not, operand) => {
@@ -229,14 +294,25 @@ impl Guesses {
             TermKind::Unary(..) | TermKind::Math(..) => self.numbers(term.parts(), event),
             TermKind::And(parts) | TermKind::Or(parts) => {
                 let both = self.node(&parts[0], event);
+                let is_or = matches!(term.kind, TermKind::Or(_));
+                self.may_miss(
+                    &parts[0],
+                    if is_or { Absence::Of(Blank::Undefined) } else { Absence::Tested },
+                );
                 self.tested.push(both);
-                self.expect(&parts[1], event, both);
+                if !self.is_surely(&parts[0], is_or) {
+                    self.expect(&parts[1], event, both);
+                }
                 return both;
             }
             TermKind::Conditional(parts) => {
                 self.test(&parts[0], event);
-                let both = self.node(&parts[1], event);
-                self.expect(&parts[2], event, both);
+                let both = self.fresh(Shape::Unknown);
+                for (branch, truth) in [(&parts[1], true), (&parts[2], false)] {
+                    if !self.is_surely(&parts[0], !truth) {
+                        self.expect(branch, event, both);
+                    }
+                }
                 return both;
             }
             TermKind::Call(name, arguments) => {
@@ -254,6 +330,16 @@ impl Guesses {
         if operator != Binary::Add && !operator.is_comparison() {
             let number = self.numbers(parts, event);
             return self.fresh(number);
+        }
+        for (own, other) in [(0, 1), (1, 0)] {
+            let is_strict = matches!(operator, Binary::StrictlyEqual | Binary::NotStrictlyEqual);
+            match parts[other].kind {
+                TermKind::Null if is_strict => self.may_miss(&parts[own], Absence::Of(Blank::Null)),
+                TermKind::Null | TermKind::Undefined => {
+                    self.may_miss(&parts[own], Absence::Of(Blank::Undefined))
+                }
+                _ => {}
+            }
         }
         let [left, right] = [self.node(&parts[0], event), self.node(&parts[1], event)];
         let is_text = |node: Node| matches!(self.shapes[self.find(node)], Shape::Text);

@@ -67,6 +67,7 @@ impl<'c> Types<'c> {
             outside.extend(types.check_globals(&sites));
             outside.extend(types.check_aliases(&sites));
         }
+        types.widen_constant_parameters(&sites);
         if outside.is_empty() { Ok(types) } else { Err(outside) }
     }
 
@@ -98,6 +99,23 @@ impl<'c> Types<'c> {
                 function.is_guard &= matches!(site.job, Job::Test(_));
                 if !matches!(&site.job, Job::Effect(statement) if std::ptr::eq(statement, term)) {
                     function.result = guesses.of_function(name).unwrap_or(Type::NEVER);
+                }
+            }
+        }
+    }
+
+    /// Constants alone say nothing of the range that the host should expect.
+    fn widen_constant_parameters(&mut self, sites: &[Site]) {
+        let terms: Vec<&Term> =
+            sites.iter().flat_map(|site| site.job.terms()).flat_map(Term::walk).collect();
+        for (name, function) in &mut self.functions {
+            for (position, parameter) in function.parameters.iter_mut().enumerate() {
+                let mut arguments = terms.iter().filter_map(|term| match &term.kind {
+                    TermKind::Call(called, arguments) if called == name => arguments.get(position),
+                    _ => None,
+                });
+                if arguments.all(|argument| matches!(argument.kind, TermKind::Number(_))) {
+                    *parameter = parameter.with_ranges(&Base::integer_or_number);
                 }
             }
         }

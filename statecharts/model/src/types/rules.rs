@@ -275,6 +275,23 @@ impl Scope<'_> {
                     _ => self.union(term, [element, &Type::UNDEFINED])?,
                 }
             }
+            (_, Base::Record(fields)) => {
+                let keys: Vec<&SmolStr> = match &parts[1].of {
+                    Type { base: Base::Choice(keys), blank: None } => keys.iter().collect(),
+                    other => {
+                        let outside =
+                            self.outside(term, format!("it looks up {other} in an object"));
+                        return Err(outside.with_hint("declare the keys that it can be, as in `h:type=\"'a' | 'b'\"`, and give it a first value"));
+                    }
+                };
+                if let Some(key) = keys.iter().find(|key| !fields.contains_key(**key)) {
+                    return Err(self.outside(
+                        term,
+                        format!("it can look up `{key}`, which the object does not have"),
+                    ));
+                }
+                self.union(term, keys.into_iter().map(|key| &fields[key]))?
+            }
             _ => return Err(self.outside(term, format!("it takes an element of {holder}"))),
         };
         let mut facts = Facts::after(parts, of);
@@ -308,7 +325,7 @@ impl Scope<'_> {
             "it can be the data of an `error.execution`, which has the interpreter's words",
         );
         outside.with_hint(
-            "take `error.execution` in a transition of its own, and leave its data alone",
+            "read `_event.data` only in transitions that name other events, and keep it in a variable for later",
         )
     }
 

@@ -13,6 +13,10 @@ pub(super) struct Site {
     pub(super) span: Span,
     pub(super) moment: Moment,
     pub(super) job: Job,
+    /// The conditions on `_event.name` that lead here, each with the truth that it has then.
+    pub(super) conditions: Vec<(Term, bool)>,
+    /// The arrays of the loops around it, by their places among the sites.
+    pub(super) loops: Vec<usize>,
 }
 
 pub(super) enum Job {
@@ -58,12 +62,15 @@ pub(super) struct Sites<'c> {
     /// The variables of scripts and loops that have values here. In the end, those that the start gives values.
     pub(super) assigned: Vec<VariableId>,
     moment: Moment,
+    conditions: Vec<(Term, bool)>,
+    loops: Vec<usize>,
 }
 
 impl<'c> Sites<'c> {
     pub(super) fn of(chart: &'c Statechart) -> Self {
         let (all, outside, assigned) = (Vec::new(), Vec::new(), Vec::new());
-        let mut sites = Self { chart, all, outside, assigned, moment: Moment::Start };
+        let (moment, conditions, loops) = (Moment::Start, Vec::new(), Vec::new());
+        let mut sites = Self { chart, all, outside, assigned, moment, conditions, loops };
         for (state, own) in chart.tree.behaviours() {
             let is_early = chart.header.binding == Binding::Early || state == StateId::ROOT;
             sites.moment = if is_early { Moment::Start } else { Moment::Entering(state) };
@@ -81,7 +88,12 @@ impl<'c> Sites<'c> {
             sites.moment = Moment::Offering(id);
             sites.expression(transition.guard, Job::Test);
             sites.moment = Moment::Taking(id);
+            sites.suppose(
+                transition.guard.and_then(|guard| Term::of_expression(chart, guard)),
+                true,
+            );
             sites.block(&transition.actions);
+            sites.conditions.clear();
         }
         sites.moment = Moment::Resting;
         for (_, invariant) in &chart.invariants {
@@ -102,7 +114,15 @@ impl<'c> Sites<'c> {
                 self.outside.push(Outside::at(self.chart, term, span, reason).with_hint(hint));
             }
         }
-        self.all.push(Site { span, moment: self.moment, job });
+        let (conditions, loops) = (self.conditions.clone(), self.loops.clone());
+        self.all.push(Site { span, moment: self.moment, job, conditions, loops });
+    }
+
+    /// Notes the truth that a condition has for the sites that follow.
+    fn suppose(&mut self, condition: Option<Term>, truth: bool) {
+        let reads_name =
+            |term: &Term| term.walk().iter().any(|part| part.compared_name().is_some());
+        self.conditions.extend(condition.filter(reads_name).map(|term| (term, truth)));
     }
 
     fn expression(&mut self, id: Option<ExpressionId>, job: impl FnOnce(Term) -> Job) {
@@ -190,10 +210,19 @@ impl<'c> Sites<'c> {
                     }
                 }
                 Action::If(branches) => {
+                    let outside = self.conditions.len();
                     for branch in branches {
+                        let (condition, before) = (
+                            branch.condition.and_then(|id| Term::of_expression(chart, id)),
+                            self.conditions.len(),
+                        );
                         self.expression(branch.condition, Job::Test);
+                        self.suppose(condition.clone(), true);
                         self.block(&branch.body);
+                        self.conditions.truncate(before);
+                        self.suppose(condition, false);
                     }
+                    self.conditions.truncate(outside);
                 }
                 Action::Foreach(foreach) => self.foreach(foreach),
                 Action::Send(send) => self.send(send),
@@ -230,10 +259,12 @@ impl<'c> Sites<'c> {
                 }
                 Statement::If(condition, yes, no) => {
                     self.add(span, Job::Test(condition.clone()));
-                    for branch in [yes, no] {
-                        let before = self.assigned.len();
+                    for (branch, truth) in [(yes, true), (no, false)] {
+                        let before = (self.assigned.len(), self.conditions.len());
+                        self.suppose(Some(condition.clone()), truth);
                         self.statements(span, branch);
-                        self.assigned.truncate(before);
+                        self.assigned.truncate(before.0);
+                        self.conditions.truncate(before.1);
                     }
                 }
                 Statement::Evaluate(term) => self.add(span, Job::Effect(term.clone())),
@@ -249,7 +280,9 @@ impl<'c> Sites<'c> {
         self.expression(Some(foreach.array), |array| Job::Loop { array, item, index });
         let before = self.assigned.len();
         self.assigned.extend(index.into_iter().chain([item]));
+        self.loops.push(self.all.len().saturating_sub(1));
         self.block(&foreach.body);
+        self.loops.pop();
         self.assigned.truncate(before);
     }
 

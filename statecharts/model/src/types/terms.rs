@@ -5,7 +5,7 @@ use serde_json::Value;
 use smol_str::SmolStr;
 
 use crate::chart::{ExpressionId, Given, Operand, Payload, Statechart, Text};
-use crate::subset::{Binary, Form, Term, TermId, TermKind};
+use crate::subset::{Binary, Form, Term, TermId, TermKind, Unary};
 
 /// The id of a term that stands nowhere in the chart's expressions.
 const UNWRITTEN: TermId = TermId(u32::MAX);
@@ -119,6 +119,43 @@ impl Term {
     /// Whether the term has `_event.data` in it.
     pub fn reads_event_data(&self) -> bool {
         self.walk().iter().any(|term| term.kind == TermKind::EventData)
+    }
+
+    /// The constant of a term such as `_event.name == 'go'`.
+    pub(super) fn compared_name(&self) -> Option<&SmolStr> {
+        match &self.kind {
+            TermKind::Binary(operator, parts) if operator.is_equality() => {
+                match [&parts[0].kind, &parts[1].kind] {
+                    [TermKind::EventName, TermKind::Text(name)]
+                    | [TermKind::Text(name), TermKind::EventName] => Some(name),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    /// The truth of a condition, if the name of the event decides it.
+    pub(super) fn truth_for(&self, event: &str) -> Option<bool> {
+        match &self.kind {
+            TermKind::Unary(Unary::Not, operand) => Some(!operand.truth_for(event)?),
+            TermKind::And(parts) | TermKind::Or(parts) => {
+                let (decisive, truths) = (
+                    matches!(self.kind, TermKind::Or(_)),
+                    parts.each_ref().map(|part| part.truth_for(event)),
+                );
+                if truths.contains(&Some(decisive)) {
+                    Some(decisive)
+                } else {
+                    truths[0].and(truths[1])
+                }
+            }
+            TermKind::Binary(operator, _) => Some(
+                (self.compared_name()? == event)
+                    == matches!(operator, Binary::Equal | Binary::StrictlyEqual),
+            ),
+            _ => None,
+        }
     }
 
     /// Whether the term has a call of the host in it.

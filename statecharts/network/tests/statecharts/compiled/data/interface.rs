@@ -59,15 +59,15 @@ fn what_is_declared_holds() {
         }
         assert_eq!((lamp.data().item_count, lamp.host().0.len()), (3, 2));
         println!("{}", lamp.send(Event::from_name("move")).unwrap_err());
-        lamp.send(Event::Move { by: 0.5 }).unwrap();
-        println!("{}", lamp.send(Event::Move { by: 5.0 }).unwrap_err());
+        lamp.send(Event::Move { by: 6 }).unwrap();
+        println!("{}", lamp.send(Event::Move { by: 5 }).unwrap_err());
         assert_eq!(lamp.advance(Duration::ZERO), Err(Error::Invariant(9)));"#;
     let expected = [
         "line 13: `itemCount` is declared as 0..3, and cannot take the value",
         "the field `level` of `dim` is declared as 0..100, and is something else",
         "the data of `reading` is declared as number, and is something else",
         "the field `level` of `dim` is declared as 0..100, and is something else",
-        "the field `by` of `move` is compiled as a number that JSON can hold, and is something else",
+        "the field `by` of `move` is not of the type that was inferred for it; declare that with `<h:input>`",
         "line 16: `offset` is declared as -200..5, and cannot take the value",
         "the invariant on line 9 does not hold",
     ];
@@ -166,4 +166,55 @@ fn a_chart_of_the_rust_data_model_can_declare_inputs_and_invariants() {
         execute_with(&chart, &Compiler::new(), main),
         "[Ok(()), Ok(()), Err(Invariant(1))]\n"
     );
+}
+
+/// The variants of `Event` that have data, each on one line.
+fn events_with_data(body: &str) -> String {
+    let source = module("events", &chart("datamodel='ecmascript'", body), &Compiler::new());
+    let variants = source.split("pub enum Event {").nth(1).unwrap().split("Unfit(").next().unwrap();
+    let lines = variants.lines().map(str::trim).filter(|line| !line.starts_with("///"));
+    lines.filter(|line| line.contains(['(', '{', ':', '}'])).collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn the_data_of_events_is_inferred_from_its_use() {
+    let data =
+        "<datamodel><data id='n' expr='0'/><data id='byte' expr='0' h:type='0..255'/></datamodel>";
+    let keep = "<assign location='n' expr='_event.data.v'/>";
+    let cases = [
+        ("<transition event='e'><assign location='byte' expr='_event.data'/></transition>".to_owned(), "E(i32),"),
+        ("<transition event='e'><assign location='n' expr='_event.data.v || 1'/></transition>".to_owned(), "E { v: Option<f64>, },"),
+        ("<transition event='e' cond='_event.data.v !== null'/>".to_owned(), "E { v: Option<f64>, },"),
+        ("<transition event='e' cond='_event.data &amp;&amp; _event.data.v'/>".to_owned(), "E(Option<types::E>),"),
+        ("<transition event='e' cond='_event.data.v.length > 0'/>".to_owned(), "E { v: &'static str, },"),
+        (format!(r#"<onexit><if cond="_event.name == 'f'">{keep}</if></onexit><transition event='e f' target='s'/>"#), "F { v: f64, },"),
+        (format!(r#"<transition event='e f'><if cond="_event.name == 'f'"><else/>{keep}</if></transition>"#), "E { v: f64, },"),
+        (r#"<transition event='e'/><transition cond="_event.name == 'f' &amp;&amp; _event.data.v > 3" target='end'/>"#.to_owned(), "F { v: f64, },"),
+        (format!("<transition event='e'><script>n++</script></transition><transition cond='n > 1' target='end'>{keep}</transition>"), "E { v: f64, },"),
+    ];
+    for (content, expected) in cases {
+        assert_eq!(
+            events_with_data(&format!("{data}<state id='s'>{content}</state><final id='end'/>")),
+            expected,
+            "{content}"
+        );
+    }
+    let declared = format!(
+        "{data}<h:input event='f'/><state id='s'><onexit>{keep}</onexit><transition event='e f' target='s'/></state>"
+    );
+    assert_eq!(events_with_data(&declared), "E { v: f64, },");
+}
+
+#[test]
+fn a_table_is_looked_up_by_a_choice_and_a_loop_may_read_records_that_change_elsewhere() {
+    let body = r#"
+        <datamodel><data id="prices" expr="({tea: 2, cake: 3.5})"/><data id="sum" expr="0"/>
+          <data id="orders" expr="[{what: 'tea'}, {what: 'tea'}]"/></datamodel>
+        <state><transition event="more"><assign location="orders[1].what" expr="'cake'"/></transition>
+          <transition event="pay"><foreach array="orders" item="order"><script>sum += prices[order.what]</script></foreach></transition>
+        </state>"#;
+    let main = r#"let mut till = Machine::new(());
+        for event in [Event::Pay, Event::More, Event::Pay] { till.send(event).unwrap(); }
+        println!("{}", till.data().sum)"#;
+    assert_eq!(printed(body, main), "9.5\n");
 }
