@@ -111,7 +111,12 @@ impl Guesses {
                 self.expect(data, event, sent);
             }
             Job::Test(condition) => self.test(condition, event),
-            Job::Send { data: term, .. } | Job::Effect(term) | Job::Show(term) => {
+            Job::Send { name, data, .. } => {
+                let text = self.fresh(Shape::Text);
+                self.expect(name, event, text);
+                self.node(data, event);
+            }
+            Job::Effect(term) | Job::Show(term) => {
                 self.node(term, event);
             }
         }
