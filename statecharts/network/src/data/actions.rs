@@ -28,6 +28,11 @@ fn run(chart: &Arc<Statechart>, data: &mut DataModel, block: &[Action]) -> Outco
         if data.status.fault.is_some() {
             break;
         }
+        if let Action::Assign { location, value } = action
+            && Evaluator::new(chart, data).assign_quickly(*location, value)
+        {
+            continue;
+        }
         perform(chart, data, action)?;
     }
     Ok(())
@@ -38,6 +43,8 @@ fn run_nested(chart: &Arc<Statechart>, data: &mut DataModel, block: &[Action]) -
     with_stack(1, || run(chart, data, block))
 }
 
+/// This has a large frame, which the quick assignments of [`run`] are spared.
+#[inline(never)]
 fn perform(chart: &Arc<Statechart>, data: &mut DataModel, action: &Action) -> Outcome<()> {
     match action {
         Action::Raise { span, event, tags } => {

@@ -202,19 +202,18 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// Makes an assignment that only puts a number in a variable of a native chart, and says whether it has.
     #[inline(always)]
-    pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
-        if let Operand::Expression(value) = value
-            && let Some(native) = self.data.variables.native()
-            && native.assign_quickly(self.chart, location, *value).is_some()
-        {
-            return Ok(());
+    pub(super) fn assign_quickly(&mut self, location: ExpressionId, value: &Operand) -> bool {
+        match (self.data.variables.native(), value) {
+            (Some(native), Operand::Expression(value)) => {
+                native.assign_quickly(self.chart, location, *value).is_some()
+            }
+            _ => false,
         }
-        self.assign_in_full(location, value)
     }
 
-    #[inline(never)]
-    fn assign_in_full(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
+    pub(super) fn assign(&mut self, location: ExpressionId, value: &Operand) -> Outcome<()> {
         if let Operand::Unreadable(..) = value {
             self.operand(value)?;
         }

@@ -11,7 +11,7 @@ use super::value::Value;
 
 impl Native {
     /// Whether a condition of the chart's holds.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn test_quickly(&self, chart: &Statechart, id: ExpressionId) -> Option<bool> {
         let Form::Value(condition) = chart.subset.form(id)? else { return None };
         self.truth(condition)
