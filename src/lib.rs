@@ -132,6 +132,7 @@ pub mod script;
 pub mod service;
 #[cfg(feature = "systems")]
 pub mod systems;
+pub mod verify;
 
 #[cfg(feature = "diagrams")]
 pub use harelay_diagrams as diagrams;

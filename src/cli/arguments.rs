@@ -10,6 +10,7 @@ use crate::rt::Clock;
 use crate::run::limits::LimitSetting;
 use crate::script::Script;
 use crate::systems::SystemLoader;
+use crate::verify::Verifier;
 use crate::{ActionOrder, Capacity, Limits, Loader, Priority, RegionOrder, Time};
 
 /// Runs SCXML statecharts in real time.
@@ -33,6 +34,12 @@ pub(super) enum Job {
 
     /// Replay event scripts in virtual time, and check their expectations
     Test(TestOptions),
+
+    /// Search all runs of a chart, with every timing of its inputs: prove checks, or show the script that breaks them
+    ///
+    /// Without --never, --reach and --deadlock it makes the standard checks: invariants, ranges, errors that nothing
+    /// takes, deadlocks and loops. The exit status is 1 if a check is violated, or else 3 if one is undecided.
+    Verify(VerifyOptions),
 
     /// Draw a chart, its network or a system, as SVG, DOT or Mermaid
     Show(ShowOptions),
@@ -172,6 +179,74 @@ pub(super) struct CompileOptions {
 
     #[command(flatten)]
     pub(super) loading: LoadOptions,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct VerifyOptions {
+    /// The SCXML file
+    pub(super) chart: PathBuf,
+
+    /// Check that no stable state satisfies this, such as "In('a') && tries > 3"; repeatable
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    never: Vec<String>,
+
+    /// Check that some stable state satisfies this; repeatable
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    reach: Vec<String>,
+
+    /// Check that no stable state is stuck: not final, with no timer, and no input changes anything
+    #[arg(long)]
+    deadlock: bool,
+
+    /// The host's events, with spaces between them [default: inferred from the chart]
+    #[arg(long, value_name = "EVENTS")]
+    inputs: Option<String>,
+
+    /// Take the host's actions and functions to raise no events, and never to fail
+    #[arg(long)]
+    trust_actions: bool,
+
+    /// Write the shortest script for the first check that has one
+    #[arg(long, value_name = "FILE")]
+    pub(super) witness: Option<PathBuf>,
+
+    /// Write scripts that together take every transition that can be taken
+    #[arg(long, value_name = "DIR")]
+    pub(super) tests: Option<PathBuf>,
+
+    /// Stop at more stable states than this [default: 20000000]
+    #[arg(long, value_name = "N")]
+    max_states: Option<usize>,
+
+    /// How to print the verdicts
+    #[arg(long, value_enum, default_value_t = ReportFormat::Text)]
+    pub(super) format: ReportFormat,
+
+    #[command(flatten)]
+    pub(super) loading: LoadOptions,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(super) enum ReportFormat {
+    Text,
+    Json,
+}
+
+impl VerifyOptions {
+    pub(super) fn verifier(&self) -> Verifier {
+        let mut verifier = self.never.iter().fold(Verifier::new(), Verifier::never);
+        verifier = self.reach.iter().fold(verifier, Verifier::reach);
+        if self.deadlock {
+            verifier = verifier.deadlock();
+        }
+        if let Some(inputs) = &self.inputs {
+            verifier = verifier.inputs(inputs.split_whitespace());
+        }
+        if let Some(count) = self.max_states {
+            verifier = verifier.max_states(count);
+        }
+        if self.trust_actions { verifier.trust_actions() } else { verifier }
+    }
 }
 
 #[derive(Debug, Args)]

@@ -20,6 +20,7 @@ mod test;
 mod typed;
 mod unhandled;
 mod values;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -35,6 +36,8 @@ enum Status {
     Failure = 1,
     /// Bad usage, or a file that cannot be loaded.
     BadInput = 2,
+    /// A verification that has found nothing wrong, and has not proved all.
+    Undecided = 3,
 }
 
 /// Runs the command, on the arguments of the process.
@@ -44,6 +47,7 @@ pub fn main() -> ExitCode {
         Job::Run(options) => run::run(&options),
         Job::Test(options) => test::test(&options),
         Job::Check(options) => Ok(check::check(&options)),
+        Job::Verify(options) => verify::verify(&options),
         Job::Show(options) => show::show(&options).map(done),
         Job::Plot(options) => plot::plot(&options).map(done),
         Job::Compile(options) => compile::compile(&options).map(done),

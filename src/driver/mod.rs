@@ -17,7 +17,8 @@ use std::io;
 
 pub(crate) use self::recorder::Recorder;
 #[cfg(feature = "systems")]
-pub(crate) use self::recorder::{progress_in, word, written};
+pub(crate) use self::recorder::progress_in;
+pub(crate) use self::recorder::{header, pattern, word, written};
 use crate::engine::Simulation;
 use crate::rt::Executor;
 use crate::run::Run;

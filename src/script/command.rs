@@ -72,6 +72,9 @@ pub(crate) enum Expectation {
     Output(Event),
     NoOutput(Event),
     NoError,
+    NoMisfit,
+    /// The inputs that may get the chart going; `None` for those that are inferred from it.
+    NotStuck(Option<Vec<Name>>),
     Action(Name),
     Data(Condition),
     Always(Condition),

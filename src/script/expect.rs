@@ -28,6 +28,8 @@ impl Expectation {
             Self::Output(pattern) => was_sent(pattern),
             Self::NoOutput(pattern) => !was_sent(pattern),
             Self::NoError => window.error().is_none(),
+            Self::NoMisfit => window.misfit().is_none(),
+            Self::NotStuck(inputs) => !is_stuck(run, inputs.as_deref()),
             Self::Action(name) => hosts
                 .find(hosts.kind_of(Callee::Action, &name.text), &name.text)
                 .is_ok_and(|Owned { path, id }| called(run).contains(&states::full_name(path, id))),
@@ -49,6 +51,11 @@ impl Expectation {
                     "the output was",
                 ),
                 Self::NoError => window.error().unwrap_or_default(),
+                Self::NoMisfit => window.misfit().unwrap_or_default(),
+                Self::NotStuck(_) => format!(
+                    "{}, with no timer, and no input changes anything",
+                    describe_states(run)
+                ),
                 Self::Action(_) => {
                     describe(called(run), "no action was called", "what was called is")
                 }
@@ -57,6 +64,17 @@ impl Expectation {
         };
         Verdict { outcome, changed: None }
     }
+}
+
+/// Each input is tried with the data that a verification tries it with.
+fn is_stuck(run: &mut Run, inputs: Option<&[Name]>) -> bool {
+    let Some(instance) = run.instance_mut() else { return false };
+    let chart = instance.chart();
+    let names = match inputs {
+        Some(names) => names.iter().map(|name| name.text.as_str().into()).collect(),
+        None => harelay_verify::inferred_inputs(&chart),
+    };
+    tools::is_stuck(instance, &harelay_verify::examples(tools::statechart(&chart), names))
 }
 
 /// The full names of the actions that have been called lately.

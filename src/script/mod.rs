@@ -14,6 +14,7 @@ mod expect;
 mod follow;
 mod header;
 mod hosts;
+mod observe;
 pub(crate) mod parse;
 pub(crate) mod player;
 mod prepare;

@@ -70,6 +70,11 @@ impl<L: Listener> Player<L> {
         self.driver.run()
     }
 
+    /// The different outputs since the last command that moved the run began.
+    pub(super) fn outputs(&mut self) -> impl Iterator<Item = &Event> {
+        self.driver.listener_mut().window.outputs.iter().flatten()
+    }
+
     /// Whether a stand-in answers for names that an application would bind.
     #[cfg(feature = "systems")]
     pub(crate) fn lacks_host(&self) -> bool {

@@ -57,6 +57,9 @@ impl Verifier {
             Command::Expect(Expectation::NoOutput(event)) => {
                 return Ok(doubt_output(run, event.name()).map(at_line));
             }
+            Command::Expect(Expectation::NotStuck(_)) if run.instance().is_none() => {
+                return Err(at_line(not_for_a_system()));
+            }
             Command::Expect(expectation) => self.verify_expectation(run, expectation, source)?,
             Command::Send(event) => self.inputs.check(event).map_err(at_line)?,
             Command::Late(_)
@@ -64,9 +67,7 @@ impl Verifier {
             | Command::Answer(Answers { callee: Callee::Service, .. })
                 if run.instance().is_none() =>
             {
-                let error = code::MISPLACED_COMMAND
-                    .error("this is for a chart by itself, not for a system");
-                return Err(at_line(error));
+                return Err(at_line(not_for_a_system()));
             }
             Command::Answer(Answers { callee: Callee::Processor, name, .. }) => {
                 self.verify_processor(run, name, source)?
@@ -207,4 +208,8 @@ fn doubt_output(run: &Run, name: &str) -> Option<Diagnostic> {
             .warning(message)
             .with_suggestion(name, possible.iter().map(String::as_str)),
     )
+}
+
+fn not_for_a_system() -> Diagnostic {
+    code::MISPLACED_COMMAND.error("this is for a chart by itself, not for a system")
 }

@@ -23,6 +23,8 @@ struct Heard {
     entered: Vec<(String, IndexSet<String>)>,
     /// The first `error.*` event that no transition has taken, in words.
     error: Option<String>,
+    /// The first value that was against an `h:type`, in words.
+    misfit: Option<String>,
 }
 
 impl Window {
@@ -47,6 +49,13 @@ impl Window {
                         format!("nothing took {name} at {}: {}", record.time, summary(error))
                     });
                 }
+                RecordKind::Error { message, line, .. } if tools::is_misfit(message) => {
+                    let Some(heard) = heard.upgrade() else { return };
+                    let reason = message.trim_start_matches("RangeError: ");
+                    lock(&heard).misfit.get_or_insert_with(|| {
+                        format!("at {}, on line {line}, {reason}", record.time)
+                    });
+                }
                 _ => {}
             });
         });
@@ -58,7 +67,7 @@ impl Window {
         self.outputs.get_or_insert_default().clear();
         run.visit_charts(|_, chart| tools::stand_in_mut(chart).forget_calls());
         let mut heard = lock(&self.heard);
-        heard.error = None;
+        (heard.error, heard.misfit) = (None, None);
         for (_, entered) in &mut heard.entered {
             entered.clear();
         }
@@ -77,6 +86,10 @@ impl Window {
             names.extend(ids.iter().map(|id| full_name(path, id)));
         }
         names
+    }
+
+    pub(super) fn misfit(&self) -> Option<String> {
+        lock(&self.heard).misfit.clone()
     }
 
     pub(super) fn error(&self) -> Option<String> {

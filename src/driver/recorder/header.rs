@@ -11,7 +11,7 @@ use crate::paths::real;
 use crate::run::{Document, Provenance, limits};
 
 /// The header of the script at `script`, without any snapshot.
-pub(super) fn header(provenance: &Provenance, script: &Path) -> io::Result<Vec<String>> {
+pub(crate) fn header(provenance: &Provenance, script: &Path) -> io::Result<Vec<String>> {
     let script = real(script)?;
     let mut lines: Vec<String> = vec![match &provenance.document {
         Document::File(model) if *model == script => {

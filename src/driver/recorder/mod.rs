@@ -19,8 +19,9 @@ use self::answers::Answers;
 use self::file::ScriptFile;
 #[cfg(feature = "systems")]
 pub(crate) use self::file::progress_in;
-use self::words::{pattern, with_deeds};
-pub(crate) use self::words::{word, written};
+pub(crate) use self::header::header;
+use self::words::with_deeds;
+pub(crate) use self::words::{pattern, word, written};
 use crate::engine::Simulation;
 use crate::run::{Provenance, Run, host_names, states};
 use crate::{Event, Output, Snapshot, Time};

@@ -15,7 +15,7 @@ pub(crate) fn word(name: &str) -> String {
 }
 
 /// An event's name and data, as a script has them after `expect output`.
-pub(super) fn pattern(event: &Event) -> String {
+pub(crate) fn pattern(event: &Event) -> String {
     match event.data() {
         Some(data) => format!("{} {data}", word(event.name())),
         None => word(event.name()),

@@ -131,6 +131,15 @@ fn expectation(words: Words<'_>) -> Result<Expectation, Diagnostic> {
         ("output", _) => rest.event().map(Expectation::Output),
         ("no", "output") => after_second.event().map(Expectation::NoOutput),
         ("no", "error") if after_second.text.is_empty() => Ok(Expectation::NoError),
+        ("no", "misfit") if after_second.text.is_empty() => Ok(Expectation::NoMisfit),
+        ("not", "stuck") => match after_second.split() {
+            _ if after_second.text.is_empty() => Ok(Expectation::NotStuck(None)),
+            (with, inputs) if with.text.eq_ignore_ascii_case("with") => {
+                Ok(Expectation::NotStuck(Some(inputs.names()?)))
+            }
+            _ => Err(after_second
+                .malformed("`expect not stuck` takes nothing more, or `with` and events")),
+        },
         ("action", _) => {
             let (name, more) = rest.required("an action's name")?.name()?;
             if !more.text.is_empty() {
@@ -149,7 +158,7 @@ fn expectation(words: Words<'_>) -> Result<Expectation, Diagnostic> {
                 )
                 .with_hint(
                     "expect in, not in, states, entered, not entered, output, no output, no error, \
-                     action, data, always or done",
+                     no misfit, not stuck, action, data, always or done",
                 );
             Err(if EXPECTATIONS.contains(&other) {
                 error

@@ -115,7 +115,10 @@ impl Envelope {
 
     /// Whether the event is `error` or `error.*`.
     pub(crate) fn is_error(&self) -> bool {
-        let rest = self.event.name.strip_prefix("error");
-        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        is_error(&self.event.name)
     }
+}
+
+pub(crate) fn is_error(name: &str) -> bool {
+    name.strip_prefix("error").is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }

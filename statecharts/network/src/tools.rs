@@ -22,7 +22,9 @@ pub use crate::instance::scripting::{
     stand_in_for, stand_in_mut, start_tape, stop_tape, stop_watching, take_moments, take_replies,
     take_tape, take_violation, watch,
 };
+pub use crate::instance::stuck::is_stuck;
 pub use crate::instance::view::has_interpreter;
+pub use crate::interpreter::native::{Sandbox, Setback, Value, is_misfit};
 use crate::loader::Loader;
 pub use crate::snapshot::read as read_snapshot;
 pub use crate::sync::lock;
@@ -31,6 +33,16 @@ pub use crate::transport::{Sender, Transport};
 /// What `chart` says, as plain data.
 pub fn statechart(chart: &Chart) -> &Statechart {
     chart.statechart()
+}
+
+/// Whether an event fits its `<h:input>`, if it has one.
+pub fn fits(chart: &Statechart, event: &Event) -> bool {
+    crate::data::declarations::misfit(chart, event).is_none()
+}
+
+/// Whether a name is that of an error.
+pub fn is_error(name: &str) -> bool {
+    crate::envelope::is_error(name)
 }
 
 /// What `loader` has been told.

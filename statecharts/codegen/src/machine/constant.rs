@@ -1,7 +1,9 @@
 //! A chart whose tables are constants.
 
 use super::tables::{Change, History, Node, Target, Timer, Transition};
-use super::{ACTS_BEFORE_EXIT, DEFERS_AS_IN_UML, HISTORIES, NODES, OUTER_FIRST, START, TIMED};
+use super::{
+    ACTS_BEFORE_EXIT, DEFERS_AS_IN_UML, HAS_EVENTLESS, HISTORIES, NODES, OUTER_FIRST, START, TIMED,
+};
 use super::{Index, SOME_STATE, State, TRANSITIONS};
 
 /// The way to the tables, which takes no room.
@@ -50,6 +52,11 @@ impl Chart {
     #[inline]
     pub(super) fn timer(&self, timer: usize) -> &'static Timer {
         &TIMED[timer]
+    }
+
+    #[inline]
+    pub(super) fn has_eventless(&self) -> bool {
+        HAS_EVENTLESS
     }
 
     #[inline]

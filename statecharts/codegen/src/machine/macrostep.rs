@@ -2,7 +2,7 @@
 
 use super::microstep::{Aim, Bids, Trigger};
 use super::run::{Letter, Status};
-use super::{DEFERS, Error, HAS_EVENTLESS, Host, KEEPS_EVENT, Machine, Observer, Record, State};
+use super::{DEFERS, Error, Host, KEEPS_EVENT, Machine, Observer, Record, State};
 
 impl<H: Host, O: Observer> Machine<H, O> {
     /// Enters the initial states.
@@ -40,7 +40,7 @@ impl<H: Host, O: Observer> Machine<H, O> {
             self.check_invariants()?;
             return self.end(last).map(|()| false);
         }
-        if HAS_EVENTLESS && self.try_trigger(Trigger::Eventless, None) {
+        if self.run.chart.has_eventless() && self.try_trigger(Trigger::Eventless, None) {
             return Ok(true);
         }
         if let Some(letter) = self.run.internal.pop() {

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use harelay_model::{ActionOrder, Deferral, Priority, RegionOrder, Semantics, StateId, Statechart};
+use harelay_model::{
+    ActionOrder, Deferral, Mask, Priority, RegionOrder, Semantics, StateId, Statechart,
+};
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 
@@ -23,6 +25,7 @@ pub(super) struct Chart {
     /// By state: where its histories keep its lanes, and how many those are.
     memories: Vec<Option<(usize, usize)>>,
     pub(super) semantics: Semantics,
+    has_eventless: bool,
     key: [u32; 8],
     /// Whether a random turn is the number of an order, so that every order can be tried.
     pub(super) tries_all_orders: bool,
@@ -45,6 +48,7 @@ impl Chart {
             ),
             memories: chart.tree.ids().map(memory).collect(),
             semantics: chart.header.semantics,
+            has_eventless: chart[StateId::ROOT].listens.meets(Mask::EVENTLESS),
             key: shuffle_key(chart.header.semantics.seed),
             tries_all_orders: false,
         }
@@ -93,6 +97,11 @@ impl Chart {
     #[inline]
     pub(super) fn memory(&self, state: StateId) -> Option<(usize, usize)> {
         self.memories[state.index()]
+    }
+
+    #[inline]
+    pub(super) fn has_eventless(&self) -> bool {
+        self.has_eventless
     }
 
     #[inline]

@@ -21,6 +21,14 @@ pub struct Machine<H, O = ()> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Event(pub u32);
 
+impl Event {
+    /// The event without some bits of its number, with which a host may mark it.
+    #[must_use]
+    pub fn without(self, bits: u32) -> Self {
+        Self(self.0 & !bits)
+    }
+}
+
 /// Why a machine has stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Error {

@@ -77,7 +77,6 @@ const MICROSTEPS: u32 = u32::MAX - 1;
 // Any chart may use any part of the machine.
 const HAS_COMPOUNDS: bool = true;
 const HAS_WORKERS: bool = true;
-const HAS_EVENTLESS: bool = true;
 const HAS_NARROWCASTS: bool = true;
 const HAS_INSTANT_TIMERS: bool = true;
 const DEFERS: bool = true;

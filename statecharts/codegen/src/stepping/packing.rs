@@ -228,6 +228,11 @@ impl<H: Host> Machine<H> {
         run.reset_watchdog();
     }
 
+    /// The active atomic states in a state that [`pack`](Self::pack) has written.
+    pub fn packed_states(&self, mut bytes: Reader<'_>) -> Vec<StateId> {
+        (0..self.layout.place(StateId::ROOT).width).filter_map(|_| bytes.state()).collect()
+    }
+
     /// Goes back to before the start.
     pub fn reset(&mut self) {
         self.clear();

@@ -20,7 +20,7 @@ pub struct Post {
 pub struct Deferred {
     /// The event.
     pub post: Post,
-    /// The states that hold it; `None` once it is to be offered again.
+    /// The states that hold it; `None` once it is to be offered again. If the array is full, some may be missing.
     pub holders: Option<[Option<StateId>; HOLDERS]>,
 }
 
@@ -32,11 +32,6 @@ impl Post {
     pub(super) fn letter(self) -> Letter {
         Letter { event: self.event, audience: self.audience }
     }
-}
-
-impl Deferred {
-    /// How many states can hold one event. Any further ones are forgotten.
-    pub const MOST_HOLDERS: usize = HOLDERS;
 }
 
 impl Run {
@@ -114,7 +109,7 @@ impl Run {
         self.external.len() > 0
     }
 
-    /// How many microsteps there have been since the machine was unpacked, or events that nothing took, if that is more.
+    /// How many microsteps there have been since the machine was unpacked or given an event, or events that nothing took, if that is more.
     #[inline]
     pub fn effort(&self) -> u32 {
         self.microsteps.max(self.untaken_events)
@@ -146,6 +141,7 @@ impl<H: Host> Machine<H> {
     /// Begins the macrostep of an event.
     #[inline]
     pub fn begin_with(&mut self, post: Post) {
+        self.run.reset_watchdog();
         self.take(post.letter(), None);
     }
 

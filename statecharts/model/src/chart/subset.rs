@@ -27,6 +27,25 @@ pub struct Subset {
     pub term_count: u32,
     /// The global names of all the chart's ECMAScript, also of what is outside.
     pub names: GlobalNames,
+    /// What the code that is outside may do.
+    pub reach: Reach,
+}
+
+/// How far the effects of the code that is outside the subset can reach.
+#[derive(Debug, Default)]
+pub struct Reach {
+    /// Whether there is any such code. It may then change any array or object that it can get at.
+    pub has_code: bool,
+    /// The names that it may assign to, or to parts of.
+    pub written: FxHashSet<SmolStr>,
+    /// Whether it may change any variable, and what the built-in objects do.
+    pub is_unbounded: bool,
+    /// Whether it mentions `_event`.
+    pub has_event: bool,
+    /// Whether it has a loop, which may not end.
+    pub has_loop: bool,
+    pub(crate) has_call: bool,
+    pub(crate) has_computed_key: bool,
 }
 
 /// Which global names are the chart's own, and which may be functions of the host's.

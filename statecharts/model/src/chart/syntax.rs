@@ -161,6 +161,29 @@ pub enum Statement {
 }
 
 impl Term {
+    /// This term with other terms in the places of its [`parts`](Self::parts).
+    #[must_use]
+    pub fn with_parts(&self, parts: Vec<Self>) -> Self {
+        let mut term = self.clone();
+        let places: Vec<&mut Self> = match &mut term.kind {
+            TermKind::Array(parts) | TermKind::Math(_, parts) | TermKind::Call(_, parts) => {
+                parts.iter_mut().collect()
+            }
+            TermKind::Record(fields) => fields.iter_mut().map(|(_, value)| value).collect(),
+            TermKind::Field(part, _) | TermKind::Unary(_, part) => vec![part],
+            TermKind::Index(parts)
+            | TermKind::Binary(_, parts)
+            | TermKind::And(parts)
+            | TermKind::Or(parts) => parts.iter_mut().collect(),
+            TermKind::Conditional(parts) => parts.iter_mut().collect(),
+            _ => Vec::new(),
+        };
+        for (place, part) in places.into_iter().zip(parts) {
+            *place = part;
+        }
+        term
+    }
+
     /// The terms directly inside this one, in the order in which they are written.
     pub fn parts(&self) -> Vec<&Self> {
         match &self.kind {

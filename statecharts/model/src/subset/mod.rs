@@ -7,6 +7,7 @@ mod coerce;
 mod global_names;
 mod lower;
 mod parse;
+mod reach;
 mod statements;
 mod variables;
 mod words;
@@ -19,7 +20,7 @@ use self::lower::Lowering;
 use self::parse::Parsed;
 pub use self::variables::is_reserved;
 pub use self::words::{words, words_of_script};
-pub use crate::chart::subset::{GlobalNames, Outside, Subset};
+pub use crate::chart::subset::{GlobalNames, Outside, Reach, Subset};
 pub use crate::chart::syntax::{Binary, Form, MathFunction, Statement, Unary};
 pub use crate::chart::syntax::{Term, TermId, TermKind, VariableId};
 pub use crate::chart::variables::{Origin, Variable, Variables};
@@ -43,6 +44,8 @@ impl Subset {
             return subset;
         }
         subset.variables.add_the_rest(chart, &parsed, &mut subset.outside);
+        // What is wrong with a variable makes it other than the subset takes it for.
+        subset.reach.is_unbounded = !subset.outside.is_empty();
         if is_ecmascript {
             subset.names = GlobalNames::of(chart, &subset.variables, &parsed);
         }
@@ -51,12 +54,15 @@ impl Subset {
             subset.first_terms.resize(id.index() + 1, TermId(subset.term_count));
             let mut lowering =
                 Lowering::new(chart, &chart[id], &subset.variables, subset.term_count);
-            match parsed.and_then(|parsed| lowering.form(&parsed)) {
+            match parsed.as_ref().map_err(Outside::clone).and_then(|parsed| lowering.form(parsed)) {
                 Ok(form) => {
                     (subset.forms[id.index()], subset.term_count) =
                         (Some(form), lowering.term_count)
                 }
-                Err(outside) => subset.outside.push(outside),
+                Err(outside) => {
+                    subset.reach.add(&chart[id], &parsed);
+                    subset.outside.push(outside);
+                }
             }
         }
         subset.check_constants(chart);

@@ -33,7 +33,7 @@ pub struct Cause {
     /// Whether the start leads there, when there is no event yet.
     is_start: bool,
     /// Whether any other event can have come in between, as it can before a timer runs out.
-    is_open: bool,
+    pub(super) is_open: bool,
 }
 
 impl Cause {

@@ -3,11 +3,12 @@
 use indexmap::IndexSet;
 use smol_str::SmolStr;
 
-use super::causes::{Cause, Moment, OTHER_EVENT, has_event};
+use super::causes::{Cause, Causes, Moment, OTHER_EVENT, has_event};
 use super::guess::Guesses;
 use super::lattice::{Base, Type};
-use super::sites::{Job, Site};
+use super::sites::{Job, Site, Sites};
 use super::typing::{EventType, Types};
+use crate::chart::Statechart;
 use crate::subset::{Outside, Term, TermKind};
 
 /// What an action that fails raises.
@@ -21,6 +22,18 @@ pub(super) struct Readings {
     of_name: Cause,
     /// The constants that the name is compared with.
     compared: IndexSet<SmolStr>,
+}
+
+/// Whether the subset's code reads `_event` anywhere that any earlier event can have led to, as after a timer.
+pub fn reads_past_events(chart: &Statechart) -> bool {
+    let is_of_the_event =
+        |term: &&Term| matches!(term.kind, TermKind::EventName | TermKind::EventData);
+    let reads = |site: &Site| {
+        site.job.terms().into_iter().flat_map(Term::walk).any(|term| is_of_the_event(&term))
+    };
+    let readers: Vec<Site> = Sites::of(chart).all.into_iter().filter(reads).collect();
+    let causes = (!readers.is_empty()).then(|| Causes::new(chart));
+    causes.is_some_and(|causes| readers.iter().any(|site| causes.of(chart, site.moment).is_open))
 }
 
 impl Site {

@@ -20,7 +20,7 @@ mod terms;
 mod typing;
 
 pub use self::causes::{Cause, Moment, OTHER_EVENT};
-pub use self::events::EXECUTION_ERROR;
+pub use self::events::{EXECUTION_ERROR, reads_past_events};
 pub use self::lattice::{Base, Blank, Type};
 pub use self::ranges::Range;
 pub use self::rules::{Facts, Scope, Typed, Whole};

@@ -122,7 +122,7 @@ impl Term {
     }
 
     /// The constant of a term such as `_event.name == 'go'`.
-    pub(super) fn compared_name(&self) -> Option<&SmolStr> {
+    pub fn compared_name(&self) -> Option<&SmolStr> {
         match &self.kind {
             TermKind::Binary(operator, parts) if operator.is_equality() => {
                 match [&parts[0].kind, &parts[1].kind] {

@@ -6,11 +6,13 @@ use std::sync::Arc;
 use harelay_model::{Language, Meaning, SessionId, StateId, Statechart};
 use serde_json::Value;
 
-use super::DataModel;
 use super::evaluator::Evaluator;
 use super::host_calls::observing;
+use super::{DataModel, native};
 use crate::host::{Mishap, Moment, Step, Violation};
+use crate::interpreter::native::Native;
 use crate::logic::Logic;
+use crate::snapshot::format::Variables;
 
 /// How many characters of a value are shown.
 const VALUE_LENGTH: usize = 80;
@@ -41,6 +43,15 @@ fn test(chart: &Arc<Statechart>, data: &mut DataModel, text: &str) -> Result<boo
     match (&expression.meaning, chart.header.language) {
         (&Meaning::In { state, is_negated }, _) => {
             Ok(state.is_some_and(|state| data.status.scope.contains(state)) != is_negated)
+        }
+        (_, Language::Rust | Language::Null)
+            if harelay_model::subset::form_of(chart, &expression).is_ok() =>
+        {
+            let none = &mut Native::new(chart);
+            let outcome = native::attempt_with(none, chart, data, expression.span, |job| {
+                job.test_once(&expression)
+            });
+            outcome.map_or(Err(no_guard(text)), |outcome| outcome.map_err(|failure| failure.reason))
         }
         (_, Language::Rust) => Err(no_guard(text)),
         _ => Evaluator::new(chart, data)
@@ -79,6 +90,11 @@ pub(crate) fn variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Vec<(S
         let mut evaluator = Evaluator::new(chart, data);
         chart.tree.data().map(|datum| (datum.id.to_string(), evaluator.variable(datum))).collect()
     })
+}
+
+/// All variables but `_event`, as a snapshot would have them; `None` if there are none, or it could not.
+pub(crate) fn all_variables(chart: &Arc<Statechart>, data: &mut DataModel) -> Option<Variables> {
+    data.variables.exist().then(|| Evaluator::new(chart, data).all_variables())?
 }
 
 /// Looks at a chart whose macrostep is over, if a script watches it.

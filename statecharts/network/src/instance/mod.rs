@@ -6,6 +6,7 @@ pub(crate) mod scripting;
 mod services;
 mod session;
 mod snapshot;
+pub(crate) mod stuck;
 pub(crate) mod view;
 
 use std::sync::Arc;

@@ -42,12 +42,13 @@ impl Instance {
             || self.try_on_a_copy(event).unwrap_or(true)
     }
 
-    fn try_on_a_copy(&mut self, event: &Event) -> Option<bool> {
+    /// Another instance in the same state, whose stand-in gives the same standing answers; `None` if none can be made.
+    pub(super) fn copy(&mut self) -> Option<Self> {
         // A snapshot would first do what is due.
         if self.next_deadline() == Some(self.now()) || scripting::has_host(self) {
             return None;
         }
-        let (mut copy, (sender, verdicts)) = (self.chart().instantiate(), mpsc::channel());
+        let mut copy = self.chart().instantiate();
         if let Some(stand_in) = scripting::stand_in(self) {
             *scripting::stand_in_mut(&mut copy) = stand_in.with_the_same_guards();
             for (name, standing) in stand_in.functions() {
@@ -55,6 +56,11 @@ impl Instance {
             }
         }
         copy.restore(&self.snapshot().ok()?).ok()?;
+        Some(copy)
+    }
+
+    fn try_on_a_copy(&mut self, event: &Event) -> Option<bool> {
+        let (mut copy, (sender, verdicts)) = (self.copy()?, mpsc::channel());
         copy.listen(move |record| match record.kind {
             RecordKind::Transition { .. } => _ = sender.send(true),
             RecordKind::Ignored { .. } | RecordKind::Deferred { .. } => _ = sender.send(false),

@@ -7,8 +7,9 @@ use super::value::Value;
 use super::{Done, unknown};
 
 impl Value {
+    /// Whether it is true as a condition.
     #[inline]
-    pub(super) fn is_truthy(&self) -> bool {
+    pub fn is_truthy(&self) -> bool {
         match self {
             Self::Bool(truth) => *truth,
             Self::Number(number) => *number != 0.0 && !number.is_nan(),

@@ -52,7 +52,7 @@ impl Value {
     }
 
     /// What `JSON.stringify` writes; `None` for `undefined`.
-    pub(super) fn to_json(&self) -> Option<Json> {
+    pub fn to_json(&self) -> Option<Json> {
         Some(match self {
             Self::Missing | Self::Uninitialised | Self::Undefined => return None,
             Self::Null => Json::Null,

@@ -13,6 +13,7 @@ mod json;
 mod operators;
 mod places;
 mod quick;
+mod sandbox;
 mod statements;
 mod terms;
 mod upgrade;
@@ -25,7 +26,8 @@ use harelay_model::{Language, StateId, Statechart};
 use harelay_source::Span;
 
 use self::places::Undo;
-use self::value::Value;
+pub use self::sandbox::{Sandbox, Setback, is_misfit};
+pub use self::value::Value;
 use crate::envelope::Envelope;
 use crate::host::Given;
 

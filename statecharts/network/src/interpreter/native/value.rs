@@ -16,24 +16,31 @@ const SHARE_OF_THE_HEAP: usize = 16;
 /// A clone of an array or a record is the same object, as in ECMAScript. So one can be changed in place only
 /// while nothing else refers to it.
 #[derive(Clone, Debug)]
-pub(super) enum Value {
+pub enum Value {
     /// What a variable holds that does not exist yet.
     Missing,
     /// What a `let` or a `const` holds from the start of its script until its declaration.
     Uninitialised,
+    /// `undefined`.
     Undefined,
+    /// `null`.
     Null,
+    /// A boolean.
     Bool(bool),
+    /// A number.
     Number(f64),
+    /// A string.
     Text(SmolStr),
+    /// An array.
     Array(Arc<Vec<Value>>),
     /// The fields are in ECMAScript's order: indices first, by size, and then the others, by age.
     Record(Arc<Vec<(SmolStr, Value)>>),
 }
 
 impl Value {
+    /// Whether it is an array or a record.
     #[inline]
-    pub(super) fn is_object(&self) -> bool {
+    pub fn is_object(&self) -> bool {
         matches!(self, Self::Array(_) | Self::Record(_))
     }
 
@@ -84,7 +91,7 @@ impl Value {
     }
 
     /// Whether anything else refers to the value, or to a part of it.
-    pub(super) fn is_shared(&self) -> bool {
+    pub fn is_shared(&self) -> bool {
         match self {
             Self::Array(elements) => {
                 Arc::strong_count(elements) > 1 || elements.iter().any(Self::is_shared)
