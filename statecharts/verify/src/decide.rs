@@ -20,10 +20,14 @@ use crate::{code, warnings};
 const NARROW_BOUNDS: [usize; 3] = [3, 8, 32];
 const WIDE_BOUNDS: [usize; 2] = [2, 4];
 const QUICK: usize = 20_000;
-/// How many nodes a narrow search has, once it is clear that it can prove nothing.
+/// How many nodes and moves a narrow search has, once it is clear that it can prove nothing.
 const MOST_NODES_WITHOUT_PROOF: usize = 500_000;
-/// After so many nodes a search looks at its limits, and reports its progress.
-const STRIDE: u32 = 256;
+const MOST_MOVES_WITHOUT_PROOF: u64 = 3_000_000;
+/// How many moves any search makes. What is not known can give one state very many.
+const MOST_MOVES: u64 = 1_000_000_000;
+const MOST_MOVES_IN_DOUBT: u64 = 30_000_000;
+/// After so many moves a search looks at its limits, and reports its progress.
+const STRIDE: u64 = 1024;
 /// How many doubts are given for a check, and how many loops are replayed, which takes long.
 const MOST_REASONS: usize = 3;
 const MOST_LOOPS: usize = 4;
@@ -34,6 +38,7 @@ enum Stop {
     Interrupted,
     States,
     Memory,
+    Moves(u64),
     Growth(VariableId),
     /// It can prove nothing, and has looked long enough for counterexamples.
     Enough,
@@ -73,7 +78,7 @@ pub fn decide(
             None if !search.has_doubts && !is_bounded => {
                 return Ok(judge.conclude(explorer, &search, None));
             }
-            Some(Stop::Interrupted | Stop::States | Stop::Memory) => {
+            Some(Stop::Interrupted | Stop::States | Stop::Memory | Stop::Moves(_)) => {
                 return Ok(judge.conclude(explorer, &search, stop));
             }
             Some(Stop::Growth(variable)) => _ = growing.insert(variable),
@@ -117,12 +122,16 @@ impl Judge<'_> {
     fn search(&mut self, explorer: &mut Explorer<'_>, is_repeated: bool) -> (Search, Option<Stop>) {
         let mut search = Search::new(explorer, BEFORE_THE_START, Zone::default());
         let most_nodes = if is_repeated { 5 * QUICK } else { MOST_NODES_WITHOUT_PROOF };
-        let mut stop: Option<Stop> = None;
+        let (mut stop, mut next_look): (Option<Stop>, u64) = (None, STRIDE);
         while stop.is_none() && search.waiting() > 0 {
             search.step(explorer);
             if search.stable_states > self.question.max_states {
                 stop = Some(if is_repeated { Stop::Enough } else { Stop::States });
-            } else if search.next.is_multiple_of(STRIDE) {
+            } else if explorer.moves >= next_look {
+                next_look = explorer.moves + STRIDE;
+                let most_moves = if search.has_doubts { MOST_MOVES_IN_DOUBT } else { MOST_MOVES };
+                let is_long = search.store.nodes.len() > most_nodes
+                    || explorer.moves > MOST_MOVES_WITHOUT_PROOF;
                 let is_hopeless = !explorer.machine.host.mode.is_wide
                     && (search.has_doubts || !search.gaps.is_empty());
                 stop = match search.growing_variable() {
@@ -134,9 +143,8 @@ impl Judge<'_> {
                         Some(Stop::Interrupted)
                     }
                     Some(variable) => Some(Stop::Growth(variable)),
-                    None if is_hopeless && search.store.nodes.len() > most_nodes => {
-                        Some(Stop::Enough)
-                    }
+                    None if is_hopeless && is_long => Some(Stop::Enough),
+                    None if explorer.moves > most_moves => Some(Stop::Moves(most_moves)),
                     None => (search.bytes(explorer) > MOST_BYTES).then_some(Stop::Memory),
                 };
             }
@@ -255,6 +263,10 @@ impl Judge<'_> {
             Stop::Growth(variable) => {
                 (code::UNDECIDED.warning("the search does not come to an end"), Some(variable))
             }
+            Stop::Moves(most) => (
+                code::UNDECIDED.warning(format!("the search has passed its limit of {most} steps")),
+                search.suspect_variable(),
+            ),
             Stop::Memory => (
                 code::UNDECIDED.warning(format!(
                     "the search has passed its limit of {} GiB of states",

@@ -15,6 +15,8 @@ mod doubt;
 mod explore;
 mod inputs;
 mod question;
+#[cfg(test)]
+mod random;
 mod search;
 mod setting;
 mod tour;
@@ -28,3 +30,12 @@ pub use inputs::{examples, inferred_inputs};
 pub use question::{Answer, Check, Condition, Decision, Progress, Question, Replay, Verdict};
 pub use tour::tour;
 pub use trace::{HostAnswer, Step, Stimulus, Trace};
+
+/// What the generator of random charts takes from the tests of the network.
+#[cfg(test)]
+mod harness {
+    pub(crate) fn document(attributes: &str, body: &str) -> String {
+        let namespaces = r#"xmlns="http://www.w3.org/2005/07/scxml" xmlns:h="urn:harelay:scxml:1""#;
+        format!("<scxml {namespaces} {attributes}>\n{body}</scxml>")
+    }
+}

@@ -14,12 +14,15 @@ pub(crate) use self::moves::{Edge, Move};
 use self::offers::Offers;
 pub(crate) use self::retrace::{Leg, trace_of};
 use crate::code;
-use crate::doubt::Doubt;
+use crate::doubt::{Cause, Doubt};
 use crate::inputs::Offer;
 use crate::question::Condition;
 use crate::setting::{Mode, Setting};
 use crate::world::{Choices, Notes, World};
 use crate::zone::Zone;
+
+/// In so many ways at most, one move is made.
+const MOST_WAYS: usize = 70_000;
 
 /// What a packed state begins with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +63,8 @@ pub(crate) struct Explorer<'c> {
     has_moved: bool,
     /// Whether examples are tried too where all data is covered, to see what surely changes something.
     pub(crate) tries_examples: bool,
+    /// How many moves have been made, each way through one counting by itself.
+    pub(crate) moves: u64,
     /// Room for the edges of a state.
     edges: Vec<Edge>,
 }
@@ -102,6 +107,7 @@ impl<'c> Explorer<'c> {
             can_wait: false,
             has_moved: true,
             tries_examples: false,
+            moves: 0,
             edges: Vec::new(),
         })
     }
@@ -130,11 +136,15 @@ impl<'c> Explorer<'c> {
             let Some(zone) = &restricted.1 else { continue };
             loop {
                 let mut has_read_data = false;
-                loop {
+                for way in 1.. {
                     if self.has_moved {
                         self.unpack(state);
                     }
                     self.apply(edge.kind);
+                    self.moves += 1;
+                    if way == MOST_WAYS {
+                        self.give_up();
+                    }
                     has_read_data |= self.notes().has_read_data;
                     visit(self, edge, zone);
                     if !self.machine.host.choices.advance() {
@@ -155,6 +165,14 @@ impl<'c> Explorer<'c> {
             }
         }
         self.edges = edges;
+    }
+
+    /// Leaves the further ways through the last move untried.
+    #[cold]
+    fn give_up(&mut self) {
+        let (span, world) = (self.last_place(), &mut self.machine.host);
+        world.notes.cut(span, Cause::Limit("so many unknown things in one microstep"));
+        (world.choices, self.ending) = (Choices::default(), Ending::Cut);
     }
 
     /// The zone of the state that the last move has led to, from the one in which it was made.

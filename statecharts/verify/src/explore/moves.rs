@@ -94,21 +94,24 @@ impl<'c> Explorer<'c> {
         if self.machine.run().has_timeouts() {
             return edges.push(Move::Waiting.now());
         }
+        // Inputs are listed first, so that of two equally short runs the one that waits less is found.
         let all = bits(zone.clocks());
+        if self.machine.run().has_sent() {
+            edges.push(Edge { is_instant: true, ..Move::Waiting.when(0, all) });
+        } else {
+            self.list_inputs(all, edges);
+            for (state, place, invoke) in self.invocations() {
+                if matches!(invoke.child, Child::Service(_)) {
+                    edges.extend(
+                        [true, false]
+                            .map(|is_well| Move::Reply { state, place, is_well }.when(0, all)),
+                    );
+                }
+            }
+        }
         if all != 0 {
             self.list_timers(zone, edges);
             self.list_delayed(edges);
-        }
-        if self.machine.run().has_sent() {
-            return edges.push(Edge { is_instant: true, ..Move::Waiting.when(0, all) });
-        }
-        self.list_inputs(all, edges);
-        for (state, place, invoke) in self.invocations() {
-            if matches!(invoke.child, Child::Service(_)) {
-                edges.extend(
-                    [true, false].map(|is_well| Move::Reply { state, place, is_well }.when(0, all)),
-                );
-            }
         }
     }
 

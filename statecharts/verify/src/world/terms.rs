@@ -345,7 +345,15 @@ impl Job<'_, '_> {
         })
     }
 
+    /// Calls a function of the host's, or one that the chart has outside the subset.
     fn call(&mut self, name: &SmolStr, arguments: &[Term], usage: Use) -> Result<Outcome, Thrown> {
+        let subset = &self.world.chart.subset;
+        if subset.reach.is_unbounded || !subset.names.leave_to_host(name) {
+            for argument in arguments {
+                self.value(argument, Use::Value)?;
+            }
+            return self.outside();
+        }
         for argument in arguments {
             // The host takes JSON, which has no `undefined` and only finite numbers.
             match self.value(argument, Use::Value)? {
@@ -360,9 +368,6 @@ impl Job<'_, '_> {
                     self.may_throw()?;
                 }
             }
-        }
-        if self.world.chart.subset.reach.is_unbounded {
-            return self.outside();
         }
         self.world.notes.has_acted |= usage == Use::None;
         self.host_may_act()?;
