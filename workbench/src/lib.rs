@@ -65,7 +65,7 @@ impl Workbench {
     }
 
     /// Waits until the model's files have been looked at, and the run has done all that it has been
-    /// told and that its clock asks for; and then draws the result.
+    /// told and that its clock asks for; and then draws the result. It does not wait for a verification.
     pub fn settle(&self) {
         self.worker.settle();
         self.window.global::<ui::Controls<'_>>().invoke_refresh();

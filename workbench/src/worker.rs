@@ -13,7 +13,7 @@ use crate::sync::lock;
 const FRAME: Duration = Duration::from_millis(40);
 /// The time between two looks at the model's files.
 const PATROL: Duration = Duration::from_millis(300);
-/// The time between two looks at a recording that is followed.
+/// The time between two looks at a recording that is followed, or at a search.
 const GLANCE: Duration = Duration::from_millis(100);
 
 pub(crate) struct Worker {
@@ -93,6 +93,7 @@ fn serve(mut bench: Bench, orders: &Receiver<Order>, publish: impl Fn(View)) {
             patrolled = Instant::now();
         }
         has_changed |= bench.read_recording();
+        has_changed |= bench.look_at_search();
         let (frame_end, was_going) = (Instant::now() + FRAME, bench.needs_frames());
         let is_behind = bench.work(frame_end) == Work::Behind;
         if std::mem::replace(&mut has_changed, is_behind) || was_going {
@@ -105,7 +106,7 @@ fn serve(mut bench: Bench, orders: &Receiver<Order>, publish: impl Fn(View)) {
             Instant::now()
         } else if bench.needs_frames() {
             frame_end
-        } else if bench.is_following() {
+        } else if bench.is_following() || bench.is_searching() {
             Instant::now() + GLANCE
         } else {
             patrolled + PATROL

@@ -1,15 +1,18 @@
 //! A model on the bench: its run, and all that the window can do to it. The bench knows no widgets.
 
 mod export;
+mod findings;
 mod follow;
 mod forms;
 mod journal;
 mod notice;
 mod order;
 mod pace;
+mod search;
 mod sheets;
 mod tracks;
 mod trial;
+mod verification;
 mod view;
 mod watch;
 
@@ -24,6 +27,7 @@ use harelay::systems::{Run, SystemLoader};
 use harelay::{Diagnostic, Event, LoadError, Time};
 
 use self::export::{Export, Format};
+pub(crate) use self::findings::Findings;
 use self::follow::Following;
 pub(crate) use self::forms::Field;
 use self::forms::Forms;
@@ -36,6 +40,7 @@ use self::sheets::Sheets;
 use self::tracks::Tracks;
 pub(crate) use self::tracks::{Graph, GraphRow};
 use self::trial::Trial;
+use self::verification::Verification;
 pub(crate) use self::view::{Focus, View};
 use self::watch::Watch;
 use crate::ui::Page;
@@ -60,6 +65,8 @@ pub(crate) struct Bench {
     tracks: Tracks,
     event_data: String,
     forms: Forms,
+    /// `None` until the chart is verified, and again when it is loaded anew.
+    verification: Option<Verification>,
     /// What the loader has said of the model's files as they are now.
     model_errors: String,
     /// Why the last script, or the inputs so far, do not fit the model.
@@ -92,6 +99,7 @@ impl Bench {
             tracks: Tracks::default(),
             event_data: String::new(),
             forms: Forms::default(),
+            verification: None,
             model_errors: String::new(),
             input_errors: String::new(),
             notice: Notice::default(),
@@ -183,6 +191,11 @@ impl Bench {
             Order::LoadScript(path) => self.load_script(&path),
             Order::Follow(path) => self.follow(path),
             Order::StopFollowing => self.stop_following(),
+            Order::Verify => self.verify(None)?,
+            Order::VerifyNever(condition) => self.verify(Some(condition))?,
+            Order::StopSearch => self.stop_search(),
+            Order::CloseVerification => self.verification = None,
+            Order::LoadCounterexample(check) => self.load_counterexample(check)?,
             Order::Written(notice) => {
                 self.notice = notice;
                 self.writing -= 1;
@@ -307,6 +320,7 @@ impl Bench {
                     self.watch.add(file);
                 }
                 self.sheets.renew(&run);
+                self.verification = None;
                 Some(run)
             }
             Err(error) => {
@@ -341,6 +355,7 @@ impl Bench {
         self.loader = loader;
         self.is_scripted = true;
         self.sheets.renew(stepper.run());
+        self.verification = None;
         self.begin(stepper, goal);
         Ok(())
     }

@@ -53,6 +53,14 @@ pub(crate) enum Order {
     StopFollowing,
     SaveScript(PathBuf),
     ExportCsv(PathBuf),
+    /// Makes the standard checks.
+    Verify,
+    /// Checks that no run satisfies this condition, as it was typed.
+    VerifyNever(String),
+    StopSearch,
+    CloseVerification,
+    /// Loads the script that breaks a check, by the check's number in the list.
+    LoadCounterexample(usize),
     /// A file that was being written is done.
     Written(Notice),
     /// Drops the sender once there is nothing left to do.

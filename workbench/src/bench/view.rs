@@ -14,7 +14,7 @@ use super::journal::Delivery;
 use super::notice::{Notice, one_line};
 use super::pace::Goal;
 use super::sheets::Sheet;
-use super::{Bench, Graph, event};
+use super::{Bench, Findings, Graph, event};
 use crate::sync::lock;
 use crate::ui::{DataRow, EventRow, GuardRow, LogRow, Page};
 
@@ -57,6 +57,12 @@ pub(crate) struct View {
     pub(crate) guards: Vec<GuardRow>,
     pub(crate) log: Vec<LogRow>,
     pub(crate) graph: Arc<Graph>,
+    /// Why the model cannot be verified; empty if it can.
+    pub(crate) verification_obstacle: &'static str,
+    /// How far the last search has come; `None` unless the chart has been verified.
+    pub(crate) verification_status: Option<String>,
+    pub(crate) is_searching: bool,
+    pub(crate) findings: Arc<Findings>,
 }
 
 /// The message of the network that is in focus.
@@ -80,8 +86,14 @@ impl Bench {
                 .trim()
                 .to_owned(),
             graph: self.tracks.graph(self.now()),
+            verification_obstacle: self.chart_to_verify().err().unwrap_or_default(),
+            is_searching: self.is_searching(),
             ..View::default()
         };
+        if let Some(verification) = &self.verification {
+            view.verification_status = Some(verification.status());
+            view.findings = Arc::clone(&verification.findings);
+        }
         let Some(trial) = &mut self.trial else { return view };
         let (run, steps) = (trial.stepper.run(), trial.stepper.steps());
         view.clock = format!("{:.3} s   ·   step {steps}", trial.now().as_secs_f64());

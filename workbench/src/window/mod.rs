@@ -18,7 +18,9 @@ use self::camera::Camera;
 use self::paint::Painter;
 use self::pointer::{Click, Target};
 use crate::bench::{Field, Focus, Order, View};
-use crate::ui::{Controls, Diagram, FieldRow, Lists, Plot, Pointer, TreeRow, WorkbenchWindow};
+use crate::ui::{
+    Controls, Diagram, FieldRow, Lists, Plot, Pointer, TreeRow, Verification, WorkbenchWindow,
+};
 use crate::worker::Connection;
 
 /// What the window has besides its properties.
@@ -109,6 +111,12 @@ fn connect_orders(window: &WorkbenchWindow, connection: &Connection) {
     plot.on_removed(sending!(path => Order::Track(path.into())));
     plot.on_range_clicked(sending!(=> Order::NextRange));
     plot.on_trace_closed(sending!(=> Order::CloseTrace));
+    let verification = window.global::<Verification<'_>>();
+    verification.on_verify(sending!(=> Order::Verify));
+    verification.on_verify_never(sending!(condition => Order::VerifyNever(condition.into())));
+    verification.on_stop(sending!(=> Order::StopSearch));
+    verification.on_close(sending!(=> Order::CloseVerification));
+    verification.on_check_clicked(sending!(check => Order::LoadCounterexample(check as usize)));
 }
 
 impl SharedScreen {
@@ -136,7 +144,7 @@ impl Screen {
         }
         let is_same_sheet =
             before.sheet.as_ref().map(Arc::as_ptr) == self.view.sheet.as_ref().map(Arc::as_ptr);
-        if !is_same_sheet {
+        if !is_same_sheet || before.findings.unused != self.view.findings.unused {
             self.paint_lines(window);
         }
         self.paint(window);
@@ -145,6 +153,16 @@ impl Screen {
         }
         self.show_controls(window);
         self.show_lists(window);
+        self.show_verification(window);
+    }
+
+    fn show_verification(&self, window: &WorkbenchWindow) {
+        let (verification, view) = (window.global::<Verification<'_>>(), &self.view);
+        verification.set_obstacle(view.verification_obstacle.into());
+        verification.set_is_open(view.verification_status.is_some());
+        verification.set_is_searching(view.is_searching);
+        verification.set_status(view.verification_status.as_deref().unwrap_or_default().into());
+        verification.set_rows(updated(verification.get_rows(), view.findings.rows.clone()));
     }
 
     fn show_controls(&self, window: &WorkbenchWindow) {
@@ -224,6 +242,8 @@ impl Screen {
     fn paint_lines(&self, window: &WorkbenchWindow) {
         let diagram = window.global::<Diagram<'_>>();
         diagram.set_plain(self.painter().map(|painter| painter.plain_arrows()).unwrap_or_default());
+        diagram
+            .set_unused(self.painter().map(|painter| painter.unused_arrows()).unwrap_or_default());
         diagram.set_line_width((1.2 * self.camera.scale).max(0.7) as f32);
     }
 

@@ -1,4 +1,4 @@
-//! A scene in the pixels of the canvas, with what is active, what was taken, and the breakpoints.
+//! A scene in the pixels of the canvas, with what is active, what was taken, what no run uses, and the breakpoints.
 
 use std::fmt::Write;
 
@@ -15,6 +15,10 @@ const LIT: u32 = 0xb5ebc1;
 const LIT_AROUND: u32 = 0xecf9ef;
 const LIT_OUTLINE: u32 = 0x1b7f3b;
 const TAKEN: u32 = 0xe65100;
+/// The fill of a state that no run enters.
+const UNUSED: u32 = 0xe0e3e6;
+const UNUSED_OUTLINE: u32 = 0xc5cbd1;
+const UNUSED_TEXT: u32 = 0x99a2ab;
 const CHOSEN: u32 = 0x1565c0;
 const BREAKPOINT: u32 = 0xc62828;
 /// Text of fewer pixels than this is left out, and names then grow into the room that this leaves.
@@ -72,6 +76,10 @@ impl Painter<'_> {
         origin.part.is_some_and(|part| self.view.taken.contains(&part))
     }
 
+    fn is_unused(&self, origin: &Origin) -> bool {
+        origin.part.is_some_and(|part| self.view.findings.unused.contains(&part))
+    }
+
     /// The transitions that were last taken, or the coupling that the message in focus is on.
     fn marked(&self) -> impl Iterator<Item = &Link> {
         self.scene.links.iter().filter(|link| match &self.view.focus {
@@ -99,6 +107,9 @@ impl Painter<'_> {
                 if *name == self.view.chosen =>
             {
                 (look.fill, Some(CHOSEN), 3.0)
+            }
+            _ if self.is_unused(&shape.origin) => {
+                (Some(UNUSED), look.stroke.and(Some(UNUSED_OUTLINE)), 1.2)
             }
             _ => (look.fill, look.stroke, 1.2),
         };
@@ -139,7 +150,13 @@ impl Painter<'_> {
         }
         // Room to spare, since a glyph that does not fit would be dropped.
         let (x, width) = (seen.corner.x - if *is_centred { 10.0 } else { 0.0 }, seen.size.x + 20.0);
-        let ink = if self.is_taken(origin) { TAKEN } else { style.colour };
+        let ink = if self.is_taken(origin) {
+            TAKEN
+        } else if self.is_unused(origin) {
+            UNUSED_TEXT
+        } else {
+            style.colour
+        };
         let smallest = if title_of.is_some() { SMALLEST_TEXT / 2.0 } else { SMALLEST_TEXT };
         if size < smallest {
             return None;
@@ -156,9 +173,15 @@ impl Painter<'_> {
         })
     }
 
-    /// All links, and the dashes between regions.
+    /// The transitions that no run takes.
+    pub(super) fn unused_arrows(&self) -> Arrows {
+        self.arrows(self.scene.links.iter().filter(|link| self.is_unused(&link.origin)))
+    }
+
+    /// All other links, and the dashes between regions.
     pub(super) fn plain_arrows(&self) -> Arrows {
-        let (mut arrows, mut dashes) = (self.arrows(self.scene.links.iter()), String::new());
+        let links = self.scene.links.iter().filter(|link| !self.is_unused(&link.origin));
+        let (mut arrows, mut dashes) = (self.arrows(links), String::new());
         let period = (12.0 * self.camera.scale).max(6.0);
         for [from, to] in self
             .scene

@@ -6,3 +6,4 @@ mod files;
 mod forms;
 mod harness;
 mod hosts;
+mod verification;
