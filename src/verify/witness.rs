@@ -7,6 +7,7 @@ use std::path::Path;
 use harelay_statecharts::tools;
 use harelay_verify::{HostAnswer, Step, Stimulus, Trace};
 use indexmap::IndexMap;
+use serde_json::Value;
 
 use crate::driver::{header, word, written};
 use crate::run::Provenance;
@@ -81,7 +82,19 @@ pub(super) fn motions(chart: &Chart, trace: &Trace, is_every_instant: bool) -> V
     let (mut all, mut now): (Vec<Motion>, Time) = (Vec::new(), Time::ZERO);
     let mut standing: IndexMap<String, String> = IndexMap::new();
     for (number, group) in groups.iter().enumerate() {
-        let (first, answers) = (&group[0], answers(group, &mut standing));
+        let (first, mut answers) = (&group[0], answers(group, &mut standing));
+        if number == 0 {
+            // A function that no line names would be a `ReferenceError`.
+            for name in functions(chart) {
+                let asked = format!("function {}", word(name));
+                if !standing.contains_key(&asked) {
+                    let value =
+                        first_result(trace, name).map_or("null".to_owned(), Value::to_string);
+                    answers.push(format!("{asked} {value}"));
+                    standing.insert(asked, value);
+                }
+            }
+        }
         let at = format!("at {}", round(first.time));
         let command = match &first.stimulus {
             _ if number == 0 => None,
@@ -111,6 +124,24 @@ pub(super) fn motions(chart: &Chart, trace: &Trace, is_every_instant: bool) -> V
         now = first.time;
     }
     all
+}
+
+fn first_result<'t>(trace: &'t Trace, function: &str) -> Option<&'t Value> {
+    trace.steps.iter().flat_map(|step| &step.answers).find_map(|answer| match answer {
+        HostAnswer::Function(name, value) if name == function => Some(value),
+        _ => None,
+    })
+}
+
+/// The functions that a chart calls and leaves to its host.
+fn functions(chart: &Chart) -> impl Iterator<Item = &str> {
+    let model = tools::statechart(chart);
+    let is_called = |name: &&str| {
+        let calls =
+            |text: &str| text.split(*name).skip(1).any(|rest| rest.trim_start().starts_with('('));
+        model.expressions.iter().any(|expression| calls(&expression.text))
+    };
+    model.subset.names.free.iter().map(|name| name.as_str()).filter(is_called)
 }
 
 /// The lines for what the host says in some steps. `standing` has the last answer of each guard and function so far.

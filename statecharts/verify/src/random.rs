@@ -23,8 +23,11 @@ use crate::setting::{Mode, Setting};
 use crate::trace::Stimulus;
 use crate::zone::Zone;
 
+const RUN_LENGTH: usize = 40;
 const INPUTS: [&str; 5] = ["a", "a.x", "b", "c", "ab"];
-const MOST_NODES: usize = 1500;
+/// A search is left off at so many nodes, or at a state with so many clocks.
+const MOST_NODES: usize = 2500;
+const MOST_CLOCKS: usize = 9;
 
 /// The active atomic states, and the chart's one variable.
 type Sight = (Vec<String>, String);
@@ -36,7 +39,7 @@ fn chart(rng: &mut Rng, seed: u64) -> (String, Chart) {
         .replace("n + 1", "(n + 1) % 3")
         .replace("after=\"3s", &format!("after=\"{instant}"));
     let mut limits = Limits::default();
-    limits.microsteps = 2000;
+    limits.microsteps = 100;
     let chart = Loader::new().limits(limits).seed(seed).parse(&text).unwrap();
     (text, chart)
 }
@@ -83,7 +86,11 @@ fn sight(explorer: &mut Explorer<'_>, state: &[u8]) -> Sight {
 
 fn search(explorer: &mut Explorer<'_>) -> Search {
     let mut search = Search::new(explorer, BEFORE_THE_START, Zone::default());
-    while search.waiting() > 0 && search.store.nodes.len() < MOST_NODES {
+    while search.waiting() > 0
+        && search.store.nodes.len() < MOST_NODES
+        && search.store.zone_of(search.next).clocks() < MOST_CLOCKS
+        && explorer.moves < 30_000
+    {
         search.step(explorer);
     }
     search
@@ -99,7 +106,7 @@ fn stable_nodes(search: &Search) -> Vec<u32> {
 fn replay_all(chart: &Chart, explorer: &mut Explorer<'_>, context: &str) -> usize {
     let search = search(explorer);
     let nodes = stable_nodes(&search);
-    let step = nodes.len().div_ceil(60).max(1);
+    let step = nodes.len().div_ceil(100).max(1);
     for &node in nodes.iter().step_by(step) {
         let trace = trace_of(&search.path_to(explorer, node))
             .unwrap_or_else(|| panic!("no times for {node}: {context}"));
@@ -123,6 +130,33 @@ fn replay_all(chart: &Chart, explorer: &mut Explorer<'_>, context: &str) -> usiz
     nodes.len().div_ceil(step)
 }
 
+/// The waits in milliseconds and the inputs of a run, up to any fault, and what there was to see in it.
+fn random_run(chart: &Chart, rng: &mut Rng) -> (Vec<(u64, &'static str)>, Vec<Sight>) {
+    let (mut network, mut script) = (Network::new(chart), Vec::new());
+    for _ in 0..RUN_LENGTH {
+        let (wait, input) = (
+            rng.choice([0, 0, 0, 1, 250, 500, 999, 1000, 2000]).unwrap(),
+            rng.choice(INPUTS).unwrap(),
+        );
+        let instance = &mut network.instance;
+        if instance
+            .advance(instance.now() + Time::from_millis(wait))
+            .and_then(|()| instance.send(input))
+            .is_err()
+        {
+            break;
+        }
+        script.push((wait, input));
+    }
+    (script, network.sights())
+}
+
+/// Most random charts loop, or hardly move.
+fn is_lively(chart: &Chart, rng: &mut Rng) -> bool {
+    let (script, sights) = random_run(chart, rng);
+    script.len() == RUN_LENGTH && sights.into_iter().collect::<BTreeSet<Sight>>().len() >= 5
+}
+
 /// Holds random runs against a wide search, and gives how many different sights they had; `None` if the search is too large.
 fn cover_all(
     chart: &Chart,
@@ -140,23 +174,8 @@ fn cover_all(
         .collect();
     let mut seen: BTreeSet<Sight> = BTreeSet::new();
     for _ in 0..8 {
-        let (mut network, mut script) = (Network::new(chart), Vec::new());
-        for _ in 0..40 {
-            let (wait, input) = (
-                rng.choice([0, 0, 0, 1, 250, 500, 999, 1000, 2000]).unwrap(),
-                rng.choice(INPUTS).unwrap(),
-            );
-            script.push((wait, input));
-            let instance = &mut network.instance;
-            if instance
-                .advance(instance.now() + Time::from_millis(wait))
-                .and_then(|()| instance.send(input))
-                .is_err()
-            {
-                break;
-            }
-        }
-        for sight in network.sights() {
+        let (script, sights) = random_run(chart, rng);
+        for sight in sights {
             assert!(found.contains(&sight), "{sight:?} is missed, by {script:?}: {context}");
             seen.insert(sight);
         }
@@ -167,11 +186,16 @@ fn cover_all(
 /// Set `HARELAY_EFFORT` to try so many times as many charts.
 #[test]
 fn the_search_misses_no_state_and_makes_none_up() {
-    let charts = 150 * std::env::var("HARELAY_EFFORT").map_or(1, |effort| effort.parse().unwrap());
+    let charts = 40 * std::env::var("HARELAY_EFFORT").map_or(1, |effort| effort.parse().unwrap());
     let (mut replayed, mut covered, mut sights) = (0, 0, 0);
     for seed in 0..charts {
         let rng = &mut Rng::with_seed(seed);
-        let (text, chart) = chart(rng, seed);
+        let (text, chart) = loop {
+            let (text, chart) = chart(rng, seed);
+            if is_lively(&chart, rng) {
+                break (text, chart);
+            }
+        };
         let inputs = INPUTS.map(Into::into).into();
         let question = Question {
             checks: Vec::new(),
@@ -200,6 +224,6 @@ fn the_search_misses_no_state_and_makes_none_up() {
         "{replayed} states replayed; {covered} of {charts} charts covered, with {sights} sights"
     );
     assert!(
-        replayed > 10 * charts as usize && covered > charts / 2 && sights > 2 * charts as usize
+        replayed > 30 * charts as usize && covered > charts / 3 && sights > 3 * charts as usize
     );
 }

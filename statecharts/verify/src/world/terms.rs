@@ -167,12 +167,13 @@ impl Job<'_, '_> {
         let chart = self.world.chart;
         match &term.kind {
             TermKind::Variable(variable) => {
-                let is_growing = self.world.mode.growing.contains(variable);
-                let (span, own) = (self.span, &chart.subset.variables[*variable]);
-                self.world.notes.doubt(
-                    if is_growing { own.span } else { span },
-                    if is_growing { Cause::Growth(*variable) } else { Cause::Variable(*variable) },
-                );
+                let own = &chart.subset.variables[*variable];
+                let cause = if self.world.mode.growing.contains(variable) {
+                    Cause::Growth
+                } else {
+                    Cause::Variable
+                };
+                self.world.notes.doubt(own.span, cause(*variable));
                 if chart.subset.reach.is_unbounded {
                     return self.outside();
                 }
