@@ -12,7 +12,8 @@ fn each_file_gets_a_verdict_and_any_error_makes_the_status_2() {
     let outcome = folder.run("check wrong.scxml missing.scxml doubtful.scxml crosswalk.scxml");
     assert_eq!(
         outcome.out,
-        "wrong.scxml: 2 errors\nmissing.scxml: 1 error\ndoubtful.scxml: ok, 2 states, 1 warning\ncrosswalk.scxml: ok, 9 states\n"
+        "wrong.scxml: 2 errors\nmissing.scxml: 1 error\ndoubtful.scxml: ok, 2 states, 1 warning\ncrosswalk.scxml: ok, 9 states\n\
+         crosswalk.scxml: runs natively, since all its ECMAScript is in the typed subset\n"
     );
     let underlined = "wrong.scxml:2:21: error: unknown target `gren`\n2 | <transition target='gren'/>\n  |                     ^^^^\n  hint: did you mean `green`?\n";
     outcome.assert_fails(2, underlined);

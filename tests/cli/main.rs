@@ -18,3 +18,4 @@ mod snapshots;
 mod stand_in;
 mod systems;
 mod time_zones;
+mod verify;

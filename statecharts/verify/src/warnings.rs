@@ -63,7 +63,8 @@ pub(crate) fn traps(explorer: &Explorer<'_>, search: &Search) -> Vec<Diagnostic>
     };
     // A state from which nothing leads on is an end, or is reported as a deadlock or a fault.
     let is_home = |node: &u32| {
-        let is_over = successors(*node).is_empty() && store.zone_of(*node).clocks() == 0;
+        let is_over = Phase::of(store.state_of(*node)) == Phase::Broken
+            || (successors(*node).is_empty() && store.zone_of(*node).clocks() == 0);
         is_over || explorer.states_of(store.state_of(*node)) == start
     };
     let leads_home = reaching(store.nodes.len(), successors, stable().filter(is_home).collect());

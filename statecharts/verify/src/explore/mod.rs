@@ -223,7 +223,9 @@ impl<'c> Explorer<'c> {
                 break;
             }
         }
-        let doubts = std::mem::take(&mut world.notes.doubts);
+        // The condition has no place in the chart to point at.
+        let mut doubts = std::mem::take(&mut world.notes.doubts);
+        doubts.retain(|doubt| doubt.cause != Cause::Code);
         (world.choices, world.notes) = around;
         may_hold.then_some(doubts)
     }
