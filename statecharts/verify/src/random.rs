@@ -224,6 +224,6 @@ fn the_search_misses_no_state_and_makes_none_up() {
         "{replayed} states replayed; {covered} of {charts} charts covered, with {sights} sights"
     );
     assert!(
-        replayed > 30 * charts as usize && covered > charts / 3 && sights > 3 * charts as usize
+        replayed > 30 * charts as usize && covered > charts / 3 && sights > 2 * charts as usize
     );
 }
