@@ -41,7 +41,8 @@ impl<N: Number> Contestant for Counter<N> {
     fn send(&mut self) {
         match (self.state, black_box(Event::T)) {
             (State::Even | State::Odd, Event::T) => {
-                self.state = if self.n.whole().is_multiple_of(2) { State::Odd } else { State::Even };
+                self.state =
+                    if self.n.whole().is_multiple_of(2) { State::Odd } else { State::Even };
                 self.n += 1.into();
             }
             (_, Event::Other) => {}

@@ -15,6 +15,8 @@ fn main() {
         ["match", "counter", events] => by_hand::run::<f64>(events.parse().unwrap()),
         ["match-u64", "counter", events] => by_hand::run::<u64>(events.parse().unwrap()),
         ["growth"] => growth::run(),
-        _ => panic!("usage: compiled harelay|statig|match|match-u64 WORKLOAD EVENTS, or compiled growth"),
+        _ => panic!(
+            "usage: compiled harelay|statig|match|match-u64 WORKLOAD EVENTS, or compiled growth"
+        ),
     }
 }

@@ -133,8 +133,8 @@ fn reaching<'s>(
 
 pub(crate) fn races(explorer: &mut Explorer<'_>, search: &Search) -> Vec<Diagnostic> {
     let (chart, store) = (explorer.machine.host.chart, &search.store);
-    let (mut of_timers, mut tried): (IndexSet<[Span; 2]>, FxHashSet<(u32, [usize; 2])>) =
-        Default::default();
+    let mut of_timers: IndexSet<[Span; 2]> = IndexSet::new();
+    let mut tried: FxHashSet<(u32, [usize; 2])> = FxHashSet::default();
     for node in (0..search.next.min(MOST_RACED)).filter(|node| store.zone_of(*node).clocks() > 1) {
         for tie in Explorer::ties(store.zone_of(node)) {
             if of_timers.len() < MOST_OF_A_KIND

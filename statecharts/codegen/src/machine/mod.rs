@@ -32,6 +32,7 @@
     clippy::match_single_binding,
     reason = "the generator writes a `match` however few arms it has"
 )]
+#![allow(clippy::needless_borrow, reason = "a `Link` is a reference here, and not in `stepping`")]
 
 mod constant;
 mod data;

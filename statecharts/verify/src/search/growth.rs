@@ -64,9 +64,12 @@ impl Growth {
         lively.max_by_key(|own| (own.is_oversized, own.hashes.len()))
     }
 
-    pub(super) fn growing(&self) -> Option<VariableId> {
+    /// In a search that `has_doubts` each state costs more and proves less, so a tenth of the states is enough.
+    pub(super) fn growing(&self, has_doubts: bool) -> Option<VariableId> {
+        let states = if has_doubts { 10 * self.states } else { self.states };
         let is_endless = |own: &&Watched| {
-            self.states >= LEAST_STATES && own.hashes.len() * self.states >= LEAST_PRODUCT
+            states >= LEAST_STATES
+                && own.hashes.len() * states >= LEAST_PRODUCT / if has_doubts { 10 } else { 1 }
         };
         self.leader().filter(|own| own.is_oversized || is_endless(own)).map(|own| own.variable)
     }

@@ -113,7 +113,7 @@ impl Search {
     }
 
     pub(crate) fn growing_variable(&self) -> Option<VariableId> {
-        self.growth.growing()
+        self.growth.growing(self.has_doubts)
     }
 
     pub(crate) fn suspect_variable(&self) -> Option<VariableId> {

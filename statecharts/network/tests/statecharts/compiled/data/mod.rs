@@ -47,11 +47,9 @@ fn case(seed: u64, rng: &mut Rng) -> Option<Case> {
     let source = loop {
         let refused: BTreeSet<usize> = match compiler.compile(&load(&text)) {
             Ok(source) => break source,
-            Err(error) => error
-                .diagnostics()
-                .iter()
-                .map(|found| found.place().unwrap().line as usize - 1)
-                .collect(),
+            Err(error) => {
+                error.diagnostics().iter().map(|found| found.place().unwrap().line - 1).collect()
+            }
         };
         let mut lines: Vec<&str> = text.lines().collect();
         for line in refused {
