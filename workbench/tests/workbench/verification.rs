@@ -135,6 +135,29 @@ fn a_condition_is_checked_beside_the_standard_checks_and_a_bad_one_is_explained(
 }
 
 #[test]
+fn the_counterexamples_of_an_invariant_a_range_and_an_error_step_to_their_failures() {
+    let body = r#"
+<datamodel><data id="n" expr="0" h:type="0..1"/></datamodel>
+<state id="a">
+  <transition event="break" target="broken"/>
+  <transition event="add" target="over"><assign location="n" expr="n + 2"/></transition>
+</state>
+<state id="broken" h:invariant="n == 1"/>
+<state id="over"/>"#;
+    let user = User::with(&document(body).replace("<scxml ", r#"<scxml datamodel="ecmascript" "#));
+    user.search("Verify");
+    for (check, failure) in [
+        ("invariants", "invariant"),
+        ("ranges", "`expect no misfit` failed"),
+        ("errors are taken", "`expect no error` failed"),
+    ] {
+        user.click(&format!("violated {check}"));
+        user.step_to_the_failure();
+        assert!(user.read("Status").contains(failure), "{check}: {}", user.read("Status"));
+    }
+}
+
+#[test]
 fn a_counterexample_answers_the_guards_of_a_host() {
     let body = r#"<state id="a"><transition event="go" cond="is_ready" target="b"/></state><state id="b"/>"#;
     let user = User::with(&document(body).replace("<scxml ", r#"<scxml datamodel="rust" "#));
