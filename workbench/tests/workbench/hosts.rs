@@ -116,7 +116,7 @@ fn following_starts_again_with_a_new_recording_or_an_edited_chart() {
     assert!(user.read("Errors").contains("unknown state `verde`"), "{}", user.read("Errors"));
     assert_eq!(user.moment(), "off 5.000");
 
-    user.write("model.scxml", &CROSSWALK.replace("\"green\"", "\"verde\""));
+    user.write("model.scxml", &CROSSWALK.replace("green", "verde"));
     assert_eq!((&*user.moment(), user.find("Errors").is_none()), ("verde 9.000", true));
     std::fs::remove_file(user.path("live.events")).unwrap();
     user.settle();
