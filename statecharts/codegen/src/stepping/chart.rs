@@ -67,6 +67,12 @@ impl Chart {
         self.nodes.iter().map(|node| node.state)
     }
 
+    /// Whether each state's id packs into one byte, so that the active states can be copied in a tight loop.
+    #[inline]
+    pub(super) fn has_small_ids(&self) -> bool {
+        self.nodes.len() <= 0x80
+    }
+
     pub(super) fn number(&self, state: StateId) -> usize {
         state.index()
     }
@@ -213,6 +219,7 @@ impl Builder<'_> {
 }
 
 /// The tables have `None` for the document.
-fn link(state: StateId) -> Option<StateId> {
+#[inline]
+pub(super) fn link(state: StateId) -> Option<StateId> {
     Some(state).filter(|state| *state != StateId::ROOT)
 }

@@ -2,6 +2,7 @@
 
 use harelay_model::{RegionOrder, StateId};
 
+use super::chart::link;
 use super::queue::Queue;
 use super::run::{Held, Letter, Status};
 use super::{Event, Host, Machine, Start};
@@ -29,6 +30,10 @@ impl Reader<'_> {
     /// The next number that [`write_number`] has written.
     #[inline]
     pub fn number(&mut self) -> u64 {
+        if let [byte @ ..0x80, rest @ ..] = self.0 {
+            self.0 = rest;
+            return u64::from(*byte);
+        }
         let (mut number, mut shift) = (0, 0);
         while let [byte, rest @ ..] = self.0 {
             (number, self.0) = (number | u64::from(byte & 0x7f) << shift, rest);
@@ -43,7 +48,7 @@ impl Reader<'_> {
     /// The next number as a state, where the root stands for none.
     #[inline]
     pub fn state(&mut self) -> Option<StateId> {
-        Some(StateId(self.number() as u32)).filter(|state| *state != StateId::ROOT)
+        link(StateId(self.number() as u32))
     }
 
     fn letter(&mut self) -> Letter {
@@ -88,8 +93,13 @@ impl<H: Host> Machine<H> {
     /// Adds the machine's state to `bytes`, without that of the host. The active states come first.
     pub fn pack(&mut self, bytes: &mut Vec<u8>) {
         let run = &mut *self.run;
-        for lane in 0..self.layout.place(StateId::ROOT).width {
-            write_state(bytes, run.atomic_state(lane));
+        let states = (0..self.layout.place(StateId::ROOT).width).map(|lane| run.atomic_state(lane));
+        if run.chart.has_small_ids() {
+            bytes.extend(states.map(|state| state.unwrap_or(StateId::ROOT).0 as u8));
+        } else {
+            for state in states {
+                write_state(bytes, state);
+            }
         }
         // Nothing else has any effect once the chart has ended.
         if run.is_finished() {
@@ -162,8 +172,17 @@ impl<H: Host> Machine<H> {
     pub fn unpack(&mut self, bytes: &mut Reader<'_>) {
         self.clear();
         let run = &mut *self.run;
-        for lane in &mut run.lanes[..self.layout.place(StateId::ROOT).width] {
-            *lane = bytes.state();
+        let lanes = &mut run.lanes[..self.layout.place(StateId::ROOT).width];
+        if run.chart.has_small_ids() {
+            let (states, rest) = bytes.0.split_at(lanes.len());
+            for (lane, state) in lanes.iter_mut().zip(states) {
+                *lane = link(StateId(u32::from(*state)));
+            }
+            bytes.0 = rest;
+        } else {
+            for lane in lanes {
+                *lane = bytes.state();
+            }
         }
         let parts = bytes.number();
         run.status = if parts == IS_FINISHED { Status::Finished } else { Status::Running };

@@ -191,24 +191,13 @@ impl<'c> Explorer<'c> {
     }
 
     fn list_inputs(&mut self, clocks: u64, edges: &mut Vec<Edge>) {
-        let (setting, first) = (self.machine.host.setting, edges.len());
+        let setting = self.machine.host.setting;
         let input = |offer: u32| Move::Input { offer, variant: 0 }.when(0, clocks);
         if setting.minds_any_event {
             return edges.extend((0..self.offers.all.len() as u32).map(input));
         }
-        let mut is_in_order = true;
-        for state in self.machine.atomic_states() {
-            let heard = self.offers.heard_in(setting.chart, state);
-            is_in_order &= edges.len() == first
-                || heard.first().is_none_or(|next| edges[edges.len() - 1].offer() < *next);
-            edges.extend(heard.iter().copied().map(input));
-        }
-        if !is_in_order {
-            let mut inputs = edges.split_off(first);
-            inputs.sort_unstable_by_key(Edge::offer);
-            inputs.dedup();
-            edges.extend(inputs);
-        }
+        let heard = self.offers.heard_in_any(setting.chart, self.machine.atomic_states());
+        edges.extend(heard.iter().copied().map(input));
     }
 
     /// Each `<invoke>` of an active state, after that state and its place there.
@@ -216,12 +205,5 @@ impl<'c> Explorer<'c> {
     pub(crate) fn invocations(&mut self) -> Vec<(StateId, usize, &'c Invoke)> {
         let (world, run) = self.machine.host_and_run();
         world.setting.invokes.iter().filter(|(state, ..)| run.is_in(*state)).copied().collect()
-    }
-}
-
-impl Edge {
-    #[inline]
-    fn offer(&self) -> u32 {
-        if let Move::Input { offer, .. } = self.kind { offer } else { 0 }
     }
 }

@@ -14,6 +14,8 @@ pub(super) struct Offers<'c> {
     numbers: Vec<Vec<Event>>,
     /// By state, once it has been active: the offers that it or an ancestor takes or defers.
     heard: Vec<Option<Vec<u32>>>,
+    /// Room for the offers that several states hear.
+    heard_now: Vec<u32>,
     /// What a child or the host's code may send: an event of each name that the chart tells apart.
     pub(super) strangers: Vec<Post>,
 }
@@ -27,6 +29,7 @@ impl<'c> Offers<'c> {
             is_wide,
             numbers: vec![Vec::new(); all.len()],
             heard: vec![None; chart.tree.states().len()],
+            heard_now: Vec::new(),
             strangers,
         }
     }
@@ -90,9 +93,28 @@ impl<'c> Offers<'c> {
         event(&offer.name, data)
     }
 
+    /// The offers that are heard in any of some atomic states, in order.
+    pub(super) fn heard_in_any(
+        &mut self,
+        chart: &Statechart,
+        states: impl Iterator<Item = StateId>,
+    ) -> &[u32] {
+        let mut all = std::mem::take(&mut self.heard_now);
+        all.clear();
+        for state in states {
+            for offer in self.heard_in(chart, state) {
+                all.push(*offer);
+            }
+        }
+        all.sort_unstable();
+        all.dedup();
+        self.heard_now = all;
+        &self.heard_now
+    }
+
     /// The offers that an atomic state, or any state around it, takes or defers.
     #[inline]
-    pub(super) fn heard_in(&mut self, chart: &Statechart, state: StateId) -> &[u32] {
+    fn heard_in(&mut self, chart: &Statechart, state: StateId) -> &[u32] {
         self.heard[state.index()].get_or_insert_with(|| {
             let line = std::iter::successors(Some(state), |own| {
                 (*own != StateId::ROOT).then(|| chart[*own].parent)

@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 
+use harelay_codegen::stepping::{Reader, write_number};
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 use indexmap::IndexSet;
@@ -12,10 +13,12 @@ use crate::zone::Zone;
 pub(crate) const NO_NODE: u32 = u32::MAX;
 /// A new zone is held against so many earlier ones of its state. With all, the cost could grow with their square.
 const MOST_RIVALS: usize = 256;
+const NODE_BYTES: usize = size_of::<u32>();
 
 /// A state with a zone of its clocks.
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
+    /// The place of the state's record.
     pub(crate) state: u32,
     zone: u32,
     /// The node that it was first reached from.
@@ -25,13 +28,11 @@ pub(crate) struct Node {
 }
 
 pub(crate) struct Store {
-    /// All states, one after the other.
-    bytes: Vec<u8>,
-    /// By state: where it begins, and then the end of the last.
-    offsets: Vec<u32>,
+    /// A record for each state: its newest node in four bytes, its length, and its bytes. A search spends much of its
+    /// time waiting for memory, so all that a look-up needs lies together.
+    records: Vec<u8>,
+    /// The places of the records.
     table: HashTable<u32>,
-    /// By state.
-    newest_nodes: Vec<u32>,
     pub(crate) nodes: Vec<Node>,
     zones: IndexSet<Zone, FxBuildHasher>,
     zone_bytes: usize,
@@ -42,10 +43,8 @@ pub(crate) struct Store {
 impl Store {
     pub(crate) fn new() -> Self {
         Self {
-            bytes: Vec::new(),
-            offsets: vec![0],
+            records: Vec::new(),
             table: HashTable::new(),
-            newest_nodes: Vec::new(),
             nodes: Vec::new(),
             zones: [Zone::default()].into_iter().collect(),
             zone_bytes: 0,
@@ -53,41 +52,32 @@ impl Store {
         }
     }
 
-    pub(crate) fn state_count(&self) -> usize {
-        self.newest_nodes.len()
-    }
-
     #[inline]
-    pub(crate) fn state(&self, state: u32) -> &[u8] {
-        slice(&self.bytes, &self.offsets, state)
-    }
-
     pub(crate) fn state_of(&self, node: u32) -> &[u8] {
-        self.state(self.nodes[node as usize].state)
+        state_at(&self.records, self.nodes[node as usize].state)
     }
 
     pub(crate) fn zone_of(&self, node: u32) -> &Zone {
         &self.zones[self.nodes[node as usize].zone as usize]
     }
 
-    /// The number of a state, and whether it is new.
+    /// The place of a state's record, and whether the state is new.
     #[inline]
     pub(crate) fn add_state(&mut self, state: &[u8]) -> (u32, bool) {
-        let (bytes, offsets) = (&self.bytes, &self.offsets);
-        let known = |number: &u32| slice(bytes, offsets, *number);
+        let records = &self.records;
         match self.table.entry(
             FxBuildHasher.hash_one(state),
-            |number| known(number) == state,
-            |number| FxBuildHasher.hash_one(known(number)),
+            |place| state_at(records, *place) == state,
+            |place| FxBuildHasher.hash_one(state_at(records, *place)),
         ) {
             Entry::Occupied(entry) => (*entry.get(), false),
             Entry::Vacant(entry) => {
-                let number = self.newest_nodes.len() as u32;
-                entry.insert(number);
-                self.bytes.extend_from_slice(state);
-                self.offsets.push(self.bytes.len() as u32);
-                self.newest_nodes.push(NO_NODE);
-                (number, true)
+                let place = self.records.len() as u32;
+                entry.insert(place);
+                self.records.extend(NO_NODE.to_le_bytes());
+                write_number(&mut self.records, state.len() as u64);
+                self.records.extend_from_slice(state);
+                (place, true)
             }
         }
     }
@@ -95,7 +85,8 @@ impl Store {
     /// The node of a state whose zone includes `zone`, which is added if there is none.
     #[inline]
     pub(crate) fn add_node(&mut self, state: u32, zone: Zone, parent: u32) -> u32 {
-        let (newest, next) = (self.newest_nodes[state as usize], self.nodes.len() as u32);
+        let (newest, next) =
+            (u32::from_le_bytes(*self.newest_node(state)), self.nodes.len() as u32);
         let mut number = 0;
         if zone.clocks() > 0 {
             let earlier = |node: &u32| {
@@ -119,18 +110,25 @@ impl Store {
             return newest;
         }
         self.nodes.push(Node { state, zone: number, parent, sibling: newest });
-        self.newest_nodes[state as usize] = next;
+        *self.newest_node(state) = next.to_le_bytes();
         next
+    }
+
+    #[inline]
+    fn newest_node(&mut self, state: u32) -> &mut [u8; NODE_BYTES] {
+        self.records[state as usize..].first_chunk_mut().expect("a record begins with a node")
     }
 
     /// About how much memory it takes.
     pub(crate) fn bytes(&self) -> usize {
-        let states = self.bytes.len() + 8 * self.state_count() + self.table.allocation_size();
+        let states = self.records.len() + self.table.allocation_size();
         states + size_of_val(&self.nodes[..]) + self.zone_bytes + 16 * self.timed_nodes.capacity()
     }
 }
 
 #[inline]
-fn slice<'a>(bytes: &'a [u8], offsets: &[u32], state: u32) -> &'a [u8] {
-    &bytes[offsets[state as usize] as usize..offsets[state as usize + 1] as usize]
+fn state_at(records: &[u8], place: u32) -> &[u8] {
+    let mut record = Reader(&records[place as usize + NODE_BYTES..]);
+    let length = record.number() as usize;
+    &record.0[..length]
 }
