@@ -29,11 +29,16 @@ fn search(case: &str) {
         "standard" => (charts::philosophers(15), any, Verdict::Violated),
         "fischer" => (charts::fischer(6), any.never(charts::two_in_cs(6)), Verdict::Holds),
         "limit" => (charts::philosophers(20), any, Verdict::Undecided),
+        "timed-limit" => (charts::fischer(12), any, Verdict::Undecided),
         _ => panic!("unknown case `{case}`"),
     };
     let chart = Chart::parse(&text).expect("the chart is valid");
     let report = verifier.verify(&chart).expect("the chart can be verified");
-    assert_eq!((report.verdict(), report.is_complete()), (verdict, case != "limit"), "{report}");
+    assert_eq!(
+        (report.verdict(), report.is_complete()),
+        (verdict, verdict != Verdict::Undecided),
+        "{report}"
+    );
     println!("{} states, stored", report.states());
 }
 
@@ -94,7 +99,9 @@ fn compare(pan: &str) {
         print_rows(case, &ours, Some(&spin));
     }
     print_rows("fischer", &summary(&fischer), None);
-    print_rows("limit", &harelay("limit"), None);
+    for case in ["limit", "timed-limit"] {
+        print_rows(case, &harelay(case), None);
+    }
 }
 
 fn main() {

@@ -4,6 +4,7 @@
 //! later one, so the first way to anything is a shortest.
 
 mod growth;
+mod index;
 mod instants;
 mod store;
 mod stuck;

@@ -3,11 +3,10 @@
 use std::hash::BuildHasher;
 
 use harelay_codegen::stepping::{Reader, write_number};
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::index::Index;
 use crate::zone::Zone;
 
 pub(crate) const NO_NODE: u32 = u32::MAX;
@@ -28,11 +27,10 @@ pub(crate) struct Node {
 }
 
 pub(crate) struct Store {
-    /// A record for each state: its newest node in four bytes, its length, and its bytes. A search spends much of its
-    /// time waiting for memory, so all that a look-up needs lies together.
+    /// A record for each state: its newest node in four bytes, its length, and its bytes. All that a look-up
+    /// needs lies together, so that it waits for memory only once.
     records: Vec<u8>,
-    /// The places of the records.
-    table: HashTable<u32>,
+    index: Index,
     pub(crate) nodes: Vec<Node>,
     zones: IndexSet<Zone, FxBuildHasher>,
     zone_bytes: usize,
@@ -44,7 +42,7 @@ impl Store {
     pub(crate) fn new() -> Self {
         Self {
             records: Vec::new(),
-            table: HashTable::new(),
+            index: Index::new(),
             nodes: Vec::new(),
             zones: [Zone::default()].into_iter().collect(),
             zone_bytes: 0,
@@ -64,22 +62,15 @@ impl Store {
     /// The place of a state's record, and whether the state is new.
     #[inline]
     pub(crate) fn add_state(&mut self, state: &[u8]) -> (u32, bool) {
-        let records = &self.records;
-        match self.table.entry(
-            FxBuildHasher.hash_one(state),
-            |place| state_at(records, *place) == state,
-            |place| FxBuildHasher.hash_one(state_at(records, *place)),
-        ) {
-            Entry::Occupied(entry) => (*entry.get(), false),
-            Entry::Vacant(entry) => {
-                let place = self.records.len() as u32;
-                entry.insert(place);
-                self.records.extend(NO_NODE.to_le_bytes());
-                write_number(&mut self.records, state.len() as u64);
-                self.records.extend_from_slice(state);
-                (place, true)
-            }
+        let (hash, end) = (FxBuildHasher.hash_one(state) as u32, self.records.len() as u32);
+        let place =
+            self.index.find_or_add(hash, |place| state_at(&self.records, place) == state, end);
+        if place == end {
+            self.records.extend(NO_NODE.to_le_bytes());
+            write_number(&mut self.records, state.len() as u64);
+            self.records.extend_from_slice(state);
         }
+        (place, place == end)
     }
 
     /// The node of a state whose zone includes `zone`, which is added if there is none.
@@ -121,7 +112,7 @@ impl Store {
 
     /// About how much memory it takes.
     pub(crate) fn bytes(&self) -> usize {
-        let states = self.records.len() + self.table.allocation_size();
+        let states = self.records.len() + self.index.bytes();
         states + size_of_val(&self.nodes[..]) + self.zone_bytes + 16 * self.timed_nodes.capacity()
     }
 }
