@@ -29,7 +29,6 @@ fn search(case: &str) {
         "standard" => (charts::philosophers(15), any, Verdict::Violated),
         "fischer" => (charts::fischer(6), any.never(charts::two_in_cs(6)), Verdict::Holds),
         "limit" => (charts::philosophers(20), any, Verdict::Undecided),
-        "timed-limit" => (charts::fischer(12), any, Verdict::Undecided),
         _ => panic!("unknown case `{case}`"),
     };
     let chart = Chart::parse(&text).expect("the chart is valid");
@@ -99,9 +98,7 @@ fn compare(pan: &str) {
         print_rows(case, &ours, Some(&spin));
     }
     print_rows("fischer", &summary(&fischer), None);
-    for case in ["limit", "timed-limit"] {
-        print_rows(case, &harelay(case), None);
-    }
+    print_rows("limit", &harelay("limit"), None);
 }
 
 fn main() {
