@@ -3,6 +3,7 @@
 mod checks;
 mod known;
 mod language;
+mod overlooked;
 mod tours;
 mod unknowns;
 

@@ -50,7 +50,7 @@ fn data_that_is_not_declared_may_be_anything() {
         <transition event='e' cond='_event.data.x * _event.data.x == 2' target='c'/></state><state id='b'/><state id='c'/><state id='d'/>";
     assert_eq!(script(&never("In('b')", &chart("", body))), r#"send e {"x":4}"#);
     assert_undecided(&never("In('c')", &chart("", body)), r#"<h:input event="e">"#);
-    assert_undecided(&standard("error", &chart("", body)), "may have any data");
+    assert_eq!(script(&standard("error", &chart("", body))), "send e");
     assert_holds(&never("In('d')", &chart("", body)));
     let declared = |of: &str| {
         chart("", &format!("<h:input event='e'><h:field name='x' type='{of}'/></h:input>{body}"))

@@ -23,6 +23,8 @@ pub(crate) enum Cause {
     HostDeed,
     /// The data of this event is not all tried.
     Data(SmolStr),
+    /// This input stands for many names, and the chart may tell them apart.
+    Name(SmolStr),
     /// A variable's value is not followed.
     Variable(VariableId),
     /// A variable has more values than can be followed.
@@ -57,6 +59,10 @@ impl Doubt {
                 format!("`{event}` may have any data, as far as it is not declared with few enough values to try"),
                 format!("declare it: `<h:input event=\"{event}\">`, with a range such as `0..100` for each field"),
             ),
+            Cause::Name(event) => (
+                format!("`{event}` stands for many names, and the chart keeps `_event.name` or computes with it"),
+                "list the host's events with --inputs".to_owned(),
+            ),
             Cause::Variable(variable) => (
                 format!("the value of `{}` is not known here", name(variable)),
                 "assign only what is known to it, or give it an `h:type` with few values".to_owned(),
@@ -66,8 +72,8 @@ impl Doubt {
                 "declare its range, as in `h:type=\"0..100\"`, and keep it within that".to_owned(),
             ),
             Cause::Invoke => (
-                "what is invoked here may send any event at any time, or none".to_owned(),
-                "make the child a region of this chart".to_owned(),
+                "what is invoked here may send any event at any time, or none, and its own faults are not searched for".to_owned(),
+                "make a child a region of this chart, or verify it by itself".to_owned(),
             ),
             Cause::Delayed => (
                 "any number of these delayed events can wait, and only the first few are followed one by one".to_owned(),

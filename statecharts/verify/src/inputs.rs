@@ -16,6 +16,10 @@ const MOST_COMBINATIONS: usize = 65_536;
 /// How many examples an event is tried with, and a part of its data.
 const MOST_EXAMPLES: usize = 64;
 const MOST_VALUES: usize = 8;
+/// An example of a text that the chart does not know.
+const SOME_TEXT: &str = "text";
+/// The name, or the last part of it, of an input that stands for those that the chart does not name.
+const STAND_IN: &str = "other";
 
 /// One of the host's events.
 pub(crate) struct Offer {
@@ -29,10 +33,12 @@ pub(crate) struct Offer {
     pub(crate) examples: Vec<Option<Value>>,
     /// Whether `declared` has all that the chart can see of the data.
     pub(crate) is_all_declared: bool,
+    /// Whether it stands for many names, which the chart may tell apart.
+    pub(crate) is_vague: bool,
 }
 
 /// The events that a chart is taken to get from its host: [`Chart::inputs`], those that `_event.name` is compared with,
-/// and one that it does not name, if that can make a difference.
+/// and stand-ins for the names that it does not have, if those can make a difference.
 pub fn inferred_inputs(chart: &Chart) -> Vec<SmolStr> {
     let model = tools::statechart(chart);
     let question = Question {
@@ -54,6 +60,38 @@ pub fn inferred_inputs(chart: &Chart) -> Vec<SmolStr> {
             })
             .cloned(),
     );
+    if setting.uses_whole_names {
+        // The name may come to be compared with any text.
+        let is_taken = |text: &SmolStr| {
+            let key = model.triggers.key(text);
+            model.transitions.iter().any(|own| own.keys.contains(key))
+        };
+        let is_name = |text: &SmolStr| !text.is_empty() && !text.contains(char::is_whitespace);
+        let texts = Constants::compared_texts(&setting).into_iter();
+        names.extend(texts.filter(|text| {
+            is_name(text)
+                && is_taken(text)
+                && !is_platform(text)
+                && !model.own_events.contains(text)
+        }));
+    }
+    if setting
+        .terms
+        .iter()
+        .flat_map(|term| term.walk())
+        .any(|term| term.kind == TermKind::EventName)
+    {
+        let is_declared = |name: &str| model.inputs.iter().any(|input| input.event == name);
+        for name in chart.inputs().into_iter().filter(|name| !is_declared(name)) {
+            let mut longer = format!("{name}.{STAND_IN}");
+            while names.contains(longer.as_str())
+                || model.triggers.key(&longer) != model.triggers.key(name)
+            {
+                longer.push('_');
+            }
+            names.insert(longer.into());
+        }
+    }
     names.sort_unstable();
     if setting.minds_any_event
         || model.transitions.iter().any(|own| own.keys.contains(TriggerKey::UNNAMED))
@@ -65,7 +103,7 @@ pub fn inferred_inputs(chart: &Chart) -> Vec<SmolStr> {
 
 /// A name that no transition of a chart has.
 pub(crate) fn unnamed(chart: &Statechart) -> SmolStr {
-    let mut name = "other".to_owned();
+    let mut name = STAND_IN.to_owned();
     while chart.triggers.key(&name) != TriggerKey::UNNAMED {
         name.push('_');
     }
@@ -116,7 +154,14 @@ pub(crate) fn offers(setting: &Setting<'_>) -> Vec<Offer> {
             examples =
                 constants.examples(&input.map_or(Type::UNDEFINED, declared_type), MOST_EXAMPLES);
         }
+        // A host can leave out data that nothing declares.
+        if input.is_none() && !examples.contains(&None) {
+            examples.push(None);
+        }
+        let is_stand_in =
+            name.rsplit('.').next().is_some_and(|last| last.trim_end_matches('_') == STAND_IN);
         Offer {
+            is_vague: setting.uses_whole_names && is_stand_in && input.is_none(),
             name: name.clone(),
             key: chart.triggers.key(name),
             audience: audience(chart, name),
@@ -252,8 +297,15 @@ impl Constants {
             }
         }
         numbers.extend([1.0_f64, 0.0].map(f64::to_bits));
-        texts.insert("text".into());
+        texts.insert(SOME_TEXT.into());
         Self { numbers: numbers.into_iter().map(f64::from_bits).collect(), texts }
+    }
+
+    /// The texts that a chart tests anything for being equal to.
+    fn compared_texts(setting: &Setting<'_>) -> IndexSet<SmolStr> {
+        let mut texts = Self::of(setting).texts;
+        texts.shift_remove(SOME_TEXT);
+        texts
     }
 
     /// Up to `most` values of a type, and at least one. `None` is `undefined`.

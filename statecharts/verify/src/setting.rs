@@ -31,6 +31,10 @@ pub(crate) struct Setting<'c> {
     pub(crate) minds_any_event: bool,
     /// Whether any array or object is changed in place.
     pub(crate) changes_objects: bool,
+    /// Whether an event's data, or a part of it, is tested for being the same as a variable or a part of one.
+    pub(crate) compares_event_data: bool,
+    /// Whether `_event.name` is used for more than comparing it with a literal.
+    pub(crate) uses_whole_names: bool,
     /// Whether a timer can have no delay.
     pub(crate) has_instant_timers: bool,
     /// Each `<invoke>`, after its state and its place there.
@@ -60,7 +64,20 @@ impl<'c> Setting<'c> {
         let eventless = chart.transitions.iter().filter(|own| own.is_eventless());
         let delays = || chart.transitions.iter().filter_map(|own| own.after);
         let is_declared = |place: &Term| matches!(place.kind, TermKind::Variable(id) if chart.subset.variables[id].declared.is_some());
+        let compares_event_data = |term: &Term| match &term.kind {
+            TermKind::Binary(operator, sides) if operator.is_equality() => {
+                term.reads_event_data()
+                    && sides
+                        .iter()
+                        .flat_map(Term::walk)
+                        .any(|part| matches!(part.kind, TermKind::Variable(_)))
+            }
+            _ => false,
+        };
         Self {
+            compares_event_data: parts().any(compares_event_data),
+            uses_whole_names: parts().filter(|term| term.kind == TermKind::EventName).count()
+                > parts().filter_map(Term::compared_name).count(),
             reads_events: parts().any(is_of_the_event),
             has_calls: parts().any(|term| matches!(term.kind, TermKind::Call(..))),
             keeps_event: reads_past && delays().next().is_some(),

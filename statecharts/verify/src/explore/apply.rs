@@ -25,17 +25,9 @@ impl Explorer<'_> {
     pub(super) fn apply(&mut self, kind: Move) {
         self.machine.host.notes.clear();
         let phase = self.make(kind);
+        self.note_faults(kind);
         let (world, run) = self.machine.host_and_run();
-        let notes = &mut world.notes;
-        if run.effort() as usize > world.chart.limits.microsteps {
-            notes.faults.push((
-                Fault::Loop,
-                notes
-                    .taken
-                    .last()
-                    .map_or(world.chart[StateId::ROOT].span, |id| world.chart[*id].span),
-            ));
-        }
+        let notes = &world.notes;
         let is_quiet = notes.taken.is_empty() && notes.faults.is_empty() && notes.doubts.is_empty();
         if matches!(kind, Move::Input { .. })
             && is_quiet
@@ -49,6 +41,27 @@ impl Explorer<'_> {
         self.has_moved = true;
         self.pack(phase);
         self.ending = if self.notes().cut.is_some() { Ending::Cut } else { Ending::State };
+    }
+
+    /// Notes the faults that show only once a move has been made.
+    #[inline]
+    fn note_faults(&mut self, kind: Move) {
+        let (world, run) = self.machine.host_and_run();
+        // Nothing takes the errors that still wait when a run ends.
+        if run.is_finished() {
+            for post in run.take_raised() {
+                let place = world.events.sketch(post.event).error;
+                world.notes.faults.extend(place.map(|span| (Fault::Error, span)));
+            }
+        }
+        // Delayed events that start others may multiply, until more come at one instant than the limit allows.
+        let may_multiply =
+            !matches!(kind, Move::Input { .. } | Move::Expire(_) | Move::Reply { .. })
+                && world.notes.doubts.iter().any(|doubt| doubt.cause == Cause::Delayed);
+        if may_multiply || run.effort() as usize > world.chart.limits.microsteps {
+            let span = self.last_place();
+            self.machine.host.notes.faults.push((Fault::Loop, span));
+        }
     }
 
     /// Runs a macrostep, until it ends or pauses.
@@ -204,9 +217,9 @@ impl Explorer<'_> {
         self.starts.extend(world.delayed.iter().map(|delayed| delayed.start));
         self.can_wait =
             phase == Phase::Stable && !(has_released || run.has_timeouts() || run.has_sent());
-        world.pack(&mut self.bytes);
-        if let Some(event) = world.event.filter(|_| world.setting.keeps_event || !phase.is_stable())
-        {
+        let is_event_kept = world.setting.keeps_event || !phase.is_stable();
+        world.pack(&mut self.bytes, is_event_kept);
+        if let Some(event) = world.event.filter(|_| is_event_kept) {
             self.bytes.extend(event.0.to_le_bytes());
             world.notes.has_read_data = true;
         }

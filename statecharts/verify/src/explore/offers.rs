@@ -4,6 +4,7 @@ use harelay_codegen::stepping::{Event, Post};
 use harelay_model::{Action, StateId, Statechart};
 use serde_json::Value;
 
+use crate::doubt::Cause;
 use crate::inputs::{Offer, event, unnamed};
 use crate::world::{Blur, Sketch, World};
 
@@ -56,12 +57,16 @@ impl<'c> Offers<'c> {
     #[inline]
     pub(super) fn post(&mut self, offer: u32, variant: u32, world: &mut World<'_>) -> Post {
         let own = &self.all[offer as usize];
+        if own.is_vague {
+            world.notes.doubt(world.chart[StateId::ROOT].span, Cause::Name(own.name.clone()));
+        }
         while self.numbers[offer as usize].len() <= variant as usize {
             let next = self.numbers[offer as usize].len();
             let (data, blur) = match next.checked_sub(self.covering(own)) {
                 Some(example) => (own.examples[example].clone(), Blur::Example),
                 None => match &own.declared[next] {
                     object @ Some(Value::Object(_)) => (object.clone(), Blur::Fields),
+                    None if own.is_vague => (None, Blur::Name),
                     None if !own.is_all_declared => (None, Blur::Data),
                     known => (known.clone(), Blur::Nothing),
                 },

@@ -15,6 +15,7 @@ impl Explorer<'_> {
     pub(crate) fn rests_on_regions(&mut self, state: &[u8], kind: Move) -> bool {
         let outcomes = [false, true].map(|is_flipped| {
             self.unpack(state);
+            self.machine.host.notes.clear();
             self.machine.flip_regions(is_flipped);
             self.make_surely(kind).and_then(|()| self.come_to_rest())
         });
@@ -42,6 +43,7 @@ impl Explorer<'_> {
         let mut spans: Vec<Span> = Vec::new();
         let outcomes = [[first, second], [second, first]].map(|clocks| {
             self.unpack(state);
+            self.machine.host.notes.clear();
             for (nth, clock) in clocks.into_iter().enumerate() {
                 // The second may have been stopped by the first.
                 let Some((kind, span)) = self.move_for(clock) else { continue };
@@ -74,6 +76,12 @@ impl Explorer<'_> {
 
     /// Makes a move; `None` if anything in it is not known, or it does not end.
     fn make_surely(&mut self, kind: Move) -> Option<()> {
+        // A deferred event may stand for any number, and only the search can offer those again.
+        if self.notes().cut.is_some()
+            || (self.machine.host.mode.is_wide && self.machine.run().has_deferred())
+        {
+            return None;
+        }
         self.has_moved = true;
         self.machine.host.notes.clear();
         let phase = self.make(kind);
@@ -89,9 +97,6 @@ impl Explorer<'_> {
                 let mut variables: Vec<u8> = Vec::new();
                 self.machine.host.variables.pack(&mut variables);
                 return Some((self.states_of(&self.bytes), variables));
-            }
-            if self.machine.host.mode.is_wide && self.machine.run().has_deferred() {
-                return None;
             }
             self.make_surely(Move::Waiting)?;
         }

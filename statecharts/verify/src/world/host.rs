@@ -2,7 +2,7 @@
 
 use harelay_codegen::stepping::{Event, Host, Reader, Record, Run};
 use harelay_model::types::{EXECUTION_ERROR, done_events};
-use harelay_model::{Behaviour, Binding, Kind, StateId, TransitionId, TriggerKey};
+use harelay_model::{Behaviour, Binding, Child, Invoke, Kind, StateId, TransitionId, TriggerKey};
 use harelay_statecharts::tools::{self, Value};
 
 use super::events::{ANY_EVENTS, Blur};
@@ -165,7 +165,7 @@ impl Job<'_, '_> {
             }
         }
         for invoke in &own.invokes {
-            self.world.notes.doubt(invoke.span, Cause::Invoke);
+            self.invoke(invoke);
         }
         for block in &own.on_entry {
             self.execute(block);
@@ -184,6 +184,37 @@ impl Job<'_, '_> {
             let event = self.own_event(done.name, data, blur);
             self.raise(event, None);
         }
+    }
+
+    /// What is invoked is not searched. So a wide search suspects it of each fault that its text does not rule out.
+    fn invoke(&mut self, invoke: &Invoke) {
+        let world = &mut *self.world;
+        world.notes.doubt(invoke.span, Cause::Invoke);
+        if !world.mode.is_wide {
+            return;
+        }
+        let (may_break, mut may_misfit) = match &invoke.child {
+            Child::Service(_) | Child::Missing => (false, false),
+            Child::File(_) | Child::Content(_) => (true, true),
+            Child::Inline(place) => {
+                let child = &world.chart.inline_charts[*place];
+                let has_children = child.tree.invokes().next().is_some();
+                let has_types =
+                    child.subset.variables.all().iter().any(|own| own.declared.is_some());
+                (has_children || !child.invariants.is_empty(), has_children || has_types)
+            }
+        };
+        // A service's failure is one of its replies.
+        if !matches!(invoke.child, Child::Service(_)) {
+            world.notes.faults.push((Fault::Error, invoke.span));
+        }
+        if invoke.id_location.is_some() || !invoke.returns.is_empty() {
+            let mut variables =
+                world.chart.subset.variables.all().iter().zip(&world.setting.is_exposed);
+            may_misfit |= variables.any(|(own, is_exposed)| *is_exposed && own.declared.is_some());
+        }
+        world.notes.faults.extend(may_break.then_some((Fault::Invariant, invoke.span)));
+        world.notes.faults.extend(may_misfit.then_some((Fault::Range, invoke.span)));
     }
 
     /// An event, or the error that takes its place if it is against its `<h:input>`.

@@ -169,9 +169,9 @@ impl<'c> World<'c> {
 
     /// Adds the world's part of a state to `bytes`, without `_event`.
     #[inline]
-    pub(crate) fn pack(&mut self, bytes: &mut Vec<u8>) {
-        // Packing makes two objects of one that two names refer to, which shows when either is changed.
-        if self.setting.changes_objects {
+    pub(crate) fn pack(&mut self, bytes: &mut Vec<u8>, is_event_kept: bool) {
+        // A change to an object that two names refer to is not followed. And `_event` is unpacked with objects of its own.
+        if self.setting.changes_objects || (is_event_kept && self.setting.compares_event_data) {
             for variable in self.variables.forget_all(Value::is_shared) {
                 self.notes
                     .doubt(self.chart.subset.variables[variable].span, Cause::Variable(variable));

@@ -141,6 +141,7 @@ impl<'c> Job<'_, 'c> {
         unknown: Unknown,
         declared: &DeclaredType,
     ) -> Result<Outcome, Thrown> {
+        self.world.notes.doubt(self.span, Cause::Variable(variable));
         if (unknown, declared) != (Unknown::Number, &DeclaredType::Number)
             && self.may_throw().is_err()
         {

@@ -118,7 +118,13 @@ impl Job<'_, '_> {
             chart.subset.variables.all().iter().zip(&self.world.setting.is_exposed),
         );
         if self.world.mode.is_wide {
-            if variables.any(|(variable, is_exposed)| *is_exposed && variable.declared.is_some()) {
+            // An array can be changed through any name for it, and by its methods.
+            let may_misfit = variables.any(|(variable, is_exposed)| match variable.declared {
+                Some(DeclaredType::Array(..)) => true,
+                Some(_) => *is_exposed,
+                None => false,
+            });
+            if may_misfit {
                 self.world.notes.faults.push((Fault::Range, self.span));
             }
             if reach.has_loop || reach.is_unbounded {

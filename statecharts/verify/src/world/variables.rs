@@ -18,8 +18,10 @@ const FLOAT: u64 = 5;
 const TEXT: u64 = 6;
 const ARRAY: u64 = 7;
 const RECORD: u64 = 8;
-const UNKNOWN: u64 = 9;
-const NATURAL: u64 = 12;
+/// An array or a record that has been written before, by its place among those.
+const ALIAS: u64 = 9;
+const UNKNOWN: u64 = 10;
+const NATURAL: u64 = 13;
 
 /// What can be said of a value that is not known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,11 +101,12 @@ impl Variables {
     #[inline]
     pub(crate) fn pack(&mut self, bytes: &mut Vec<u8>) {
         self.bounds.clear();
+        let mut objects: Vec<&Value> = Vec::new();
         for (value, unknown) in self.sandbox.values().iter().zip(&self.unknown) {
             self.bounds.push(bytes.len());
             match unknown {
                 Some(unknown) => write_number(bytes, UNKNOWN + *unknown as u64),
-                None => write_value(bytes, value),
+                None => write_value(bytes, value, &mut objects),
             }
         }
         self.bounds.push(bytes.len());
@@ -112,18 +115,36 @@ impl Variables {
     #[inline]
     pub(crate) fn unpack(&mut self, bytes: &mut Reader<'_>) {
         self.unknown_count = 0;
+        let mut objects: Vec<Value> = Vec::new();
         for (value, unknown) in self.sandbox.values().iter_mut().zip(&mut self.unknown) {
             let tag = bytes.number();
             *unknown = [Unknown::Number, Unknown::Plain, Unknown::Any]
                 .into_iter()
                 .find(|kind| tag == UNKNOWN + *kind as u64);
-            *value = read_value(bytes, tag);
+            *value = read_value(bytes, tag, &mut objects);
             self.unknown_count += usize::from(unknown.is_some());
         }
     }
 }
 
-fn write_value(bytes: &mut Vec<u8>, value: &Value) {
+/// Whether two values are one array or one record.
+fn are_one(left: &Value, right: &Value) -> bool {
+    match (left, right) {
+        (Value::Array(left), Value::Array(right)) => Arc::ptr_eq(left, right),
+        (Value::Record(left), Value::Record(right)) => Arc::ptr_eq(left, right),
+        _ => false,
+    }
+}
+
+/// `objects` has the arrays and records written so far, since `===` tells one that has two names from two that are alike.
+fn write_value<'v>(bytes: &mut Vec<u8>, value: &'v Value, objects: &mut Vec<&'v Value>) {
+    if value.is_object()
+        && value.is_shared()
+        && let Some(place) = objects.iter().position(|known| are_one(known, value))
+    {
+        write_number(bytes, ALIAS);
+        return write_number(bytes, place as u64);
+    }
     match value {
         Value::Missing | Value::Uninitialised => write_number(bytes, MISSING),
         Value::Undefined => write_number(bytes, UNDEFINED),
@@ -148,26 +169,31 @@ fn write_value(bytes: &mut Vec<u8>, value: &Value) {
             write_number(bytes, ARRAY);
             write_number(bytes, elements.len() as u64);
             for element in elements.iter() {
-                write_value(bytes, element);
+                write_value(bytes, element, objects);
             }
+            objects.push(value);
         }
         Value::Record(fields) => {
             write_number(bytes, RECORD);
             write_number(bytes, fields.len() as u64);
             for (name, field) in fields.iter() {
                 write_text(bytes, name);
-                write_value(bytes, field);
+                write_value(bytes, field, objects);
             }
+            objects.push(value);
         }
     }
 }
 
-fn read_value(bytes: &mut Reader<'_>, tag: u64) -> Value {
-    let next = |bytes: &mut Reader<'_>| {
+fn read_value(bytes: &mut Reader<'_>, tag: u64, objects: &mut Vec<Value>) -> Value {
+    if tag == ALIAS {
+        return objects[bytes.number() as usize].clone();
+    }
+    let mut next = |bytes: &mut Reader<'_>| {
         let tag = bytes.number();
-        read_value(bytes, tag)
+        read_value(bytes, tag, objects)
     };
-    match tag {
+    let value = match tag {
         MISSING => Value::Missing,
         NULL => Value::Null,
         FALSE | TRUE => Value::Bool(tag == TRUE),
@@ -179,7 +205,11 @@ fn read_value(bytes: &mut Reader<'_>, tag: u64) -> Value {
         )),
         NATURAL.. => Value::Number((tag - NATURAL) as f64),
         _ => Value::Undefined,
+    };
+    if value.is_object() {
+        objects.push(value.clone());
     }
+    value
 }
 
 pub(super) fn write_text(bytes: &mut Vec<u8>, text: &str) {
