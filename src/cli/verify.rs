@@ -156,5 +156,6 @@ fn as_json(report: &Report) -> Value {
 }
 
 fn diagnostic(found: &Diagnostic) -> Value {
-    json!({"kind": found.code(), "message": found.message(), "hint": found.hint(), "line": found.place().map(|place| place.line)})
+    json!({"kind": found.code(), "message": found.message(), "hint": found.hint(), 
+        "line": found.place().map(|place| place.line), "column": found.place().map(|place| place.column)})
 }

@@ -87,7 +87,7 @@ impl Report {
         &self.checks
     }
 
-    /// With the standard checks: states and transitions that no run uses, traps, and races.
+    /// Inputs that nothing takes; with the standard checks also states and transitions that no run uses, traps, and races.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }

@@ -103,3 +103,26 @@ fn a_tie_of_timers_may_release_any_number_of_deferred_events() {
     let report = verify(Verifier::new(), &chart("", body));
     assert_holds(&report.checks()[0]);
 }
+
+#[test]
+fn a_number_may_lie_between_two_close_constants() {
+    let body = "<h:input event='level' type='number'/>
+        <state id='a'><transition event='level' cond='_event.data > 1 &amp;&amp; 2 > _event.data' target='b'/></state><state id='b'/>";
+    assert_eq!(script(&never("In('b')", &chart("", body))), "send level 1.5");
+}
+
+#[test]
+fn a_misspelt_input_is_warned_of() {
+    let chart =
+        chart("", "<state id='a'><transition event='start' target='b'/></state><state id='b'/>");
+    let warnings = |input: &str| {
+        let report = verify(Verifier::new().never("In('b')").inputs([input]), &chart);
+        report
+            .warnings()
+            .iter()
+            .map(|warning| warning.hint().map(str::to_owned))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(warnings("strat"), [Some("did you mean `start`?".to_owned())]);
+    assert_eq!(warnings("start.now"), []);
+}

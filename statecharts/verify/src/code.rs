@@ -14,6 +14,8 @@ pub const UNDECIDED: Code = Code::new("undecided");
 pub const NEVER_ENTERED: Code = Code::new("never-entered");
 /// No run takes a transition.
 pub const NEVER_TAKEN: Code = Code::new("never-taken");
+/// An input that the chart has no use for.
+pub const UNHEARD_INPUT: Code = Code::new("unheard-input");
 /// From a state there is no way back to the start, or to an end.
 pub const TRAP: Code = Code::new("trap");
 /// An outcome rests only on the order of two timers, or of regions.

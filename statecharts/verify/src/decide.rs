@@ -244,7 +244,7 @@ impl Judge<'_> {
             }
         };
         let answers: Vec<Answer> = self.question.checks.iter().enumerate().map(answer).collect();
-        let mut warnings: Vec<Diagnostic> = Vec::new();
+        let mut warnings: Vec<Diagnostic> = warnings::unheard(explorer.machine.host.setting);
         if self.question.wants_warnings && is_complete {
             warnings.extend(warnings::unused(chart, search));
             warnings.extend(warnings::traps(explorer, search));
@@ -334,7 +334,10 @@ impl Judge<'_> {
                     .with_hint("raise it with --limit microsteps=COUNT")
             }
             Some(_) => code::UNDECIDED
-                .warning("the run that would decide it does not replay on the network"),
+                .warning("the run that would decide it does not replay on the network")
+                .with_hint(
+                    "another fault may end that run first; mend what is violated, and verify again",
+                ),
         }]
     }
 }

@@ -287,15 +287,21 @@ impl Constants {
             setting.terms.iter().flat_map(|term| term.walk()).filter(is_comparison).collect();
         comparisons.sort_by_key(|term| !(term.reads_event_data() || term.calls_the_host()));
         let (mut numbers, mut texts): (IndexSet<u64>, IndexSet<SmolStr>) = Default::default();
+        let mut constants: Vec<f64> = Vec::new();
         for part in comparisons.into_iter().flat_map(Term::parts) {
             match &part.kind {
                 TermKind::Number(number) if number.is_finite() => {
+                    constants.push(*number);
                     numbers.extend([0.0, 1.0, -1.0].map(|step| (number + step).to_bits()))
                 }
                 TermKind::Text(text) => _ = texts.insert(text.clone()),
                 _ => {}
             }
         }
+        // Between two constants that are close, none of those neighbours lies.
+        constants.sort_by(f64::total_cmp);
+        let close = constants.windows(2).filter(|pair| pair[1] - pair[0] <= 1.0);
+        numbers.extend(close.map(|pair| pair[0].midpoint(pair[1]).to_bits()));
         numbers.extend([1.0_f64, 0.0].map(f64::to_bits));
         texts.insert(SOME_TEXT.into());
         Self { numbers: numbers.into_iter().map(f64::from_bits).collect(), texts }

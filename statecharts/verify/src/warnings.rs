@@ -1,13 +1,14 @@
 //! What looks like a mistake, though it breaks no check.
 
 use harelay_model::{Kind, StateId, Statechart, TransitionId};
-use harelay_source::{Diagnostic, Span};
+use harelay_source::{Diagnostic, Span, closest};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
 use crate::code;
 use crate::explore::{Explorer, Phase};
 use crate::search::{MOST_RACED, Search};
+use crate::setting::Setting;
 
 /// How many traps, and how many races of each kind, are reported.
 const MOST_OF_A_KIND: usize = 10;
@@ -41,6 +42,31 @@ pub(crate) fn unused(chart: &Statechart, search: &Search) -> Vec<Diagnostic> {
     }
     found.sort_by_key(|(span, _)| *span);
     found.into_iter().map(|(span, warning)| chart.sources.point(warning, span)).collect()
+}
+
+/// The inputs that no state takes or defers, and that are not declared. A misspelt one would leave out the runs that were meant.
+pub(crate) fn unheard(setting: &Setting<'_>) -> Vec<Diagnostic> {
+    let (chart, mut found) = (setting.chart, Vec::new());
+    for name in &setting.question.inputs {
+        let key = chart.triggers.key(name);
+        let is_heard = chart
+            .transitions
+            .iter()
+            .any(|own| own.keys.contains(key) || own.keys.contains(key.to_defer()));
+        if is_heard
+            || setting.minds_any_event
+            || chart.inputs.iter().any(|input| input.event == *name)
+        {
+            continue;
+        }
+        let warning =
+            code::UNHEARD_INPUT.warning(format!("no transition takes the input `{name}`"));
+        found.push(match closest(name, chart.triggers.names()) {
+            Some(meant) => warning.with_hint(format!("did you mean `{meant}`?")),
+            None => warning,
+        });
+    }
+    found
 }
 
 pub(crate) fn names(chart: &Statechart, states: &[StateId]) -> String {
