@@ -126,3 +126,18 @@ fn a_misspelt_input_is_warned_of() {
     assert_eq!(warnings("strat"), [Some("did you mean `start`?".to_owned())]);
     assert_eq!(warnings("start.now"), []);
 }
+
+#[test]
+fn an_event_that_the_chart_sends_itself_in_vain_is_no_way_out() {
+    let with = |taker: &str| {
+        let body = format!(
+            "<state id='a'><transition event='press'><send event='own'/></transition>{taker}</state><final id='b'/>"
+        );
+        standard("deadlock", &chart("", &body))
+    };
+    assert_eq!(with("").verdict(), Verdict::Violated);
+    assert_holds(&with("<transition event='own' target='b'/>"));
+    assert_holds(&with(
+        "<transition event='own'><send event='out' target='#_parent'/></transition>",
+    ));
+}

@@ -3,7 +3,7 @@
 mod apply;
 mod moves;
 mod offers;
-mod races;
+mod rest;
 mod retrace;
 
 use harelay_codegen::stepping::{Event, Machine, Reader, Start};

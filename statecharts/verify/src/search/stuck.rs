@@ -14,16 +14,26 @@ pub(super) struct Stirring {
     is_alive: bool,
     /// Why an input may change something, though that is not sure.
     doubts: Vec<Doubt>,
+    /// The states in which inputs have left the chart with events of its own to take. Those may undo the change.
+    unsettled: Vec<Vec<u8>>,
 }
 
 impl Stirring {
     /// Notes the move that the explorer has just made from `state`. To defer an event changes nothing, as nothing would release it.
     #[inline]
-    pub(super) fn note(&mut self, explorer: &Explorer<'_>, edge: Edge, state: &[u8]) {
+    pub(super) fn note(&mut self, explorer: &mut Explorer<'_>, edge: Edge, state: &[u8]) {
         if self.is_alive || matches!(edge.kind, Move::Stranger(_)) {
             return;
         }
+        let has_sent = explorer.ending == Ending::State && explorer.machine.run().has_sent();
         let notes = explorer.notes();
+        if has_sent
+            && matches!(edge.kind, Move::Input { .. })
+            && !notes.has_acted
+            && notes.doubts.is_empty()
+        {
+            return self.unsettled.push(explorer.bytes.clone());
+        }
         let changes = !notes.taken.is_empty()
             && (notes.has_acted || explorer.ending == Ending::Cut || explorer.has_changed(state));
         let is_of_the_host = matches!(edge.kind, Move::Input { .. } | Move::Reply { .. });
@@ -46,6 +56,9 @@ impl Stirring {
         state: &[u8],
     ) -> Option<Vec<Doubt>> {
         if self.is_alive || self.present.is_some_and(|(_, always)| always) {
+            return None;
+        }
+        if !self.unsettled.iter().all(|after| explorer.comes_back(after, state)) {
             return None;
         }
         explorer.unpack(state);

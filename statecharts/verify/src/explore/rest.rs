@@ -1,10 +1,10 @@
-//! Whether the outcome of a move rests only on the order of regions, or of two timers.
+//! Where the chart comes to rest after a move, and whether that rests only on the order of regions, or of two timers.
 
 use harelay_codegen::stepping::Start;
 use harelay_model::StateId;
 use harelay_source::Span;
 
-use super::{Explorer, Move, Phase};
+use super::{Ending, Explorer, Move, Phase};
 use crate::zone::{Needs, Zone};
 
 /// So many macrosteps are made at most, for the chart to come to rest.
@@ -21,6 +21,29 @@ impl Explorer<'_> {
         });
         self.machine.flip_regions(false);
         matches!(outcomes, [Some(first), Some(second)] if first != second)
+    }
+
+    /// Whether the events that wait in the state `after` surely lead back to `state`, with nothing done on the way.
+    pub(crate) fn comes_back(&mut self, after: &[u8], state: &[u8]) -> bool {
+        if Phase::of(after) != Phase::Stable {
+            return false;
+        }
+        self.unpack(after);
+        self.machine.host.notes.clear();
+        for _ in 0..MOST_MACROSTEPS {
+            if self.make_surely(Move::Waiting).is_none() || self.notes().has_acted {
+                return false;
+            }
+            self.pack(Phase::Stable);
+            if self.machine.run().is_finished() {
+                return false;
+            }
+            if self.can_wait {
+                self.ending = Ending::State;
+                return !self.has_changed(state);
+            }
+        }
+        false
     }
 
     /// The pairs of clocks that can run out together in a state in which time can pass.
