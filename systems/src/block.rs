@@ -1,6 +1,7 @@
 //! What a block is, whether of the library or of the user.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
+use harelay_source::Diagnostic;
 use serde_json::Value;
 
 use crate::message::Message;
@@ -93,12 +94,35 @@ pub trait Block: Send {
         Vec::new()
     }
 
-    /// Whether the inputs, other than one called `reset`, are signals. Then each needs one coupling.
+    /// Takes a warning that the block has come upon. The system asks after each transition, and adds
+    /// the block's name, its place and the time.
+    fn poll_warning(&mut self) -> Option<Diagnostic> {
+        None
+    }
+
+    /// A warning that applies if the run ends now, such as of something that has never happened.
+    fn final_warning(&self, now: Time) -> Option<Diagnostic> {
+        None
+    }
+
+    /// Whether every input makes the block send at that same instant. A loop of such blocks never
+    /// lets time pass, so `harelay check` refuses one.
+    fn has_feedthrough(&self) -> bool {
+        false
+    }
+
+    /// The ports that carry events although the block takes or gives signals.
+    fn event_ports(&self) -> &[&str] {
+        &["reset"]
+    }
+
+    /// Whether the inputs, other than the [event ports](Self::event_ports), are signals. Then each needs one coupling.
     fn takes_signals(&self) -> bool {
         false
     }
 
-    /// Whether the outputs are signals. VCD declares them as numbers then.
+    /// Whether the outputs, other than the [event ports](Self::event_ports), are signals. VCD declares
+    /// them as numbers then.
     fn gives_signals(&self) -> bool {
         false
     }

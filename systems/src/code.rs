@@ -57,6 +57,13 @@ pub(crate) const BLOCK_FAULT: Code = Code::new("block-fault");
 /// Components keep one another busy at one instant, past the limit of steps.
 pub(crate) const ZERO_TIME_LOOP: Code = Code::new("zero-time-loop");
 
+/// A state has lain below its own quantum, so that nothing else has seen it change.
+pub(crate) const BELOW_QUANTUM: Code = Code::new("below-quantum");
+/// An integrator takes very many steps that get it nowhere.
+pub(crate) const CRAWLING: Code = Code::new("crawling");
+/// A detector's events come ever faster, toward an instant that they cannot pass.
+pub(crate) const EVENTS_PILE_UP: Code = Code::new("events-pile-up");
+
 /// A path or a pattern, of something to track or to plot, matches nothing.
 pub(crate) const UNKNOWN_PATH: Code = Code::new("unknown-path");
 /// A file to plot is not a trace, or is a damaged one.

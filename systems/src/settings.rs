@@ -20,11 +20,15 @@ pub struct Settings<'a> {
     span: Span,
     given: &'a [Setting],
     sources: &'a Sources,
+    name: &'a str,
     seed: u64,
+    tolerance: Option<f64>,
     limits: Limits,
     /// The names of the parameters where the block is written, for hints.
     parameters: &'a [String],
     asked: Vec<&'static str>,
+    /// The attribute whose names are the block's inputs, if those need no `<couple>`.
+    naming: Option<&'static str>,
 }
 
 impl<'a> Settings<'a> {
@@ -36,10 +40,13 @@ impl<'a> Settings<'a> {
             span: component.span,
             given: &component.settings,
             sources: &plan.sources,
+            name: &component.name,
             seed: plan.seed,
+            tolerance: plan.tolerance,
             limits: plan.limits,
             parameters,
             asked: vec!["name", "count"],
+            naming: None,
         }
     }
 
@@ -93,6 +100,27 @@ impl<'a> Settings<'a> {
     /// The seed of the run.
     pub fn seed(&self) -> u64 {
         self.seed
+    }
+
+    /// The relative accuracy that is asked of the blocks that name no quantum, if any.
+    pub fn tolerance(&self) -> Option<f64> {
+        self.tolerance
+    }
+
+    /// The block's own name, with its index if it is a copy.
+    pub(crate) fn name(&self) -> &'a str {
+        self.name
+    }
+
+    /// Whether the element has an attribute. The block knows that attribute from now on.
+    pub(crate) fn has(&mut self, name: &'static str) -> bool {
+        self.asked.push(name);
+        self.find(name).is_some()
+    }
+
+    /// Says that each signal input is called after the output that feeds it, as `attribute` names it.
+    pub(crate) fn couple_inputs_by_name(&mut self, attribute: &'static str) {
+        self.naming = Some(attribute);
     }
 
     /// An error at an attribute, or at the element if it lacks that attribute.
@@ -171,11 +199,7 @@ impl<'a> Settings<'a> {
         &mut self,
         name: &'static str,
     ) -> Result<Option<Formula>, Diagnostic> {
-        if self.find(name).is_some() {
-            return self.formula(name, None).map(Some);
-        }
-        self.asked.push(name);
-        Ok(None)
+        if self.has(name) { self.formula(name, None).map(Some) } else { Ok(None) }
     }
 
     /// An optional formula that is evaluated without a message, so that its only name is `t`.

@@ -65,6 +65,8 @@ pub struct Plan {
     pub limits: Limits,
     /// The seed of the blocks' random numbers.
     pub seed: u64,
+    /// The relative accuracy of the blocks that name no quantum, if one is asked for.
+    pub tolerance: Option<f64>,
 }
 
 /// The position of a component in [`Plan::components`].
