@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use harelay_engine::{Nested, Outputs, ParallelAtomic, Port, Ports, Time};
-use harelay_source::with_context;
 use harelay_statecharts::{Chart, Event, Fault, Instance};
 use serde_json::{Value, json};
 
@@ -109,7 +108,7 @@ impl RunningComponent {
             Body::Block(_) => plan.point(code::BLOCK_FAULT.error(self.failure.as_ref()?), self.id),
             Body::Chart(chart, _) => chart.error()?.diagnostic().clone(),
         };
-        Some(with_context(cause, &format!("in `{}` at {now}", plan[self.id].path)).into())
+        Some(plan.with_run_context(cause, self.id, now).into())
     }
 
     /// Makes a transition of any kind. `bag` is empty for an internal one.

@@ -20,6 +20,7 @@ use crate::system::System;
 pub struct SystemLoader {
     charts: Loader,
     parameters: IndexMap<String, String>,
+    tolerance: Option<f64>,
     library: Library,
 }
 
@@ -46,7 +47,7 @@ impl SystemLoader {
     /// A loader with the block library. The limits, the seed and the readable folders of `charts`
     /// hold for the system, and all its settings hold for the system's charts.
     pub fn new(charts: Loader) -> Self {
-        Self { charts, parameters: IndexMap::new(), library: Library::standard() }
+        Self { charts, parameters: IndexMap::new(), tolerance: None, library: Library::standard() }
     }
 
     /// Gives a parameter of the system another value.
@@ -59,6 +60,17 @@ impl SystemLoader {
     /// that a recording has kept can yield to those on a command line.
     pub fn or_set(self, name: &str, value: &str) -> Self {
         if self.parameters.contains_key(name) { self } else { self.set(name, value) }
+    }
+
+    /// Sets the relative accuracy of the blocks that name no quantum, in place of any `tolerance` in
+    /// the files. Loading fails unless it is from 1e-13 to 0.1.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Sets the [tolerance](Self::tolerance), unless the loader has one already.
+    pub fn or_tolerance(self, tolerance: f64) -> Self {
+        if self.tolerance.is_some() { self } else { self.tolerance(tolerance) }
     }
 
     /// Takes on the overrides that the loader has not been given, such as those of a recording.
@@ -125,7 +137,8 @@ impl SystemLoader {
     ///
     /// # Errors
     ///
-    /// Fails as [`load`](Self::load) does, or if the file is a chart and a parameter has been set.
+    /// Fails as [`load`](Self::load) does, or if the file is a chart and a parameter or a
+    /// tolerance has been set.
     pub fn load_model(&self, path: impl AsRef<Path>) -> Result<Model, LoadError> {
         let path = path.as_ref();
         self.model(self.source(path)?, Some(path))
@@ -136,7 +149,8 @@ impl SystemLoader {
     ///
     /// # Errors
     ///
-    /// Fails as [`parse`](Self::parse) does, or if the text is a chart and a parameter has been set.
+    /// Fails as [`parse`](Self::parse) does, or if the text is a chart and a parameter or a
+    /// tolerance has been set.
     pub fn parse_model(&self, name: &str, text: &str) -> Result<Model, LoadError> {
         self.model(Source::new(name, text), None)
     }
@@ -151,6 +165,10 @@ impl SystemLoader {
             let message = format!("`{file}` is a chart, so it has no parameter `{name}`");
             return Err(code::UNKNOWN_PARAMETER.error(message).into());
         }
+        if self.tolerance.is_some() {
+            let message = format!("`{file}` is a chart, so it has no tolerance");
+            return Err(code::INVALID_VALUE.error(message).into());
+        }
         Ok(Model::Chart(chart))
     }
 
@@ -163,7 +181,7 @@ impl SystemLoader {
     }
 
     fn plan(&self, source: Source, path: Option<&Path>) -> Result<Planned, Diagnostic> {
-        read::read(source, path, &self.parameters, &self.library, &self.charts)
+        read::read(source, path, &self.parameters, self.tolerance, &self.library, &self.charts)
     }
 
     fn source(&self, path: &Path) -> Result<Source, Diagnostic> {

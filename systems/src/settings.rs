@@ -27,8 +27,16 @@ pub struct Settings<'a> {
     /// The names of the parameters where the block is written, for hints.
     parameters: &'a [String],
     asked: Vec<&'static str>,
-    /// The attribute whose names are the block's inputs, if those need no `<couple>`.
-    naming: Option<&'static str>,
+    wiring: Wiring,
+}
+
+/// What a block asks of the couplings to it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wiring {
+    /// Where the attribute is whose names are the block's inputs, if those need no `<couple>`.
+    pub(crate) naming: Option<Span>,
+    /// The input for events without which the block never sends anything.
+    pub(crate) trigger: Option<&'static str>,
 }
 
 impl<'a> Settings<'a> {
@@ -42,11 +50,11 @@ impl<'a> Settings<'a> {
             sources: &plan.sources,
             name: &component.name,
             seed: plan.seed,
-            tolerance: plan.tolerance,
+            tolerance: component.tolerance,
             limits: plan.limits,
             parameters,
             asked: vec!["name", "count"],
-            naming: None,
+            wiring: Wiring::default(),
         }
     }
 
@@ -120,7 +128,16 @@ impl<'a> Settings<'a> {
 
     /// Says that each signal input is called after the output that feeds it, as `attribute` names it.
     pub(crate) fn couple_inputs_by_name(&mut self, attribute: &'static str) {
-        self.naming = Some(attribute);
+        self.wiring.naming = Some(self.find(attribute).map_or(self.span, |setting| setting.span));
+    }
+
+    /// Says that the block never sends anything unless events are coupled to `input`.
+    pub(crate) fn require_trigger(&mut self, input: &'static str) {
+        self.wiring.trigger = Some(input);
+    }
+
+    pub(crate) fn wiring(&self) -> Wiring {
+        self.wiring
     }
 
     /// An error at an attribute, or at the element if it lacks that attribute.

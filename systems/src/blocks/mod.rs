@@ -21,7 +21,7 @@ use indexmap::IndexMap;
 use self::function::Function;
 use crate::block::{Block, Outcome};
 use crate::plan::{ComponentId, Plan};
-use crate::settings::Settings;
+use crate::settings::{Settings, Wiring};
 
 type Maker = dyn Fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic> + Send + Sync;
 
@@ -39,6 +39,7 @@ pub(crate) struct MadeBlock {
     pub(crate) block: Box<dyn Block>,
     /// The attributes that the block knows.
     pub(crate) attributes: Vec<&'static str>,
+    pub(crate) wiring: Wiring,
 }
 
 impl Library {
@@ -104,7 +105,11 @@ impl Library {
     ) -> Result<MadeBlock, Diagnostic> {
         let mut settings = Settings::new(plan, id, parameters);
         match self.makers[&plan[id].element](&mut settings) {
-            Ok(block) => Ok(MadeBlock { block, attributes: settings.into_asked() }),
+            Ok(block) => Ok(MadeBlock {
+                block,
+                wiring: settings.wiring(),
+                attributes: settings.into_asked(),
+            }),
             Err(error) if error.place().is_some() => Err(error),
             Err(error) => Err(plan.point(error, id)),
         }

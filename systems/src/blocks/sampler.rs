@@ -22,6 +22,7 @@ pub(super) struct Sampler {
 
 impl Sampler {
     pub(super) fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        settings.require_trigger("trigger");
         Ok(Self {
             expression: settings.formula("expr", Some("value"))?,
             event: Event::new(settings.text("event", Some("sample"))?),
@@ -59,6 +60,10 @@ impl Block for Sampler {
             self.reading = Some(self.expression.number(now, Some(&self.input.into()))?);
         }
         Ok(())
+    }
+
+    fn event_ports(&self) -> &[&str] {
+        &["trigger"]
     }
 
     fn takes_signals(&self) -> bool {

@@ -65,6 +65,10 @@ impl Builder {
         settings: Vec<Setting>,
     ) -> ComponentId {
         let path = parent.map_or_else(String::new, |parent| join(&self.plan[parent].path, &name));
+        let tolerance = match parent {
+            Some(parent) => self.plan[parent].tolerance,
+            None => self.plan.tolerance_override,
+        };
         self.flows.push(Flow::default());
         self.plan.components.push(Component {
             name,
@@ -74,6 +78,7 @@ impl Builder {
             span,
             settings,
             ports: Ports::default(),
+            tolerance,
             kind: Kind::Invalid,
         });
         ComponentId(self.flows.len() as u32 - 1)
@@ -90,9 +95,9 @@ impl Builder {
 
     /// Says what a component is, and which ports it has.
     pub(crate) fn define(&mut self, id: ComponentId, kind: Kind, ports: Ports) {
-        self.flows[id.index()] = match kind {
+        self.flows[id.index()] = match &kind {
             Kind::Block(signals) => Flow::of_atomic(id, &ports, signals),
-            Kind::Chart(_) => Flow::of_atomic(id, &ports, SignalPorts::default()),
+            Kind::Chart(_) => Flow::of_atomic(id, &ports, &SignalPorts::default()),
             Kind::Coupled { .. } | Kind::Invalid => Flow {
                 inputs: vec![InputFlow::default(); ports.inputs().len()],
                 outputs: vec![OutputFlow::default(); ports.outputs().len()],
@@ -144,6 +149,24 @@ impl Builder {
         for (port, flow) in ports.outputs().zip(&self.flows[id.index()].outputs) {
             aliases.push(Alias { path: join(path, &port), feeders: flow.feeders.clone() });
         }
+    }
+
+    /// Whether anything is coupled to the input of a component that has this name.
+    pub(crate) fn is_coupled(&self, id: ComponentId, input: &str) -> bool {
+        let port = self.plan[id].ports.input(input);
+        port.is_some_and(|port| self.flows[id.index()].inputs[port.0 as usize].is_coupled)
+    }
+
+    /// The inputs of a component that take a signal and have none so far, with their names.
+    pub(crate) fn open_signal_inputs(&self, component: ComponentId) -> Vec<(String, Endpoint)> {
+        let mut open: Vec<(String, Endpoint)> = Vec::new();
+        for (name, port) in self.plan[component].ports.inputs().zip((0_u32..).map(Port)) {
+            let input = &self.flows[component.index()].inputs[port.0 as usize];
+            if input.takes_signal && !input.is_coupled {
+                open.push((name, Endpoint { component, direction: Direction::Input, port }));
+            }
+        }
+        open
     }
 
     /// A warning for each input of a component that takes a signal and has none, or has several.
@@ -203,18 +226,18 @@ impl Builder {
 }
 
 impl Flow {
-    fn of_atomic(component: ComponentId, ports: &Ports, signals: SignalPorts) -> Self {
-        let input = |name: String| InputFlow {
+    fn of_atomic(component: ComponentId, ports: &Ports, signals: &SignalPorts) -> Self {
+        let input = |port: u32| InputFlow {
             receivers: 1,
-            takes_signal: signals.inputs && name != "reset",
+            takes_signal: signals.has(Direction::Input, Port(port)),
             ..InputFlow::default()
         };
         let output = |port: u32| OutputFlow {
             feeders: vec![Endpoint { component, direction: Direction::Output, port: Port(port) }],
-            signals: usize::from(signals.outputs),
+            signals: usize::from(signals.has(Direction::Output, Port(port))),
         };
         Self {
-            inputs: ports.inputs().map(input).collect(),
+            inputs: (0..ports.inputs().len() as u32).map(input).collect(),
             outputs: (0..ports.outputs().len() as u32).map(output).collect(),
         }
     }

@@ -28,8 +28,8 @@ use std::ops::Index;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use harelay_engine::{Port, Ports};
-use harelay_source::{Diagnostic, Severity, Sources, Span};
+use harelay_engine::{Port, Ports, Time};
+use harelay_source::{Diagnostic, Severity, Sources, Span, with_context};
 use harelay_statecharts::{Chart, Limits, Overrides};
 
 pub(crate) use self::builder::Builder;
@@ -65,8 +65,8 @@ pub struct Plan {
     pub limits: Limits,
     /// The seed of the blocks' random numbers.
     pub seed: u64,
-    /// The relative accuracy of the blocks that name no quantum, if one is asked for.
-    pub tolerance: Option<f64>,
+    /// The tolerance that the loader was given, which holds in place of those in the files.
+    pub tolerance_override: Option<f64>,
 }
 
 /// The position of a component in [`Plan::components`].
@@ -91,6 +91,8 @@ pub struct Component {
     pub settings: Vec<Setting>,
     /// The input and output ports.
     pub ports: Ports,
+    /// The relative accuracy that is asked of the component, or of the blocks inside it, if any.
+    pub tolerance: Option<f64>,
     /// What the component is.
     pub kind: Kind,
 }
@@ -114,12 +116,12 @@ pub enum Kind {
 }
 
 /// Which ports of a block carry signals, and not events.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct SignalPorts {
-    /// Whether the inputs do, other than one called `reset`.
-    pub inputs: bool,
-    /// Whether the outputs do.
-    pub outputs: bool,
+    /// Whether each input does, in the order of their numbers.
+    pub(crate) inputs: Vec<bool>,
+    /// Whether each output does.
+    pub(crate) outputs: Vec<bool>,
 }
 
 /// An attribute of a component.
@@ -216,6 +218,26 @@ impl Plan {
     pub(crate) fn point(&self, diagnostic: Diagnostic, component: ComponentId) -> Diagnostic {
         self.sources.point(diagnostic, self[component].span)
     }
+
+    /// Points a diagnostic of a run at a component's declaration, and adds its path and the time.
+    pub(crate) fn point_in_run(
+        &self,
+        diagnostic: Diagnostic,
+        component: ComponentId,
+        now: Time,
+    ) -> Diagnostic {
+        self.with_run_context(self.point(diagnostic, component), component, now)
+    }
+
+    /// Adds a component's path and the time to a diagnostic of a run.
+    pub(crate) fn with_run_context(
+        &self,
+        diagnostic: Diagnostic,
+        component: ComponentId,
+        now: Time,
+    ) -> Diagnostic {
+        with_context(diagnostic, &format!("in `{}` at {now}", self[component].path))
+    }
 }
 
 impl Index<ComponentId> for Plan {
@@ -233,6 +255,17 @@ impl ComponentId {
     /// The position as a number.
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl SignalPorts {
+    /// Whether a port carries signals.
+    pub fn has(&self, direction: Direction, port: Port) -> bool {
+        let side = match direction {
+            Direction::Input => &self.inputs,
+            Direction::Output => &self.outputs,
+        };
+        side.get(port.0 as usize) == Some(&true)
     }
 }
 

@@ -14,6 +14,7 @@ use super::parameters::{Arguments, Scope};
 use super::syntax::{STRUCTURE, children};
 use super::templates::Body;
 use crate::plan::{ComponentId, Direction, Kind, Setting, Text};
+use crate::settings::Wiring;
 use crate::{code, settings};
 
 /// How many warnings of signals one element gets, for all its copies together.
@@ -31,6 +32,11 @@ impl Reader<'_> {
         let Some(parameters) = self.parameters(&called("parameter"), arguments, user) else {
             return;
         };
+        if body.owner.name() == "system"
+            && let Err(error) = self.adopt_tolerance(id, body.owner, parameters.scope())
+        {
+            self.findings.add(error);
+        }
         let [inputs, outputs] = [Direction::Input, Direction::Output]
             .map(|direction| self.ports(&called(direction.word())));
         let ports = Ports::new(inputs.keys(), outputs.keys());
@@ -47,10 +53,15 @@ impl Reader<'_> {
                 self.findings.add(error);
             }
         }
+        let earlier_errors = self.findings.errors();
         for element in called("couple") {
             if let Err(error) = self.couple(&declarations, element, parameters.scope()) {
                 self.findings.add(error);
             }
+        }
+        // A `<couple>` that has failed may have been meant for an input that is now open.
+        if self.findings.errors() == earlier_errors {
+            self.couple_by_names(&declarations, parameters.scope());
         }
         if self.findings.errors() == 0 {
             self.check_signals(&declarations);
@@ -113,6 +124,7 @@ impl Reader<'_> {
             has_count: element.attribute("count").is_some(),
             is_complete: false,
             copies: Vec::new(),
+            wiring: Wiring::default(),
         });
         for index in 0..self.count(element, scope)? {
             if self.is_past_a_limit {
@@ -135,7 +147,7 @@ impl Reader<'_> {
             match element.name() {
                 "component" => self.instantiate(id, element, file, scope)?,
                 "chart" => self.chart(id, element, file, scope)?,
-                _ => self.block(id, element, scope)?,
+                _ => declaration.wiring = self.block(id, element, scope)?,
             }
             if self.builder.plan[id].kind == Kind::Invalid {
                 return Ok(());
@@ -174,13 +186,20 @@ impl Reader<'_> {
         settings
     }
 
-    /// Warns of the inputs that take a signal and have none, or several.
+    /// Warns of the inputs that take a signal and have none, or several, and of open triggers.
     fn check_signals(&mut self, declarations: &Declarations<'_>) {
         for (name, declaration) in &declarations.by_name {
             let copies = declaration.copies.iter();
             let warnings = copies.flat_map(|copy| self.builder.signal_warnings(*copy, name));
             for warning in warnings.take(MOST_SIGNAL_WARNINGS).collect::<Vec<Diagnostic>>() {
                 self.report(declaration.span, warning);
+            }
+            if let Some(trigger) = declaration.wiring.trigger
+                && !declaration.copies.iter().all(|copy| self.builder.is_coupled(*copy, trigger))
+            {
+                let message =
+                    format!("nothing is coupled to `{name}.{trigger}`, so `{name}` sends nothing");
+                self.report(declaration.span, code::OPEN_INPUT.warning(message));
             }
         }
     }

@@ -8,6 +8,7 @@ use super::Reader;
 use super::parameters::{Scope, mentions_index};
 use super::reference::Reference;
 use crate::plan::{ComponentId, Coupling, Direction, Endpoint};
+use crate::settings::Wiring;
 use crate::{code, settings};
 
 /// What the couplings in one coupled component can name, besides that component's own ports.
@@ -23,6 +24,7 @@ pub(super) struct Declaration {
     /// False after an error, which couplings to the element need not repeat.
     pub(super) is_complete: bool,
     pub(super) copies: Vec<ComponentId>,
+    pub(super) wiring: Wiring,
 }
 
 /// The `from` or the `to` of a `<couple>`.
@@ -101,7 +103,7 @@ impl Reader<'_> {
     }
 
     /// The ports that one reference names. The error has no place yet.
-    fn resolve(
+    pub(super) fn resolve(
         &self,
         Declarations { owner, by_name }: &Declarations<'_>,
         reference: &Reference<'_>,

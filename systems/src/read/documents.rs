@@ -98,7 +98,7 @@ impl Reader<'_> {
         let root = document.root();
         self.check_text(root, 0);
         self.check_root(root);
-        self.check_attributes(root, &["name", "seed", "default"]);
+        self.check_attributes(root, &["name", "seed", "tolerance", "default"]);
         self.check_names(root, "template");
         self.check_names(root, "specialisation");
         for template in children_called(root, "template") {

@@ -15,28 +15,41 @@ use super::syntax::STRUCTURE;
 use crate::blocks::MadeBlock;
 use crate::code;
 use crate::plan::{ComponentId, Kind, SignalPorts, chart_ports};
+use crate::settings::Wiring;
 
 impl Reader<'_> {
     /// Defines a block. Only its maker knows its attributes and its ports, so the block is made.
+    /// Returns what the block asks of the couplings to it.
     pub(super) fn block(
         &mut self,
         id: ComponentId,
         element: Element<'_, '_>,
         scope: Scope<'_>,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<Wiring, Diagnostic> {
         let tag = element.name();
         if !self.library.has(tag) {
             let known = self.library.elements().chain(STRUCTURE).chain(["chart", "component"]);
             let error = code::UNKNOWN_ELEMENT.error(format!("unknown element `<{tag}>`"));
             return Err(self.at(element.span(), error.with_suggestion(tag, known)));
         }
-        let MadeBlock { block, attributes } =
+        let MadeBlock { block, attributes, wiring } =
             self.library.make(&self.builder.plan, id, scope.names())?;
         self.check_attributes(element, &attributes);
-        let signals = SignalPorts { inputs: block.takes_signals(), outputs: block.gives_signals() };
-        self.builder.define(id, Kind::Block(signals), block.ports());
+        let (ports, event_ports) = (block.ports(), block.event_ports());
+        let is_for_events = |port: String| event_ports.contains(&port.as_str());
+        let signals = SignalPorts {
+            inputs: ports
+                .inputs()
+                .map(|port| block.takes_signals() && !is_for_events(port))
+                .collect(),
+            outputs: ports
+                .outputs()
+                .map(|port| block.gives_signals() && !is_for_events(port))
+                .collect(),
+        };
+        self.builder.define(id, Kind::Block(signals), ports);
         self.blocks.push(block);
-        Ok(())
+        Ok(wiring)
     }
 
     /// Defines a chart. If the chart's own file has errors, the component stays invalid.

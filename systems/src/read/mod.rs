@@ -4,11 +4,13 @@ mod components;
 mod couple;
 mod documents;
 mod findings;
+mod implied;
 mod leaves;
 mod parameters;
 mod reference;
 mod syntax;
 mod templates;
+mod tolerance;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -63,13 +65,15 @@ struct Reader<'l> {
     literal_settings: HashMap<Span, Setting>,
 }
 
-/// Reads a system, from the file `path` if it has one, and sets some of its `parameters`.
+/// Reads a system, from the file `path` if it has one, and sets some of its `parameters`. A
+/// `tolerance` holds in place of those in the files.
 ///
 /// The error is for a text of which no plan at all can be made. Other errors are in the plan.
 pub(crate) fn read(
     source: Source,
     path: Option<&Path>,
     parameters: &IndexMap<String, String>,
+    tolerance: Option<f64>,
     library: &Library,
     chart_loader: &Loader,
 ) -> Result<Planned, Diagnostic> {
@@ -79,6 +83,7 @@ pub(crate) fn read(
         path: path.and_then(|path| files.real_path(path)),
         parameters: parameters.clone().into_iter().collect(),
         overrides: options.overrides,
+        tolerance_override: tolerance.map(tolerance::check).transpose()?,
         limits: options.limits,
         ..Plan::default()
     };

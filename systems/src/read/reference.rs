@@ -25,7 +25,8 @@ impl<'a> Reference<'a> {
         words.filter(|word| !word.is_empty()).map(Self::parse).collect()
     }
 
-    fn parse(word: &'a str) -> Result<Self, Diagnostic> {
+    /// One reference. The error has no place yet.
+    pub(super) fn parse(word: &'a str) -> Result<Self, Diagnostic> {
         let (name, rest) = word.split_at(word.find(['[', '.']).unwrap_or(word.len()));
         let (index, rest) = match rest.strip_prefix('[').and_then(|inner| inner.split_once(']')) {
             Some((index, rest)) => (Some(index), rest),

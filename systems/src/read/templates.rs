@@ -71,6 +71,9 @@ impl Reader<'_> {
             }
         }
         self.used_templates.insert(owner.span());
+        if src.is_some() && owner.name() == "template" {
+            self.adopt_tolerance_of_library(id, file.root())?;
+        }
 
         let limit = self.builder.plan.limits.nesting;
         if self.depth >= limit {

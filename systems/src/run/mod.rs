@@ -144,6 +144,22 @@ impl Run {
         }
     }
 
+    /// Takes the oldest warning that a system's blocks have given during the run.
+    pub fn poll_warning(&mut self) -> Option<Diagnostic> {
+        match &mut self.0 {
+            Kind::Chart(_) => None,
+            Kind::System(system) => system.poll_warning(),
+        }
+    }
+
+    /// The warnings of a system's blocks that apply if the run ends now.
+    pub fn final_warnings(&self) -> Vec<Diagnostic> {
+        match &self.0 {
+            Kind::Chart(_) => Vec::new(),
+            Kind::System(system) => system.final_warnings(),
+        }
+    }
+
     /// Whether nothing will change unless input comes.
     pub fn is_at_rest(&self) -> bool {
         self.next_deadline().is_none() && !self.system().is_some_and(System::is_moving)

@@ -1,6 +1,7 @@
 //! A system that runs.
 
 pub(crate) mod conditions;
+mod warnings;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use harelay_statecharts::{Event, Fault, Instance, Overrides};
 use serde_json::Value;
 
 use self::conditions::Watch;
+use self::warnings::Warnings;
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::component::{Body, RunningComponent};
@@ -49,12 +51,13 @@ pub struct Size {
     pub couplings: usize,
 }
 
-/// Keeps what the simulator does not: the signals, the trace and the first fault.
+/// Keeps what the simulator does not: the signals, the trace, the warnings and the first fault.
 struct Observer {
     plan: Arc<Plan>,
     /// The last signal at each output port of each model.
     signals: Vec<Vec<Option<SentSignal>>>,
     trace: Option<Trace>,
+    warnings: Warnings,
     /// The first fault, after which nothing runs.
     fault: Option<Fault>,
 }
@@ -95,6 +98,7 @@ impl ParallelObserver<RunningComponent> for Observer {
             Some(trace) => trace.change(id.index(), change, |states| model.variables(states)),
             None => Ok(()),
         };
+        self.warnings.collect(time, model, &self.plan);
         if self.fault.is_none() {
             self.fault = model.fault(time, &self.plan).or(written.err().map(Fault::from));
         }
@@ -110,7 +114,13 @@ impl System {
             components().map(|component| Arc::clone(&component.path)).zip(network.ids()).collect();
         let signals =
             components().map(|component| vec![None; component.ports.outputs().len()]).collect();
-        let observer = Observer { plan: Arc::clone(&plan), signals, trace: None, fault: None };
+        let observer = Observer {
+            plan: Arc::clone(&plan),
+            signals,
+            trace: None,
+            warnings: Warnings::default(),
+            fault: None,
+        };
         let simulator = ParallelSimulator::with_observer(network, observer)
             .with_step_limit(plan.limits.microsteps as u64);
         Self { plan, library, simulator, ids, has_taken_input: false, watch: None }
@@ -171,6 +181,11 @@ impl System {
     /// The overrides that the system and its charts were loaded with.
     pub fn overrides(&self) -> Overrides {
         self.plan.overrides
+    }
+
+    /// The [tolerance](crate::SystemLoader::tolerance) that the loader was given, if any.
+    pub fn tolerance_override(&self) -> Option<f64> {
+        self.plan.tolerance_override
     }
 
     /// Sends an event now, and runs all that follows in zero time. The event goes to the input of

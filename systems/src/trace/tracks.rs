@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::choice::Choice;
 use crate::component::RunningComponent;
 use crate::message::{Message, Signal};
-use crate::plan::{Kind, Plan, SignalPorts, join};
+use crate::plan::{Direction, Kind, Plan, SignalPorts, join};
 
 /// What there is to track in a model.
 pub(crate) struct Trackable {
@@ -93,10 +93,10 @@ pub(super) struct Tracks<'a> {
 impl Trackable {
     pub(crate) fn of_component(running: &mut RunningComponent, plan: &Plan) -> Self {
         let component = &plan[running.id];
-        let (signals, states) = match component.kind {
-            Kind::Block(signals) => (signals, Vec::new()),
+        let (signals, states) = match &component.kind {
+            Kind::Block(signals) => (signals.clone(), Vec::new()),
             Kind::Chart(number) => {
-                (SignalPorts::default(), plan.charts[number].states().map(str::to_owned).collect())
+                (SignalPorts::default(), plan.charts[*number].states().map(str::to_owned).collect())
             }
             Kind::Coupled { .. } | Kind::Invalid => unreachable!("only blocks and charts run"),
         };
@@ -169,20 +169,23 @@ impl<'a> Tracks<'a> {
         let Trackable { path, ports, variables, mut states, signals, is_chart } = trackable;
         let within = |name: &str| join(&path, name);
         let mut inputs: Vec<Tap> = Vec::new();
-        for name in ports.inputs() {
+        for (name, port) in ports.inputs().zip((0_u32..).map(Port)) {
             let candidate = Candidate {
                 path: within(&name),
-                is_number: signals.inputs,
+                is_number: signals.has(Direction::Input, port),
                 is_default: path.is_empty(),
             };
             let tap = self.tap(name, candidate);
             inputs.push(Tap { is_shown: tap.is_shown || self.choice.is_open(), ..tap });
         }
         let mut outputs: Vec<Tap> = Vec::new();
-        for name in ports.outputs() {
+        for (name, port) in ports.outputs().zip((0_u32..).map(Port)) {
             let is_default = !is_chart || outputs.is_empty();
-            let candidate =
-                Candidate { path: within(&name), is_number: signals.outputs, is_default };
+            let candidate = Candidate {
+                path: within(&name),
+                is_number: signals.has(Direction::Output, port),
+                is_default,
+            };
             outputs.push(self.tap(name, candidate));
         }
         states.retain(|state| {

@@ -9,5 +9,7 @@ mod plots;
 mod refusals;
 mod signals;
 mod structure;
+mod tolerances;
 mod traces;
+mod warnings;
 mod xml;
