@@ -13,6 +13,7 @@ mod blocks;
 mod choice;
 mod code;
 mod component;
+mod continuous;
 mod expression;
 mod formula;
 mod loader;

@@ -3,7 +3,10 @@
 use harelay_engine::Time;
 
 /// A number of seconds that no model time exceeds.
-const END_OF_TIME: f64 = 2e10;
+pub(crate) const END_OF_TIME: f64 = 2e10;
+
+/// The shortest step of model time, in seconds.
+pub(crate) const NANOSECOND: f64 = 1e-9;
 
 /// The seconds until a cubic is first zero or more; infinite if it never is.
 pub(crate) fn first_rise([a, b, c, d]: [f64; 4]) -> f64 {
@@ -11,16 +14,18 @@ pub(crate) fn first_rise([a, b, c, d]: [f64; 4]) -> f64 {
         return 0.0;
     } else if c == 0.0 && d == 0.0 {
         return if b > 0.0 { -a / b } else { f64::INFINITY };
+    } else if b == 0.0 && c == 0.0 {
+        return if d > 0.0 { (-a / d).cbrt() } else { f64::INFINITY };
     }
     let at = |s: f64| a + s * (b + s * (c + s * d));
     // A cubic is monotonic between its turning points, so the first stretch that ends high has the root.
     let turns = quadratic_roots(b, 2.0 * c, 3.0 * d)
         .into_iter()
         .filter(|turn| 0.0 < *turn && *turn < END_OF_TIME);
-    let mut low = 0.0;
+    let mut low: f64 = 0.0;
     for high in turns.chain([END_OF_TIME]) {
         if at(high) >= 0.0 {
-            return bisect(low, high, at);
+            return refine(low, high, [a, b, c, d]);
         }
         low = high;
     }
@@ -49,15 +54,29 @@ fn quadratic_roots(a: f64, b: f64, c: f64) -> [f64; 2] {
     if y < x { [y, x] } else { [x, y] }
 }
 
-/// Finds where a rising function reaches zero. Positive floats are in the order of their bits, so
-/// halving the bits takes few steps at any scale.
-fn bisect(low: f64, high: f64, at: impl Fn(f64) -> f64) -> f64 {
-    let (mut low, mut high) = (low.to_bits(), high.to_bits());
-    while high - low > 1 << 8 {
-        let middle = low.midpoint(high);
-        if at(f64::from_bits(middle)) >= 0.0 { high = middle } else { low = middle }
+/// Finds where a cubic that rises from `low` to `high` reaches zero, by Newton's method. A guess
+/// outside the bracket, or one that gains little, gives way to halving the bracket's bits: positive
+/// floats are in the order of their bits, so that takes few steps at any scale.
+fn refine(mut low: f64, mut high: f64, [a, b, c, d]: [f64; 4]) -> f64 {
+    // No root comes much sooner than the one that each rising term would have by itself.
+    let alone = |term: f64| if term > 0.0 { -a / term } else { f64::INFINITY };
+    let mut guess = alone(b).min(alone(c).sqrt()).min(alone(d).cbrt());
+    let mut last_move = f64::INFINITY;
+    while high.to_bits() - low.to_bits() > 1 << 8 {
+        if !(low < guess && guess < high) {
+            guess = f64::from_bits(low.to_bits().midpoint(high.to_bits()));
+            last_move = f64::INFINITY;
+        }
+        let value = a + guess * (b + guess * (c + guess * d));
+        if value >= 0.0 { high = guess } else { low = guess }
+        let correction = value / (b + guess * (2.0 * c + 3.0 * guess * d));
+        if correction.abs() <= 1e-14 * guess {
+            return guess - correction;
+        }
+        guess = if correction.abs() < 0.6 * last_move { guess - correction } else { f64::NAN };
+        last_move = correction.abs();
     }
-    f64::from_bits(high)
+    high
 }
 
 #[cfg(test)]

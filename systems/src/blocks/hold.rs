@@ -99,6 +99,10 @@ impl Block for Hold {
         if self.value.is_finite() { Ok(()) } else { Err(format!("its value is {}", self.value)) }
     }
 
+    fn has_feedthrough(&self) -> bool {
+        true
+    }
+
     fn gives_signals(&self) -> bool {
         true
     }

@@ -1,125 +1,154 @@
-//! `<integrator>`: the methods QSS1, QSS2 and QSS3, which step through the state in place of time.
-//!
-//! The state `x` follows the integral of the input exactly. The output `q` is `x` cut down to a
-//! constant, a line or a parabola, and is sent anew whenever the two are a quantum apart.
+//! `<integrator>`, whose derivative is its input, or the expression in its `der`.
 
 use harelay_engine::{Outputs, Port, Ports, Time};
 use harelay_source::Diagnostic;
 use serde_json::Value;
 
+use super::function::FUNCTION_QUANTUM;
 use crate::block::{Block, Outcome};
+use crate::continuous::{Accuracy, Equation, Method, State};
 use crate::message::{Message, Signal};
-use crate::roots::{after, first_rise};
 use crate::settings::Settings;
 
-const METHODS: [&str; 3] = ["qss1", "qss2", "qss3"];
-const IN: Port = Port(0);
+/// The default quantum of a state.
+pub(super) const STATE_QUANTUM: f64 = 1e-4;
+
+const METHODS: [(&str, Method); 4] = [
+    ("qss1", Method::Qss1),
+    ("qss2", Method::Qss2),
+    ("qss3", Method::Qss3),
+    ("liqss2", Method::Liqss2),
+];
 
 pub(super) struct Integrator {
-    /// How many terms the output has.
-    order: usize,
-    quantum: f64,
-    /// The state at `since`, and its derivative.
-    value: f64,
-    since: Time,
-    input: Signal,
-    /// What was last sent; `None` at the start and after a reset.
-    output: Option<Signal>,
+    state: State,
+    der: Option<Box<Der>>,
+}
+
+/// A derivative that the integrator works out by itself.
+struct Der {
+    equation: Equation,
+    /// The position in the equation of each input but the last, which is `reset`.
+    inputs: Vec<usize>,
+    /// The position of the integrator's own name.
+    own: Option<usize>,
+    ports: Ports,
+    /// When the equation must be looked at again.
     due: Time,
-    steps: u64,
 }
 
 impl Integrator {
     pub(super) fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
-        Ok(Self {
-            order: 1 + settings.choice("method", &METHODS, Some("qss3"))?,
-            quantum: settings.positive("quantum", Some(1e-4))?,
-            value: settings.number("initial", Some(0.0))?,
-            since: Time::ZERO,
-            input: Signal::default(),
-            output: None,
-            due: Time::ZERO,
-            steps: 0,
-        })
+        let method = settings.choice("method", &METHODS.map(|(name, _)| name), Some("qss3"))?;
+        let accuracy = Accuracy::read(settings, STATE_QUANTUM)?;
+        let state = State::new(settings.number("initial", Some(0.0))?, METHODS[method].1, accuracy);
+        let der = if settings.has("der") { Some(Box::new(Der::new(settings)?)) } else { None };
+        Ok(Self { state, der })
     }
 
-    /// The state's coefficients for the seconds after `now`.
-    fn state(&self, now: Time) -> [f64; 4] {
-        let ([a, b, c], s) = (self.input.terms_at(self.since), (now - self.since).as_secs_f64());
-        let [slope, bend, twist] = self.input.terms_at(now);
-        [self.value + s * (a + s * (b / 2.0 + s * c / 3.0)), slope, bend / 2.0, twist / 3.0]
-    }
-
-    fn quantized(&self, now: Time) -> Signal {
-        let state = self.state(now);
-        Signal::new(
-            now,
-            std::array::from_fn(|term| if term < self.order { state[term] } else { 0.0 }),
-        )
-    }
-
-    fn move_to(&mut self, now: Time) {
-        (self.value, self.since) = (self.state(now)[0], now);
-    }
-
-    fn schedule(&mut self, now: Time) -> Outcome {
-        let (Some(output), [x, b, c, d]) = (self.output, self.state(now)) else {
-            self.due = now;
-            return Ok(());
-        };
-        if !x.is_finite() || x + self.quantum == x {
-            return Err(format!(
-                "its value has grown to {x:e}, where the quantum of {:e} is lost in rounding",
-                self.quantum
-            ));
+    /// Works out the derivative anew, if the integrator has a `der`.
+    fn derive(&mut self, now: Time) -> Outcome {
+        let Some(der) = &mut self.der else { return Ok(()) };
+        if let Some(own) = der.own {
+            der.equation.set(own, self.state.output());
         }
-        let [q, q_b, q_c] = output.terms_at(now);
-        let gap = |sign: f64| {
-            first_rise([
-                sign * (x - q) - self.quantum,
-                sign * (b - q_b),
-                sign * (c - q_c),
-                sign * d,
-            ])
-        };
-        self.due = after(now, gap(1.0).min(gap(-1.0)));
-        Ok(())
+        match der.equation.follow(now) {
+            Ok(piece) => {
+                self.state.feed(now, piece.map_or(Signal::default(), |piece| piece.signal));
+                der.due = piece.map_or(Time::INFINITY, |piece| piece.until);
+                Ok(())
+            }
+            Err(reason) => {
+                der.due = now;
+                Err(format!("`der`: {reason}"))
+            }
+        }
+    }
+}
+
+impl Der {
+    fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let accuracy = Accuracy::of_system(settings, FUNCTION_QUANTUM);
+        let equation = Equation::read(settings, "der", accuracy)?;
+        let (mut names, mut inputs, mut own): (Vec<&str>, Vec<usize>, _) = (vec![], vec![], None);
+        for (position, name) in equation.signals() {
+            if name == settings.name() {
+                own = Some(position);
+            } else if name == "reset" {
+                let error = settings.error("der", "`reset` is the integrator's own input");
+                return Err(error.with_hint("write `reset.out` for a component of that name"));
+            } else {
+                names.push(name);
+                inputs.push(position);
+            }
+        }
+        settings.couple_inputs_by_name("der");
+        let ports = Ports::new(names.into_iter().chain(["reset"]), ["out"]);
+        Ok(Self { equation, inputs, own, ports, due: Time::ZERO })
     }
 }
 
 impl Block for Integrator {
     fn ports(&self) -> Ports {
-        Ports::new(["in", "reset"], ["out"])
+        match &self.der {
+            Some(der) => der.ports.clone(),
+            None => Ports::new(["in", "reset"], ["out"]),
+        }
     }
 
     fn deadline(&self) -> Time {
-        self.due
+        self.state.due().min(self.der.as_ref().map_or(Time::INFINITY, |der| der.due))
     }
 
     fn output(&self, now: Time, outputs: &mut Outputs<'_, Message>) {
-        outputs.send(Port(0), self.quantized(now).into());
+        if self.state.due() <= now {
+            outputs.send(Port(0), self.state.next_output(now).into());
+        }
     }
 
     fn internal(&mut self, now: Time) -> Outcome {
-        (self.output, self.steps) = (Some(self.quantized(now)), self.steps + 1);
-        self.move_to(now);
-        self.schedule(now)
+        self.confluent(now, &[])
     }
 
     fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
-        self.move_to(now);
+        let reset = self.der.as_ref().map_or(1, |der| der.inputs.len());
         for (port, message) in bag {
-            if *port == IN {
-                self.input = message.to_signal()?;
-            } else {
-                (self.value, self.output) = (message.to_signal()?.at(now), None);
+            let (port, signal) = (port.0 as usize, message.to_signal()?);
+            match &mut self.der {
+                _ if port == reset => self.state.reset(now, signal.at(now)),
+                Some(der) => der.equation.set(der.inputs[port], signal),
+                None => self.state.feed(now, signal),
             }
         }
-        self.schedule(now)
+        // More input at this instant may mend the derivative. If none comes, δint reports the fault.
+        let _ = self.derive(now);
+        self.state.schedule(now)
+    }
+
+    fn confluent(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+        if self.state.due() <= now {
+            self.state.step(now);
+        }
+        if !bag.is_empty() {
+            return self.external(now, bag);
+        }
+        let is_der_due = self.der.as_ref().is_some_and(|der| der.due <= now);
+        if is_der_due || self.der.as_ref().is_some_and(|der| der.own.is_some()) {
+            self.derive(now)?;
+        }
+        self.state.schedule(now)
     }
 
     fn variables(&self) -> Vec<(&'static str, Value)> {
-        vec![("steps", self.steps.into())]
+        vec![("steps", self.state.steps().into())]
+    }
+
+    fn poll_warning(&mut self) -> Option<Diagnostic> {
+        self.state.poll_warning()
+    }
+
+    fn final_warning(&self, now: Time) -> Option<Diagnostic> {
+        self.state.final_warning(now)
     }
 
     fn has_results(&self) -> bool {

@@ -1,13 +1,17 @@
 //! The expressions of system files, expectations and plots.
 //!
-//! An expression is evaluated on Taylor series, and knows when a comparison will next change. No
-//! crate for expressions does that, so there is a parser here.
+//! An expression is evaluated on [jets](Jet), which bound its course over a stretch of time. No crate
+//! for expressions does that, so there is a parser here.
 
 mod dice;
+mod interval;
 mod jet;
 mod parse;
+mod piecewise;
+mod smooth;
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use serde_json::Value;
 
@@ -56,14 +60,22 @@ enum Function {
     If,
     Min,
     Max,
+    Clamp,
     Abs,
+    Sign,
     Floor,
+    Round,
     Sqrt,
     Exp,
     Ln,
     Sin,
     Cos,
     Tan,
+    Tanh,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
     Draw(Distribution),
 }
 
@@ -76,9 +88,9 @@ struct Evaluation<'a> {
 }
 
 impl Expression {
-    /// Whether a [`Jet`] holds the whole expression, whatever its variables do.
-    pub(crate) fn fits_a_jet(&self) -> bool {
-        self.root.degree() <= 4.0
+    /// The product of some variables.
+    pub(crate) fn product(names: Vec<String>) -> Self {
+        Self { root: Node::product(0..names.len()), names, is_random: false }
     }
 
     /// Evaluates the expression. `variable` is given the position of a name, and returns its value.
@@ -92,27 +104,15 @@ impl Expression {
 }
 
 impl Node {
-    /// A bound on the node's degree in the time, if each variable is a parabola. It may be infinite.
-    fn degree(&self) -> f64 {
-        let Self::Call(function, arguments) = self else {
-            return if matches!(self, Self::Variable(_)) { 2.0 } else { 0.0 };
-        };
-        let degrees: Vec<f64> = arguments.iter().map(Self::degree).collect();
-        let highest = degrees.iter().copied().fold(0.0, f64::max);
-        match function {
-            _ if highest == 0.0 => 0.0,
-            Function::Multiply => degrees.iter().sum(),
-            Function::Divide | Function::Remainder if degrees[1] == 0.0 => highest,
-            Function::Divide
-            | Function::Remainder
-            | Function::Power
-            | Function::Sqrt
-            | Function::Exp
-            | Function::Ln
-            | Function::Sin
-            | Function::Cos
-            | Function::Tan => f64::INFINITY,
-            _ => highest,
+    /// The product of a range of variables, as a tree that is no deeper than it must be.
+    fn product(Range { start, end }: Range<usize>) -> Self {
+        match end - start {
+            0 => Self::Literal(1.0.into()),
+            1 => Self::Variable(start),
+            _ => {
+                let halves = [start..start.midpoint(end), start.midpoint(end)..end];
+                Self::Call(Function::Multiply, halves.map(Self::product).into())
+            }
         }
     }
 }
@@ -161,7 +161,12 @@ impl Evaluation<'_> {
     }
 
     fn jet(&mut self, node: &Node) -> Evaluated<Jet> {
-        self.operand(node)?.jet()
+        match node {
+            Node::Call(function, arguments) if *function != Function::If => {
+                self.call(*function, arguments)
+            }
+            _ => self.operand(node)?.jet(),
+        }
     }
 
     /// Whether a node is other than zero, and for how many seconds that stays so.
@@ -203,6 +208,15 @@ impl Evaluation<'_> {
                     .draw(distribution, &arguments)
                     .map(Jet::from)
             }
+            Function::Clamp => {
+                let value = self.jet(&arguments[0])?;
+                let (low, high) = (self.jet(&arguments[1])?, self.jet(&arguments[2])?);
+                if low.value() > high.value() {
+                    let (low, high) = (low.value(), high.value());
+                    return Err(format!("in `clamp`, the lower limit {low} is above the upper, {high}"));
+                }
+                Ok(value.max(low).min(high))
+            }
             _ => {
                 let first = self.jet(&arguments[0])?;
                 let second = match arguments.get(1) {
@@ -217,20 +231,19 @@ impl Evaluation<'_> {
 
 /// The order of two operands, and for how many seconds it lasts.
 fn order(a: Operand, b: Operand) -> Evaluated<(Option<Ordering>, f64)> {
-    let (a, b) = match (a, b) {
-        (Operand::Text(a), Operand::Text(b)) => return Ok((Some(a.cmp(&b)), f64::INFINITY)),
-        (a, b) => (a.jet()?, b.jet()?),
-    };
-    Ok((a.terms.partial_cmp(&b.terms), (a - b).sign().1))
+    match (a, b) {
+        (Operand::Text(a), Operand::Text(b)) => Ok((Some(a.cmp(&b)), f64::INFINITY)),
+        (a, b) => Ok(a.jet()?.compare(b.jet()?)),
+    }
 }
 
 /// Applies an arithmetic function. A function of one argument takes `a`.
 fn calculate(function: Function, a: Jet, b: Jet) -> Jet {
-    let larger = |a: Jet, b: Jet| match (a - b).sign() {
-        (Some(Ordering::Less), horizon) => b.within(horizon),
-        _ if b.value().is_nan() => b,
-        (_, horizon) => a.within(horizon),
-    };
+    if a.is_undefined() {
+        return a;
+    } else if b.is_undefined() {
+        return b;
+    }
     match function {
         Function::Add => a + b,
         Function::Subtract => a - b,
@@ -239,16 +252,23 @@ fn calculate(function: Function, a: Jet, b: Jet) -> Jet {
         Function::Remainder => a - b * (a / b).floor(),
         Function::Power => a.pow(b),
         Function::Negate => -a,
-        Function::Min => -larger(-a, -b),
-        Function::Max => larger(a, b),
-        Function::Abs => larger(a, -a),
+        Function::Min => a.min(b),
+        Function::Max => a.max(b),
+        Function::Abs => a.abs(),
+        Function::Sign => a.signum(),
         Function::Floor => a.floor(),
+        Function::Round => a.round(),
         Function::Sqrt => a.pow(0.5.into()),
         Function::Exp => a.exp(),
         Function::Ln => a.ln(),
         Function::Sin => a.sin(),
         Function::Cos => a.cos(),
         Function::Tan => a.sin() / a.cos(),
+        Function::Tanh => a.tanh(),
+        Function::Asin => a.asin(),
+        Function::Acos => a.acos(),
+        Function::Atan => a.atan(),
+        Function::Atan2 => a.atan2(b),
         _ => unreachable!("{function:?} is evaluated with its arguments"),
     }
 }

@@ -4,7 +4,7 @@ use harelay_engine::Time;
 use harelay_source::Diagnostic;
 use indexmap::IndexSet;
 
-use super::{Distribution, Expression, Function, Node, Operand};
+use super::{Distribution, Evaluation, Expression, Function, Node, Operand};
 use crate::code;
 
 /// How deep an expression may be, so that evaluating it cannot overflow the stack.
@@ -31,18 +31,26 @@ const OPERATORS: [(&str, u8, Function); 14] = [
 ];
 
 /// The functions, with their numbers of arguments.
-const FUNCTIONS: [(&str, usize, Function); 16] = [
+const FUNCTIONS: [(&str, usize, Function); 24] = [
     ("if", 3, Function::If),
     ("min", 2, Function::Min),
     ("max", 2, Function::Max),
+    ("clamp", 3, Function::Clamp),
     ("abs", 1, Function::Abs),
+    ("sign", 1, Function::Sign),
     ("floor", 1, Function::Floor),
+    ("round", 1, Function::Round),
     ("sqrt", 1, Function::Sqrt),
     ("exp", 1, Function::Exp),
     ("ln", 1, Function::Ln),
     ("sin", 1, Function::Sin),
     ("cos", 1, Function::Cos),
     ("tan", 1, Function::Tan),
+    ("tanh", 1, Function::Tanh),
+    ("asin", 1, Function::Asin),
+    ("acos", 1, Function::Acos),
+    ("atan", 1, Function::Atan),
+    ("atan2", 2, Function::Atan2),
     ("uniform", 2, Function::Draw(Distribution::Uniform)),
     ("integer", 2, Function::Draw(Distribution::Integer)),
     ("exponential", 1, Function::Draw(Distribution::Exponential)),
@@ -56,7 +64,7 @@ const CONSTANTS: [(&str, f64); 4] =
 struct Parser<'t> {
     text: &'t str,
     rest: &'t str,
-    names: IndexSet<&'t str>,
+    names: IndexSet<String>,
     is_random: bool,
     /// Whether `In('state')` may be used.
     knows_states: bool,
@@ -97,7 +105,7 @@ impl Expression {
         }
         Ok(Self {
             root,
-            names: parser.names.into_iter().map(str::to_owned).collect(),
+            names: parser.names.into_iter().collect(),
             is_random: parser.is_random,
         })
     }
@@ -195,11 +203,7 @@ impl<'t> Parser<'t> {
 
     fn word(&mut self, depth: usize) -> Parsed {
         let from_here = self.rest;
-        let word = self.take(
-            self.rest
-                .find(|c: char| !c.is_alphanumeric() && !"_.[]".contains(c))
-                .unwrap_or(self.rest.len()),
-        );
+        let word = &*self.path(depth)?;
         if !self.rest.starts_with('(') {
             return Ok(match CONSTANTS.into_iter().find(|(name, _)| *name == word) {
                 Some((_, value)) => Tree::literal(value),
@@ -239,8 +243,29 @@ impl<'t> Parser<'t> {
         self.call(function, arguments)
     }
 
-    fn variable(&mut self, name: &'t str) -> Tree {
-        Tree { root: Node::Variable(self.names.insert_full(name).0), height: 0 }
+    /// Parses a name such as `line.station[2].out`. An index may be worked out, as `$i - 1` is.
+    fn path(&mut self, depth: usize) -> Result<String, Diagnostic> {
+        let mut path = String::new();
+        loop {
+            let end = self.rest.find(|c: char| !c.is_alphanumeric() && !"_.".contains(c));
+            let (name, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
+            path += name;
+            let Some(index) = rest.strip_prefix('[') else {
+                self.rest = rest.trim_start();
+                return Ok(path);
+            };
+            self.rest = index.trim_start();
+            let index = self.operation(0, depth)?.root;
+            let mut variable = |_| Err("an index cannot vary".to_owned());
+            let index = Evaluation { variable: &mut variable, dice: None }.operand(&index);
+            let index = index.and_then(Operand::number).map_err(|reason| self.error(&reason))?;
+            self.rest = self.rest.strip_prefix(']').ok_or_else(|| self.expected("`]`"))?;
+            path += &format!("[{index}]");
+        }
+    }
+
+    fn variable(&mut self, name: &str) -> Tree {
+        Tree { root: Node::Variable(self.names.insert_full(name.to_owned()).0), height: 0 }
     }
 
     fn call(&self, function: Function, arguments: Vec<Tree>) -> Parsed {

@@ -1,0 +1,124 @@
+//! Watching a state's steps for signs that they cannot be trusted, or lead nowhere.
+
+use harelay_engine::Time;
+use harelay_source::Diagnostic;
+
+use super::Method;
+use crate::code;
+
+/// How many wasted steps are worth a warning.
+const CRAWL: f64 = 100_000.0;
+/// How many steps of chatter make sure that a state chatters.
+const CHATTER: f64 = 16.0;
+/// The seconds below which a step of chatter is worth lengthening.
+const BRIEF: f64 = 1e-4;
+
+/// A change of a state's output.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Step {
+    pub(super) time: Time,
+    /// For how long the old output had held, and its value when it began.
+    pub(super) seconds: f64,
+    pub(super) from: f64,
+    /// By how much the output jumps.
+    pub(super) jump: f64,
+    /// The state's derivative just before.
+    pub(super) derivative: f64,
+    pub(super) quantum: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Health {
+    /// The steps that only undid an overshoot, less a share of the others.
+    wasted: f64,
+    /// The steps in which the derivative jumped across zero, less a share of the others.
+    reversals: f64,
+    /// Since the last step, how long the derivative would last at the most sudden reversal.
+    reversal: Option<f64>,
+    slack: f64,
+    warning: Option<Diagnostic>,
+    has_crawled: bool,
+    has_hidden_growth: bool,
+}
+
+impl Health {
+    /// Notes that the derivative goes from the value `before` to a new course.
+    pub(super) fn feed(&mut self, before: f64, [value, slope, _]: [f64; 3]) {
+        if before * value < 0.0 {
+            self.reversal = Some((value / slope).abs());
+        }
+    }
+
+    /// Notes a step. `feedback` is how the derivative answered to the step `before`.
+    pub(super) fn step(&mut self, before: Option<Step>, step: Step, feedback: f64, method: Method) {
+        let has_reversed = self.reversal.take().is_some_and(|lasts| lasts > 100.0 * step.seconds);
+        let Some(before) = before else { return };
+        self.reversals = tally(self.reversals, has_reversed).min(2.0 * CHATTER);
+        let chatters = self.reversals > CHATTER;
+        if !chatters {
+            self.slack /= 2.0;
+        } else if step.seconds < BRIEF {
+            self.slack = 1.5 * step.quantum;
+        }
+
+        // Steps that follow a curve jump to the same side for long, and are shorter than its time constant.
+        let is_wasted = before.jump * step.jump < 0.0 || -feedback * step.seconds > 0.5;
+        self.wasted = tally(self.wasted, is_wasted || chatters);
+        if self.wasted > CRAWL && !self.has_crawled {
+            self.has_crawled = true;
+            self.warning = Some(crawling(step, chatters, method));
+        }
+
+        let was_hidden = before.from != 0.0 && before.from.abs() < before.quantum;
+        if was_hidden && feedback * before.seconds > 1.0 && !self.has_hidden_growth {
+            self.has_hidden_growth = true;
+            let message = format!(
+                "the state lay at {:e}, below its quantum of {:e}, and never moved for {:.3} s, so its growth is late",
+                before.from, before.quantum, before.seconds
+            );
+            self.warning = Some(code::BELOW_QUANTUM.warning(message).with_hint(FINER));
+        }
+    }
+
+    /// The quantum that would keep the steps of a state that chatters from being too brief.
+    pub(super) fn slack(&self) -> f64 {
+        self.slack
+    }
+
+    pub(super) fn poll_warning(&mut self) -> Option<Diagnostic> {
+        self.warning.take()
+    }
+
+    pub(super) fn never_moved(shown: f64, quantum: f64) -> Diagnostic {
+        let message = format!(
+            "the state lay below its quantum of {quantum:e}, so its output never moved from {shown:e}"
+        );
+        code::BELOW_QUANTUM.warning(message).with_hint(FINER)
+    }
+}
+
+const FINER: &str = "give it a smaller `quantum`, or none, and the system a `tolerance`";
+
+/// A count that rises while more than a fifth of the steps are of some kind.
+fn tally(count: f64, is_of_kind: bool) -> f64 {
+    if is_of_kind { count + 1.0 } else { (count - 0.25).max(0.0) }
+}
+
+#[cold]
+fn crawling(step: Step, chatters: bool, method: Method) -> Diagnostic {
+    let (cause, hint) = if chatters {
+        (
+            "its derivative keeps switching sides",
+            "switch with the hysteresis of a `<relay>`, or smoothly with `tanh`",
+        )
+    } else if method == Method::Liqss2 {
+        (
+            "the system is stiff in how its states act on one another",
+            "liqss2 copes only with a state that is quick by its own feedback",
+        )
+    } else {
+        ("the system is stiff, or has settled", "give its integrators method=\"liqss2\"")
+    };
+    let message = format!("it crawls in steps of about {:.0e} s, since {cause}", step.seconds);
+    code::CRAWLING.warning(message).with_hint(hint)
+}

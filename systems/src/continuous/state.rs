@@ -1,0 +1,221 @@
+//! Integration by quantized states (QSS), which steps through the state in place of time.
+//!
+//! The state `x` follows the integral of its derivative exactly. The output `q` is a constant, a line
+//! or a parabola near `x`, and is chosen anew whenever the two are a quantum apart. The explicit methods
+//! cut `x` short. The linearly implicit one, `liqss2`, puts `q` where `x` is heading.
+
+use harelay_engine::Time;
+use harelay_source::Diagnostic;
+
+use super::health::{Health, Step};
+use super::{Accuracy, IF_STIFF};
+use crate::block::Outcome;
+use crate::message::Signal;
+use crate::roots::{after, first_rise};
+
+/// The size below which a state gets no finer quantum.
+const NEGLIGIBLE: f64 = 1e-30;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Method {
+    Qss1,
+    Qss2,
+    Qss3,
+    Liqss2,
+}
+
+#[derive(Debug)]
+pub(crate) struct State {
+    method: Method,
+    accuracy: Accuracy,
+    quantum: f64,
+    /// The state at `since`.
+    value: f64,
+    since: Time,
+    /// The state's largest size so far.
+    peak: f64,
+    derivative: Signal,
+    /// What was last sent; `None` at the start and after a reset.
+    output: Option<Signal>,
+    /// How the derivative answers to the state's own output: the diagonal entry of the Jacobian.
+    feedback: f64,
+    last_step: Option<Step>,
+    due: Time,
+    steps: u64,
+    health: Health,
+}
+
+impl State {
+    pub(crate) fn new(initial: f64, method: Method, accuracy: Accuracy) -> Self {
+        Self {
+            method,
+            accuracy,
+            quantum: 0.0,
+            value: initial,
+            since: Time::ZERO,
+            peak: NEGLIGIBLE,
+            derivative: Signal::default(),
+            output: None,
+            feedback: 0.0,
+            last_step: None,
+            due: Time::ZERO,
+            steps: 0,
+            health: Health::default(),
+        }
+    }
+
+    /// When the output must be chosen anew.
+    pub(crate) fn due(&self) -> Time {
+        self.due
+    }
+
+    pub(crate) fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// What others see of the state.
+    pub(crate) fn output(&self) -> Signal {
+        self.output.unwrap_or(Signal::constant(self.value))
+    }
+
+    /// The output that a step now would choose.
+    pub(crate) fn next_output(&self, now: Time) -> Signal {
+        let [x, slope, bend, _] = self.terms_at(now);
+        let terms = match (self.method, self.output) {
+            (Method::Qss1, _) => [x, 0.0, 0.0],
+            (Method::Qss3, _) => [x, slope, bend],
+            (Method::Qss2, _) | (Method::Liqss2, None) => [x, slope, 0.0],
+            (Method::Liqss2, Some(output)) => self.implicit([x, slope, bend], output.terms_at(now)),
+        };
+        Signal::new(now, terms)
+    }
+
+    /// Chooses the output anew. Call [`schedule`](Self::schedule) afterwards.
+    pub(crate) fn step(&mut self, now: Time) {
+        let next = self.next_output(now);
+        self.move_to(now);
+        if let Some(output) = self.output {
+            let step = Step {
+                time: now,
+                seconds: (now - output.since).as_secs_f64(),
+                from: output.terms[0],
+                jump: next.at(now) - output.at(now),
+                derivative: self.derivative.at(now),
+                quantum: self.quantum,
+            };
+            self.health.step(self.last_step.replace(step), step, self.feedback, self.method);
+        }
+        (self.output, self.steps) = (Some(next), self.steps + 1);
+    }
+
+    /// Takes a new course of the derivative. Call [`schedule`](Self::schedule) afterwards.
+    pub(crate) fn feed(&mut self, now: Time, derivative: Signal) {
+        self.move_to(now);
+        self.health.feed(self.derivative.at(now), derivative.terms_at(now));
+        // What comes at the instant of a step is the answer to that step.
+        if let Some(step) = self.last_step
+            && step.time == now
+            && step.jump.abs() > 0.01 * step.quantum
+        {
+            self.feedback = (derivative.at(now) - step.derivative) / step.jump;
+        }
+        self.derivative = derivative;
+    }
+
+    /// Gives the state a value. Call [`schedule`](Self::schedule) afterwards.
+    pub(crate) fn reset(&mut self, now: Time, value: f64) {
+        (self.value, self.since, self.output, self.last_step) = (value, now, None, None);
+    }
+
+    /// Works out when the state will be a quantum from its output.
+    pub(crate) fn schedule(&mut self, now: Time) -> Outcome {
+        let [x, b, c, d] = self.terms_at(now);
+        self.peak = self.peak.max(x.abs());
+        self.quantum = self.present_quantum(x.abs());
+        let Some(output) = self.output else {
+            self.due = now;
+            return Ok(());
+        };
+        if !(x + b + c + d).is_finite() || x + self.quantum == x {
+            return Err(self.blown_up(x));
+        }
+        let [q, q_b, q_c] = output.terms_at(now);
+        let gap = |sign: f64| {
+            first_rise([sign * (x - q) - self.quantum, sign * (b - q_b), sign * (c - q_c), sign * d])
+        };
+        self.due = after(now, gap(1.0).min(gap(-1.0)));
+        Ok(())
+    }
+
+    pub(crate) fn poll_warning(&mut self) -> Option<Diagnostic> {
+        self.health.poll_warning()
+    }
+
+    /// A warning if the state has lain below its quantum until `now`, and its change was never sent.
+    pub(crate) fn final_warning(&self, now: Time) -> Option<Diagnostic> {
+        let (x, shown) = (self.terms_at(now)[0], self.output?.at(now));
+        let largest = if self.peak > NEGLIGIBLE { self.peak.max(x.abs()) } else { x.abs() };
+        let is_hidden = largest < self.quantum && (x - shown).abs() > 1e-3 * largest;
+        is_hidden.then(|| Health::never_moved(shown, self.quantum))
+    }
+
+    /// The state's coefficients for the seconds after `now`.
+    fn terms_at(&self, now: Time) -> [f64; 4] {
+        let [a, b, c] = self.derivative.terms_at(self.since);
+        let s = (now - self.since).as_secs_f64();
+        let value = self.value + s * (a + s * (b / 2.0 + s * c / 3.0));
+        [value, a + s * (b + s * c), b / 2.0 + s * c, c / 3.0]
+    }
+
+    fn move_to(&mut self, now: Time) {
+        (self.value, self.since) = (self.terms_at(now)[0], now);
+    }
+
+    fn present_quantum(&self, size: f64) -> f64 {
+        // A state that chatters steps as often as its quantum is fine, and gains nothing by it.
+        let slack = self.health.slack();
+        match self.accuracy {
+            Accuracy::Absolute(quantum) => quantum,
+            Accuracy::Relative(share) => {
+                self.accuracy.quantum(size, self.peak).max(slack.min(share * self.peak.max(1.0)))
+            }
+            Accuracy::Default(quantum) => {
+                let coarsest = slack.max(quantum * self.peak).min(quantum);
+                self.accuracy.quantum(size, self.peak).max(coarsest)
+            }
+        }
+    }
+
+    /// The output of LIQSS2 (Migoni, Bortolotto, Kofman and Cellier, 2013), from the state's terms and
+    /// those of the last output.
+    ///
+    /// The derivative is taken to be `a·q + u`, with `u` a line. The new output is the line that the
+    /// state will then touch after a step `h`, as in the backward Euler method. The step is the longest
+    /// for which the line starts within half a quantum of the state. If any step allows that, the two
+    /// run side by side.
+    fn implicit(&self, [x, slope, bend]: [f64; 3], [q, q_slope, _]: [f64; 3]) -> [f64; 3] {
+        // Feedback that drives the state away has no point of rest to aim at.
+        let (a, reach) = (self.feedback.min(0.0), self.quantum / 2.0);
+        let (slope, u_slope) = (slope + a * (x - q), 2.0 * bend - a * q_slope);
+        let curvature = a * slope + u_slope;
+        let excess = curvature.abs() - a * a * reach;
+        if curvature == 0.0 {
+            return [x, slope, 0.0];
+        } else if excess <= 0.0 {
+            let offset = -curvature / (a * a);
+            return [x + offset, slope + a * offset, 0.0];
+        }
+        let offset = -reach.copysign(curvature);
+        let h = (-a * reach + (a * a * reach * reach + 2.0 * reach * excess).sqrt()) / excess;
+        [x + offset, slope + a * offset - 2.0 * offset / h, 0.0]
+    }
+
+    #[cold]
+    fn blown_up(&self, x: f64) -> String {
+        let mut message = format!("its value has grown to {x:e}");
+        if x + self.quantum == x && x.is_finite() {
+            message += &format!(", where the quantum of {:e} is lost in rounding", self.quantum);
+        }
+        if self.method == Method::Liqss2 { message } else { format!("{message}; {IF_STIFF}") }
+    }
+}
