@@ -20,8 +20,29 @@ impl Formula {
     }
 
     pub(crate) fn time(&mut self, now: Time, message: Option<&Message>) -> Result<Time, String> {
-        duration(self.number(now, message)?)
-            .map_err(|reason| format!("`{}`: {reason}", self.attribute))
+        let seconds = self.number(now, message)?;
+        self.duration(seconds)
+    }
+
+    /// A time that follows straight on another. What rounding to nanoseconds takes from one is kept in
+    /// `carry` and given to the next, so that they add up without drift. Random times need none of that.
+    pub(crate) fn next_time(
+        &mut self,
+        now: Time,
+        message: Option<&Message>,
+        carry: &mut f64,
+    ) -> Result<Time, String> {
+        let seconds = self.number(now, message)?;
+        let time = self.duration(seconds)?;
+        let rest = seconds * 1e9 - time.as_nanos() as f64;
+        // As a float, even 0.1 s is no whole number of nanoseconds.
+        let is_whole = rest.abs() <= 4e9 * f64::EPSILON * seconds || time == Time::INFINITY;
+        if is_whole || self.expression.is_random {
+            return Ok(time);
+        }
+        let correction = (*carry + rest).round();
+        *carry += rest - correction;
+        Ok(Time::from_nanos(time.as_nanos().saturating_add_signed(correction as i64)))
     }
 
     /// Evaluates the formula with further names, whose values `own` gives.
@@ -42,6 +63,10 @@ impl Formula {
         let result =
             self.expression.evaluate(variable, Some(&mut self.dice)).and_then(Operand::number);
         result.map_err(|reason| format!("`{}`: {reason}", self.attribute))
+    }
+
+    fn duration(&self, seconds: f64) -> Result<Time, String> {
+        duration(seconds).map_err(|reason| format!("`{}`: {reason}", self.attribute))
     }
 }
 

@@ -5,13 +5,14 @@ use harelay_source::Diagnostic;
 use harelay_statecharts::Event;
 use serde_json::json;
 
+use super::pile_up::PileUp;
 use crate::block::{Block, Outcome};
 use crate::message::{Message, Signal};
 use crate::roots::{after, first_rise};
 use crate::settings::Settings;
 
 /// When a signal first reaches a level, from below for a `sign` of 1, or from above for -1.
-fn reaches(signal: Signal, now: Time, sign: f64, level: f64) -> Time {
+pub(super) fn reaches(signal: Signal, now: Time, sign: f64, level: f64) -> Time {
     let [a, b, c] = signal.terms_at(now);
     after(now, first_rise([sign * (a - level), sign * b, sign * c, 0.0]))
 }
@@ -29,6 +30,7 @@ pub(super) struct Threshold {
     start: Option<Time>,
     is_armed: bool,
     due: Time,
+    pile_up: PileUp,
 }
 
 impl Threshold {
@@ -50,6 +52,7 @@ impl Threshold {
             start: None,
             is_armed: false,
             due: Time::INFINITY,
+            pile_up: PileUp::default(),
         })
     }
 
@@ -78,6 +81,9 @@ impl Block for Threshold {
     }
 
     fn internal(&mut self, now: Time) -> Outcome {
+        if self.is_armed {
+            self.pile_up.note(now, self.input.terms_at(now)[1]);
+        }
         self.is_armed = !self.is_armed;
         self.schedule(now);
         self.due = self.due.max(now + Time::from_nanos(1));
@@ -96,6 +102,14 @@ impl Block for Threshold {
         };
         self.schedule(now);
         Ok(())
+    }
+
+    fn poll_warning(&mut self) -> Option<Diagnostic> {
+        self.pile_up.poll_warning()
+    }
+
+    fn final_warning(&self, now: Time) -> Option<Diagnostic> {
+        if self.is_armed { None } else { self.pile_up.final_warning(now) }
     }
 
     fn takes_signals(&self) -> bool {

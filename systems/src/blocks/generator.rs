@@ -13,6 +13,8 @@ use crate::settings::Settings;
 pub(super) struct Generator {
     name: String,
     interval: Formula,
+    /// The nanoseconds by which rounding has put `due` early.
+    carry: f64,
     /// `size` and `value`, as far as they are given.
     fields: Vec<Formula>,
     limit: usize,
@@ -27,11 +29,13 @@ impl Generator {
         let mut interval =
             settings.formula_of_time("interval")?.ok_or_else(|| settings.missing("interval"))?;
         let fields = [settings.formula_of_time("size")?, settings.formula_of_time("value")?];
-        let first =
-            interval.time(Time::ZERO, None).map_err(|reason| settings.error("interval", reason))?;
+        let mut carry = 0.0;
+        let first = interval.next_time(Time::ZERO, None, &mut carry);
+        let first = first.map_err(|reason| settings.error("interval", reason))?;
         let mut generator = Self {
             name: settings.text("event", Some("job"))?,
             interval,
+            carry: if settings.has("start") { 0.0 } else { carry },
             fields: fields.into_iter().flatten().collect(),
             limit: settings.count("limit", Some(usize::MAX))?,
             count: 0,
@@ -75,7 +79,8 @@ impl Block for Generator {
     }
 
     fn internal(&mut self, now: Time) -> Outcome {
-        (self.count, self.due) = (self.count + 1, now + self.interval.time(now, None)?);
+        let interval = self.interval.next_time(now, None, &mut self.carry)?;
+        (self.count, self.due) = (self.count + 1, now + interval);
         self.prepare()
     }
 

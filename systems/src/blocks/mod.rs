@@ -2,12 +2,14 @@
 
 mod delay;
 mod detector;
-
 mod function;
 mod generator;
 mod hold;
 mod integrator;
+mod pid;
+mod pile_up;
 mod queue;
+mod relay;
 mod sampler;
 mod sink;
 mod switch;
@@ -59,6 +61,8 @@ impl Library {
         library.add("product", Function::product);
         library.add("function", Function::of_expression);
         library.add("integrator", integrator::Integrator::new);
+        library.add("pid", pid::Pid::new);
+        library.add("relay", relay::Relay::new);
         library.add("quantizer", detector::Quantizer::new);
         library.add("cross-up", |settings| detector::Threshold::new(settings, 1.0));
         library.add("cross-down", |settings| detector::Threshold::new(settings, -1.0));

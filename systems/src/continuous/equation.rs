@@ -56,6 +56,13 @@ impl Equation {
         self.sources[position] = Source::Signal(Some(signal));
     }
 
+    /// Gives a name a new signal, if the equation has that name.
+    pub(crate) fn set_by_name(&mut self, name: &str, signal: Signal) {
+        if let Some(position) = self.expression.names.iter().position(|own| own == name) {
+            self.set(position, signal);
+        }
+    }
+
     /// The piece that begins now; `None` if the value is not finite but a signal is still to come,
     /// which may well mend that.
     pub(crate) fn follow(&mut self, now: Time) -> Result<Option<Piece>, String> {
