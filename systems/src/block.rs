@@ -90,8 +90,15 @@ pub trait Block: Send {
     }
 
     /// The block's state variables, for traces and expectations. Their names must not change.
+    /// A coupling can take one that is a number as a signal.
     fn variables(&self) -> Vec<(&'static str, Value)> {
         Vec::new()
+    }
+
+    /// The variables at a time between two transitions. A block whose variables change with time
+    /// alone implements this in place of [`variables`](Self::variables).
+    fn variables_at(&self, now: Time) -> Vec<(&'static str, Value)> {
+        self.variables()
     }
 
     /// Takes a warning that the block has come upon. The system asks after each transition, and adds

@@ -51,6 +51,12 @@ pub(crate) const EMPTY_COUPLING: Code = Code::new("empty-coupling");
 pub(crate) const OPEN_INPUT: Code = Code::new("open-input");
 /// Several signals are coupled to one input.
 pub(crate) const RIVAL_SIGNALS: Code = Code::new("rival-signals");
+/// Blocks that each answer an input at once are coupled in a ring.
+pub(crate) const ALGEBRAIC_LOOP: Code = Code::new("algebraic-loop");
+/// A signal that varies continuously is coupled to an input for events.
+pub(crate) const SIGNAL_AS_EVENTS: Code = Code::new("signal-as-events");
+/// The file of a `<table>` has something else where a number should be, or can be read in two ways.
+pub(crate) const INVALID_TABLE: Code = Code::new("invalid-table");
 
 /// A block has failed during a run, or cannot be made again for a new one.
 pub(crate) const BLOCK_FAULT: Code = Code::new("block-fault");
@@ -63,6 +69,8 @@ pub(crate) const BELOW_QUANTUM: Code = Code::new("below-quantum");
 pub(crate) const CRAWLING: Code = Code::new("crawling");
 /// A detector's events come ever faster, toward an instant that they cannot pass.
 pub(crate) const EVENTS_PILE_UP: Code = Code::new("events-pile-up");
+/// A run has ended within the warm-up of a `<statistics>`.
+pub(crate) const NOTHING_MEASURED: Code = Code::new("nothing-measured");
 
 /// A path or a pattern, of something to track or to plot, matches nothing.
 pub(crate) const UNKNOWN_PATH: Code = Code::new("unknown-path");

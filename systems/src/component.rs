@@ -90,10 +90,16 @@ impl RunningComponent {
         if let Body::Chart(chart, _) = &self.body { Some(chart.simulation()) } else { None }
     }
 
+    /// The variables as the last transition has left them.
     pub(crate) fn variables(&mut self, states: &[String]) -> Vec<(String, Value)> {
+        self.variables_at(self.now, states)
+    }
+
+    /// The variables at a time that is not before the last transition.
+    pub(crate) fn variables_at(&mut self, now: Time, states: &[String]) -> Vec<(String, Value)> {
         match &mut self.body {
             Body::Block(block) => block
-                .variables()
+                .variables_at(now)
                 .into_iter()
                 .map(|(name, value)| (name.to_owned(), value))
                 .collect(),

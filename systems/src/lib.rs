@@ -25,8 +25,10 @@ mod read;
 mod roots;
 mod run;
 mod settings;
+mod sheet;
 mod system;
 mod trace;
+mod variable_outputs;
 
 pub use block::{Block, Outcome};
 pub use loader::{Model, SystemLoader, chart_loader, load_plan};

@@ -86,6 +86,7 @@ impl SystemLoader {
         make: impl Fn(&mut Settings<'_>) -> Result<B, Diagnostic> + Send + Sync + 'static,
     ) -> Self {
         self.library.add(element, make);
+        self.library.of_host.push(element.to_owned());
         self
     }
 

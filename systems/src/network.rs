@@ -10,6 +10,7 @@ use crate::blocks::Library;
 use crate::code;
 use crate::component::{Body, ChartPorts, RunningComponent};
 use crate::plan::{self, Coupling, Kind, Plan};
+use crate::variable_outputs::WithVariableOutputs;
 
 /// Makes the blocks of a plan anew, in the order of the components.
 pub(crate) fn blocks(plan: &Plan, library: &Library) -> Result<Vec<Box<dyn Block>>, Diagnostic> {
@@ -20,7 +21,10 @@ pub(crate) fn blocks(plan: &Plan, library: &Library) -> Result<Vec<Box<dyn Block
         }
         let block = library.make(plan, id, &[])?.block;
         let (ports, planned) = (block.ports(), &component.ports);
-        if !ports.inputs().eq(planned.inputs()) || !ports.outputs().eq(planned.outputs()) {
+        let variables = component.variable_outputs.iter().map(|name| (*name).to_owned());
+        if !ports.inputs().eq(planned.inputs())
+            || !ports.outputs().chain(variables).eq(planned.outputs())
+        {
             let message = format!("`{}` has other ports than when it was loaded", component.path);
             return Err(plan.point(code::BLOCK_FAULT.error(message), id));
         }
@@ -71,7 +75,10 @@ fn couple(
             continue;
         };
         let body = match component.kind {
-            Kind::Block(_) => Body::Block(blocks.next().expect("each block has been made")),
+            Kind::Block(_) => {
+                let block = blocks.next().expect("each block has been made");
+                Body::Block(WithVariableOutputs::wrap(block, component))
+            }
             Kind::Chart(number) => Body::Chart(
                 Box::new(Nested::new(
                     library

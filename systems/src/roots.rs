@@ -68,7 +68,11 @@ fn refine(mut low: f64, mut high: f64, [a, b, c, d]: [f64; 4]) -> f64 {
             last_move = f64::INFINITY;
         }
         let value = a + guess * (b + guess * (c + guess * d));
-        if value >= 0.0 { high = guess } else { low = guess }
+        if value >= 0.0 {
+            high = guess
+        } else {
+            low = guess
+        }
         let correction = value / (b + guess * (2.0 * c + 3.0 * guess * d));
         if correction.abs() <= 1e-14 * guess {
             return guess - correction;

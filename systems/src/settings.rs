@@ -1,5 +1,7 @@
 //! The settings of a block in a plan, read as numbers, times and formulas.
 
+use std::sync::Arc;
+
 use harelay_engine::Time;
 use harelay_source::{Diagnostic, Sources, Span};
 use harelay_statecharts::Limits;
@@ -9,6 +11,7 @@ use crate::expression::{Dice, Expression, Operand};
 use crate::formula::Formula;
 use crate::message::duration;
 use crate::plan::{ComponentId, Plan, Setting, Text};
+use crate::sheet::Point;
 
 /// The attributes of a block's element, with the parameters put in.
 ///
@@ -21,6 +24,7 @@ pub struct Settings<'a> {
     given: &'a [Setting],
     sources: &'a Sources,
     name: &'a str,
+    points: Option<&'a Arc<[Point]>>,
     seed: u64,
     tolerance: Option<f64>,
     limits: Limits,
@@ -49,6 +53,7 @@ impl<'a> Settings<'a> {
             given: &component.settings,
             sources: &plan.sources,
             name: &component.name,
+            points: component.points.as_ref(),
             seed: plan.seed,
             tolerance: component.tolerance,
             limits: plan.limits,
@@ -143,6 +148,11 @@ impl<'a> Settings<'a> {
     /// An error at an attribute, or at the element if it lacks that attribute.
     pub fn error(&self, name: &str, message: impl Into<String>) -> Diagnostic {
         self.point(code::INVALID_VALUE.error(message), name)
+    }
+
+    /// The data that have been read from the file that `src` names.
+    pub(crate) fn points(&self) -> Result<Arc<[Point]>, Diagnostic> {
+        self.points.cloned().ok_or_else(|| self.missing("src"))
     }
 
     pub(crate) fn limits(&self) -> Limits {

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use super::check_limit;
 use crate::block::{Block, Outcome};
+use crate::expression::Operand;
 use crate::formula::Formula;
 use crate::message::{Message, Signal};
 use crate::settings::Settings;
@@ -65,6 +66,12 @@ impl Block for Delay {
         }
         self.inside += bag.len();
         check_limit(self.inside, self.limit, "pending timers")
+    }
+
+    fn has_feedthrough(&self) -> bool {
+        let time = &self.time.expression;
+        let value = time.evaluate(|_| Err("the time is not a constant".to_owned()), None);
+        time.names.is_empty() && !time.is_random && value.and_then(Operand::number) == Ok(0.0)
     }
 
     fn variables(&self) -> Vec<(&'static str, Value)> {

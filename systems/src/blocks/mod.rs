@@ -12,7 +12,9 @@ mod queue;
 mod relay;
 mod sampler;
 mod sink;
+mod statistics;
 mod switch;
+mod table;
 
 use std::sync::Arc;
 
@@ -34,6 +36,8 @@ pub(crate) type Hosts = dyn Fn(&Chart) -> Result<Instance, LoadError> + Send + S
 #[derive(Clone, Default)]
 pub(crate) struct Library {
     makers: Arc<IndexMap<String, Arc<Maker>>>,
+    /// The elements that the host has added or replaced.
+    pub(crate) of_host: Vec<String>,
     pub(crate) hosts: Option<Arc<Hosts>>,
 }
 
@@ -54,6 +58,8 @@ impl Library {
         library.add("delay", delay::Delay::new);
         library.add("switch", switch::Switch::new);
         library.add("sink", sink::Sink::new);
+        library.add("statistics", statistics::Statistics::new);
+        library.add("table", table::Table::new);
         library.add("constant", Function::constant);
         library.add("step", hold::StepSignal::new);
         library.add("gain", Function::gain);

@@ -38,7 +38,9 @@ impl Pid {
         let [kp, ki, kd] = ["kp", "ki", "kd"].map(|name| settings.number(name, Some(0.0)));
         let (kp, ki, kd) = (kp?, ki?, kd?);
         if [kp, ki, kd] == [0.0; 3] {
-            return Err(settings.error("kp", "`<pid>` needs `kp`, `ki` or `kd` to be other than zero"));
+            return Err(
+                settings.error("kp", "`<pid>` needs `kp`, `ki` or `kd` to be other than zero")
+            );
         }
         let min = settings.number("min", Some(f64::NEG_INFINITY))?;
         let max = settings.number("max", Some(f64::INFINITY))?;

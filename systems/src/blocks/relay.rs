@@ -48,7 +48,9 @@ impl Relay {
         let levels = [settings.number("low", None)?, settings.number("high", None)?];
         if levels[0] >= levels[1] {
             let error = settings.error("high", "`high` must be above `low`");
-            return Err(error.with_hint("without a gap between them, a relay would switch endlessly"));
+            return Err(
+                error.with_hint("without a gap between them, a relay would switch endlessly")
+            );
         }
         Ok(Self {
             levels,
@@ -92,7 +94,8 @@ impl Block for Relay {
     fn output(&self, now: Time, outputs: &mut Outputs<'_, Message>) {
         let Some(side) = self.next_side() else { return };
         outputs.send(OUT, Signal::constant(self.outputs[side as usize]).into());
-        let event = Event::new(SIDES[side as usize]).with_data(json!({"value": self.input.at(now)}));
+        let event =
+            Event::new(SIDES[side as usize]).with_data(json!({"value": self.input.at(now)}));
         outputs.send(Port(1 + side as u32), event.into());
     }
 

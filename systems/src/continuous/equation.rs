@@ -68,9 +68,8 @@ impl Equation {
     pub(crate) fn follow(&mut self, now: Time) -> Result<Option<Piece>, String> {
         let Self { expression, sources, follower } = self;
         let piece = follower.follow(now, |span| {
-            let variable = |name: usize| {
-                Ok(Operand::Number(Jet::parabola(sources[name].terms_at(now), span)))
-            };
+            let variable =
+                |name: usize| Ok(Operand::Number(Jet::parabola(sources[name].terms_at(now), span)));
             expression.evaluate(variable, None)?.jet()
         })?;
         if piece.is_some() || sources.iter().any(|source| matches!(source, Source::Signal(None))) {

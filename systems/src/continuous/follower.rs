@@ -88,13 +88,17 @@ impl Follower {
         // Only toward a pole does a function grow faster than any exponential.
         let rate = slope / value;
         if rate * NANOSECOND > 0.25 && 2.0 * bend / value > 1.01 * rate * rate {
-            return Err(format!("at {value:e} it grows without bound; has it a pole? Or, {IF_STIFF}"));
+            return Err(format!(
+                "at {value:e} it grows without bound; has it a pole? Or, {IF_STIFF}"
+            ));
         }
         let error = quantum.max(Accuracy::Relative(COARSE).quantum(value.abs(), self.peak));
         let is_coarse = longest_piece(jet, error).1 < NANOSECOND;
         self.coarse_steps = if is_coarse { self.coarse_steps + 1 } else { 0 };
         if self.coarse_steps > MOST_COARSE_STEPS {
-            return Err("it changes faster than time, whose steps are nanoseconds, can follow".to_owned());
+            return Err(
+                "it changes faster than time, whose steps are nanoseconds, can follow".to_owned()
+            );
         }
         Ok(())
     }

@@ -141,7 +141,12 @@ impl State {
         }
         let [q, q_b, q_c] = output.terms_at(now);
         let gap = |sign: f64| {
-            first_rise([sign * (x - q) - self.quantum, sign * (b - q_b), sign * (c - q_c), sign * d])
+            first_rise([
+                sign * (x - q) - self.quantum,
+                sign * (b - q_b),
+                sign * (c - q_c),
+                sign * d,
+            ])
         };
         self.due = after(now, gap(1.0).min(gap(-1.0)));
         Ok(())

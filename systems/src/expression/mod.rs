@@ -213,7 +213,9 @@ impl Evaluation<'_> {
                 let (low, high) = (self.jet(&arguments[1])?, self.jet(&arguments[2])?);
                 if low.value() > high.value() {
                     let (low, high) = (low.value(), high.value());
-                    return Err(format!("in `clamp`, the lower limit {low} is above the upper, {high}"));
+                    return Err(format!(
+                        "in `clamp`, the lower limit {low} is above the upper, {high}"
+                    ));
                 }
                 Ok(value.max(low).min(high))
             }

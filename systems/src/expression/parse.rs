@@ -103,11 +103,7 @@ impl Expression {
         if !parser.rest.is_empty() {
             return Err(parser.expected("an operator"));
         }
-        Ok(Self {
-            root,
-            names: parser.names.into_iter().collect(),
-            is_random: parser.is_random,
-        })
+        Ok(Self { root, names: parser.names.into_iter().collect(), is_random: parser.is_random })
     }
 }
 

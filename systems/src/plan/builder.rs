@@ -80,6 +80,9 @@ impl Builder {
             ports: Ports::default(),
             tolerance,
             kind: Kind::Invalid,
+            variable_outputs: Vec::new(),
+            is_standard: false,
+            points: None,
         });
         ComponentId(self.flows.len() as u32 - 1)
     }
@@ -105,6 +108,23 @@ impl Builder {
         };
         let component = &mut self.plan.components[id.index()];
         (component.kind, component.ports) = (kind, ports);
+    }
+
+    /// Gives a block a further output, which has the value of one of its variables as a signal.
+    pub(crate) fn add_variable_output(&mut self, id: ComponentId, variable: &'static str) {
+        let component = &mut self.plan.components[id.index()];
+        let Kind::Block(signals) = &mut component.kind else { return };
+        let mut outputs: Vec<String> = component.ports.outputs().collect();
+        let end = Endpoint {
+            component: id,
+            direction: Direction::Output,
+            port: Port(outputs.len() as u32),
+        };
+        outputs.push(variable.to_owned());
+        component.ports = Ports::new(component.ports.inputs(), outputs);
+        component.variable_outputs.push(variable);
+        signals.variables += 1;
+        self.flows[id.index()].outputs.push(OutputFlow { feeders: vec![end], signals: 1 });
     }
 
     /// Adds a coupling, unless DEVS forbids it or it has been made before.

@@ -22,6 +22,9 @@
 //! This module serves the other crates of Harelay, and `harelay` does not re-export it.
 
 mod builder;
+mod continuity;
+mod graph;
+mod loops;
 mod text;
 
 use std::ops::Index;
@@ -33,7 +36,11 @@ use harelay_source::{Diagnostic, Severity, Sources, Span, with_context};
 use harelay_statecharts::{Chart, Limits, Overrides};
 
 pub(crate) use self::builder::Builder;
+pub(crate) use self::continuity::{Misfed, misfed_inputs};
+pub(crate) use self::graph::PortGraph;
+pub(crate) use self::loops::algebraic_loops;
 pub use self::text::Text;
+use crate::sheet::Point;
 
 /// A system with its templates, copies and parameters expanded.
 ///
@@ -95,6 +102,12 @@ pub struct Component {
     pub tolerance: Option<f64>,
     /// What the component is.
     pub kind: Kind,
+    /// The variables of a block that something is coupled to. They are the last of its outputs.
+    pub variable_outputs: Vec<&'static str>,
+    /// Whether the component is a block that comes with Harelay, and not one of the host's.
+    pub(crate) is_standard: bool,
+    /// The data of a `<table>`.
+    pub(crate) points: Option<Arc<[Point]>>,
 }
 
 /// What a [`Component`] is.
@@ -120,8 +133,10 @@ pub enum Kind {
 pub struct SignalPorts {
     /// Whether each input does, in the order of their numbers.
     pub(crate) inputs: Vec<bool>,
-    /// Whether each output does.
+    /// Whether each of the block's own outputs does.
     pub(crate) outputs: Vec<bool>,
+    /// How many outputs for variables follow those. They all carry signals.
+    pub(crate) variables: usize,
 }
 
 /// An attribute of a component.
@@ -248,6 +263,13 @@ impl Index<ComponentId> for Plan {
     }
 }
 
+impl Component {
+    /// The value of an attribute, if the component has it and its parameters exist.
+    pub(crate) fn setting(&self, name: &str) -> Option<&Text> {
+        self.settings.iter().find(|setting| *setting.name == *name)?.value.as_ref().ok()
+    }
+}
+
 impl ComponentId {
     /// The system itself.
     pub const SYSTEM: Self = Self(0);
@@ -259,10 +281,16 @@ impl ComponentId {
 }
 
 impl SignalPorts {
+    /// Whether an output is one that a variable has got. Those follow the block's own.
+    pub(crate) fn repeats_variable(&self, port: Port) -> bool {
+        (self.outputs.len()..self.outputs.len() + self.variables).contains(&(port.0 as usize))
+    }
+
     /// Whether a port carries signals.
     pub fn has(&self, direction: Direction, port: Port) -> bool {
         let side = match direction {
             Direction::Input => &self.inputs,
+            Direction::Output if self.repeats_variable(port) => return true,
             Direction::Output => &self.outputs,
         };
         side.get(port.0 as usize) == Some(&true)

@@ -147,7 +147,7 @@ impl Reader<'_> {
             match element.name() {
                 "component" => self.instantiate(id, element, file, scope)?,
                 "chart" => self.chart(id, element, file, scope)?,
-                _ => declaration.wiring = self.block(id, element, scope)?,
+                _ => declaration.wiring = self.block(id, element, file, scope)?,
             }
             if self.builder.plan[id].kind == Kind::Invalid {
                 return Ok(());

@@ -1,5 +1,6 @@
 //! Expands a `<couple>` into couplings from one port to one port.
 
+use harelay_engine::Port;
 use harelay_source::xml::Element;
 use harelay_source::{Diagnostic, Span};
 use indexmap::IndexMap;
@@ -89,7 +90,7 @@ impl Reader<'_> {
 
     /// The ports that one side of a `<couple>` names.
     fn ends(
-        &self,
+        &mut self,
         declarations: &Declarations<'_>,
         side: &Side<'_>,
         scope: Scope<'_>,
@@ -104,7 +105,7 @@ impl Reader<'_> {
 
     /// The ports that one reference names. The error has no place yet.
     pub(super) fn resolve(
-        &self,
+        &mut self,
         Declarations { owner, by_name }: &Declarations<'_>,
         reference: &Reference<'_>,
         direction: Direction,
@@ -125,10 +126,38 @@ impl Reader<'_> {
         };
         let mut ends: Vec<Endpoint> = Vec::new();
         for &component in declaration.select(reference, scope)? {
-            let port = reference.port_of(&plan[component].ports, direction)?;
+            let port = self.port(component, reference, direction)?;
             ends.push(Endpoint { component, direction, port });
         }
         Ok(ends)
+    }
+
+    /// The port of one component that a reference names. A block's variable becomes an output when
+    /// it is first named as one. The error has no place yet.
+    fn port(
+        &mut self,
+        id: ComponentId,
+        reference: &Reference<'_>,
+        direction: Direction,
+    ) -> Result<Port, Diagnostic> {
+        let error = match reference.port_of(&self.builder.plan[id].ports, direction) {
+            Err(error) if direction == Direction::Output => error,
+            found => return found,
+        };
+        let variables = self.numeric_variables(id);
+        if let Some(variable) = variables.iter().find(|name| Some(**name) == reference.port) {
+            self.builder.add_variable_output(id, variable);
+            return reference.port_of(&self.builder.plan[id].ports, direction);
+        }
+        if variables.is_empty() {
+            return Err(error);
+        }
+        let hint = format!(
+            "{}; its variables that are signals are {}",
+            error.hint().unwrap_or_default(),
+            variables.join(", ")
+        );
+        Err(error.with_hint(hint))
     }
 }
 

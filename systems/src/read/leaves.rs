@@ -8,10 +8,10 @@ use harelay_source::xml::Element;
 use harelay_statecharts::code::UNBOUND_NAME;
 use harelay_statecharts::tools::{self, Callee};
 
-use super::Reader;
 use super::documents::{Located, SystemFile};
 use super::parameters::Scope;
 use super::syntax::STRUCTURE;
+use super::{Reader, tables};
 use crate::blocks::MadeBlock;
 use crate::code;
 use crate::plan::{ComponentId, Kind, SignalPorts, chart_ports};
@@ -24,6 +24,7 @@ impl Reader<'_> {
         &mut self,
         id: ComponentId,
         element: Element<'_, '_>,
+        file: &SystemFile,
         scope: Scope<'_>,
     ) -> Result<Wiring, Diagnostic> {
         let tag = element.name();
@@ -32,12 +33,22 @@ impl Reader<'_> {
             let error = code::UNKNOWN_ELEMENT.error(format!("unknown element `<{tag}>`"));
             return Err(self.at(element.span(), error.with_suggestion(tag, known)));
         }
-        let MadeBlock { block, attributes, wiring } =
+        let is_standard = !self.library.of_host.iter().any(|own| own == tag);
+        self.builder.plan.components[id.index()].is_standard = is_standard;
+        let is_table = is_standard && tag == "table";
+        if is_table {
+            self.read_points(id, element, file, scope)?;
+        }
+        let MadeBlock { block, mut attributes, wiring } =
             self.library.make(&self.builder.plan, id, scope.names())?;
+        if is_table {
+            attributes.extend(tables::ATTRIBUTES);
+        }
         self.check_attributes(element, &attributes);
         let (ports, event_ports) = (block.ports(), block.event_ports());
         let is_for_events = |port: String| event_ports.contains(&port.as_str());
         let signals = SignalPorts {
+            variables: 0,
             inputs: ports
                 .inputs()
                 .map(|port| block.takes_signals() && !is_for_events(port))
@@ -48,8 +59,15 @@ impl Reader<'_> {
                 .collect(),
         };
         self.builder.define(id, Kind::Block(signals), ports);
-        self.blocks.push(block);
+        self.blocks.insert(id, block);
         Ok(wiring)
+    }
+
+    /// The variables of a component that a coupling can take as signals.
+    pub(super) fn numeric_variables(&self, id: ComponentId) -> Vec<&'static str> {
+        let Some(block) = self.blocks.get(&id) else { return Vec::new() };
+        let variables = block.variables().into_iter();
+        variables.filter(|(_, value)| value.is_number()).map(|(name, _)| name).collect()
     }
 
     /// Defines a chart. If the chart's own file has errors, the component stays invalid.

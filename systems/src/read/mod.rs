@@ -4,11 +4,13 @@ mod components;
 mod couple;
 mod documents;
 mod findings;
+mod flow;
 mod implied;
 mod leaves;
 mod parameters;
 mod reference;
 mod syntax;
+mod tables;
 mod templates;
 mod tolerance;
 
@@ -26,6 +28,7 @@ use self::documents::{Located, SystemFile};
 use self::findings::Findings;
 use self::parameters::{Argument, Arguments};
 pub(crate) use self::syntax::is_system;
+use self::tables::Tables;
 use self::templates::Body;
 use crate::block::Block;
 use crate::blocks::Library;
@@ -46,7 +49,7 @@ struct Reader<'l> {
     lints: bool,
     files: Files,
     builder: Builder,
-    blocks: Vec<Box<dyn Block>>,
+    blocks: IndexMap<ComponentId, Box<dyn Block>>,
     findings: Findings,
     /// Once the system is past a limit, nothing more is added to it.
     is_past_a_limit: bool,
@@ -61,6 +64,7 @@ struct Reader<'l> {
     included: IndexMap<PathBuf, Rc<SystemFile>>,
     /// Each chart's position in the plan and its ports, by its real path; `None` if it has errors.
     charts: HashMap<PathBuf, Option<(usize, Ports)>>,
+    tables: Tables,
     /// The settings that name no parameter, which all copies share.
     literal_settings: HashMap<Span, Setting>,
 }
@@ -96,7 +100,7 @@ pub(crate) fn read(
         lints: options.lints,
         files,
         builder: Builder::new(plan),
-        blocks: Vec::new(),
+        blocks: IndexMap::new(),
         findings: Findings::default(),
         is_past_a_limit: false,
         depth: 0,
@@ -104,6 +108,7 @@ pub(crate) fn read(
         located: HashMap::new(),
         included: IndexMap::new(),
         charts: HashMap::new(),
+        tables: Tables::default(),
         literal_settings: HashMap::new(),
     };
     let file = reader.parse(source, path.map(Path::to_owned))?;
@@ -144,6 +149,9 @@ impl Reader<'_> {
                 }
             }
         }
+        if self.findings.errors() == 0 {
+            self.check_flow();
+        }
         Ok(())
     }
 
@@ -161,8 +169,9 @@ impl Reader<'_> {
             plan.files.push(own.to_owned());
         }
         plan.files.extend(self.included.into_keys());
+        plan.files.extend(self.tables.files.into_keys());
         plan.files.extend(plan.charts.iter().flat_map(|chart| chart.files()));
-        Planned { plan, blocks: self.blocks }
+        Planned { plan, blocks: self.blocks.into_values().collect() }
     }
 
     /// Points a diagnostic at `span`.

@@ -20,7 +20,7 @@ use crate::blocks::Library;
 use crate::component::{Body, RunningComponent};
 use crate::expression::Expression;
 use crate::message::{Message, Signal, renamed};
-use crate::plan::{ComponentId, Endpoint, Plan};
+use crate::plan::{Component, ComponentId, Endpoint, Plan};
 use crate::trace::{Change, ModelAlias, Trace, Tracer, Trackable};
 use crate::{code, network};
 
@@ -236,9 +236,11 @@ impl System {
                 && block.has_results()
             {
                 let component = &self.plan[model.id];
-                let signals = signal_values(&component.ports, signals, self.now());
-                let variables =
-                    block.variables().into_iter().map(|(name, value)| (name.to_owned(), value));
+                let signals = signal_values(component, signals, self.now());
+                let variables = block
+                    .variables_at(self.now())
+                    .into_iter()
+                    .map(|(name, value)| (name.to_owned(), value));
                 results.push((&component.path, Value::Object(signals.chain(variables).collect())));
             }
         }
@@ -258,7 +260,8 @@ impl System {
             if values.len() >= most {
                 break;
             } else if is_within(&component.path) {
-                let own = signal_values(&component.ports, signals, now).chain(model.variables(&[]));
+                let own =
+                    signal_values(component, signals, now).chain(model.variables_at(now, &[]));
                 values
                     .extend(own.map(|(name, value)| (format!("{}.{name}", component.path), value)));
             }
@@ -279,8 +282,9 @@ impl System {
         let owner =
             dots.find_map(|(dot, _)| Some((*self.ids.get(&path[..dot])?, &path[dot + 1..])));
         let sent = if let Some((id, name)) = owner {
-            let model = self.simulator.model_mut(id)?;
-            if let Some((_, value)) = model.variables(&[]).into_iter().find(|(own, _)| own == name)
+            let (now, model) = (self.now(), self.simulator.model_mut(id)?);
+            if let Some((_, value)) =
+                model.variables_at(now, &[]).into_iter().find(|(own, _)| own == name)
             {
                 return Some(value);
             }
@@ -322,7 +326,7 @@ impl System {
         let mut trace = Trace::new(tracer, self.name(), self.own_ports(), trackables, aliases)?;
         let (observer, models) = self.simulator.parts_mut();
         for (number, model) in models.enumerate() {
-            trace.begin(number, now, |states| model.variables(states))?;
+            trace.begin(number, now, |states| model.variables_at(now, states))?;
         }
         for (number, signals) in observer.signals.iter().enumerate() {
             for (last, port) in signals.iter().zip((0_u32..).map(Port)) {
@@ -404,13 +408,15 @@ impl System {
     }
 }
 
-/// The outputs that have sent a signal, each with the signal's value now.
+/// The outputs that have sent a signal, each with the signal's value now. Those that repeat a
+/// variable are left out.
 fn signal_values(
-    ports: &Ports,
+    component: &Component,
     signals: &[Option<SentSignal>],
     now: Time,
 ) -> impl Iterator<Item = (String, Value)> {
-    let outputs = ports.outputs().zip(signals);
+    let own = signals.len() - component.variable_outputs.len();
+    let outputs = component.ports.outputs().zip(&signals[..own]);
     outputs.filter_map(move |(port, last)| Some((port, last.as_ref()?.signal.at(now).into())))
 }
 

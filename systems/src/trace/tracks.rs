@@ -180,6 +180,17 @@ impl<'a> Tracks<'a> {
         }
         let mut outputs: Vec<Tap> = Vec::new();
         for (name, port) in ports.outputs().zip((0_u32..).map(Port)) {
+            if signals.repeats_variable(port) {
+                // The output repeats a variable, whose track has the same path and values.
+                outputs.push(Tap {
+                    name,
+                    tracks: Vec::new(),
+                    is_shown: false,
+                    has_signals: true,
+                    signal: None,
+                });
+                continue;
+            }
             let is_default = !is_chart || outputs.is_empty();
             let candidate = Candidate {
                 path: within(&name),
