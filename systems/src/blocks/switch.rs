@@ -12,6 +12,7 @@ const IN: Port = Port(0);
 const YES: Port = Port(0);
 const NO: Port = Port(1);
 
+/// A switch claims no feedthrough, since its condition may let a message out of a loop.
 pub(super) struct Switch {
     condition: Formula,
     control: Signal,

@@ -29,6 +29,9 @@ impl Layout {
             let hint = "the first column is the time, as a number of seconds";
             return Err(first.error(0, message).with_hint(hint));
         }
+        if let Some(header) = &header {
+            check_time_is_first(header)?;
+        }
         let width = header.as_ref().unwrap_or(&first).width().max(2);
         Ok(Self {
             start: first.start,
@@ -73,7 +76,9 @@ fn header_and_first_row<'s>(
     for row in sheet.rows_from(sheet.start) {
         row.check_quotes()?;
         let (has_time, has_value) = (row.has_time(), row.has_value());
-        if !has_time && row.cells().skip(1).any(|cell| Some(cell) == wanted) {
+        if !has_time
+            && row.cells().skip(1).any(|cell| wanted.is_some_and(|name| is_alike(cell, name)))
+        {
             (header, is_named, doubtful) = (Some(row), true, None);
         } else if (has_time && has_value) || (is_named && (has_time || has_value)) {
             return Ok((header, doubtful.unwrap_or(row)));
@@ -92,6 +97,22 @@ fn header_and_first_row<'s>(
             )
             .at(sheet.source, 0..0)),
     }
+}
+
+/// Refuses a first column that only numbers the rows, as pandas and R write one.
+fn check_time_is_first(header: &Row<'_>) -> Result<(), Diagnostic> {
+    let is_index = ["", "index", "Unnamed: 0"].iter().any(|name| is_alike(header.cell(0), name));
+    match header.cells().position(|cell| is_alike(cell, "time") || cell == "t") {
+        Some(column) if is_index => Err(header
+            .error(column, "the time must be the first column")
+            .with_hint("save the file without the numbers of its rows")),
+        _ => Ok(()),
+    }
+}
+
+/// Whether two names differ in nothing but letter case.
+fn is_alike(one: &str, other: &str) -> bool {
+    one.to_lowercase() == other.to_lowercase()
 }
 
 /// The column that has the `wanted` name, or that number. The error has no place yet.
@@ -116,7 +137,9 @@ fn column(
             format!("`<table>` needs `column`, since its file has {} of values", width - 1);
         return Err(code::MISSING_ATTRIBUTE.error(message).with_hint(hint));
     };
-    let places: Vec<usize> = (1..=names.len()).filter(|place| names[place - 1] == wanted).collect();
+    let is_exact = names.contains(&wanted);
+    let is_meant = |name: &str| if is_exact { name == wanted } else { is_alike(name, wanted) };
+    let places: Vec<usize> = (1..=names.len()).filter(|place| is_meant(names[place - 1])).collect();
     match (&places[..], wanted.parse::<usize>()) {
         ([only], _) => Ok(*only),
         ([first, second, ..], _) => Err(code::INVALID_VALUE

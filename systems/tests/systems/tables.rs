@@ -86,6 +86,12 @@ fn a_file_without_a_header_has_numbered_columns() {
 }
 
 #[test]
+fn letter_case_counts_only_where_it_tells_two_columns_apart() {
+    assert_eq!(values(table(r#"column="flow""#, "t,FLOW,p\n0,1,2\n"), [0.0]), [1.0]);
+    assert_eq!(values(table(r#"column="p""#, "t,P,p\n0,1,2\n"), [0.0]), [2.0]);
+}
+
+#[test]
 fn a_column_that_is_not_clear_is_refused_at_the_element() {
     assert_refused("", "t,a,b\n0,1,2\n", "system.xml:1:", "choose from a, b");
     assert_refused(r#"column="tmp""#, "t,temp\n0,1\n", "system.xml:1:", "did you mean `temp`");
@@ -107,6 +113,7 @@ fn each_fault_in_the_data_is_named_at_its_cell() {
         ("t;x\n12:30;1\n", "2:1", "a number of seconds"),
         ("t,x\n0,1\nTotal,1\n", "3:1", "`Total` is not a number"),
         ("t,x,note\n0,1,\"oh\n1,2,\n", "2:5", "quotation mark is not closed"),
+        (",time,x\n0,60,1\n", "1:2", "the time must be the first column"),
         ("t,x\n", "1:1", "no row with a time and a value"),
         ("t,x\n0,1,5\n", "2:5", "3 cells, and the header has 2"),
         ("t;x\n0;1,5\n1;2.5\n", "3:3", "decimal marks are mixed"),
