@@ -34,7 +34,7 @@ impl Writer for Csv {
 }
 
 /// Puts an apostrophe before a text that a spreadsheet would take for a formula.
-fn as_text(text: String) -> String {
+pub(super) fn as_text(text: String) -> String {
     let is_risky =
         text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(['=', '+', '-', '@']);
     if is_risky { format!("'{text}") } else { text }

@@ -2,6 +2,7 @@
 
 mod chart;
 mod csv;
+mod grid;
 mod tracks;
 mod vcd;
 mod xml;
@@ -15,6 +16,7 @@ use harelay_source::Diagnostic;
 use serde_json::Value;
 
 pub(crate) use self::chart::TracedChart;
+use self::grid::{Columns, Grid};
 use self::tracks::{Candidate, TracedModel, Track, Tracks};
 pub(crate) use self::tracks::{ModelAlias, Trackable};
 pub(crate) use self::xml::TransitionKind;
@@ -51,16 +53,25 @@ pub struct Sample<'a> {
 #[derive(Clone, Copy, Debug)]
 enum Format {
     Csv,
+    /// CSV with a row for each multiple of this interval.
+    Grid(Time),
     Vcd,
     Xml,
 }
 
 impl Format {
     /// Creates a file for the `tracks` of the model called `name`, and writes its head.
-    fn create(self, path: &Path, name: &str, tracks: &[Track]) -> io::Result<Box<dyn Writer>> {
+    fn create(
+        self,
+        path: &Path,
+        name: &str,
+        tracks: &[Track],
+        columns: Columns,
+    ) -> io::Result<Box<dyn Writer>> {
         let file = BufWriter::new(File::create(path)?);
         Ok(match self {
             Self::Csv => Box::new(csv::Csv::new(file)?),
+            Self::Grid(interval) => Box::new(Grid::new(file, interval, tracks, columns)?),
             Self::Vcd => Box::new(vcd::Vcd::new(file, name, tracks)?),
             Self::Xml => Box::new(xml::Xml::new(file)?),
         })
@@ -83,6 +94,15 @@ impl Tracer {
     /// Writes the samples as the columns `time,path,value`.
     pub fn csv(self, file: impl Into<PathBuf>) -> Self {
         self.file(Format::Csv, file.into())
+    }
+
+    /// Writes a row for each multiple of `interval`: the `time`, and then a column for each path, with
+    /// the value that lasts at that instant. A signal has its true value between two messages.
+    ///
+    /// A port that carries events has a column only if the tracer has [patterns](Self::track). The column
+    /// holds the last event's value, or else its text. An interval of zero is refused as the trace begins.
+    pub fn csv_every(self, file: impl Into<PathBuf>, interval: Time) -> Self {
+        self.file(Format::Grid(interval), file.into())
     }
 
     /// Writes the samples for a waveform viewer.
@@ -119,6 +139,14 @@ impl std::fmt::Debug for Tracer {
 /// A format of file, which takes either the samples or the transitions.
 #[allow(unused_variables)]
 trait Writer: Send {
+    /// Notes the time at which the trace begins.
+    fn begin(&mut self, time: Time) {}
+
+    /// Takes a message at the port of the track `number`. Its sample follows.
+    fn message(&mut self, time: Time, number: usize, message: &Message) -> io::Result<()> {
+        Ok(())
+    }
+
     fn sample(
         &mut self,
         time: Time,
@@ -174,6 +202,10 @@ impl Trace {
         trackables: Vec<Trackable>,
         aliases: Vec<ModelAlias>,
     ) -> Result<Self, Diagnostic> {
+        if files.iter().any(|(format, _)| matches!(format, Format::Grid(Time::ZERO))) {
+            return Err(code::INVALID_VALUE.error("the interval between rows must be above zero"));
+        }
+        let columns = if patterns.is_empty() { Columns::SignalsAndVariables } else { Columns::All };
         let mut tracks = Tracks::new(name, &patterns);
         let inputs = ports
             .inputs()
@@ -190,8 +222,9 @@ impl Trace {
         }
         let mut writers: Vec<(PathBuf, Box<dyn Writer>)> = Vec::new();
         for (format, path) in files {
-            let writer =
-                format.create(&path, name, &tracks).map_err(|error| cannot_write(&path, &error))?;
+            let writer = format
+                .create(&path, name, &tracks, columns)
+                .map_err(|error| cannot_write(&path, &error))?;
             writers.push((path, writer));
         }
         Ok(Self { models, inputs, recipients: Recipients { tracks, writers, listeners } })
@@ -204,6 +237,9 @@ impl Trace {
         time: Time,
         variables: impl FnOnce(&[String]) -> Vec<(String, Value)>,
     ) -> Result<(), Diagnostic> {
+        for (_, writer) in &mut self.recipients.writers {
+            writer.begin(time);
+        }
         self.change(model, Change { time, was_due: false, bag: &[] }, variables)
     }
 
@@ -302,6 +338,7 @@ impl Recipients {
                 Message::Signal(signal) if signal.moves() => Some((time, *signal)),
                 _ => None,
             };
+            self.write(|writer| writer.message(time, track, message))?;
             self.sample(time, track, &message.to_sample(time))?;
         }
         Ok(())
@@ -366,4 +403,12 @@ fn cannot_write(path: &Path, error: &io::Error) -> Diagnostic {
 /// A string as it is, and anything else as JSON.
 fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// The number that a value is. A chart gives those that JSON lacks by their names.
+fn real(value: &Value) -> Option<f64> {
+    match value.as_str() {
+        Some(name @ ("NaN" | "Infinity" | "-Infinity")) => name.parse().ok(),
+        _ => value.as_f64(),
+    }
 }

@@ -4,7 +4,7 @@ use harelay_engine::{Simulation, Time};
 use harelay_statecharts::{Chart, Event, Instance};
 use harelay_systems::{Run, Tracer};
 
-use crate::harness::{Folder, samples, system};
+use crate::harness::{Folder, samples, seconds, system};
 
 pub(crate) const LINE: &str = r#"<generator name="g" interval="1.5" limit="2"/><processor name="p" count="2" time="1"/>
     <function name="f" expr="2 * t"/><couple from="g" to="p[0]"/>"#;
@@ -43,6 +43,47 @@ fn text_that_looks_like_a_formula_stays_text_in_csv() {
         assert!(sheet.contains(&format!(",text,'{text}\n")), "{sheet}");
     }
     assert!(awkward("a,\"b\"\nc").read("t.csv").contains(",text,\"a,\"\"b\"\"\nc\"\n"));
+}
+
+/// The table of a system with a row every second, from the time `from` to the time `to`.
+fn table(body: &str, tracer: Tracer, from: f64, to: f64) -> String {
+    let (folder, mut system) = (Folder::new(), system(body));
+    system.advance(seconds(from)).unwrap();
+    system.trace(tracer.csv_every(folder.path("t.csv"), Time::from_secs(1))).unwrap();
+    system.advance(seconds(to)).unwrap();
+    system.finish_trace().unwrap();
+    folder.read("t.csv")
+}
+
+#[test]
+fn a_row_has_the_true_value_of_a_signal_and_the_last_of_a_variable() {
+    let body = r#"<generator name="g" interval="1.5"/><function name="f" expr="1 - t * t"/>"#;
+    assert_eq!(
+        table(body, Tracer::new(), 0.0, 3.0),
+        "time,g.count,f.out\n0,0,1.0\n1,0,0.0\n2,1,-3.0\n3,2,-8.0\n"
+    );
+}
+
+#[test]
+fn rows_are_at_multiples_of_the_interval_wherever_the_trace_begins_and_ends() {
+    assert_eq!(table(LINE, Tracer::new().track("f"), 1.2, 3.9), "time,f.out\n2,4.0\n3,6.0\n");
+}
+
+#[test]
+fn a_port_of_events_that_is_asked_for_holds_the_last_value_or_else_the_last_text() {
+    let body = r#"<generator name="a" interval="1" value="-t"/><generator name="b" interval="2"/>"#;
+    assert_eq!(
+        table(body, Tracer::new().track("?.out"), 0.0, 2.0),
+        "time,a.out,b.out\n0,,\n1,-1.0,\n2,-2.0,\"job {\"\"id\"\":1,\"\"born\"\":2.0}\"\n"
+    );
+}
+
+#[test]
+fn rows_without_an_interval_are_refused_before_a_file_is_made() {
+    let folder = Folder::new();
+    let tracer = Tracer::new().csv_every(folder.path("t.csv"), Time::ZERO);
+    assert!(system(LINE).trace(tracer).unwrap_err().message().contains("above zero"));
+    assert!(!folder.path("t.csv").exists());
 }
 
 #[test]

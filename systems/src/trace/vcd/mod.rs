@@ -12,7 +12,7 @@ use serde_json::Value;
 use vcd::{IdCode, TimescaleUnit, VarType};
 
 use self::names::{Named, identifier, named};
-use super::{TraceFile, Track, Writer, plain};
+use super::{TraceFile, Track, Writer, plain, real};
 
 /// The `string` that stands for no value.
 const NOTHING: &str = "-";
@@ -187,14 +187,6 @@ impl Writer for Vcd {
 
     fn close(&mut self, time: Time) -> io::Result<()> {
         self.reach(time)
-    }
-}
-
-/// The number that a value is. A chart gives those that JSON lacks by their names.
-fn real(value: &Value) -> Option<f64> {
-    match value.as_str() {
-        Some(name @ ("NaN" | "Infinity" | "-Infinity")) => name.parse().ok(),
-        _ => value.as_f64(),
     }
 }
 
