@@ -291,6 +291,10 @@ pub(super) struct PlotOptions {
     #[arg(long, value_name = "EXPRESSION", allow_hyphen_values = true)]
     pub(super) expr: Vec<String>,
 
+    /// Lay the curves over one another, in one lane with one axis and a legend
+    #[arg(long)]
+    pub(super) overlay: bool,
+
     /// Start at this model time
     #[arg(long, value_name = "DURATION")]
     pub(super) from: Option<Time>,

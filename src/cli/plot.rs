@@ -22,6 +22,9 @@ pub(super) fn plot(options: &PlotOptions) -> Result<(), LoadError> {
     if let Some(time) = options.to {
         plot = plot.to(time);
     }
+    if options.overlay {
+        plot = plot.overlay();
+    }
     let picture = plot.draw(&options.trace)?;
     Ok(destination::write(&picture, options.output.as_deref(), &[&options.trace])?)
 }

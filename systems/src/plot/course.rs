@@ -80,6 +80,9 @@ impl Course {
     }
 }
 
+/// The title of the lane of an expression that is not of any one model.
+pub(super) const NO_MODEL: &str = "expression";
+
 pub(super) type Models<'a> = [(&'a str, &'a Course)];
 
 /// An expression's lanes, each with its title.
@@ -112,7 +115,7 @@ pub(super) fn compute<'a>(
         expression.names.iter().map(input).collect()
     };
     let each: Vec<(&str, Vec<Input<'_>>)> = match inputs(None) {
-        Some(inputs) => vec![("expression", inputs)],
+        Some(inputs) => vec![(NO_MODEL, inputs)],
         None => chosen
             .iter()
             .filter_map(|(model, course)| Some((*model, inputs(Some(course))?)))

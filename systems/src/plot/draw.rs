@@ -5,7 +5,8 @@ use std::fmt::{Arguments, Write};
 use harelay_source::xml::{Context, escape};
 
 use super::axis::Axis;
-use super::{Lane, Mark, Palette, Row};
+use super::course::NO_MODEL;
+use super::{Lane, Mark, Palette, Row, overlay};
 use crate::trace::TransitionKind;
 
 const WIDTH: f64 = 1000.0;
@@ -17,7 +18,11 @@ const TOP: f64 = 46.0;
 const MARGIN: f64 = 10.0;
 /// About how wide a character is.
 const LETTER: f64 = 6.8;
-const CURVE: &str = "#1565c0";
+/// The least height of the lane of curves that lie over one another.
+const OVERLAY: f64 = 280.0;
+/// The height of an entry in that lane's legend.
+const ENTRY: f64 = 18.0;
+const CURVE: &str = "stroke=\"#1565c0\"";
 const INTERNAL: &str = "#2e7d32";
 const EXTERNAL: &str = "#d84315";
 
@@ -27,20 +32,30 @@ struct Canvas {
     palette: Palette,
 }
 
-pub(super) fn picture(title: &str, lanes: &[Row<'_>], range: (f64, f64)) -> String {
+/// Draws the `overlaid` curves, if there are any, in one lane above the other `lanes`.
+pub(super) fn picture(
+    title: &str,
+    overlaid: &[Row<'_>],
+    lanes: &[Row<'_>],
+    range: (f64, f64),
+) -> String {
     let heights = lanes.iter().map(|lane| match lane.series {
         Some(series) if series.is_text() => 24.0,
         Some(_) => 64.0,
         None => 12.0,
     });
-    let bottom = TOP + heights.clone().map(|height| height + 2.0 * MARGIN).sum::<f64>();
+    let shared_height = OVERLAY.max(ENTRY * overlaid.len() as f64);
+    let mut top = if overlaid.is_empty() { TOP } else { TOP + shared_height + 2.0 * MARGIN };
+    let bottom = top + heights.clone().map(|height| height + 2.0 * MARGIN).sum::<f64>();
     let mut canvas = Canvas {
         svg: String::new(),
         time: Axis { values: range, pixels: (LEFT, RIGHT) },
         palette: Palette::default(),
     };
     canvas.frame(title, bottom);
-    let mut top = TOP;
+    if !overlaid.is_empty() {
+        canvas.overlay(overlaid, TOP + MARGIN, shared_height);
+    }
     for (number, (lane, height)) in lanes.iter().zip(heights).enumerate() {
         let is_first = number == 0 || lanes[number - 1].title != lane.title;
         canvas.lane(lane, is_first, top + MARGIN, height);
@@ -123,7 +138,8 @@ impl Canvas {
         if let Some(series) = lane.series {
             let seen = series.lane(self.time.values, RIGHT - LEFT);
             self.states(&seen, top, height);
-            self.curve(&seen, top, height);
+            self.ticks(&seen, top, height);
+            self.curve(&seen, CURVE, top, height);
         }
         let (above, below) = if lane.series.is_some() {
             (top - 1.0, top + height + 1.0)
@@ -133,6 +149,25 @@ impl Canvas {
         self.marks(lane.marks, TransitionKind::External, above);
         self.marks(lane.marks, TransitionKind::Internal, below);
         self.put(format_args!("</g>"));
+    }
+
+    /// Draws curves in one lane, with their legend where other lanes have their captions.
+    fn overlay(&mut self, rows: &[Row<'_>], top: f64, height: f64) {
+        self.put(format_args!("<path d=\"M12 {}H{RIGHT}\" stroke=\"#999\"/>", top - MARGIN));
+        let lanes = overlay::lanes(rows, Axis { pixels: (0.0, RIGHT - LEFT), ..self.time }, 8);
+        self.ticks(&lanes[0], top, height);
+        for (nth, (row, lane)) in rows.iter().zip(&lanes).enumerate() {
+            let name = match row.title {
+                NO_MODEL => row.subtitle.to_owned(),
+                model => format!("{model}.{}", row.subtitle),
+            };
+            let (stroke, y) = (overlay::stroke(nth), top + ENTRY * (nth as f64 + 0.5));
+            self.put(format_args!("<g><title>{}</title>", escape(&name, Context::ContentOrQuotes)));
+            self.put(format_args!("<path d=\"M12 {y}h18\" {stroke} stroke-width=\"2.4\"/>"));
+            self.text((35.0, y + 4.0), "", &both_ends(&name, 23));
+            self.curve(lane, &stroke, top, height);
+            self.put(format_args!("</g>"));
+        }
     }
 
     fn states(&mut self, lane: &Lane, top: f64, height: f64) {
@@ -162,7 +197,7 @@ impl Canvas {
         }
     }
 
-    fn curve(&mut self, lane: &Lane, top: f64, height: f64) {
+    fn ticks(&mut self, lane: &Lane, top: f64, height: f64) {
         let y = |share: f64| tenth(top + height * (1.0 - share));
         for (share, label) in &lane.ticks {
             self.put(format_args!(
@@ -176,6 +211,10 @@ impl Canvas {
                 label,
             );
         }
+    }
+
+    fn curve(&mut self, lane: &Lane, stroke: &str, top: f64, height: f64) {
+        let y = |share: f64| tenth(top + height * (1.0 - share));
         let points = lane.curve.iter().flat_map(|piece| piece.iter().enumerate());
         let path: String = points
             .map(|(nth, (x, share))| {
@@ -183,7 +222,7 @@ impl Canvas {
             })
             .collect();
         if !path.is_empty() {
-            self.put(format_args!("<path d=\"{path}\" fill=\"none\" stroke=\"{CURVE}\" stroke-width=\"1.6\" stroke-linejoin=\"round\"/>"));
+            self.put(format_args!("<path d=\"{path}\" fill=\"none\" {stroke} stroke-width=\"1.6\" stroke-linejoin=\"round\"/>"));
         }
     }
 
@@ -221,6 +260,15 @@ fn tenth(pixels: f64) -> f64 {
 /// The end of a text, where a path has what tells it from others.
 fn tail(text: &str, room: usize) -> String {
     shorten(&text.chars().rev().collect::<String>(), room).chars().rev().collect()
+}
+
+/// A text without its middle, since curves may differ in their models or in their attributes.
+fn both_ends(text: &str, room: usize) -> String {
+    if text.chars().nth(room).is_none() {
+        return text.to_owned();
+    }
+    let start: String = text.chars().take(room / 2).collect();
+    start + &tail(text, room - room / 2)
 }
 
 fn shorten(text: &str, room: usize) -> String {

@@ -34,6 +34,35 @@ pub fn time_ticks(range: (f64, f64), width: f64) -> Vec<(f64, String)> {
     ticks.map(|(time, label)| (axis.at(time), label)).collect()
 }
 
+/// A part of a curve that has no gap, as pixels across and values.
+type Piece = Vec<(f64, f64)>;
+
+/// The upright axis of a lane of numbers, in thousandths of the lane's height.
+#[derive(Clone, Copy)]
+pub(super) struct Scale(Axis);
+
+impl Scale {
+    /// The scale that just holds some pieces; `None` if they have no points.
+    pub(super) fn of<'a>(pieces: impl IntoIterator<Item = &'a Piece>) -> Option<Self> {
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        for (_, value) in pieces.into_iter().flatten() {
+            (low, high) = (low.min(*value), high.max(*value));
+        }
+        (low <= high).then_some(Self(Axis { values: (low, high), pixels: (0.0, 1000.0) }))
+    }
+
+    /// The lane of a curve on this scale.
+    pub(super) fn lane(self, mut curve: Vec<Piece>, most_ticks: usize) -> Lane {
+        let height = |value: f64| self.0.at(value) / 1000.0;
+        for (_, value) in curve.iter_mut().flatten() {
+            *value = height(*value);
+        }
+        let ticks =
+            self.0.ticks(most_ticks).into_iter().map(|(value, label)| (height(value), label));
+        Lane { states: Vec::new(), curve, ticks: ticks.collect() }
+    }
+}
+
 impl Series {
     /// What to draw of the series in a range of seconds. The lane's size is bounded by the width in
     /// pixels, however long the series is.
@@ -42,18 +71,11 @@ impl Series {
         if self.is_text() {
             return Lane { states: self.states(time), ..Lane::default() };
         }
-        let mut curve = self.points(time);
-        let values = curve.iter().flatten().map(|(_, value)| *value);
-        let Some(values) = values.clone().reduce(f64::min).zip(values.reduce(f64::max)) else {
-            return Lane::default();
-        };
-        let axis = Axis { values, pixels: (0.0, 1000.0) };
-        for (_, value) in curve.iter_mut().flatten() {
-            *value = axis.at(*value) / 1000.0;
+        let curve = self.points(time);
+        match Scale::of(&curve) {
+            Some(scale) => scale.lane(curve, 4),
+            None => Lane::default(),
         }
-        let ticks =
-            axis.ticks(4).into_iter().map(|(value, label)| (axis.at(value) / 1000.0, label));
-        Lane { states: Vec::new(), curve, ticks: ticks.collect() }
     }
 
     fn states(&self, time: Axis) -> Vec<Stretch> {
@@ -76,9 +98,9 @@ impl Series {
         states
     }
 
-    /// The curve's pieces between its gaps, as pixels across and values.
-    fn points(&self, time: Axis) -> Vec<Vec<(f64, f64)>> {
-        let mut pieces: Vec<Vec<(f64, f64)>> = vec![Vec::new()];
+    /// The curve's pieces between its gaps.
+    pub(super) fn points(&self, time: Axis) -> Vec<Piece> {
+        let mut pieces: Vec<Piece> = vec![Vec::new()];
         for (start, end, reading) in self.stretches(time.values) {
             let width = time.at(end) - time.at(start);
             let steps = if reading.moves() { (width / 2.0).ceil().max(1.0) } else { 1.0 };
@@ -92,7 +114,7 @@ impl Series {
                 }
             }
         }
-        let columns = |piece: &Vec<(f64, f64)>| {
+        let columns = |piece: &Piece| {
             piece.chunk_by(|a, b| a.0.floor() == b.0.floor()).flat_map(thin).collect()
         };
         pieces.iter().map(columns).collect()

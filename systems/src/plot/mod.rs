@@ -4,6 +4,7 @@ mod axis;
 mod course;
 mod draw;
 mod lane;
+mod overlay;
 mod palette;
 mod read;
 mod series;
@@ -16,6 +17,7 @@ use indexmap::IndexMap;
 
 use self::course::{Course, Mark, compute};
 pub use self::lane::{Lane, Stretch, time_ticks};
+use self::overlay::MOST_CURVES;
 pub use self::palette::Palette;
 use self::read::Item;
 pub use self::series::Series;
@@ -24,6 +26,7 @@ use crate::code;
 
 /// The most lanes in a picture. One with more is of no use.
 const MOST_LANES: usize = 400;
+const HOW_TO_CHOOSE: &str = "choose some with --model or --attribute";
 
 /// What to draw of an XML trace, from a [`Tracer`](crate::Tracer) or from PythonPDEVS.
 ///
@@ -36,6 +39,7 @@ pub struct Plot {
     expressions: Vec<String>,
     from: Option<Time>,
     to: Option<Time>,
+    is_overlaid: bool,
 }
 
 /// What a [`Plot`] would draw of a trace.
@@ -52,6 +56,7 @@ pub struct TraceSeries {
 type Courses = IndexMap<String, Course>;
 
 /// A lane of the picture, with its captions.
+#[derive(Clone, Copy)]
 struct Row<'a> {
     title: &'a str,
     subtitle: &'a str,
@@ -86,6 +91,12 @@ impl Plot {
         self
     }
 
+    /// Lays all curves over one another, in one taller lane with one axis and a legend. Text keeps its
+    /// own lanes.
+    pub fn overlay(self) -> Self {
+        Self { is_overlaid: true, ..self }
+    }
+
     /// Starts at this time.
     pub fn from(self, time: Time) -> Self {
         Self { from: Some(time), ..self }
@@ -101,9 +112,21 @@ impl Plot {
     /// # Errors
     ///
     /// Fails if the file cannot be read or is no trace, if a pattern or an expression fits nothing in
-    /// it, if the range is empty or outside it, or if there would be more than 400 lanes.
+    /// it, if the range is empty or outside it, or if there would be more than 400 lanes, or
+    /// more than 24 curves over one another.
     pub fn draw(&self, trace: impl AsRef<Path>) -> Result<String, Diagnostic> {
-        self.with_rows(trace.as_ref(), draw::picture)
+        self.with_rows(trace.as_ref(), |title, rows, range| {
+            let (curves, lanes): (Vec<Row<'_>>, Vec<Row<'_>>) = rows.iter().partition(|row| {
+                self.is_overlaid && row.series.is_some_and(|series| !series.is_text())
+            });
+            if curves.len() > MOST_CURVES {
+                let count = curves.len();
+                let reason =
+                    format!("{count} curves in one lane are past the limit of {MOST_CURVES}");
+                return Err(code::LIMIT.error(reason).with_hint(HOW_TO_CHOOSE));
+            }
+            Ok(draw::picture(title, &curves, &lanes, range))
+        })?
     }
 
     /// Reads a trace for a picture of your own.
@@ -165,7 +188,7 @@ impl Plot {
         if lanes.len() > MOST_LANES {
             let error = code::LIMIT
                 .error(format!("{} lanes are past the limit of {MOST_LANES}", lanes.len()));
-            return Err(error.with_hint("choose some with --model or --attribute"));
+            return Err(error.with_hint(HOW_TO_CHOOSE));
         }
         Ok(take(root.trim_end_matches('.'), &lanes, range))
     }

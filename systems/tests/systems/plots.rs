@@ -131,3 +131,36 @@ fn a_trace_may_declare_another_encoding() {
     let trace = b"<?xml version='1.0' encoding='ISO-8859-1'?><trace><event><model>caf\xe9</model><time>0</time></event></trace>";
     assert_eq!(titles(Plot::new(), &Folder::new().with("t.xml", trace)), ["café "]);
 }
+
+#[test]
+fn overlaid_curves_share_an_axis_and_have_a_colour_and_a_name_each() {
+    let folder = traced(LINE, 4);
+    let plot = Plot::new().attribute("f.out").attribute("p[0].phase").expression("4 * (t < 9)");
+    assert_eq!(
+        titles(plot.clone().overlay(), &folder)[..3],
+        ["f.out", "4 * (t < 9)", "p[0] phase"]
+    );
+
+    let svg = plot.overlay().draw(folder.path("t.xml")).unwrap();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let curves: Vec<_> =
+        document.descendants().filter(|node| node.attribute("fill") == Some("none")).collect();
+    assert_ne!(curves[0].attribute("stroke"), curves[1].attribute("stroke"));
+    let heights = |nth: usize| {
+        let points = curves[nth].attribute("d").unwrap().split('L');
+        points.map(|point| point.split_once(' ').unwrap().1.parse().unwrap()).collect::<Vec<f64>>()
+    };
+    let (ramp, level) = (heights(0), heights(1));
+    assert_eq!(level[0], ramp[0].midpoint(ramp[ramp.len() - 1]));
+}
+
+#[test]
+fn an_overlay_of_no_curves_changes_nothing_and_one_of_too_many_is_refused() {
+    let (folder, states) = (traced(LINE, 4), Plot::new().attribute("phase"));
+    let trace = folder.path("t.xml");
+    assert_eq!(states.draw(&trace), states.overlay().draw(&trace));
+
+    let folder = traced(r#"<constant name="c" count="25" value="$i"/>"#, 1);
+    let error = Plot::new().overlay().draw(folder.path("t.xml")).unwrap_err();
+    assert_eq!(error.message(), "25 curves in one lane are past the limit of 24");
+}
