@@ -317,6 +317,10 @@ pub(super) struct ModelOptions {
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<(String, String)>,
 
+    /// The relative accuracy of a system's blocks that name no quantum, such as 1e-8
+    #[arg(long, value_name = "NUMBER", allow_hyphen_values = true)]
+    tolerance: Option<f64>,
+
     #[command(flatten)]
     pub(super) charts: LoadOptions,
 }
@@ -419,6 +423,9 @@ impl ModelOptions {
         let mut loader = SystemLoader::new(charts).or_stand_in();
         for (name, value) in &self.set {
             loader = loader.set(name, value);
+        }
+        if let Some(tolerance) = self.tolerance {
+            loader = loader.tolerance(tolerance);
         }
         loader
     }

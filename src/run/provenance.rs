@@ -17,6 +17,7 @@ pub(crate) struct Provenance {
     pub(crate) readable: Vec<PathBuf>,
     pub(crate) action_namespaces: Vec<String>,
     pub(crate) parameters: Vec<(String, String)>,
+    pub(crate) tolerance: Option<f64>,
     /// The state of a chart that has started.
     pub(crate) snapshot: Option<Snapshot>,
 }
@@ -58,6 +59,7 @@ impl Provenance {
                 action_namespaces,
                 overrides: system.overrides(),
                 parameters: system.parameters().to_vec(),
+                tolerance: system.tolerance_override(),
                 snapshot: None,
             });
         }
@@ -73,6 +75,7 @@ impl Provenance {
             readable,
             action_namespaces,
             parameters: Vec::new(),
+            tolerance: None,
             snapshot,
         })
     }

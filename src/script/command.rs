@@ -37,6 +37,8 @@ pub(crate) enum Command {
         name: String,
         value: String,
     },
+    /// The relative accuracy of a system.
+    Tolerance(f64),
     Restore(Box<Snapshot>),
     Send(Event),
     Wait(Time),

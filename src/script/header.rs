@@ -16,11 +16,16 @@ impl Script {
     ///
     /// # Errors
     ///
-    /// Fails if the chart is not found or has errors, or the script has a `parameter` line.
+    /// Fails if the chart is not found or has errors, or the script has a `parameter` or a `tolerance` line.
     pub fn chart(&self, loader: Loader) -> Result<Chart, LoadError> {
         if let Some((name, value)) = self.parameters().next() {
             let reason =
                 format!("the script sets `{name}` to {value}, but a chart has no parameters");
+            return Err(code::UNKNOWN_PARAMETER.error(reason).into());
+        }
+        if let Some(tolerance) = self.tolerance() {
+            let reason =
+                format!("the script sets the tolerance to {tolerance:e}, but a chart has none");
             return Err(code::UNKNOWN_PARAMETER.error(reason).into());
         }
         let loader = self.with_settings(loader).or_overrides(self.overrides());
@@ -31,7 +36,7 @@ impl Script {
     }
 
     /// Loads the script's chart or system, which is found as [`chart`](Self::chart) finds it. The
-    /// `set` and `parameter` lines fill in what `loader` has not been given.
+    /// `set`, `parameter` and `tolerance` lines fill in what `loader` has not been given.
     ///
     /// # Errors
     ///
@@ -41,8 +46,9 @@ impl Script {
         self.model_by(&self.complete(loader), |path| path)
     }
 
-    /// Fills in what a loader has not been given, from the script's `set` and `parameter` lines. A
-    /// limit counts as given unless it is the default. Without bindings, a system's `rust` charts get a stand-in.
+    /// Fills in what a loader has not been given, from the script's `set`, `parameter` and `tolerance`
+    /// lines. A limit counts as given unless it is the default. Without bindings, a system's `rust` charts
+    /// get a stand-in.
     #[cfg(feature = "systems")]
     pub fn complete(&self, loader: SystemLoader) -> SystemLoader {
         let mut loader = loader.or_overrides(self.overrides()).or_stand_in();
@@ -50,6 +56,9 @@ impl Script {
         *charts = self.with_settings(charts.clone());
         for (name, value) in self.parameters() {
             loader = loader.or_set(name, value);
+        }
+        if let Some(tolerance) = self.tolerance() {
+            loader = loader.or_tolerance(tolerance);
         }
         loader
     }
@@ -105,6 +114,14 @@ impl Script {
     fn parameters(&self) -> impl Iterator<Item = (&str, &str)> {
         self.lines.iter().rev().filter_map(|line| match &line.command {
             Command::Parameter { name, value } => Some((name.as_str(), value.as_str())),
+            _ => None,
+        })
+    }
+
+    /// The number of the last `tolerance` line.
+    fn tolerance(&self) -> Option<f64> {
+        self.lines.iter().rev().find_map(|line| match line.command {
+            Command::Tolerance(tolerance) => Some(tolerance),
             _ => None,
         })
     }

@@ -32,6 +32,9 @@ pub(crate) fn header(provenance: &Provenance, script: &Path) -> io::Result<Vec<S
     for (name, value) in &provenance.parameters {
         lines.push(format!("parameter {name} {}", word(value)));
     }
+    if let Some(tolerance) = provenance.tolerance {
+        lines.push(format!("tolerance {tolerance:e}"));
+    }
     let own_folder = match &provenance.document {
         Document::File(model) => model.parent(),
         Document::Text(_) => None,

@@ -11,7 +11,7 @@ use super::command::{Command, Expectation, Line};
 use crate::run::limits::LimitSetting;
 use crate::{Diagnostic, Overrides, Source, code};
 
-const COMMANDS: [&str; 21] = [
+const COMMANDS: [&str; 22] = [
     "send",
     "wait",
     "at",
@@ -29,6 +29,7 @@ const COMMANDS: [&str; 21] = [
     "chart",
     "set",
     "parameter",
+    "tolerance",
     "reads",
     "namespace",
     "processor",
@@ -92,6 +93,12 @@ fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
             let value = value.required("a value")?.plain()?;
             Ok(Command::Parameter { name: name.text.to_owned(), value })
         }
+        "tolerance" => match rest.required("a number")?.text.parse() {
+            Ok(tolerance) if 0.0 < tolerance && tolerance < 1.0 => {
+                Ok(Command::Tolerance(tolerance))
+            }
+            _ => Err(rest.malformed("a tolerance is a small number above zero, such as 1e-8")),
+        },
         "chart" => match serde_json::from_str(rest.required("a chart's text")?.text) {
             Ok(text) => Ok(Command::Chart(text)),
             Err(error) => {
