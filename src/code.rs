@@ -37,7 +37,6 @@ pub(crate) const IMPOSSIBLE_TIME: Code = Code::new("impossible-time");
 /// The model is not as a script expects.
 pub(crate) const UNMET_EXPECTATION: Code = Code::new("unmet-expectation");
 /// A run has ended before a script's expectation.
-#[cfg(feature = "cli")]
 pub(crate) const UNCHECKED_EXPECTATION: Code = Code::new("unchecked-expectation");
 /// An option of the command does not fit the model, or the machine.
 #[cfg(feature = "cli")]

@@ -126,6 +126,8 @@ mod driver;
 #[cfg(feature = "http")]
 pub mod http;
 mod paths;
+#[cfg(feature = "cli")]
+mod replications;
 mod run;
 mod runner;
 pub mod script;

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
-use super::values::{capacity, folder, limit, parameter, picture, speed, trace, word};
+use super::values::{
+    capacity, count, folder, interval, limit, parameter, picture, speed, trace, word,
+};
 use crate::rt::Clock;
 use crate::run::limits::LimitSetting;
 use crate::script::Script;
@@ -112,13 +114,24 @@ pub(super) struct RunOptions {
     #[arg(long, value_name = "FILE")]
     pub(super) csv: Option<PathBuf>,
 
+    /// Give the CSV a row for each multiple of this interval, and a column for each path
+    #[arg(long, value_name = "DURATION", value_parser = interval, requires = "csv", allow_hyphen_values = true)]
+    pub(super) every: Option<Time>,
+
     /// Write what is tracked to FILE.xml for `harelay plot`, or to FILE.vcd for a waveform viewer
     #[arg(long, value_name = "FILE", value_parser = trace)]
     pub(super) trace: Vec<(PathBuf, TraceFormat)>,
 
+    /// Run a system so often in virtual time, with seeds that follow one another, and give each result's
+    /// mean with a 95% confidence interval
+    #[arg(long, value_name = "COUNT", value_parser = count, allow_negative_numbers = true)]
+    #[arg(conflicts_with_all = ["speed", "precise", "protocol", "record", "save", "restore", "upgrade"])]
+    #[arg(conflicts_with_all = ["track", "csv", "every", "trace"])]
+    pub(super) replications: Option<u64>,
+
     /// Take events as HTTP POST requests at this address, such as 127.0.0.1:8080, and let the chart post
     #[cfg(feature = "http")]
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_name = "ADDRESS", conflicts_with = "replications")]
     pub(super) http: Option<String>,
 
     /// The most bytes that the body of a request may have

@@ -12,13 +12,14 @@ mod junit;
 mod plot;
 mod printer;
 mod progress;
+mod replicate;
 mod run;
 mod setup;
 mod show;
+mod stamps;
 mod terminal;
 mod test;
 mod typed;
-mod unhandled;
 mod values;
 mod verify;
 
@@ -44,7 +45,10 @@ enum Status {
 pub fn main() -> ExitCode {
     let done = |()| Status::Success;
     let outcome = match Arguments::parse().job {
-        Job::Run(options) => run::run(&options),
+        Job::Run(options) => match options.replications {
+            Some(count) => replicate::replicate(&options, count),
+            None => run::run(&options),
+        },
         Job::Test(options) => test::test(&options),
         Job::Check(options) => Ok(check::check(&options)),
         Job::Verify(options) => verify::verify(&options),

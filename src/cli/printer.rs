@@ -1,5 +1,6 @@
-//! Writes a run's records to standard output, and its unhandled errors to standard error.
+//! Writes a run's records to standard output, and its warnings to standard error.
 
+use std::fmt::Arguments;
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
@@ -8,13 +9,14 @@ use serde_json::{Value, json};
 
 use super::arguments::{Format, RunOptions};
 use super::progress::Progress;
+use super::stamps::Stamper;
 use super::terminal::report;
-use super::unhandled::Unhandled;
 use crate::driver::Listener;
 use crate::engine::Simulation;
 use crate::rt::Stopper;
 use crate::run::Run;
-use crate::{Event, Output, Record, RecordKind, Time};
+use crate::run::unhandled::Unhandled;
+use crate::{Diagnostic, Event, Output, Record, RecordKind, Time};
 
 /// How many bytes are gathered before they are written, unless the run is in real time.
 const BUFFER: usize = 64 << 10;
@@ -22,13 +24,16 @@ const BUFFER: usize = 64 << 10;
 pub(super) struct Printer {
     /// Whole lines, so that the progress bar never lands within one.
     out: Vec<u8>,
+    stamper: Stamper,
+    /// The warnings that come after the lines which the stamper holds back.
+    held_warnings: Vec<Diagnostic>,
     progress: Progress,
     format: Format,
     is_real_time: bool,
     shows_every_step: bool,
     /// The first write that failed, which also stops the run.
     failure: Option<io::Error>,
-    stopper: Stopper,
+    stopper: Option<Stopper>,
     unhandled: Unhandled,
 }
 
@@ -62,15 +67,33 @@ impl Listener for Reporter {
         }
     }
 
-    fn settled(&mut self, run: &Run) {
-        lock(&self.printer).reach(run.now());
+    fn settled(&mut self, run: &mut Run) {
+        let mut printer = lock(&self.printer);
+        while let Some(warning) = run.poll_warning() {
+            // A run that crawls may take long to reach the instant for which lines are held back.
+            printer.held_warnings.push(warning);
+            printer.report_warnings();
+        }
+        printer.reach(run.now());
+    }
+
+    fn will_wait(&mut self, run: &Run, until: Time) {
+        lock(&self.printer).foresee(run.next_deadline().unwrap_or(until).min(until));
+    }
+
+    fn ended(&mut self, run: &Run) {
+        for warning in run.final_warnings() {
+            lock(&self.printer).warn(warning);
+        }
     }
 }
 
 impl Printer {
-    pub(super) fn new(options: &RunOptions, stopper: Stopper) -> Self {
+    pub(super) fn new(options: &RunOptions, stopper: Option<Stopper>) -> Self {
         Self {
             out: Vec::new(),
+            stamper: Stamper::default(),
+            held_warnings: Vec::new(),
             progress: Progress::new(options),
             format: options.format,
             is_real_time: !options.is_virtual,
@@ -85,15 +108,14 @@ impl Printer {
         let is_detail = matches!(record.kind, RecordKind::Enter { .. } | RecordKind::Exit { .. });
         match self.format {
             Format::Text if is_detail && !self.shows_every_step => {}
-            Format::Text => self.write(|out| writeln!(out, "{record}")),
+            Format::Text => self.write_text(record.time, format_args!("{record:#}")),
             Format::Jsonl => self.write(|out| {
                 serde_json::to_writer(&mut *out, record)?;
                 out.write_all(b"\n")
             }),
         }
         if let Some(warning) = self.unhandled.warning(record) {
-            self.flush();
-            report(&warning);
+            self.warn(warning);
         } else if self.is_real_time && matches!(record.kind, RecordKind::Stable { .. }) {
             self.drain();
         }
@@ -123,7 +145,62 @@ impl Printer {
             format!("{reason}, in {}", states.join(" "))
         };
         self.line(time, "end", &text, [("reason", json!(reason)), ("states", json!(states))]);
+        self.release(None);
+    }
+
+    /// Prints the end of `count` replications, the first of which had that `seed`.
+    pub(super) fn end_of_replications(&mut self, time: Time, reason: &str, count: u64, seed: u64) {
+        let plural = if count == 1 { "" } else { "s" };
+        let text = format!("{reason}, after {count} replication{plural} from seed {seed}");
+        let fields = [
+            ("reason", json!(reason)),
+            ("states", json!([])),
+            ("replications", json!(count)),
+            ("seed", json!(seed)),
+        ];
+        self.line(time, "end", &text, fields);
+        self.release(None);
+    }
+
+    /// Reports a warning, after all the lines so far.
+    pub(super) fn warn(&mut self, warning: Diagnostic) {
+        self.held_warnings.push(warning);
+        self.report_held_warnings();
+    }
+
+    /// If lines are held back, the model time up to which another instant would change their stamp.
+    pub(super) fn held_until(&self) -> Option<Time> {
+        self.stamper.held_until()
+    }
+
+    /// Shows even the lines that are held back. `next` is the next instant, if that is known.
+    pub(super) fn release(&mut self, next: Option<Time>) {
+        self.stamper.settle(next.unwrap_or(Time::INFINITY), &mut self.out);
+        self.report_held_warnings();
         self.flush();
+    }
+
+    /// Notes that nothing happens before `next`, unless input comes.
+    fn foresee(&mut self, next: Time) {
+        self.stamper.foresee(next, &mut self.out);
+        self.report_held_warnings();
+        if self.is_real_time || next == Time::INFINITY {
+            self.flush();
+        }
+    }
+
+    fn report_held_warnings(&mut self) {
+        if !self.held_warnings.is_empty() && self.held_until().is_none() {
+            self.report_warnings();
+        }
+    }
+
+    /// Reports all warnings, even if lines that came before them are still held back.
+    fn report_warnings(&mut self) {
+        self.flush();
+        for warning in self.held_warnings.drain(..) {
+            report(&warning);
+        }
     }
 
     /// Notes that the run has got to this model time.
@@ -131,7 +208,7 @@ impl Printer {
         if self.is_real_time { self.drain() } else { self.progress.reach(now) }
     }
 
-    /// Shows all that there is, and leaves the terminal free.
+    /// Shows all lines that are not held back, and leaves the terminal free.
     pub(super) fn flush(&mut self) {
         self.progress.rest();
         self.drain();
@@ -142,17 +219,30 @@ impl Printer {
         self.failure.as_ref().filter(|error| error.kind() != io::ErrorKind::BrokenPipe)
     }
 
-    fn line(&mut self, time: Time, kind: &str, text: &str, fields: [(&str, Value); 2]) {
-        let time = time.as_secs_f64();
+    fn line<const N: usize>(
+        &mut self,
+        time: Time,
+        kind: &str,
+        text: &str,
+        fields: [(&str, Value); N],
+    ) {
         if self.format == Format::Text {
             let text = text.replace(char::is_control, " ");
-            return self.write(|out| writeln!(out, "{time:>9.3}  {kind:<10}  {text}"));
+            return self.write_text(time, format_args!("{kind:<10}  {text}"));
         }
-        let mut record = json!({"t": time, "kind": kind});
+        let mut record = json!({"t": time.as_secs_f64(), "kind": kind});
         for (name, field) in fields {
             record[name] = field;
         }
         self.write(|out| writeln!(out, "{record}"));
+    }
+
+    /// Prints a line of text, with its time in front.
+    fn write_text(&mut self, time: Time, line: Arguments<'_>) {
+        self.stamper.add(time, line, &mut self.out);
+        if self.out.len() >= BUFFER {
+            self.drain();
+        }
     }
 
     fn write(&mut self, write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) {
@@ -168,7 +258,9 @@ impl Printer {
             && let Err(error) = self.progress.hide_for(|| io::stdout().write_all(&self.out))
         {
             self.failure = Some(error);
-            self.stopper.stop();
+            if let Some(stopper) = &self.stopper {
+                stopper.stop();
+            }
         }
         self.out.clear();
     }

@@ -16,16 +16,16 @@ use super::terminal::{remark, report};
 use super::typed::{self, Typed};
 use crate::driver::Failure;
 use crate::engine::Simulation;
-use crate::rt::{End, Executor, Stopper, Wake};
+use crate::rt::{End, Executor, Wake};
 use crate::run::{self, Inputs, states};
 use crate::script::Script;
-use crate::script::command::{Command, Line};
 use crate::script::parse::{self, Dialect};
-use crate::script::player::{Halt, Player};
+use crate::script::player::{Halt, Player, WhenIdle};
 use crate::script::verify::Verifier;
 use crate::{Diagnostic, LoadError, Source, Time, code};
 
-/// Once a chart has ended, how long piped input has to bring its last expectations.
+/// How long piped input has to bring lines that matter to what is over: the last expectations of a
+/// chart that has ended, or an instant that is close to the last one printed.
 const LAST_WORDS: Duration = Duration::from_millis(200);
 /// For how long lines that keep coming may count as having come at once.
 const BURST: Duration = Duration::from_millis(20);
@@ -60,17 +60,11 @@ enum Stream {
     Ended,
 }
 
-/// What a run with no more commands does when nothing is scheduled.
-#[derive(PartialEq, Eq)]
-enum WhenIdle {
-    End,
-    WaitForUntil,
-}
-
 pub(super) fn run(options: &RunOptions) -> Result<Status, LoadError> {
     let (sender, lines) = bounded(64);
     let Ready { player, printer, script } = set_up(options, sender.clone())?;
-    stop_on_signal(player.driver.executor().stopper());
+    let stopper = player.driver.executor().stopper();
+    stop_on_signal(move || stopper.stop());
     let mut operator = Operator { options, player, printer, status: Status::Success };
     let outcome = match &script {
         Some(script) => operator.follow_script(script),
@@ -81,10 +75,11 @@ pub(super) fn run(options: &RunOptions) -> Result<Status, LoadError> {
 
 /// Has a signal end the run cleanly, between two instants. A run that is stuck within an instant, or
 /// on a full pipe, is ended by a second signal, or by `PATIENCE` running out.
-fn stop_on_signal(stopper: Stopper) {
+pub(super) fn stop_on_signal(stop: impl Fn() + Send + 'static) {
+    let mut patience = PATIENCE;
     let handler = ctrlc::set_handler(move || {
-        let delay = if stopper.is_stopped() { Duration::ZERO } else { PATIENCE };
-        stopper.stop();
+        let delay = std::mem::take(&mut patience);
+        stop();
         std::thread::spawn(move || {
             std::thread::sleep(delay);
             std::process::exit(130);
@@ -98,25 +93,19 @@ fn stop_on_signal(stopper: Stopper) {
 }
 
 impl Operator<'_> {
-    fn follow_script(&mut self, Script { source, lines, .. }: &Script) -> Result<(), Halt> {
-        for (number, line) in lines.iter().enumerate() {
-            let played = self.player.play(line, source);
-            self.report_warnings();
-            if let Err(Halt::End(_)) = played {
-                warn_of_unchecked(&lines[number + 1..], source);
-            }
-            played?;
+    fn follow_script(&mut self, script: &Script) -> Result<(), Halt> {
+        script.play_through(&mut self.player, &mut |warning| lock(&self.printer).warn(warning))?;
+        match self.options.until {
+            Some(_) => self.player.run_on(WhenIdle::WaitForUntil),
+            None => Ok(()),
         }
-        self.player.start()?;
-        self.player.end_script()?;
-        if self.options.until.is_some() { self.run_on(WhenIdle::WaitForUntil) } else { Ok(()) }
     }
 
     fn follow_input(&mut self, sender: Sender<Typed>, lines: &Receiver<Typed>) -> Result<(), Halt> {
         let is_terminal = io::stdin().is_terminal();
         if is_terminal {
             if !self.can_be_typed_to() {
-                return self.run_on(WhenIdle::End);
+                return self.run_without_input();
             }
             remark(self.invitation());
         }
@@ -134,11 +123,10 @@ impl Operator<'_> {
         self.player.start()?;
         loop {
             if self.obey_burst(&console, next.take())? == Stream::Ended {
-                return self.run_on(WhenIdle::End);
+                return self.run_without_input();
             }
             self.player.take_posted()?;
-            lock(&self.printer).flush();
-            let wake = self.player.wait(Some(lines), Time::INFINITY)?;
+            let wake = self.wait_for_line(lines)?;
             let held = self.player.check_invariants();
             self.bear(&console, held)?;
             match wake {
@@ -148,6 +136,26 @@ impl Operator<'_> {
                 _ => {}
             }
         }
+    }
+
+    /// Waits for a line or a deadline. A line could come so soon that those which the printer holds back
+    /// need more decimals, so they are held for a moment longer.
+    fn wait_for_line(&mut self, lines: &Receiver<Typed>) -> Result<Wake<Typed>, Failure> {
+        let held_until = lock(&self.printer).held_until();
+        match held_until {
+            Some(_) if self.options.is_virtual => match lines.recv_timeout(LAST_WORDS) {
+                Ok(typed) => return Ok(Wake::Input(typed)),
+                Err(_) => lock(&self.printer).release(self.player.run().next_deadline()),
+            },
+            Some(time) => match self.player.wait(Some(lines), time)? {
+                // If that was the time of `--until`, the next wait says so too.
+                Wake::End(End::Until) => {}
+                wake => return Ok(wake),
+            },
+            None => {}
+        }
+        lock(&self.printer).flush();
+        self.player.wait(Some(lines), Time::INFINITY)
     }
 
     /// Whether there is anything to type, and time to type it in.
@@ -246,25 +254,14 @@ impl Operator<'_> {
 
     fn report_warnings(&mut self) {
         for warning in self.player.warnings.drain(..) {
-            lock(&self.printer).flush();
-            report(&warning);
+            lock(&self.printer).warn(warning);
         }
     }
 
-    /// Runs with no more commands. A chart that listens to HTTP is never idle.
-    fn run_on(&mut self, when_idle: WhenIdle) -> Result<(), Halt> {
-        self.player.close();
-        loop {
-            if self.player.run().is_at_rest() {
-                lock(&self.printer).flush();
-                if when_idle == WhenIdle::End && self.player.posted.is_none() {
-                    return Err(Halt::End(End::Idle));
-                }
-            }
-            if let Some(end) = self.player.wait_alone(Time::INFINITY)? {
-                return Err(Halt::End(end));
-            }
-        }
+    /// Runs on once the input has ended. The rows of `--every` reach `--until`, so then the run does too.
+    fn run_without_input(&mut self) -> Result<(), Halt> {
+        let has_rows_to_fill = self.options.every.is_some() && self.options.until.is_some();
+        self.player.run_on(if has_rows_to_fill { WhenIdle::WaitForUntil } else { WhenIdle::End })
     }
 
     fn finish(mut self, mut outcome: Result<(), Halt>) -> Status {
@@ -274,16 +271,9 @@ impl Operator<'_> {
         {
             outcome = Err(failure.into());
         }
+        self.player.end_run();
         let kept = self.keep_files(&outcome);
-        let (reason, mut status) = match &outcome {
-            Err(Halt::Failed(_)) => ("fault", Status::Failure),
-            Err(Halt::Unmet(_)) => ("script", Status::Failure),
-            Err(Halt::Refused(_)) => ("script", Status::BadInput),
-            Err(Halt::End(End::Until)) => ("until", Status::Success),
-            Err(Halt::End(End::Stopped)) => ("interrupted", Status::Success),
-            Err(Halt::End(_)) => ("idle", Status::Success),
-            Ok(()) => ("script", Status::Success),
-        };
+        let (reason, mut status) = ending(&outcome);
         let printed = self.print_end(reason);
         if let Err(error) = outcome.or_else(Halt::into_result) {
             report(&error);
@@ -335,11 +325,15 @@ impl Operator<'_> {
     }
 }
 
-/// Warns if there is an expectation among the lines that a run has not reached.
-fn warn_of_unchecked(rest: &[Line], source: &Source) {
-    if let Some(line) = rest.iter().find(|line| matches!(line.command, Command::Expect(_))) {
-        let warning = code::UNCHECKED_EXPECTATION
-            .warning("the run ended before this expectation and any after it");
-        report(&warning.at(source, line.range.clone()));
+/// The `reason` in the record of a run's end, and the exit status.
+pub(super) fn ending(outcome: &Result<(), Halt>) -> (&'static str, Status) {
+    match outcome {
+        Err(Halt::Failed(_)) => ("fault", Status::Failure),
+        Err(Halt::Unmet(_)) => ("script", Status::Failure),
+        Err(Halt::Refused(_)) => ("script", Status::BadInput),
+        Err(Halt::End(End::Until)) => ("until", Status::Success),
+        Err(Halt::End(End::Stopped)) => ("interrupted", Status::Success),
+        Err(Halt::End(_)) => ("idle", Status::Success),
+        Ok(()) => ("script", Status::Success),
     }
 }

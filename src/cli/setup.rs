@@ -17,7 +17,7 @@ use crate::rt::Executor;
 use crate::run::{self, Run};
 use crate::script::Script;
 use crate::script::player::Player;
-use crate::systems::{Model, Tracer};
+use crate::systems::{Model, SystemLoader, Tracer};
 use crate::{Diagnostic, Event, LoadError, Snapshot, Source, Time, code};
 
 /// A run that has only to be started.
@@ -28,9 +28,11 @@ pub(super) struct Ready {
 }
 
 /// What the files that the options name have given.
-struct Loaded {
-    run: Run,
-    script: Option<Script>,
+pub(super) struct Loaded {
+    pub(super) run: Run,
+    pub(super) script: Option<Script>,
+    /// The loader of the model, with the settings of the script and the snapshot.
+    pub(super) loader: SystemLoader,
     snapshot: Option<Snapshot>,
 }
 
@@ -52,7 +54,7 @@ pub(super) fn tell_of_stand_in(run: &Run) {
 
 /// Makes the run ready. `nudge` is told whenever an event is posted over HTTP.
 pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready, LoadError> {
-    let Loaded { mut run, script, snapshot } = load(options)?;
+    let Loaded { mut run, script, snapshot, .. } = load(options)?;
     if options.save.is_some() && run.system().is_some() {
         let reason = "--save takes a chart, not a system; --record keeps a run of either";
         return Err(code::UNFIT_OPTION.error(reason).into());
@@ -73,7 +75,7 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
     tell_of_stand_in(&run);
 
     let mut executor = Executor::new(run, options.clock());
-    let printer = Arc::new(Mutex::new(Printer::new(options, executor.stopper())));
+    let printer = Arc::new(Mutex::new(Printer::new(options, Some(executor.stopper()))));
     let reporter = Reporter::attach(executor.simulation_mut(), options, &printer);
     if let Some(tracer) = tracer(options, &printer) {
         executor.simulation_mut().trace(tracer)?;
@@ -87,7 +89,7 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
     Ok(Ready { player, printer, script })
 }
 
-fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
+pub(super) fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
     let size_limit = options.loading.limits().file_size;
     refuse_a_script(&options.model, size_limit)?;
     let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
@@ -104,7 +106,7 @@ fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
     if let Some(warning) = script.as_ref().and_then(|script| script.source.warning()) {
         report(&warning);
     }
-    Ok(Loaded { run: start(model), script, snapshot })
+    Ok(Loaded { run: start(model), script, loader, snapshot })
 }
 
 /// Refuses an event script where a model should be, which would be called malformed XML.
@@ -149,7 +151,10 @@ fn tracer(options: &RunOptions, printer: &Arc<Mutex<Printer>>) -> Option<Tracer>
         tracer = tracer.track(path);
     }
     if let Some(file) = &options.csv {
-        tracer = tracer.csv(file);
+        tracer = match options.every {
+            Some(interval) => tracer.csv_every(file, interval),
+            None => tracer.csv(file),
+        };
     }
     for (file, format) in &options.trace {
         tracer = match format {

@@ -13,10 +13,12 @@ use super::destination::cannot_write;
 use super::junit::Junit;
 use super::setup::{start, tell_of_stand_in};
 use super::terminal::{remark, report, report_all, say};
-use super::unhandled::Unhandled;
-use crate::LoadError;
+use crate::driver::Listener;
+use crate::run::Run;
+use crate::run::unhandled::watch_for_unhandled;
 use crate::script::error::LastSteps;
 use crate::script::{Coverage, Script, ScriptError};
+use crate::{Event, LoadError, Output};
 
 /// How one script has fared.
 pub(super) struct Verdict {
@@ -31,6 +33,23 @@ struct Tester<'a> {
     /// For each model's file, the path by which it was first named. Coverage goes by that.
     models: HashMap<PathBuf, PathBuf>,
     verdicts: Vec<Verdict>,
+}
+
+/// Reports what a system's blocks warn of.
+struct BlockWarnings;
+
+impl Listener for BlockWarnings {
+    fn output(&mut self, _: Output<Event>) {}
+
+    fn settled(&mut self, run: &mut Run) {
+        while let Some(warning) = run.poll_warning() {
+            report(&warning);
+        }
+    }
+
+    fn ended(&mut self, run: &Run) {
+        report_all(&run.final_warnings());
+    }
 }
 
 pub(super) fn test(options: &TestOptions) -> Result<Status, LoadError> {
@@ -119,18 +138,11 @@ impl Tester<'_> {
         if is_first_use || !has_file {
             tell_of_stand_in(&run);
         }
-        run.visit_charts(|_, chart| {
-            let mut unhandled = Unhandled::default();
-            chart.listen(move |record| {
-                if let Some(warning) = unhandled.warning(record) {
-                    report(&warning);
-                }
-            });
-        });
+        watch_for_unhandled(&mut run, |warning| report(&warning));
         if self.options.coverage {
             run.visit_charts(|_, chart| self.coverage.watch(chart));
         }
-        script.play(run, &mut |warning| report(&warning))?;
+        script.play(run, BlockWarnings, &mut |warning| report(&warning))?;
         Ok(())
     }
 }

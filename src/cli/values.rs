@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::arguments::TraceFormat;
 use crate::rt::Clock;
 use crate::run::limits::LimitSetting;
-use crate::{Capacity, Diagnostic};
+use crate::{Capacity, Diagnostic, Time};
 
 pub(super) fn word<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|error: Diagnostic| error.hint().unwrap_or(error.message()).to_owned())
@@ -63,6 +63,18 @@ pub(super) fn picture(text: &str) -> Result<PathBuf, &'static str> {
 
 pub(super) fn speed(text: &str) -> Result<Clock, &'static str> {
     text.parse().ok().and_then(Clock::scaled).ok_or("it must be a number above zero")
+}
+
+pub(super) fn interval(text: &str) -> Result<Time, String> {
+    match text.parse::<Time>() {
+        Ok(Time::ZERO) => Err("the interval must be at least 1ns".to_owned()),
+        Ok(interval) => Ok(interval),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+pub(super) fn count(text: &str) -> Result<u64, &'static str> {
+    text.parse().ok().filter(|count| *count > 0).ok_or("it must be a whole number above zero")
 }
 
 pub(super) fn folder(text: &str) -> Result<PathBuf, &'static str> {

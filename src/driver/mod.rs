@@ -37,7 +37,13 @@ pub(crate) trait Listener {
     fn output(&mut self, output: Output<Event>);
 
     /// The run has been moved, and all its outputs have been told.
-    fn settled(&mut self, _run: &Run) {}
+    fn settled(&mut self, _run: &mut Run) {}
+
+    /// The run is about to wait for its next deadline, or at most for the model time `until`.
+    fn will_wait(&mut self, _run: &Run, _until: Time) {}
+
+    /// The run will be moved no more.
+    fn ended(&mut self, _run: &Run) {}
 }
 
 /// Why a run cannot go on.

@@ -8,6 +8,8 @@ mod inputs;
 pub(crate) mod limits;
 mod provenance;
 pub(crate) mod states;
+#[cfg(feature = "cli")]
+pub(crate) mod unhandled;
 
 #[cfg(feature = "systems")]
 pub(crate) use harelay_systems::{Run, conditions};

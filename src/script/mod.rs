@@ -30,7 +30,7 @@ use std::sync::{Arc, Mutex};
 use harelay_source::Disk;
 use harelay_statecharts::tools::{self, lock};
 
-use self::command::Line;
+use self::command::{Command, Line};
 pub use self::coverage::Coverage;
 pub use self::error::ScriptError;
 #[cfg(feature = "systems")]
@@ -39,6 +39,7 @@ use self::parse::Dialect;
 use self::player::{Halt, Player};
 #[cfg(feature = "systems")]
 pub use self::stepper::Stepper;
+use crate::driver::Listener;
 use crate::rt::{Clock, Executor};
 use crate::run::{self, Run};
 use crate::{Diagnostic, Instance, Limits, LoadError, RecordKind, Source, Time, code};
@@ -60,7 +61,7 @@ pub fn run(path: impl AsRef<Path>) -> Result<(), ScriptError> {
     let model = script.model(crate::systems::SystemLoader::default())?;
     #[cfg(not(feature = "systems"))]
     let model = script.chart(crate::Loader::new())?.instantiate();
-    script.play(model.into(), &mut drop)?;
+    script.play(model.into(), (), &mut drop)?;
     Ok(())
 }
 
@@ -120,7 +121,7 @@ impl Script {
     /// Fails before anything runs if a line does not fit the chart; and else at the first expectation
     /// that is not met, or at a fault.
     pub fn run(&self, instance: Instance) -> Result<Instance, ScriptError> {
-        self.play(instance.into(), &mut drop).map(run::into_instance)
+        self.play(instance.into(), (), &mut drop).map(run::into_instance)
     }
 
     /// Runs the script on a chart or a system, such as one with blocks of your own, and gives the run
@@ -131,7 +132,7 @@ impl Script {
     /// Fails where [`run`](Self::run) does.
     #[cfg(feature = "systems")]
     pub fn run_on(&self, run: impl Into<Run>) -> Result<Run, ScriptError> {
-        self.play(run.into(), &mut drop)
+        self.play(run.into(), (), &mut drop)
     }
 
     pub(crate) fn read(path: &Path, size_limit: usize) -> Result<Self, LoadError> {
@@ -173,17 +174,17 @@ impl Script {
     pub(crate) fn play(
         &self,
         mut run: Run,
+        listener: impl Listener,
         warn: &mut dyn FnMut(Diagnostic),
     ) -> Result<Run, ScriptError> {
         for warning in self.prepare(&mut run)? {
             warn(warning);
         }
         let steps = keep_last_steps(&mut run);
-        let mut player = Player::new(Executor::new(run, Clock::virtual_time()), (), Time::INFINITY);
-        let played = self.play_lines(&mut player).or_else(Halt::into_result);
-        for warning in player.warnings.drain(..) {
-            warn(warning);
-        }
+        let mut player =
+            Player::new(Executor::new(run, Clock::virtual_time()), listener, Time::INFINITY);
+        let played = self.play_through(&mut player, warn).or_else(Halt::into_result);
+        player.end_run();
         if let Err(cause) = played {
             let last_steps = std::mem::take(&mut *lock(&steps)).into();
             return Err(ScriptError::Failed { cause, last_steps });
@@ -193,9 +194,27 @@ impl Script {
         Ok(run)
     }
 
-    fn play_lines(&self, player: &mut Player<()>) -> Result<(), Halt> {
-        for line in &self.lines {
-            player.play(line, &self.source)?;
+    /// Plays all lines, and ends the script. `warn` is given what turns out to be doubtful in them.
+    pub(crate) fn play_through<L: Listener>(
+        &self,
+        player: &mut Player<L>,
+        warn: &mut dyn FnMut(Diagnostic),
+    ) -> Result<(), Halt> {
+        for (number, line) in self.lines.iter().enumerate() {
+            let played = player.play(line, &self.source);
+            for warning in player.warnings.drain(..) {
+                warn(warning);
+            }
+            if let Err(Halt::End(_)) = played
+                && let Some(unchecked) = self.lines[number + 1..]
+                    .iter()
+                    .find(|line| matches!(line.command, Command::Expect(_)))
+            {
+                let warning = code::UNCHECKED_EXPECTATION
+                    .warning("the run ended before this expectation and any after it");
+                warn(warning.at(&self.source, unchecked.range.clone()));
+            }
+            played?;
         }
         player.start()?;
         player.end_script()

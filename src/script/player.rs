@@ -48,6 +48,14 @@ pub(crate) enum Halt {
     Refused(Diagnostic),
 }
 
+/// What a run with no more commands does when nothing is scheduled.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WhenIdle {
+    End,
+    WaitForUntil,
+}
+
 impl<L: Listener> Player<L> {
     /// A player for a run, whose charts get a stand-in for what their host has not bound.
     pub(crate) fn new(mut executor: Executor<Run>, listener: L, until: Time) -> Self {
@@ -196,6 +204,12 @@ impl<L: Listener> Player<L> {
         self.check_answers()
     }
 
+    /// Tells the listener that the run will be moved no more.
+    pub(crate) fn end_run(&mut self) {
+        let (run, listener) = self.driver.parts_mut();
+        listener.ended(run);
+    }
+
     pub(super) fn stop_watching(&mut self) {
         if !std::mem::take(&mut self.invariants).is_empty() {
             conditions::stop_watching(self.driver.run_mut());
@@ -208,6 +222,20 @@ impl<L: Listener> Player<L> {
         self.driver.listener_mut().window.outputs = None;
     }
 
+    /// Runs with no more commands. A chart that listens to HTTP is never idle.
+    #[cfg(feature = "cli")]
+    pub(crate) fn run_on(&mut self, when_idle: WhenIdle) -> Result<(), Halt> {
+        self.close();
+        loop {
+            if when_idle == WhenIdle::End && self.posted.is_none() && self.run().is_at_rest() {
+                return Err(Halt::End(End::Idle));
+            }
+            if let Some(end) = self.wait_alone(Time::INFINITY)? {
+                return Err(Halt::End(end));
+            }
+        }
+    }
+
     /// Waits for the next deadline, something on `inputs`, or the model time `until`.
     pub(crate) fn wait<T>(
         &mut self,
@@ -215,6 +243,8 @@ impl<L: Listener> Player<L> {
         until: Time,
     ) -> Result<Wake<T>, Failure> {
         let until = until.min(self.until);
+        let (run, listener) = self.driver.parts_mut();
+        listener.will_wait(run, until);
         self.driver.drive(|executor| executor.wait(inputs, until))
     }
 
@@ -321,8 +351,16 @@ impl<L: Listener> Listener for Recent<L> {
         self.next.output(output);
     }
 
-    fn settled(&mut self, run: &Run) {
+    fn settled(&mut self, run: &mut Run) {
         self.next.settled(run);
+    }
+
+    fn will_wait(&mut self, run: &Run, until: Time) {
+        self.next.will_wait(run, until);
+    }
+
+    fn ended(&mut self, run: &Run) {
+        self.next.ended(run);
     }
 }
 

@@ -14,6 +14,17 @@ pub(crate) fn document(body: &str) -> String {
     )
 }
 
+pub(crate) fn system(body: &str) -> String {
+    format!(r#"<system xmlns="urn:harelay:system:1">{body}</system>"#)
+}
+
+/// Sends a process a signal, such as `-INT`.
+#[cfg(unix)]
+pub(crate) fn kill(signal: &str, child: &std::process::Child) {
+    let kill = format!("kill {signal} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+}
+
 pub(crate) struct Folder(TempDir);
 
 impl Folder {

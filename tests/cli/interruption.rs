@@ -15,8 +15,7 @@ fn typed_events_are_answered_at_once_and_a_signal_ends_the_run() {
         writeln!(input, "power").unwrap();
         assert!((&mut output).lines().any(|line| line.unwrap().contains(r#""states":["off"]"#)));
 
-        let kill = format!("kill {signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        crate::harness::kill(signal, &child);
         let mut outcome = Outcome::from(child.wait_with_output().unwrap());
         output.read_to_string(&mut outcome.out).unwrap();
         assert!(outcome.end().starts_with("interrupted"));

@@ -11,6 +11,7 @@ use serde_json::Value;
 /// Something that happened in a run; see [`Instance::listen`](crate::Instance::listen).
 ///
 /// A record serialises to a line of the command's JSON Lines output, and displays as one of its text.
+/// The line begins with the time to three decimals, which the format `{:#}` leaves out.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Record<'a> {
@@ -172,7 +173,10 @@ impl fmt::Display for Record<'_> {
                 ("message", format!("{message:<7} {from} → {to}"))
             }
         };
-        write!(f, "{:>9.3}  {kind:<10}  ", self.time.as_secs_f64())?;
+        if !f.alternate() {
+            write!(f, "{:>9.3}  ", self.time.as_secs_f64())?;
+        }
+        write!(f, "{kind:<10}  ")?;
         if let Some(model) = self.model {
             write!(f, "{}: ", Printable(model))?;
         }
