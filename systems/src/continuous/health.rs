@@ -27,42 +27,56 @@ pub(super) struct Step {
     pub(super) quantum: f64,
 }
 
+impl Step {
+    /// Whether the output jumps far enough for the derivative's answer to be more than noise.
+    pub(super) fn is_probe(self) -> bool {
+        self.jump.abs() > 0.01 * self.quantum
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Health {
     /// The steps that only undid an overshoot, less a share of the others.
     wasted: f64,
     /// The steps in which the derivative jumped across zero, less a share of the others.
     reversals: f64,
-    /// Since the last step, how long the derivative would last at the most sudden reversal.
-    reversal: Option<f64>,
+    /// The latest reversal since the last step.
+    reversal: Option<Reversal>,
+    /// The height of the reversals when the chatter began.
+    height: f64,
     slack: f64,
     warning: Option<Diagnostic>,
     has_crawled: bool,
     has_hidden_growth: bool,
 }
 
+/// A jump of the derivative across zero.
+#[derive(Clone, Copy, Debug)]
+struct Reversal {
+    height: f64,
+    /// The seconds in which the derivative would then change by as much as it is.
+    lasts: f64,
+}
+
 impl Health {
     /// Notes that the derivative goes from the value `before` to a new course.
     pub(super) fn feed(&mut self, before: f64, [value, slope, _]: [f64; 3]) {
         if before * value < 0.0 {
-            self.reversal = Some((value / slope).abs());
+            self.reversal =
+                Some(Reversal { height: (value - before).abs(), lasts: (value / slope).abs() });
         }
     }
 
     /// Notes a step. `feedback` is how the derivative answered to the step `before`.
     pub(super) fn step(&mut self, before: Option<Step>, step: Step, feedback: f64, method: Method) {
-        let has_reversed = self.reversal.take().is_some_and(|lasts| lasts > 100.0 * step.seconds);
+        let chatters = self.note_chatter(step);
         let Some(before) = before else { return };
-        self.reversals = tally(self.reversals, has_reversed).min(2.0 * CHATTER);
-        let chatters = self.reversals > CHATTER;
-        if !chatters {
-            self.slack /= 2.0;
-        } else if step.seconds < BRIEF {
-            self.slack = 1.5 * step.quantum;
-        }
 
         // Steps that follow a curve jump to the same side for long, and are shorter than its time constant.
-        let is_wasted = before.jump * step.jump < 0.0 || -feedback * step.seconds > 0.5;
+        // Longer steps are what an implicit method is for, and are at the edge of stability for others.
+        let is_long = -feedback * step.seconds > 0.5;
+        let is_wasted =
+            if is_long { method != Method::Liqss2 } else { before.jump * step.jump < 0.0 };
         self.wasted = tally(self.wasted, is_wasted || chatters);
         if self.wasted > CRAWL && !self.has_crawled {
             self.has_crawled = true;
@@ -78,6 +92,22 @@ impl Health {
             );
             self.warning = Some(code::BELOW_QUANTUM.warning(message).with_hint(FINER));
         }
+    }
+
+    /// Whether the state chatters: its derivative jumps across zero at most steps, by a height that a
+    /// wider quantum does not change, as it would that of a stiff but smooth equation.
+    fn note_chatter(&mut self, step: Step) -> bool {
+        let reversal =
+            self.reversal.take().filter(|reversal| reversal.lasts > 100.0 * step.seconds);
+        let is_chatter = reversal.is_some_and(|own| (own.height / self.height - 1.0).abs() < 0.2);
+        self.reversals = tally(self.reversals, is_chatter).min(2.0 * CHATTER);
+        if self.reversals <= CHATTER {
+            self.slack /= 2.0;
+            self.height = reversal.map_or(self.height, |reversal| reversal.height);
+        } else if is_chatter && step.seconds < BRIEF {
+            self.slack = 1.5 * step.quantum;
+        }
+        self.reversals > CHATTER
     }
 
     /// The quantum that would keep the steps of a state that chatters from being too brief.
@@ -106,18 +136,16 @@ fn tally(count: f64, is_of_kind: bool) -> f64 {
 
 #[cold]
 fn crawling(step: Step, chatters: bool, method: Method) -> Diagnostic {
-    let (cause, hint) = if chatters {
-        (
+    let (cause, hint) = match method {
+        Method::Liqss2 => (
+            "its derivative keeps switching sides, or the states are stiff in how they act on one another",
+            "liqss2 helps only where a state is quick by its own feedback",
+        ),
+        Method::Qss2 | Method::Qss3 if chatters => (
             "its derivative keeps switching sides",
-            "switch with the hysteresis of a `<relay>`, or smoothly with `tanh`",
-        )
-    } else if method == Method::Liqss2 {
-        (
-            "the system is stiff in how its states act on one another",
-            "liqss2 copes only with a state that is quick by its own feedback",
-        )
-    } else {
-        ("the system is stiff, or has settled", "give its integrators method=\"liqss2\"")
+            "switch with the hysteresis of a `<relay>`, or smoothly with `tanh` and method=\"liqss2\"",
+        ),
+        _ => ("the system is stiff, or has settled", "give its integrators method=\"liqss2\""),
     };
     let message = format!("it crawls in steps of about {:.0e} s, since {cause}", step.seconds);
     code::CRAWLING.warning(message).with_hint(hint)

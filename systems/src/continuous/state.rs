@@ -11,10 +11,13 @@ use super::health::{Health, Step};
 use super::{Accuracy, IF_STIFF};
 use crate::block::Outcome;
 use crate::message::Signal;
-use crate::roots::{after, first_rise};
+use crate::roots::{NANOSECOND, after, first_rise};
 
 /// The size below which a state gets no finer quantum.
 const NEGLIGIBLE: f64 = 1e-30;
+/// How many quanta from its line of rest a state must be, for an explicit step to be shorter than its
+/// time constant, and so stable.
+const NEAR_REST: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {
@@ -40,6 +43,8 @@ pub(crate) struct State {
     /// How the derivative answers to the state's own output: the diagonal entry of the Jacobian.
     feedback: f64,
     last_step: Option<Step>,
+    /// When the state is to touch the output that `liqss2` has put ahead of it.
+    touches: Time,
     due: Time,
     steps: u64,
     health: Health,
@@ -58,6 +63,7 @@ impl State {
             output: None,
             feedback: 0.0,
             last_step: None,
+            touches: Time::INFINITY,
             due: Time::ZERO,
             steps: 0,
             health: Health::default(),
@@ -80,19 +86,14 @@ impl State {
 
     /// The output that a step now would choose.
     pub(crate) fn next_output(&self, now: Time) -> Signal {
-        let [x, slope, bend, _] = self.terms_at(now);
-        let terms = match (self.method, self.output) {
-            (Method::Qss1, _) => [x, 0.0, 0.0],
-            (Method::Qss3, _) => [x, slope, bend],
-            (Method::Qss2, _) | (Method::Liqss2, None) => [x, slope, 0.0],
-            (Method::Liqss2, Some(output)) => self.implicit([x, slope, bend], output.terms_at(now)),
-        };
-        Signal::new(now, terms)
+        Signal::new(now, self.choose(now).0)
     }
 
     /// Chooses the output anew. Call [`schedule`](Self::schedule) afterwards.
     pub(crate) fn step(&mut self, now: Time) {
-        let next = self.next_output(now);
+        let (terms, seconds) = self.choose(now);
+        let next = Signal::new(now, terms);
+        self.touches = after(now, seconds.max(NANOSECOND));
         self.move_to(now);
         if let Some(output) = self.output {
             let step = Step {
@@ -104,6 +105,9 @@ impl State {
                 quantum: self.quantum,
             };
             self.health.step(self.last_step.replace(step), step, self.feedback, self.method);
+            if step.is_probe() {
+                self.feedback = 0.0;
+            }
         }
         (self.output, self.steps) = (Some(next), self.steps + 1);
     }
@@ -112,10 +116,11 @@ impl State {
     pub(crate) fn feed(&mut self, now: Time, derivative: Signal) {
         self.move_to(now);
         self.health.feed(self.derivative.at(now), derivative.terms_at(now));
-        // What comes at the instant of a step is the answer to that step.
+        // What comes at the instant of a step is the answer to that step. Where another state has
+        // stepped too, that is wrong, but only until the next step.
         if let Some(step) = self.last_step
             && step.time == now
-            && step.jump.abs() > 0.01 * step.quantum
+            && step.is_probe()
         {
             self.feedback = (derivative.at(now) - step.derivative) / step.jump;
         }
@@ -148,7 +153,7 @@ impl State {
                 sign * d,
             ])
         };
-        self.due = after(now, gap(1.0).min(gap(-1.0)));
+        self.due = after(now, gap(1.0).min(gap(-1.0))).min(self.touches);
         Ok(())
     }
 
@@ -160,7 +165,9 @@ impl State {
     pub(crate) fn final_warning(&self, now: Time) -> Option<Diagnostic> {
         let (x, shown) = (self.terms_at(now)[0], self.output?.at(now));
         let largest = if self.peak > NEGLIGIBLE { self.peak.max(x.abs()) } else { x.abs() };
-        let is_hidden = largest < self.quantum && (x - shown).abs() > 1e-3 * largest;
+        let is_hidden = self.last_step.is_none()
+            && largest < self.quantum
+            && (x - shown).abs() > 1e-3 * largest;
         is_hidden.then(|| Health::never_moved(shown, self.quantum))
     }
 
@@ -170,6 +177,20 @@ impl State {
         let s = (now - self.since).as_secs_f64();
         let value = self.value + s * (a + s * (b / 2.0 + s * c / 3.0));
         [value, a + s * (b + s * c), b / 2.0 + s * c, c / 3.0]
+    }
+
+    /// The terms of the next output, and the seconds until the state is to touch it.
+    fn choose(&self, now: Time) -> ([f64; 3], f64) {
+        let [x, slope, bend, _] = self.terms_at(now);
+        let terms = match (self.method, self.output) {
+            (Method::Qss1, _) => [x, 0.0, 0.0],
+            (Method::Qss3, _) => [x, slope, bend],
+            (Method::Qss2, _) | (Method::Liqss2, None) => [x, slope, 0.0],
+            (Method::Liqss2, Some(output)) => {
+                return self.implicit([x, slope, bend], output.terms_at(now));
+            }
+        };
+        (terms, f64::INFINITY)
     }
 
     fn move_to(&mut self, now: Time) {
@@ -191,28 +212,25 @@ impl State {
         }
     }
 
-    /// The output of LIQSS2 (Migoni, Bortolotto, Kofman and Cellier, 2013), from the state's terms and
-    /// those of the last output.
+    /// The output of the linearly implicit method, from the state's terms and those of the last output,
+    /// and the seconds until the state touches it.
     ///
-    /// The derivative is taken to be `a·q + u`, with `u` a line. The new output is the line that the
-    /// state will then touch after a step `h`, as in the backward Euler method. The step is the longest
-    /// for which the line starts within half a quantum of the state. If any step allows that, the two
-    /// run side by side.
-    fn implicit(&self, [x, slope, bend]: [f64; 3], [q, q_slope, _]: [f64; 3]) -> [f64; 3] {
-        // Feedback that drives the state away has no point of rest to aim at.
-        let (a, reach) = (self.feedback.min(0.0), self.quantum / 2.0);
-        let (slope, u_slope) = (slope + a * (x - q), 2.0 * bend - a * q_slope);
-        let curvature = a * slope + u_slope;
-        let excess = curvature.abs() - a * a * reach;
-        if curvature == 0.0 {
-            return [x, slope, 0.0];
-        } else if excess <= 0.0 {
-            let offset = -curvature / (a * a);
-            return [x + offset, slope + a * offset, 0.0];
+    /// As in Migoni and Kofman's LIQSS2, the derivative is taken to be `a·q + u`, with `u` a line. If `a`
+    /// is negative, that equation has a line of rest, toward which every solution decays. An output on
+    /// that line leaves the state running beside it, however quick the decay is.
+    fn implicit(&self, [x, slope, bend]: [f64; 3], [q, q_slope, _]: [f64; 3]) -> ([f64; 3], f64) {
+        let (a, reach) = (self.feedback, self.quantum / 2.0);
+        let slope = slope + a.min(0.0) * (x - q);
+        let rest_slope = q_slope - 2.0 * bend / a;
+        let to_rest = (rest_slope - slope) / a;
+        if a < 0.0 && to_rest.abs() <= reach {
+            ([x + to_rest, rest_slope, 0.0], f64::INFINITY)
+        } else if a < 0.0 && to_rest.abs() <= NEAR_REST * self.quantum {
+            let speed = -a * (to_rest.abs() - reach);
+            ([x + reach.copysign(to_rest), rest_slope, 0.0], reach / speed)
+        } else {
+            ([x, slope, 0.0], f64::INFINITY)
         }
-        let offset = -reach.copysign(curvature);
-        let h = (-a * reach + (a * a * reach * reach + 2.0 * reach * excess).sqrt()) / excess;
-        [x + offset, slope + a * offset - 2.0 * offset / h, 0.0]
     }
 
     #[cold]

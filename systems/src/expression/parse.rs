@@ -164,7 +164,11 @@ impl<'t> Parser<'t> {
             '"' | '\'' => {
                 self.enclosed(first).map(|text| Tree::literal(Operand::Text(text.to_owned())))
             }
-            '{' => self.enclosed('}').map(|name| self.variable(name)),
+            '{' => {
+                // A parameter comes in brackets, as the index in `{my-tank[$i]}` does.
+                let name = self.enclosed('}')?.replace("[(", "[").replace(")]", "]");
+                Ok(self.variable(&name))
+            }
             '0'..='9' | '.' => self.number(),
             _ if first.is_alphabetic() || first == '_' => self.word(depth),
             _ => Err(self.expected("a number, a name or `(`")),
