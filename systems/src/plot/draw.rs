@@ -20,8 +20,8 @@ const MARGIN: f64 = 10.0;
 const LETTER: f64 = 6.8;
 /// The least height of the lane of curves that lie over one another.
 const OVERLAY: f64 = 280.0;
-/// The height of an entry in that lane's legend.
-const ENTRY: f64 = 18.0;
+/// The height of a line in that lane's legend.
+const LEGEND_LINE: f64 = 16.0;
 const CURVE: &str = "stroke=\"#1565c0\"";
 const INTERNAL: &str = "#2e7d32";
 const EXTERNAL: &str = "#d84315";
@@ -44,7 +44,8 @@ pub(super) fn picture(
         Some(_) => 64.0,
         None => 12.0,
     });
-    let shared_height = OVERLAY.max(ENTRY * overlaid.len() as f64);
+    let legend_lines: usize = overlaid.iter().map(|row| legend(row).len()).sum();
+    let shared_height = OVERLAY.max(LEGEND_LINE * legend_lines as f64);
     let mut top = if overlaid.is_empty() { TOP } else { TOP + shared_height + 2.0 * MARGIN };
     let bottom = top + heights.clone().map(|height| height + 2.0 * MARGIN).sum::<f64>();
     let mut canvas = Canvas {
@@ -156,15 +157,15 @@ impl Canvas {
         self.put(format_args!("<path d=\"M12 {}H{RIGHT}\" stroke=\"#999\"/>", top - MARGIN));
         let lanes = overlay::lanes(rows, Axis { pixels: (0.0, RIGHT - LEFT), ..self.time }, 8);
         self.ticks(&lanes[0], top, height);
+        let mut y = top + LEGEND_LINE / 2.0;
         for (nth, (row, lane)) in rows.iter().zip(&lanes).enumerate() {
-            let name = match row.title {
-                NO_MODEL => row.subtitle.to_owned(),
-                model => format!("{model}.{}", row.subtitle),
-            };
-            let (stroke, y) = (overlay::stroke(nth), top + ENTRY * (nth as f64 + 0.5));
+            let (name, stroke) = (curve_name(row), overlay::stroke(nth));
             self.put(format_args!("<g><title>{}</title>", escape(&name, Context::ContentOrQuotes)));
             self.put(format_args!("<path d=\"M12 {y}h18\" {stroke} stroke-width=\"2.4\"/>"));
-            self.text((35.0, y + 4.0), "", &both_ends(&name, 23));
+            for line in legend(row) {
+                self.text((35.0, y + 4.0), "", &line);
+                y += LEGEND_LINE;
+            }
             self.curve(lane, &stroke, top, height);
             self.put(format_args!("</g>"));
         }
@@ -244,6 +245,32 @@ impl Canvas {
     }
 }
 
+/// The path of a row's attribute, or its expression.
+fn curve_name(row: &Row<'_>) -> String {
+    match row.title {
+        NO_MODEL => row.subtitle.to_owned(),
+        model => format!("{model}.{}", row.subtitle),
+    }
+}
+
+/// A curve's name, in at most three lines that fit beside the lane. They end between words if they can.
+fn legend(row: &Row<'_>) -> Vec<String> {
+    const ROOM: usize = 22;
+    let (name, mut lines) = (curve_name(row), Vec::<String>::new());
+    let mut rest = name.as_str();
+    while lines.len() < 2
+        && let Some((end, _)) = rest.char_indices().nth(ROOM)
+    {
+        let start = &rest[..end];
+        let gap = start.rfind(' ').or(start.rfind('.'));
+        let (line, after) = rest.split_at(gap.map_or(end, |gap| gap + 1));
+        lines.push(line.to_owned());
+        rest = after;
+    }
+    lines.push(shorten(rest, ROOM));
+    lines
+}
+
 /// An open `<path` with its tip at a point: pointing up for an internal event, and else down.
 fn triangle(x: f64, y: f64, kind: TransitionKind) -> String {
     let (drop, fill) = match kind {
@@ -260,15 +287,6 @@ fn tenth(pixels: f64) -> f64 {
 /// The end of a text, where a path has what tells it from others.
 fn tail(text: &str, room: usize) -> String {
     shorten(&text.chars().rev().collect::<String>(), room).chars().rev().collect()
-}
-
-/// A text without its middle, since curves may differ in their models or in their attributes.
-fn both_ends(text: &str, room: usize) -> String {
-    if text.chars().nth(room).is_none() {
-        return text.to_owned();
-    }
-    let start: String = text.chars().take(room / 2).collect();
-    start + &tail(text, room - room / 2)
 }
 
 fn shorten(text: &str, room: usize) -> String {
