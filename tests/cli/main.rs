@@ -23,3 +23,4 @@ mod time_zones;
 mod times;
 mod tolerance;
 mod verify;
+mod warnings;

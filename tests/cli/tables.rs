@@ -25,6 +25,24 @@ fn a_fault_leaves_the_rows_up_to_its_time() {
     assert_eq!(folder.read("t.csv"), "time,g.count\n0,0\n1,0\n2,0\n");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_the_rows_up_to_the_end() {
+    use std::io::{BufRead, BufReader};
+
+    let folder = Folder::new();
+    let command = "run crosswalk.scxml --virtual --format jsonl --csv t.csv --every 1s";
+    let mut child = folder.command(command).spawn().unwrap();
+    drop(child.stdin.take());
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    lines.nth(1000).unwrap().unwrap();
+    crate::harness::kill("-INT", &child);
+    let end: serde_json::Value = lines.last().unwrap().unwrap().parse().unwrap();
+    assert!(child.wait().unwrap().success());
+    let rows = folder.read("t.csv").lines().count() - 1;
+    assert_eq!(rows, end["t"].as_f64().unwrap() as usize + 1);
+}
+
 #[test]
 fn every_needs_a_csv_and_an_interval() {
     let folder = Folder::new();

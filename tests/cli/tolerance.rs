@@ -1,4 +1,4 @@
-//! `--tolerance`, and the warnings of a system's blocks.
+//! `--tolerance`, and the `tolerance` line of scripts.
 
 use crate::harness::{Folder, system};
 
