@@ -32,6 +32,10 @@ struct Arguments {
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     set: Vec<(String, String)>,
 
+    /// The relative accuracy of a system's blocks that name no quantum, such as 1e-8
+    #[arg(long, value_name = "NUMBER")]
+    tolerance: Option<f64>,
+
     /// The seed of all that is random [default: 0]
     #[arg(long)]
     seed: Option<u64>,
@@ -56,7 +60,7 @@ fn main() -> ExitCode {
 }
 
 fn run(
-    Arguments { model, script, follow, set, seed, allow_read, action_namespace }: Arguments,
+    Arguments { model, script, follow, set, tolerance, seed, allow_read, action_namespace }: Arguments,
 ) -> Result<(), Box<dyn Error>> {
     let mut charts = Loader::new();
     if let Some(seed) = seed {
@@ -71,6 +75,9 @@ fn run(
     let mut loader = SystemLoader::new(charts);
     for (name, value) in &set {
         loader = loader.set(name, value);
+    }
+    if let Some(tolerance) = tolerance {
+        loader = loader.tolerance(tolerance);
     }
     let start = Instant::now();
     let workbench = Workbench::open(model, loader, Arc::new(move || start.elapsed()))?;

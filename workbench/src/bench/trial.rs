@@ -94,7 +94,11 @@ impl Trial {
         lock(&self.journal).begin(self.stepper.steps() + 1, time, input, depth);
         self.message = 0;
         let outcome = self.stepper.step();
+        let warnings = self.take_warnings();
         let mut journal = lock(&self.journal);
+        for warning in warnings {
+            journal.note_trouble(time, || format!("warning: {}", warning.message()));
+        }
         match outcome {
             // A chart by itself has reported its outputs among its records.
             Ok(outputs) if self.stepper.run().system().is_some() => {
@@ -117,6 +121,18 @@ impl Trial {
     /// Whether the last step has a message of that chart after the one in focus.
     pub(super) fn has_next_message(&self, chart: &str) -> bool {
         self.message + 1 < lock(&self.journal).messages(chart).count()
+    }
+
+    /// What a system's blocks have warned of in the last step, and of the whole run if no step follows.
+    fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        let mut warnings: Vec<Diagnostic> = Vec::new();
+        while let Some(warning) = self.stepper.run_mut().poll_warning() {
+            warnings.push(warning);
+        }
+        if self.stepper.next_time().is_none() && self.stepper.horizon().is_none() {
+            warnings.extend(self.stepper.run().final_warnings());
+        }
+        warnings
     }
 
     fn listen(&mut self) {
