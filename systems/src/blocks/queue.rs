@@ -15,6 +15,9 @@ use crate::settings::Settings;
 const IN: Port = Port(0);
 const OUT: Port = Port(0);
 const DISCARD: Port = Port(1);
+/// The carry with which a processor's services are never rounded up. A job that comes just as the last
+/// is done then finds room, however its own time was rounded.
+const ROUND_DOWN: f64 = -0.499;
 
 /// The jobs that wait, and those for which there was no room.
 struct Line {
@@ -121,6 +124,9 @@ pub(super) struct Processor {
     time: Formula,
     /// When the job in service is done, and that job.
     current: Option<(Time, Message)>,
+    /// The nanoseconds by which rounding has shortened the services since the processor was last idle.
+    carry: f64,
+    last_done: Time,
     finished: usize,
 }
 
@@ -130,12 +136,19 @@ impl Processor {
             line: Line::new(settings, "queue")?,
             time: settings.formula("time", Some("size"))?,
             current: None,
+            carry: ROUND_DOWN,
+            last_done: Time::ZERO,
             finished: 0,
         })
     }
 
     fn begin(&mut self, now: Time, job: Message) -> Outcome {
-        self.current = Some((now + self.time.time(now, Some(&job))?, job));
+        let service = if self.time.expression.names.is_empty() {
+            self.time.next_time(now, None, &mut self.carry)?
+        } else {
+            self.time.time(now, Some(&job))?
+        };
+        self.current = Some((now + service, job));
         Ok(())
     }
 }
@@ -164,7 +177,7 @@ impl Block for Processor {
         if self.current.take_if(|(due, _)| *due == now).is_none() {
             return Ok(());
         }
-        self.finished += 1;
+        (self.finished, self.last_done) = (self.finished + 1, now);
         match self.line.jobs.pop_front() {
             Some(job) => self.begin(now, job),
             None => Ok(()),
@@ -172,6 +185,9 @@ impl Block for Processor {
     }
 
     fn external(&mut self, now: Time, bag: &[(Port, Message)]) -> Outcome {
+        if self.current.is_none() && self.last_done < now {
+            self.carry = ROUND_DOWN;
+        }
         for (_, job) in bag {
             match self.current {
                 None => self.begin(now, job.clone())?,

@@ -12,6 +12,8 @@ use crate::message::{Message, Signal};
 use crate::settings::Settings;
 
 const OUT: Port = Port(0);
+/// A function takes one step to work out its first value, and a second to send it.
+const QUIET_STEPS: u8 = 2;
 const SIDES: [&str; 2] = ["low", "high"];
 
 /// Goes to the side `high` as its input reaches the upper level, and to `low` at the lower one.
@@ -36,8 +38,10 @@ enum Side {
 #[derive(Clone, Copy)]
 enum Phase {
     /// The input's first value takes some steps to get through the blocks before the relay, and may
-    /// be wrong on the way. So the relay waits for a step in which no input comes.
-    Settling,
+    /// be wrong on the way. So the relay waits until no input has come for [`QUIET_STEPS`].
+    Settling {
+        quiet_steps: u8,
+    },
     /// About to report the first side.
     Starting(Side),
     On(Side),
@@ -57,7 +61,7 @@ impl Relay {
             outputs: [settings.number("below", Some(0.0))?, settings.number("above", Some(1.0))?],
             initial: [Side::Low, Side::High][settings.choice("initial", &SIDES, Some("low"))?],
             input: Signal::default(),
-            phase: Phase::Settling,
+            phase: Phase::Settling { quiet_steps: 0 },
             due: Time::ZERO,
             pile_up: PileUp::default(),
         })
@@ -66,7 +70,7 @@ impl Relay {
     /// The side that is reported at the deadline, if any is.
     fn next_side(&self) -> Option<Side> {
         match self.phase {
-            Phase::Settling => None,
+            Phase::Settling { .. } => None,
             Phase::Starting(side) => Some(side),
             Phase::On(Side::Low) => Some(Side::High),
             Phase::On(Side::High) => Some(Side::Low),
@@ -75,7 +79,7 @@ impl Relay {
 
     fn schedule(&mut self, now: Time) {
         self.due = match self.phase {
-            Phase::Settling | Phase::Starting(_) => now,
+            Phase::Settling { .. } | Phase::Starting(_) => now,
             Phase::On(Side::Low) => reaches(self.input, now, 1.0, self.levels[1]),
             Phase::On(Side::High) => reaches(self.input, now, -1.0, self.levels[0]),
         };
@@ -100,6 +104,12 @@ impl Block for Relay {
     }
 
     fn internal(&mut self, now: Time) -> Outcome {
+        if let Phase::Settling { quiet_steps } = &mut self.phase {
+            *quiet_steps += 1;
+            if *quiet_steps < QUIET_STEPS {
+                return Ok(());
+            }
+        }
         let [value, slope, _] = self.input.terms_at(now);
         self.phase = match self.next_side() {
             Some(side) => Phase::On(side),
@@ -118,6 +128,9 @@ impl Block for Relay {
         for (_, message) in bag {
             self.input = message.to_signal()?;
         }
+        if let Phase::Settling { quiet_steps } = &mut self.phase {
+            *quiet_steps = 0;
+        }
         self.schedule(now);
         Ok(())
     }
@@ -132,7 +145,7 @@ impl Block for Relay {
     fn variables(&self) -> Vec<(&'static str, Value)> {
         let side = match self.phase {
             Phase::On(side) => SIDES[side as usize].into(),
-            Phase::Settling | Phase::Starting(_) => Value::Null,
+            Phase::Settling { .. } | Phase::Starting(_) => Value::Null,
         };
         vec![("side", side)]
     }

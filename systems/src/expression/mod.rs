@@ -93,6 +93,13 @@ impl Expression {
         Self { root: Node::product(0..names.len()), names, is_random: false }
     }
 
+    /// Whether the value varies continuously with a variable, as that of `2 * x` does, and those of
+    /// `x > 1` and `floor(x)` do not.
+    pub(crate) fn varies_with(&self, name: &str) -> bool {
+        let variable = self.names.iter().position(|own| own == name);
+        variable.is_some_and(|variable| self.root.varies_with(variable))
+    }
+
     /// Evaluates the expression. `variable` is given the position of a name, and returns its value.
     pub(crate) fn evaluate(
         &self,
@@ -104,6 +111,18 @@ impl Expression {
 }
 
 impl Node {
+    fn varies_with(&self, variable: usize) -> bool {
+        use Function::{And, Compare, Floor, If, Not, Or, Round, Sign};
+        let operands = match self {
+            Self::Variable(own) => return *own == variable,
+            Self::Literal(_) => return false,
+            Self::Call(Compare(_) | And | Or | Not | Sign | Floor | Round, _) => return false,
+            Self::Call(If, arguments) => &arguments[1..],
+            Self::Call(_, arguments) => arguments,
+        };
+        operands.iter().any(|operand| operand.varies_with(variable))
+    }
+
     /// The product of a range of variables, as a tree that is no deeper than it must be.
     fn product(Range { start, end }: Range<usize>) -> Self {
         match end - start {
@@ -211,13 +230,15 @@ impl Evaluation<'_> {
             Function::Clamp => {
                 let value = self.jet(&arguments[0])?;
                 let (low, high) = (self.jet(&arguments[1])?, self.jet(&arguments[2])?);
+                let (order, horizon) = low.compare(high);
                 if low.value() > high.value() {
                     let (low, high) = (low.value(), high.value());
                     return Err(format!(
                         "in `clamp`, the lower limit {low} is above the upper, {high}"
                     ));
                 }
-                Ok(value.max(low).min(high))
+                let is_crossing = order == Some(Ordering::Greater);
+                Ok(value.max(low).min(high).within(if is_crossing { 0.0 } else { horizon }))
             }
             _ => {
                 let first = self.jet(&arguments[0])?;

@@ -6,10 +6,7 @@
 
 use super::graph::PortGraph;
 use super::{Component, Direction, Endpoint, Kind, Plan};
-use crate::expression::{Expression, Operand};
-
-/// The most names of a function that is examined. The work grows with their square.
-const MOST_NAMES: usize = 100;
+use crate::expression::Expression;
 
 /// A continuous signal that reaches an input for events.
 pub(crate) struct Misfed {
@@ -84,28 +81,8 @@ fn use_of(plan: &Plan, input: Endpoint) -> Use {
     }
 }
 
-/// Whether a function's value varies continuously with one of its names, as that of `2 * x` does
-/// and those of `x > 1` and `floor(x)` do not. It does so if, at one of some scattered points, a
-/// nudge to either side changes the value.
 fn varies_with(function: &Component, name: &str) -> bool {
-    let Some(expression) = expression(function, "expr") else { return false };
-    let Some(nudged) = expression.names.iter().position(|known| known == name) else {
-        return false;
-    };
-    if expression.names.len() > MOST_NAMES {
-        return false;
-    }
-    [0.37, -0.61, 2.3, -7.9, 43.0, 1.3e3, 1.7e5, 2.9e-3].into_iter().any(|scale: f64| {
-        let value = |factor: f64| {
-            let variable = |number: usize| {
-                let point = scale * (1.0 + 0.173 * number as f64);
-                Ok(Operand::from(if number == nudged { point * factor } else { point }))
-            };
-            expression.evaluate(variable, None).and_then(Operand::number).unwrap_or(f64::NAN)
-        };
-        let middle = value(1.0);
-        [1.0 - 1e-11, 1.0 + 1e-11].into_iter().all(|factor| (value(factor) - middle).abs() > 0.0)
-    })
+    expression(function, "expr").is_some_and(|expression| expression.varies_with(name))
 }
 
 fn is_constant(expression: Expression) -> bool {

@@ -125,3 +125,14 @@ fn a_fault_names_its_block_and_its_place_and_ends_the_run() {
         assert_eq!(system.next_deadline(), None);
     }
 }
+
+#[test]
+fn intervals_and_services_that_are_no_whole_nanoseconds_do_not_drift() {
+    let mut line = system(
+        r#"<generator name="g" interval="1/3e6"/><processor name="even" time="1/3e6" queue="0"/>
+        <processor name="slow" time="1/1.5e6"/><couple from="g" to="even slow"/>"#,
+    );
+    line.advance(Time::from_millis(10)).unwrap();
+    let counts = ["g.count", "even.finished", "even.discarded", "slow.finished"];
+    assert_eq!(counts.map(|path| line.value(path).unwrap()), [30_000, 29_999, 0, 14_999]);
+}

@@ -18,6 +18,21 @@ pub(crate) fn system(body: &str) -> System {
     SystemLoader::default().parse(&document(body)).unwrap()
 }
 
+/// A system with a `tolerance`.
+#[track_caller]
+pub(crate) fn tolerant(tolerance: f64, body: &str) -> System {
+    SystemLoader::default().tolerance(tolerance).parse(&document(body)).unwrap()
+}
+
+/// The code, the message and the hint of each warning of a run that ends at a time.
+#[track_caller]
+pub(crate) fn warnings_by(mut system: System, time: f64) -> Vec<String> {
+    system.advance(seconds(time)).unwrap();
+    let mut warnings: Vec<_> = std::iter::from_fn(|| system.poll_warning()).collect();
+    warnings.extend(system.final_warnings());
+    warnings.iter().map(|warning| format!("{}: {warning}", warning.code().unwrap())).collect()
+}
+
 pub(crate) fn seconds(seconds: f64) -> Time {
     Time::from_nanos((seconds * 1e9).round() as u64)
 }

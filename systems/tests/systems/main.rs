@@ -1,13 +1,17 @@
 //! Systems, through the public API.
 
+mod bounds;
 mod codes;
+mod control;
 mod dumps;
 mod events;
 mod flow;
 mod harness;
 mod implied;
+mod integration;
 mod plans;
 mod plots;
+mod random_expressions;
 mod refusals;
 mod signals;
 mod statistics;
