@@ -38,7 +38,9 @@ fn history(system: &mut System, paths: &[&str], seconds: u64) -> Vec<(f64, Strin
 
 #[test]
 fn the_scripts_beside_them_pass() {
-    for name in ["antivirus", "atm", "crossroad", "lotka-volterra", "processors", "two-tanks"] {
+    for name in
+        ["antivirus", "atm", "crossroad", "lotka-volterra", "processors", "thermostat", "two-tanks"]
+    {
         harelay::script::run(format!("examples/systems/{name}.events")).unwrap();
     }
 }

@@ -114,9 +114,16 @@ fn the_demos_and_their_networks_are_tidy() {
 
 #[test]
 fn the_example_systems_are_tidy_and_whole() {
-    for name in
-        ["antivirus", "atm", "crossroad", "lotka-volterra", "mm1", "processors", "two-tanks"]
-    {
+    for name in [
+        "antivirus",
+        "atm",
+        "crossroad",
+        "lotka-volterra",
+        "mm1",
+        "processors",
+        "thermostat",
+        "two-tanks",
+    ] {
         let system =
             SystemLoader::default().load(format!("../examples/systems/{name}.xml")).unwrap();
         assert_eq!(

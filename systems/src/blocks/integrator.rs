@@ -4,14 +4,13 @@ use harelay_engine::{Outputs, Port, Ports, Time};
 use harelay_source::Diagnostic;
 use serde_json::Value;
 
-use super::function::FUNCTION_QUANTUM;
 use crate::block::{Block, Outcome};
 use crate::continuous::{Accuracy, Equation, Method, State};
 use crate::message::{Message, Signal};
 use crate::settings::Settings;
 
 /// The default quantum of a state.
-pub(super) const STATE_QUANTUM: f64 = 1e-4;
+const STATE_QUANTUM: f64 = 1e-4;
 
 const METHODS: [(&str, Method); 4] = [
     ("qss1", Method::Qss1),
@@ -42,7 +41,8 @@ impl Integrator {
         let method = settings.choice("method", &METHODS.map(|(name, _)| name), Some("qss3"))?;
         let accuracy = Accuracy::read(settings, STATE_QUANTUM)?;
         let state = State::new(settings.number("initial", Some(0.0))?, METHODS[method].1, accuracy);
-        let der = if settings.has("der") { Some(Box::new(Der::new(settings)?)) } else { None };
+        let der =
+            if settings.has("der") { Some(Box::new(Der::new(settings, accuracy)?)) } else { None };
         Ok(Self { state, der })
     }
 
@@ -52,6 +52,7 @@ impl Integrator {
         if let Some(own) = der.own {
             der.equation.set(own, self.state.output());
         }
+        der.equation.set_accuracy(self.state.accuracy_of_derivative());
         match der.equation.follow(now) {
             Ok(piece) => {
                 self.state.feed(now, piece.map_or(Signal::default(), |piece| piece.signal));
@@ -67,8 +68,7 @@ impl Integrator {
 }
 
 impl Der {
-    fn new(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
-        let accuracy = Accuracy::of_system(settings, FUNCTION_QUANTUM);
+    fn new(settings: &mut Settings<'_>, accuracy: Accuracy) -> Result<Self, Diagnostic> {
         let equation = Equation::read(settings, "der", accuracy)?;
         let (mut names, mut inputs, mut own): (Vec<&str>, Vec<usize>, _) = (vec![], vec![], None);
         for (position, name) in equation.signals() {

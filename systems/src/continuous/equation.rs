@@ -51,6 +51,10 @@ impl Equation {
         names.enumerate().filter(|(_, name)| *name != "t")
     }
 
+    pub(crate) fn set_accuracy(&mut self, accuracy: Accuracy) {
+        self.follower.accuracy = accuracy;
+    }
+
     /// Gives the name at a position a new signal.
     pub(crate) fn set(&mut self, position: usize, signal: Signal) {
         self.sources[position] = Source::Signal(Some(signal));

@@ -17,7 +17,7 @@ const MOST_COARSE_STEPS: u32 = 20_000;
 /// Finds for how long a function's parabola surely stays within a quantum of the function.
 #[derive(Debug)]
 pub(crate) struct Follower {
-    accuracy: Accuracy,
+    pub(super) accuracy: Accuracy,
     /// The seconds over which to bound the function next. Bounds loosen as this grows, so it is kept
     /// near the length of the steps.
     stride: f64,

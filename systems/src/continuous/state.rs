@@ -15,6 +15,8 @@ use crate::roots::{NANOSECOND, after, first_rise};
 
 /// The size below which a state gets no finer quantum.
 const NEGLIGIBLE: f64 = 1e-30;
+/// The most that a derivative may be off by, as a share of itself, however coarse the quantum is.
+const COARSEST_DERIVATIVE: f64 = 1e-4;
 /// How many quanta from its line of rest a state must be, for an explicit step to be shorter than its
 /// time constant, and so stable.
 const NEAR_REST: f64 = 3.0;
@@ -55,7 +57,7 @@ impl State {
         Self {
             method,
             accuracy,
-            quantum: 0.0,
+            quantum: accuracy.quantum(initial.abs(), NEGLIGIBLE),
             value: initial,
             since: Time::ZERO,
             peak: NEGLIGIBLE,
@@ -82,6 +84,14 @@ impl State {
     /// What others see of the state.
     pub(crate) fn output(&self) -> Signal {
         self.output.unwrap_or(Signal::constant(self.value))
+    }
+
+    /// How closely the derivative is worth following: as closely, for its size, as the state is.
+    pub(crate) fn accuracy_of_derivative(&self) -> Accuracy {
+        match self.accuracy {
+            Accuracy::Relative(_) => self.accuracy,
+            _ => Accuracy::Relative((self.quantum / self.value.abs()).min(COARSEST_DERIVATIVE)),
+        }
     }
 
     /// The output that a step now would choose.

@@ -281,7 +281,7 @@ fn calculate(function: Function, a: Jet, b: Jet) -> Jet {
         Function::Sign => a.signum(),
         Function::Floor => a.floor(),
         Function::Round => a.round(),
-        Function::Sqrt => a.pow(0.5.into()),
+        Function::Sqrt => a.sqrt(),
         Function::Exp => a.exp(),
         Function::Ln => a.ln(),
         Function::Sin => a.sin(),

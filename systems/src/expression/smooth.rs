@@ -105,6 +105,25 @@ impl Jet {
         result.within(exponent.horizon)
     }
 
+    /// The square root. Its rest is what the square of its parabola leaves of this number, so a root
+    /// that is smoother than its parts, as that of `(1 - t)^2` is, gets a bound that shows it.
+    pub(super) fn sqrt(self) -> Self {
+        let ([x, b, c], values) = (self.terms, self.bounds().pow(0.5));
+        if self.is_constant() || x <= self.noise || values == Interval::ALL {
+            return self.pow(0.5.into());
+        }
+        let (root, slope) = (x.sqrt(), b / (2.0 * x.sqrt()));
+        let guess = Self::parabola([root, slope, (c - slope * slope) / (2.0 * root)], self.horizon);
+        Self {
+            terms: guess.terms,
+            rest: (self.rest + -(guess * guess).rest) * (values + guess.range).pow(-1.0),
+            range: values,
+            horizon: self.horizon,
+            noise: self.noise / (2.0 * root),
+        }
+        .rounded()
+    }
+
     pub(super) fn sin(self) -> Self {
         let (sin, cos) = self.value().sin_cos();
         self.compose([sin, cos, -sin / 2.0], |angle| Bounds {
