@@ -2,10 +2,10 @@
 //! and `malformed-xml`, come from [`harelay_source::code`]. A fault that a chart can have too has the
 //! same name as there.
 
-use harelay_source::Code;
 pub(crate) use harelay_source::code::{
     LIMIT, MALFORMED_XML, UNKNOWN_VALUE, UNREADABLE_FILE, UNSUPPORTED_XML, UNWRITABLE_FILE,
 };
+use harelay_source::{Code, Diagnostic};
 
 /// The root element is not a `<system>` in a format that this version reads.
 pub(crate) const NOT_A_SYSTEM: Code = Code::new("not-a-system");
@@ -58,6 +58,25 @@ pub(crate) const SIGNAL_AS_EVENTS: Code = Code::new("signal-as-events");
 /// The file of a `<table>` has something else where a number should be, or can be read in two ways.
 pub(crate) const INVALID_TABLE: Code = Code::new("invalid-table");
 
+/// A Modelica text does not follow the grammar.
+pub(crate) const SYNTAX: Code = Code::new("syntax");
+/// A text has real Modelica that Harelay does not read.
+pub(crate) const OUTSIDE_SUBSET: Code = Code::new("outside-subset");
+/// A name in Modelica stands for nothing.
+pub(crate) const UNKNOWN_NAME: Code = Code::new("unknown-name");
+/// A value, a class or a variable in Modelica is not of the kind that its place needs.
+pub(crate) const TYPE: Code = Code::new("type");
+/// A class extends or contains itself, or a value depends on itself.
+pub(crate) const CYCLE: Code = Code::new("cycle");
+/// A function that is called has no algorithm, and the host has bound none.
+pub(crate) const UNBOUND_FUNCTION: Code = Code::new("unbound-function");
+/// A variable has no equation, or has two.
+pub(crate) const UNBALANCED: Code = Code::new("unbalanced");
+/// A Modelica file has no model to run, or several, or not the one that is asked for.
+pub(crate) const UNKNOWN_EXPERIMENT: Code = Code::new("unknown-experiment");
+/// A function of a Modelica model has failed.
+pub(crate) const MODEL_FAULT: Code = Code::new("model-fault");
+
 /// A block has failed during a run, or cannot be made again for a new one.
 pub(crate) const BLOCK_FAULT: Code = Code::new("block-fault");
 /// Components keep one another busy at one instant, past the limit of steps.
@@ -78,3 +97,8 @@ pub(crate) const UNKNOWN_PATH: Code = Code::new("unknown-path");
 pub(crate) const INVALID_TRACE: Code = Code::new("invalid-trace");
 /// The range of time to plot is empty, or outside the trace.
 pub(crate) const EMPTY_RANGE: Code = Code::new("empty-range");
+
+/// The error for real Modelica that Harelay does not read. It has no place yet.
+pub(crate) fn outside_subset(what: &str) -> Diagnostic {
+    OUTSIDE_SUBSET.error(format!("{what} is outside the subset of Modelica that Harelay reads"))
+}

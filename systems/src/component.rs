@@ -1,4 +1,4 @@
-//! A block or a chart, as an atomic model of the engine.
+//! A block, a chart or a Modelica model of DEVS, as an atomic model of the engine.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use crate::block::Block;
 use crate::code;
 use crate::message::{Message, renamed};
+use crate::modelica::{Failure, Network};
 use crate::plan::{ComponentId, Plan, chart_ports};
 
 pub(crate) struct RunningComponent {
@@ -24,6 +25,16 @@ pub(crate) struct RunningComponent {
 pub(crate) enum Body {
     Block(Box<dyn Block>),
     Chart(Box<Nested<Instance>>, Arc<ChartPorts>),
+    Network(Box<NestedNetwork>),
+}
+
+/// A Modelica model of DEVS, with all its atomic models.
+pub(crate) struct NestedNetwork {
+    pub(crate) nested: Nested<Network>,
+    /// The component that each atomic model is a run of.
+    pub(crate) parts: Vec<ComponentId>,
+    /// The number that the first of them has in a trace.
+    pub(crate) first_traced: usize,
 }
 
 /// How messages enter and leave a chart.
@@ -104,6 +115,7 @@ impl RunningComponent {
                 .map(|(name, value)| (name.to_owned(), value))
                 .collect(),
             Body::Chart(chart, _) => chart_variables(chart.simulation_mut(), states),
+            Body::Network(_) => Vec::new(),
         }
     }
 
@@ -113,6 +125,12 @@ impl RunningComponent {
         let cause = match &self.body {
             Body::Block(_) => plan.point(code::BLOCK_FAULT.error(self.failure.as_ref()?), self.id),
             Body::Chart(chart, _) => chart.error()?.diagnostic().clone(),
+            Body::Network(network) => {
+                let Failure { fault, part } = network.nested.error()?;
+                let cause = plan.sources.point(fault.error.clone(), fault.span);
+                let Some(part) = part else { return Some(cause.into()) };
+                return Some(plan.with_run_context(cause, network.parts[*part], now).into());
+            }
         };
         Some(plan.with_run_context(cause, self.id, now).into())
     }
@@ -126,6 +144,20 @@ impl RunningComponent {
             Body::Block(block) if bag.is_empty() => self.failure = block.internal(now).err(),
             Body::Block(block) if is_due => self.failure = block.confluent(now, bag).err(),
             Body::Block(block) => self.failure = block.external(now, bag).err(),
+            Body::Network(network) if bag.is_empty() => network.nested.internal(),
+            Body::Network(network) => {
+                let event = |message: &Message| match message {
+                    Message::Event(event) => event.clone(),
+                    Message::Signal(signal) => Event::new("signal").with_data(signal.at(now)),
+                };
+                let events: Vec<(Port, Event)> =
+                    bag.iter().map(|(port, message)| (*port, event(message))).collect();
+                if is_due {
+                    network.nested.confluent(&events)
+                } else {
+                    network.nested.external(elapsed, &events)
+                }
+            }
             Body::Chart(chart, _) if bag.is_empty() => chart.internal(),
             Body::Chart(chart, ports) => {
                 let events = bag
@@ -145,6 +177,7 @@ impl ParallelAtomic for RunningComponent {
         match &self.body {
             Body::Block(block) => block.ports(),
             Body::Chart(_, chart) => chart.ports.clone(),
+            Body::Network(network) => network.nested.ports(),
         }
     }
 
@@ -153,12 +186,18 @@ impl ParallelAtomic for RunningComponent {
             Body::Block(_) if self.failure.is_some() => Time::INFINITY,
             Body::Block(block) => block.deadline() - self.now,
             Body::Chart(chart, _) => chart.time_advance(),
+            Body::Network(network) => network.nested.time_advance(),
         }
     }
 
     fn output(&self, outputs: &mut Outputs<'_, Message>) {
         match &self.body {
             Body::Block(block) => block.output(self.now + self.time_advance(), outputs),
+            Body::Network(network) => {
+                for (port, event) in Outputs::capture(|events| network.nested.output(events)) {
+                    outputs.send(port, event.into());
+                }
+            }
             Body::Chart(chart, ports) => {
                 for (_, event) in Outputs::capture(|events| chart.output(events)) {
                     for port in ports.exits(&event) {

@@ -18,6 +18,7 @@ mod expression;
 mod formula;
 mod loader;
 mod message;
+mod modelica;
 mod network;
 pub mod plan;
 mod plot;

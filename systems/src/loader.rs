@@ -5,22 +5,22 @@ use std::sync::Arc;
 
 use harelay_source::{Diagnostic, LoadError, Source};
 use harelay_statecharts::{Bindings, Chart, Loader, Overrides, tools};
-use indexmap::IndexMap;
+use serde_json::Value;
 
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::code;
+use crate::modelica::{HostFunction, is_modelica};
 use crate::plan::Plan;
-use crate::read::{self, Planned};
+use crate::read::{self, Choices, Planned};
 use crate::settings::Settings;
 use crate::system::System;
 
-/// Loads system files.
+/// Loads system files, and models that are written in Modelica.
 #[derive(Clone)]
 pub struct SystemLoader {
     charts: Loader,
-    parameters: IndexMap<String, String>,
-    tolerance: Option<f64>,
+    choices: Choices,
     library: Library,
 }
 
@@ -47,30 +47,68 @@ impl SystemLoader {
     /// A loader with the block library. The limits, the seed and the readable folders of `charts`
     /// hold for the system, and all its settings hold for the system's charts.
     pub fn new(charts: Loader) -> Self {
-        Self { charts, parameters: IndexMap::new(), tolerance: None, library: Library::standard() }
+        Self { charts, choices: Choices::default(), library: Library::standard() }
     }
 
     /// Gives a parameter of the system another value.
     pub fn set(mut self, name: &str, value: &str) -> Self {
-        self.parameters.insert(name.to_owned(), value.to_owned());
+        self.choices.parameters.insert(name.to_owned(), value.to_owned());
         self
     }
 
     /// Gives a parameter another value, unless it has been [set](Self::set) already. So the values
     /// that a recording has kept can yield to those on a command line.
     pub fn or_set(self, name: &str, value: &str) -> Self {
-        if self.parameters.contains_key(name) { self } else { self.set(name, value) }
+        if self.choices.parameters.contains_key(name) { self } else { self.set(name, value) }
     }
 
     /// Sets the relative accuracy of the blocks that name no quantum, in place of any `tolerance` in
     /// the files. Loading fails unless it is from 1e-13 to 0.1.
-    pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance: Some(tolerance), ..self }
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.choices.tolerance = Some(tolerance);
+        self
     }
 
     /// Sets the [tolerance](Self::tolerance), unless the loader has one already.
     pub fn or_tolerance(self, tolerance: f64) -> Self {
-        if self.tolerance.is_some() { self } else { self.tolerance(tolerance) }
+        if self.choices.tolerance.is_some() { self } else { self.tolerance(tolerance) }
+    }
+
+    /// Chooses one of the experiments, or any of the models, of a Modelica file. Loading any other file fails.
+    pub fn experiment(mut self, name: &str) -> Self {
+        self.choices.experiment = Some(name.to_owned());
+        self
+    }
+
+    /// Chooses the [experiment](Self::experiment), unless the loader has one already.
+    pub fn or_experiment(self, name: &str) -> Self {
+        if self.choices.experiment.is_some() { self } else { self.experiment(name) }
+    }
+
+    /// Gives a body to each function of that name which Modelica declares without an algorithm. `body` gets
+    /// the inputs in their order. Its result must suit the function's output, and its error stops the run.
+    ///
+    /// ```
+    /// # use harelay_systems::SystemLoader;
+    /// let loader = SystemLoader::default().function("cube", |inputs| {
+    ///     Ok(inputs[0].as_f64().ok_or("it needs a number")?.powi(3).into())
+    /// });
+    /// let mut tank = loader.parse(
+    ///     "function cube input Real side; output Real volume; end cube;
+    ///      model Tank Real water(start = cube(2)); equation der(water) = -1; end Tank;",
+    /// )?;
+    /// # use harelay_engine::{Simulation, Time};
+    /// tank.advance(Time::from_secs(3))?;
+    /// assert!(tank.holds("abs(water - 5) < 1e-9")?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn function(
+        mut self,
+        name: &str,
+        body: impl Fn(&[Value]) -> Result<Value, String> + Send + Sync + 'static,
+    ) -> Self {
+        self.library.functions.insert(name.to_owned(), HostFunction(Arc::new(body)));
+        self
     }
 
     /// Takes on the overrides that the loader has not been given, such as those of a recording.
@@ -134,7 +172,7 @@ impl SystemLoader {
         self.system(Source::new("<system>", text), None)
     }
 
-    /// Loads a file as a system if its root element is `<system>`, and else as a chart.
+    /// Loads a file as a system if it is Modelica or its root element is `<system>`, and else as a chart.
     ///
     /// # Errors
     ///
@@ -145,7 +183,7 @@ impl SystemLoader {
         self.model(self.source(path)?, Some(path))
     }
 
-    /// Reads a text as a system if its root element is `<system>`, and else as a chart.
+    /// Reads a text as a system if it is Modelica or its root element is `<system>`, and else as a chart.
     /// Diagnostics call the text `name`.
     ///
     /// # Errors
@@ -157,18 +195,21 @@ impl SystemLoader {
     }
 
     fn model(&self, source: Source, path: Option<&Path>) -> Result<Model, LoadError> {
-        if read::is_system(source.text()) {
+        if read::is_system(source.text()) || is_modelica(&source) {
             return Ok(Model::System(Box::new(self.system(source, path)?)));
         }
         let file = source.name().to_owned();
         let chart = tools::load_source(&self.charts, source, path)?;
-        if let Some((name, _)) = self.parameters.first() {
+        if let Some((name, _)) = self.choices.parameters.first() {
             let message = format!("`{file}` is a chart, so it has no parameter `{name}`");
             return Err(code::UNKNOWN_PARAMETER.error(message).into());
         }
-        if self.tolerance.is_some() {
+        if self.choices.tolerance.is_some() {
             let message = format!("`{file}` is a chart, so it has no tolerance");
             return Err(code::INVALID_VALUE.error(message).into());
+        }
+        if let Some(name) = &self.choices.experiment {
+            return Err(read::no_experiments(&file, name).into());
         }
         Ok(Model::Chart(chart))
     }
@@ -182,7 +223,7 @@ impl SystemLoader {
     }
 
     fn plan(&self, source: Source, path: Option<&Path>) -> Result<Planned, Diagnostic> {
-        read::read(source, path, &self.parameters, self.tolerance, &self.library, &self.charts)
+        read::read(source, path, &self.choices, &self.library, &self.charts)
     }
 
     fn source(&self, path: &Path) -> Result<Source, Diagnostic> {
@@ -214,6 +255,8 @@ impl Default for SystemLoader {
 
 impl std::fmt::Debug for SystemLoader {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("SystemLoader").field("parameters", &self.parameters).finish_non_exhaustive()
+        f.debug_struct("SystemLoader")
+            .field("parameters", &self.choices.parameters)
+            .finish_non_exhaustive()
     }
 }

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use harelay_engine::{ComponentId, Coupled, CouplingError, Nested, Network};
+use harelay_engine::{ComponentId, Coupled, CouplingError, Nested, Network, Port};
 use harelay_source::Diagnostic;
 
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::code;
-use crate::component::{Body, ChartPorts, RunningComponent};
-use crate::plan::{self, Coupling, Kind, Plan};
+use crate::component::{Body, ChartPorts, NestedNetwork, RunningComponent};
+use crate::expression::Dice;
+use crate::modelica::{self, Part, Shared};
+use crate::plan::{self, Classic, Coupling, Kind, Plan};
 use crate::variable_outputs::WithVariableOutputs;
 
 /// Makes the blocks of a plan anew, in the order of the components.
@@ -39,88 +41,139 @@ pub(crate) fn network(
     library: &Library,
     blocks: Vec<Box<dyn Block>>,
 ) -> Network<RunningComponent> {
-    couple(plan, library, blocks)
-        .expect("a plan has only the names and couplings that DEVS allows")
-        .flatten()
-}
-
-/// Goes through the components in their order, with a stack of the coupled ones that are open. A
-/// coupled model gets its couplings, and joins its parent, once its last component has been added.
-fn couple(
-    plan: &Plan,
-    library: &Library,
-    blocks: Vec<Box<dyn Block>>,
-) -> Result<Coupled<RunningComponent>, CouplingError> {
-    let mut couplings: Vec<Vec<&Coupling>> = vec![Vec::new(); plan.components.len()];
-    for coupling in &plan.couplings {
-        couplings[coupling.owner.index()].push(coupling);
-    }
+    let assembler = Assembler::new(plan);
     let chart_ports: Vec<Arc<ChartPorts>> =
         plan.charts.iter().map(|chart| Arc::new(ChartPorts::new(chart))).collect();
     let mut blocks = blocks.into_iter();
-    // The id that each component has in the engine's model of its parent.
-    let mut ids: Vec<Option<ComponentId>> = vec![None; plan.components.len()];
-    let mut components = plan.components().skip(1).peekable();
-    let mut outer: Vec<Open> = Vec::new();
-    let mut open = Open::new(plan, plan::ComponentId::SYSTEM);
-    loop {
-        let Some((id, component)) = components.next_if(|(_, next)| next.parent == Some(open.id))
-        else {
-            for coupling in &couplings[open.id.index()] {
-                open.couple(coupling, &ids)?;
-            }
-            let Some(parent) = outer.pop() else { return Ok(open.model) };
-            let complete = std::mem::replace(&mut open, parent);
-            ids[complete.id.index()] = Some(open.model.add_coupled(complete.model)?);
-            continue;
-        };
-        let body = match component.kind {
-            Kind::Block(_) => {
+    let add = |id: plan::ComponentId, owner: &mut Coupled<RunningComponent>| {
+        let component = &plan[id];
+        let body = match (&component.classic, &component.kind) {
+            (Some(classic), _) => Body::Network(Box::new(assembler.classic(id, classic)?)),
+            (None, Kind::Block(_)) => {
                 let block = blocks.next().expect("each block has been made");
                 Body::Block(WithVariableOutputs::wrap(block, component))
             }
-            Kind::Chart(number) => Body::Chart(
-                Box::new(Nested::new(
-                    library
-                        .instantiate(&plan.charts[number])
-                        .expect("a plan's charts have their hosts"),
-                )),
-                Arc::clone(&chart_ports[number]),
-            ),
-            Kind::Coupled { .. } | Kind::Invalid => {
-                outer.push(std::mem::replace(&mut open, Open::new(plan, id)));
-                continue;
+            (None, Kind::Chart(number)) => {
+                let instance = library.instantiate(&plan.charts[*number]);
+                let nested = Nested::new(instance.expect("a plan's charts have their hosts"));
+                Body::Chart(Box::new(nested), Arc::clone(&chart_ports[*number]))
             }
+            (None, Kind::Coupled { .. } | Kind::Atomic | Kind::Invalid) => return Ok(None),
         };
-        ids[id.index()] =
-            Some(open.model.add_parallel(&component.name, RunningComponent::new(id, body))?);
-    }
+        owner.add_parallel(&component.name, RunningComponent::new(id, body)).map(Some)
+    };
+    let system = assembler.coupled(plan::ComponentId::SYSTEM, add);
+    system.expect("a plan has only the names and couplings that DEVS allows").flatten()
 }
 
-/// A coupled model whose components are being added.
-struct Open {
-    id: plan::ComponentId,
-    model: Coupled<RunningComponent>,
+/// Makes the engine's coupled models of a plan's components.
+struct Assembler<'p> {
+    plan: &'p Plan,
+    /// The couplings within each component.
+    couplings: Vec<Vec<&'p Coupling>>,
+    /// For each component, the position after the last one that is inside it.
+    ends: Vec<usize>,
 }
 
-impl Open {
-    fn new(plan: &Plan, id: plan::ComponentId) -> Self {
-        Self { id, model: Coupled::new(&plan[id].name, plan[id].ports.clone()) }
-    }
+/// The outcome of adding a component to its owner as an atomic model; `None` if it is a coupled one.
+type Added = Result<Option<ComponentId>, CouplingError>;
 
-    /// Adds a coupling. The model has not joined its parent yet, so an end without an id is its own.
-    fn couple(
-        &mut self,
-        &Coupling { from, to, .. }: &Coupling,
-        ids: &[Option<ComponentId>],
-    ) -> Result<(), CouplingError> {
-        match (ids[from.component.index()], ids[to.component.index()]) {
-            (Some(sender), Some(receiver)) => {
-                self.model.couple((sender, from.port), (receiver, to.port))
-            }
-            (Some(sender), None) => self.model.couple_output((sender, from.port), to.port),
-            (None, Some(receiver)) => self.model.couple_input(from.port, (receiver, to.port)),
-            (None, None) => unreachable!("a plan couples no input straight to an output"),
+impl<'p> Assembler<'p> {
+    fn new(plan: &'p Plan) -> Self {
+        let mut couplings: Vec<Vec<&Coupling>> = vec![Vec::new(); plan.components.len()];
+        for coupling in &plan.couplings {
+            couplings[coupling.owner.index()].push(coupling);
         }
+        let mut ends: Vec<usize> = (1..=plan.components.len()).collect();
+        for (id, component) in plan.components().rev() {
+            if let Some(parent) = component.parent {
+                ends[parent.index()] = ends[parent.index()].max(ends[id.index()]);
+            }
+        }
+        Self { plan, couplings, ends }
+    }
+
+    /// A Modelica model of DEVS. Its parts come in the order of their declarations, which is that of `select`.
+    fn classic(
+        &self,
+        root: plan::ComponentId,
+        classic: &Classic,
+    ) -> Result<NestedNetwork, CouplingError> {
+        let plan = self.plan;
+        let mut shared = Shared::new(plan.limits, classic.counters.clone());
+        let mut parts: Vec<plan::ComponentId> = Vec::new();
+        let model = self.coupled(root, |id, owner: &mut Coupled<Part>| {
+            let Some(blueprint) = &plan[id].blueprint else { return Ok(None) };
+            let dice = Dice::new(plan.seed, &plan[id].path);
+            let part = Part::new(Arc::clone(blueprint), parts.len(), dice, shared.get_mut());
+            parts.push(id);
+            owner.add(&plan[id].name, part).map(Some)
+        })?;
+        let network =
+            modelica::Network::new(model, shared, Arc::clone(&classic.program), plan[root].span);
+        Ok(NestedNetwork { nested: Nested::new(network), parts, first_traced: 0 })
+    }
+
+    /// The coupled model of a component, whose atomic models `add` makes. If the component is itself one
+    /// of those, the coupled model holds just that, and has the same ports.
+    fn coupled<A>(
+        &self,
+        root: plan::ComponentId,
+        mut add: impl FnMut(plan::ComponentId, &mut Coupled<A>) -> Added,
+    ) -> Result<Coupled<A>, CouplingError> {
+        let ports = &self.plan[root].ports;
+        let mut model = Coupled::new(&self.plan[root].name, ports.clone());
+        let Some(only) = add(root, &mut model)? else { return self.fill(root, model, &mut add) };
+        for port in (0..ports.inputs().len() as u32).map(Port) {
+            model.couple_input(port, (only, port))?;
+        }
+        for port in (0..ports.outputs().len() as u32).map(Port) {
+            model.couple_output((only, port), port)?;
+        }
+        Ok(model)
+    }
+
+    /// Adds a coupled component's children and couplings to its `model`.
+    fn fill<A>(
+        &self,
+        owner: plan::ComponentId,
+        mut model: Coupled<A>,
+        add: &mut impl FnMut(plan::ComponentId, &mut Coupled<A>) -> Added,
+    ) -> Result<Coupled<A>, CouplingError> {
+        // The children come in the order of their ids, each with the id that it has in the model.
+        let mut children: Vec<(plan::ComponentId, ComponentId)> = Vec::new();
+        let mut position = owner.index() + 1;
+        while position < self.ends[owner.index()] {
+            let child = plan::ComponentId::at(position);
+            let added = match add(child, &mut model)? {
+                Some(atomic) => atomic,
+                None => {
+                    let inner =
+                        Coupled::new(&self.plan[child].name, self.plan[child].ports.clone());
+                    model.add_coupled(stacker::maybe_grow(256 << 10, 4 << 20, || {
+                        self.fill(child, inner, add)
+                    })?)?
+                }
+            };
+            children.push((child, added));
+            position = self.ends[position];
+        }
+        let find = |id: plan::ComponentId| {
+            children
+                .binary_search_by_key(&id, |(child, _)| *child)
+                .ok()
+                .map(|found| children[found].1)
+        };
+        for &&Coupling { from, to, .. } in &self.couplings[owner.index()] {
+            match (find(from.component), find(to.component)) {
+                (Some(sender), Some(receiver)) => {
+                    model.couple((sender, from.port), (receiver, to.port))?
+                }
+                (Some(sender), None) => model.couple_output((sender, from.port), to.port)?,
+                (None, Some(receiver)) => model.couple_input(from.port, (receiver, to.port))?,
+                (None, None) => unreachable!("a plan couples no input straight to an output"),
+            }
+        }
+        Ok(model)
     }
 }

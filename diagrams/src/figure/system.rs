@@ -21,7 +21,7 @@ pub(crate) fn of_plan(plan: &Plan) -> Figure {
         for (end, name) in ports(id, component) {
             // A chart has a port for each of its events, so only those in use are shown.
             let is_pin = match component.kind {
-                Kind::Block(_) => true,
+                Kind::Block(_) | Kind::Atomic => true,
                 Kind::Chart(_) => coupled.contains(&end),
                 Kind::Coupled { .. } | Kind::Invalid => false,
             };
@@ -57,7 +57,7 @@ fn add_component(figure: &mut Figure, plan: &Plan, component: &Component) -> usi
         _ if component.parent.is_none() => ShapeKind::Frame,
         Kind::Coupled { .. } => ShapeKind::Coupled,
         Kind::Chart(_) => ShapeKind::Chart,
-        Kind::Block(_) | Kind::Invalid => ShapeKind::Block,
+        Kind::Block(_) | Kind::Atomic | Kind::Invalid => ShapeKind::Block,
     };
     let mut notes: Vec<String> = Vec::new();
     if matches!(kind, ShapeKind::Block | ShapeKind::Chart) {

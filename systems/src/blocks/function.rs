@@ -40,6 +40,12 @@ impl Function {
         Ok(Self::new(Rule::Sum(0.0, vec![input]), vec!["in".to_owned()]))
     }
 
+    /// An input of a Modelica model, which has its `initial` value until a message comes.
+    pub(super) fn input(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let input = (1.0, Signal::constant(settings.number("initial", None)?));
+        Ok(Self::new(Rule::Sum(0.0, vec![input]), vec!["in".to_owned()]))
+    }
+
     pub(super) fn sum(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
         let weights = settings.numbers("weights", vec![1.0, 1.0])?;
         let names = numbered(weights.len());

@@ -1,5 +1,6 @@
 //! The block library.
 
+mod assignment;
 mod delay;
 mod detector;
 mod function;
@@ -16,7 +17,7 @@ mod statistics;
 mod switch;
 mod table;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use harelay_source::{Diagnostic, LoadError};
 use harelay_statecharts::{Bindings, Chart, Instance, tools};
@@ -24,7 +25,8 @@ use indexmap::IndexMap;
 
 use self::function::Function;
 use crate::block::{Block, Outcome};
-use crate::plan::{ComponentId, Plan};
+use crate::modelica::HostFunctions;
+use crate::plan::{ComponentId, Plan, Role};
 use crate::settings::{Settings, Wiring};
 
 type Maker = dyn Fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic> + Send + Sync;
@@ -39,7 +41,17 @@ pub(crate) struct Library {
     /// The elements that the host has added or replaced.
     pub(crate) of_host: Vec<String>,
     pub(crate) hosts: Option<Arc<Hosts>>,
+    /// The bodies of the external functions of Modelica.
+    pub(crate) functions: HostFunctions,
 }
+
+/// The blocks that equations of Modelica become, whatever elements the host has replaced.
+static FOR_EQUATIONS: LazyLock<Library> = LazyLock::new(|| {
+    let mut library = Library::standard();
+    library.add("input", Function::input);
+    library.add("assignment", assignment::Assignment::new);
+    library
+});
 
 pub(crate) struct MadeBlock {
     pub(crate) block: Box<dyn Block>,
@@ -114,7 +126,8 @@ impl Library {
         parameters: &[String],
     ) -> Result<MadeBlock, Diagnostic> {
         let mut settings = Settings::new(plan, id, parameters);
-        match self.makers[&plan[id].element](&mut settings) {
+        let library = if plan[id].role == Role::Element { self } else { &FOR_EQUATIONS };
+        match library.makers[&plan[id].element](&mut settings) {
             Ok(block) => Ok(MadeBlock {
                 block,
                 wiring: settings.wiring(),

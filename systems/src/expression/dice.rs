@@ -10,7 +10,7 @@ pub(crate) struct Dice(ChaCha8Rng);
 /// A distribution. The formulas are written out here, since a crate may change its own, and with
 /// them every run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Distribution {
+pub(crate) enum Distribution {
     Uniform,
     Integer,
     Exponential,
@@ -24,7 +24,7 @@ impl Dice {
         Self(ChaCha8Rng::from_seed(Sha256::digest(format!("{seed} {owner}")).into()))
     }
 
-    pub(super) fn draw(
+    pub(crate) fn draw(
         &mut self,
         distribution: Distribution,
         arguments: &[f64],
@@ -53,6 +53,11 @@ impl Dice {
                 format!("{distribution:?}").to_lowercase()
             )),
         }
+    }
+
+    /// How much has been drawn so far.
+    pub(crate) fn drawn(&self) -> u128 {
+        self.0.get_word_pos()
     }
 
     /// A uniform draw from 0 up to 1.

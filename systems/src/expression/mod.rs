@@ -15,8 +15,7 @@ use std::ops::Range;
 
 use serde_json::Value;
 
-pub(crate) use self::dice::Dice;
-use self::dice::Distribution;
+pub(crate) use self::dice::{Dice, Distribution};
 pub(crate) use self::jet::Jet;
 pub(crate) use self::parse::state_in;
 use crate::message::number;

@@ -6,7 +6,7 @@ use harelay_engine::{Port, Ports};
 use harelay_source::{Diagnostic, Span};
 
 use super::{Alias, Component, ComponentId, Coupling, Direction, Endpoint, Kind, Plan};
-use super::{Setting, SignalPorts, join};
+use super::{Role, Setting, SignalPorts, join};
 use crate::code;
 
 /// A plan in the making.
@@ -83,6 +83,9 @@ impl Builder {
             variable_outputs: Vec::new(),
             is_standard: false,
             points: None,
+            role: Role::Element,
+            classic: None,
+            blueprint: None,
         });
         ComponentId(self.flows.len() as u32 - 1)
     }
@@ -100,7 +103,7 @@ impl Builder {
     pub(crate) fn define(&mut self, id: ComponentId, kind: Kind, ports: Ports) {
         self.flows[id.index()] = match &kind {
             Kind::Block(signals) => Flow::of_atomic(id, &ports, signals),
-            Kind::Chart(_) => Flow::of_atomic(id, &ports, &SignalPorts::default()),
+            Kind::Chart(_) | Kind::Atomic => Flow::of_atomic(id, &ports, &SignalPorts::default()),
             Kind::Coupled { .. } | Kind::Invalid => Flow {
                 inputs: vec![InputFlow::default(); ports.inputs().len()],
                 outputs: vec![OutputFlow::default(); ports.outputs().len()],

@@ -72,7 +72,7 @@ fn use_of(plan: &Plan, input: Endpoint) -> Use {
     let Kind::Block(signals) = &component.kind else { return Use::Misreads };
     match component.element.as_str() {
         _ if !component.is_standard => Use::Absorbs,
-        "gain" | "sum" | "product" | "delay" => Use::PassesOn,
+        "input" | "gain" | "sum" | "product" | "delay" => Use::PassesOn,
         "function" if varies_with(component, &plan.port_name(input)) => Use::PassesOn,
         "switch" if plan.port_name(input) == "control" => Use::Absorbs,
         "switch" if expression(component, "cond").is_some_and(is_constant) => Use::PassesOn,

@@ -40,6 +40,7 @@ pub(crate) use self::continuity::{Misfed, misfed_inputs};
 pub(crate) use self::graph::PortGraph;
 pub(crate) use self::loops::algebraic_loops;
 pub use self::text::Text;
+use crate::modelica::{Blueprint, Counters, Program};
 use crate::sheet::Point;
 
 /// A system with its templates, copies and parameters expanded.
@@ -74,6 +75,10 @@ pub struct Plan {
     pub seed: u64,
     /// The tolerance that the loader was given, which holds in place of those in the files.
     pub tolerance_override: Option<f64>,
+    /// The experiment of a Modelica file that the loader was told to choose.
+    pub experiment: Option<String>,
+    /// When a Modelica model says that its run is to end.
+    pub stop_time: Option<Time>,
 }
 
 /// The position of a component in [`Plan::components`].
@@ -108,6 +113,30 @@ pub struct Component {
     pub(crate) is_standard: bool,
     /// The data of a `<table>`.
     pub(crate) points: Option<Arc<[Point]>>,
+    pub(crate) role: Role,
+    /// Is there if the component, with all inside it, is one simulation by Classic DEVS.
+    pub(crate) classic: Option<Arc<Classic>>,
+    /// What an [atomic model](Kind::Atomic) is made from.
+    pub(crate) blueprint: Option<Arc<Blueprint>>,
+}
+
+/// What a block stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// An element of a system file.
+    Element,
+    /// A variable of Modelica. The block's output has the block's own path.
+    Variable,
+    /// A part of a `when`, which is tracked only if it is asked for.
+    Helper,
+}
+
+/// What a whole network of Modelica's atomic models needs.
+#[derive(Debug)]
+pub(crate) struct Classic {
+    pub(crate) program: Arc<Program>,
+    /// The IDs that events among the parameters have taken.
+    pub(crate) counters: Counters,
 }
 
 /// What a [`Component`] is.
@@ -124,6 +153,8 @@ pub enum Kind {
     Block(SignalPorts),
     /// A run of a chart, by that chart's position in [`Plan::charts`].
     Chart(usize),
+    /// An atomic model that is written in Modelica.
+    Atomic,
     /// A component with an error. It has no ports, and so no couplings.
     Invalid,
 }
@@ -274,9 +305,19 @@ impl ComponentId {
     /// The system itself.
     pub const SYSTEM: Self = Self(0);
 
+    pub(crate) fn at(position: usize) -> Self {
+        Self(position as u32)
+    }
+
     /// The position as a number.
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl Setting {
+    pub(crate) fn new(name: &str, value: &str, span: Span) -> Self {
+        Self { name: name.into(), value: Ok(value.into()), span }
     }
 }
 

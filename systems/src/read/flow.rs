@@ -7,7 +7,7 @@ use harelay_source::Span;
 
 use super::Reader;
 use crate::code;
-use crate::plan::{Kind, Misfed, PortGraph, algebraic_loops, misfed_inputs};
+use crate::plan::{Kind, Misfed, PortGraph, Role, algebraic_loops, misfed_inputs};
 
 /// How many blocks of a loop its message names.
 const MOST_NAMES: usize = 20;
@@ -42,12 +42,19 @@ impl Reader<'_> {
             names.push(names[0].clone());
             let message =
                 format!("an algebraic loop, in which time cannot pass: {}", names.join(" → "));
-            let diagnostic = if self.lints {
+            let is_of_equations = ring
+                .iter()
+                .all(|id| plan[*id].role == Role::Variable && plan[*id].element != "input");
+            let diagnostic = if self.lints || is_of_equations {
                 code::ALGEBRAIC_LOOP.error(message)
             } else {
                 code::ALGEBRAIC_LOOP.warning(message)
             };
-            let hint = "put an `<integrator>` in the loop, or a `<delay>` that takes time";
+            let hint = if is_of_equations {
+                "solve the equations, so that no variable depends on itself except through a `der`"
+            } else {
+                "put an `<integrator>` in the loop, or a `<delay>` that takes time"
+            };
             self.findings.add(plan.point(diagnostic.with_hint(hint), ring[0]));
         }
     }

@@ -12,6 +12,7 @@ use super::documents::{Located, SystemFile};
 use super::parameters::Scope;
 use super::syntax::STRUCTURE;
 use super::{Reader, tables};
+use crate::block::Block;
 use crate::blocks::MadeBlock;
 use crate::code;
 use crate::plan::{ComponentId, Kind, SignalPorts, chart_ports};
@@ -45,6 +46,12 @@ impl Reader<'_> {
             attributes.extend(tables::ATTRIBUTES);
         }
         self.check_attributes(element, &attributes);
+        self.define_block(id, block);
+        Ok(wiring)
+    }
+
+    /// Gives a component the ports of its block.
+    pub(super) fn define_block(&mut self, id: ComponentId, block: Box<dyn Block>) {
         let (ports, event_ports) = (block.ports(), block.event_ports());
         let is_for_events = |port: String| event_ports.contains(&port.as_str());
         let signals = SignalPorts {
@@ -60,7 +67,6 @@ impl Reader<'_> {
         };
         self.builder.define(id, Kind::Block(signals), ports);
         self.blocks.insert(id, block);
-        Ok(wiring)
     }
 
     /// The variables of a component that a coupling can take as signals.

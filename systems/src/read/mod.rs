@@ -7,6 +7,7 @@ mod findings;
 mod flow;
 mod implied;
 mod leaves;
+mod modelica;
 mod parameters;
 mod reference;
 mod syntax;
@@ -17,6 +18,7 @@ mod tolerance;
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use harelay_engine::Ports;
 use harelay_source::xml::Element;
@@ -33,6 +35,7 @@ use self::templates::Body;
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::code;
+use crate::modelica::{Program, is_modelica};
 use crate::plan::{Builder, ComponentId, Plan, Setting};
 
 /// A plan, and the blocks that were made to check their settings and to learn their ports.
@@ -64,20 +67,31 @@ struct Reader<'l> {
     included: IndexMap<PathBuf, Rc<SystemFile>>,
     /// Each chart's position in the plan and its ports, by its real path; `None` if it has errors.
     charts: HashMap<PathBuf, Option<(usize, Ports)>>,
+    /// The Modelica files of components, by their real paths; `None` for one that has errors.
+    programs: HashMap<PathBuf, Option<Arc<Program>>>,
+    /// The folders that may be read besides the system's own, in which Modelica's packages may lie.
+    readable: Vec<PathBuf>,
     tables: Tables,
     /// The settings that name no parameter, which all copies share.
     literal_settings: HashMap<Span, Setting>,
 }
 
-/// Reads a system, from the file `path` if it has one, and sets some of its `parameters`. A
-/// `tolerance` holds in place of those in the files.
+/// What a loader asks of a system, over what its file says.
+#[derive(Clone, Default)]
+pub(crate) struct Choices {
+    pub(crate) parameters: IndexMap<String, String>,
+    pub(crate) tolerance: Option<f64>,
+    /// The experiment or the model of a Modelica file.
+    pub(crate) experiment: Option<String>,
+}
+
+/// Reads a system or a Modelica model, from the file `path` if it has one.
 ///
 /// The error is for a text of which no plan at all can be made. Other errors are in the plan.
 pub(crate) fn read(
     source: Source,
     path: Option<&Path>,
-    parameters: &IndexMap<String, String>,
-    tolerance: Option<f64>,
+    Choices { parameters, tolerance, experiment }: &Choices,
     library: &Library,
     chart_loader: &Loader,
 ) -> Result<Planned, Diagnostic> {
@@ -88,6 +102,7 @@ pub(crate) fn read(
         parameters: parameters.clone().into_iter().collect(),
         overrides: options.overrides,
         tolerance_override: tolerance.map(tolerance::check).transpose()?,
+        experiment: experiment.clone(),
         limits: options.limits,
         ..Plan::default()
     };
@@ -108,12 +123,29 @@ pub(crate) fn read(
         located: HashMap::new(),
         included: IndexMap::new(),
         charts: HashMap::new(),
+        programs: HashMap::new(),
+        readable: options.access.readable.clone(),
         tables: Tables::default(),
         literal_settings: HashMap::new(),
     };
-    let file = reader.parse(source, path.map(Path::to_owned))?;
-    reader.system(&file, parameters)?;
+    if is_modelica(&source) {
+        reader.modelica_system(source, path, experiment.as_deref(), parameters)?;
+    } else if let Some(name) = experiment {
+        return Err(no_experiments(source.name(), name));
+    } else {
+        let file = reader.parse(source, path.map(Path::to_owned))?;
+        reader.system(&file, parameters)?;
+    }
+    if reader.findings.errors() == 0 {
+        reader.check_flow();
+    }
     Ok(reader.finish(path))
+}
+
+/// The error for an experiment that is asked of a file which is not Modelica.
+pub(crate) fn no_experiments(file: &str, name: &str) -> Diagnostic {
+    code::UNKNOWN_EXPERIMENT
+        .error(format!("`{file}` is not Modelica, so it has no experiment `{name}`"))
 }
 
 impl Reader<'_> {
@@ -149,9 +181,6 @@ impl Reader<'_> {
                 }
             }
         }
-        if self.findings.errors() == 0 {
-            self.check_flow();
-        }
         Ok(())
     }
 
@@ -166,7 +195,7 @@ impl Reader<'_> {
         let mut plan = self.builder.plan;
         plan.diagnostics = self.findings.into_sorted();
         if let Some(own) = path {
-            plan.files.push(own.to_owned());
+            plan.files.insert(0, own.to_owned());
         }
         plan.files.extend(self.included.into_keys());
         plan.files.extend(self.tables.files.into_keys());

@@ -16,7 +16,7 @@ use crate::plan::Text;
 const LONGEST: usize = 64 << 10;
 
 /// The attributes of `<component>` that are not parameters.
-pub(super) const OWN_ATTRIBUTES: [&str; 5] = ["name", "count", "type", "src", "as"];
+const OWN_ATTRIBUTES: [&str; 5] = ["name", "count", "type", "src", "as"];
 
 /// The parameters of one copy of a system or a template.
 #[derive(Default)]
@@ -114,6 +114,21 @@ impl Reader<'_> {
         Ok(Argument { value, span: Some(attribute.span) })
     }
 
+    /// The values that a `<component>` gives to parameters.
+    pub(super) fn arguments<'a>(
+        &self,
+        element: Element<'a, '_>,
+        scope: Scope<'_>,
+    ) -> Result<Arguments<'a>, Diagnostic> {
+        let mut arguments = Arguments::new();
+        for (name, attribute) in element.attributes() {
+            if !OWN_ATTRIBUTES.contains(&name) {
+                arguments.insert(name, self.argument(attribute, scope)?);
+            }
+        }
+        Ok(arguments)
+    }
+
     /// The values of the `declared` parameters, for the component at `user`; `None` after an error.
     /// A later declaration can use, or replace, an earlier one.
     pub(super) fn parameters(
@@ -137,15 +152,7 @@ impl Reader<'_> {
         let known: Vec<&str> =
             declared.iter().filter_map(|element| self.name_of(*element).ok()).collect();
         for (name, argument) in arguments.iter().filter(|(name, _)| !known.contains(name)) {
-            let hint = match known.join(", ") {
-                names if names.is_empty() => "it has none".to_owned(),
-                names => format!("the parameters are {names}"),
-            };
-            let error = code::UNKNOWN_PARAMETER
-                .error(format!("there is no parameter `{name}` to set"))
-                .with_hint(hint)
-                .with_suggestion(name, known.iter().copied());
-            self.report(argument.span.unwrap_or(user), error);
+            self.report(argument.span.unwrap_or(user), no_parameter_to_set(name, &known));
         }
         if self.findings.errors() == earlier_errors { Some(parameters) } else { None }
     }
@@ -192,6 +199,18 @@ impl Reader<'_> {
         }
         Ok((name, value))
     }
+}
+
+/// The error for an argument that is none of the `known` parameters. It has no place yet.
+pub(super) fn no_parameter_to_set(name: &str, known: &[&str]) -> Diagnostic {
+    let hint = match known.join(", ") {
+        names if names.is_empty() => "it has none".to_owned(),
+        names => format!("the parameters are {names}"),
+    };
+    code::UNKNOWN_PARAMETER
+        .error(format!("there is no parameter `{name}` to set"))
+        .with_hint(hint)
+        .with_suggestion(name, known.iter().copied())
 }
 
 fn is_number(text: &str) -> bool {

@@ -7,7 +7,7 @@ use harelay_source::{Code, Diagnostic, Span};
 
 use super::Reader;
 use super::documents::SystemFile;
-use super::parameters::{Arguments, OWN_ATTRIBUTES, Scope};
+use super::parameters::Scope;
 use super::syntax::{children, children_called};
 use crate::code;
 use crate::plan::ComponentId;
@@ -39,6 +39,9 @@ impl Reader<'_> {
         file: &Rc<SystemFile>,
         scope: Scope<'_>,
     ) -> Result<(), Diagnostic> {
+        if self.modelica_component(id, element, file, scope)? {
+            return Ok(());
+        }
         let src = element.attribute("src");
         let file = match src {
             Some(src) => self.include(file, element, src, scope)?,
@@ -64,12 +67,7 @@ impl Reader<'_> {
             }
             None => self.specialisation(owner, None, element.span())?,
         };
-        let mut arguments = Arguments::new();
-        for (name, attribute) in element.attributes() {
-            if !OWN_ATTRIBUTES.contains(&name) {
-                arguments.insert(name, self.argument(attribute, scope)?);
-            }
-        }
+        let arguments = self.arguments(element, scope)?;
         self.used_templates.insert(owner.span());
         if src.is_some() && owner.name() == "template" {
             self.adopt_tolerance_of_library(id, file.root())?;

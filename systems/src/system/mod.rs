@@ -1,6 +1,7 @@
 //! A system that runs.
 
 pub(crate) mod conditions;
+mod parts;
 mod warnings;
 
 use std::collections::HashMap;
@@ -20,7 +21,7 @@ use crate::blocks::Library;
 use crate::component::{Body, RunningComponent};
 use crate::expression::Expression;
 use crate::message::{Message, Signal, renamed};
-use crate::plan::{Component, ComponentId, Endpoint, Plan};
+use crate::plan::{Component, ComponentId, Endpoint, Plan, Role};
 use crate::trace::{Change, ModelAlias, Trace, Tracer, Trackable};
 use crate::{code, network};
 
@@ -35,6 +36,8 @@ pub struct System {
     simulator: ParallelSimulator<RunningComponent, Observer>,
     /// The model of each block and chart, by its path.
     ids: HashMap<Arc<str>, ModelId>,
+    /// The network of each atomic model of Modelica and its number there, by its path.
+    parts: HashMap<Arc<str>, (ModelId, usize)>,
     has_taken_input: bool,
     watch: Option<Watch>,
 }
@@ -94,9 +97,10 @@ impl ParallelObserver<RunningComponent> for Observer {
         bag: &[(Port, Message)],
     ) {
         let change = Change { time, was_due, bag };
-        let written = match &mut self.trace {
-            Some(trace) => trace.change(id.index(), change, |states| model.variables(states)),
-            None => Ok(()),
+        let written = match (&mut model.body, &mut self.trace) {
+            (Body::Network(network), trace) => network.write_transitions(trace.as_mut(), time),
+            (_, Some(trace)) => trace.change(id.index(), change, |states| model.variables(states)),
+            (_, None) => Ok(()),
         };
         self.warnings.collect(time, model, &self.plan);
         if self.fault.is_none() {
@@ -114,6 +118,15 @@ impl System {
             components().map(|component| Arc::clone(&component.path)).zip(network.ids()).collect();
         let signals =
             components().map(|component| vec![None; component.ports.outputs().len()]).collect();
+        let mut parts: HashMap<Arc<str>, (ModelId, usize)> = HashMap::new();
+        for (model, id) in network.models().zip(network.ids()) {
+            if let Body::Network(network) = &model.body {
+                let numbered = network.parts.iter().enumerate();
+                parts.extend(
+                    numbered.map(|(number, part)| (Arc::clone(&plan[*part].path), (id, number))),
+                );
+            }
+        }
         let observer = Observer {
             plan: Arc::clone(&plan),
             signals,
@@ -123,7 +136,7 @@ impl System {
         };
         let simulator = ParallelSimulator::with_observer(network, observer)
             .with_step_limit(plan.limits.microsteps as u64);
-        Self { plan, library, simulator, ids, has_taken_input: false, watch: None }
+        Self { plan, library, simulator, ids, parts, has_taken_input: false, watch: None }
     }
 
     /// The file that the system was loaded from, with links resolved.
@@ -188,6 +201,17 @@ impl System {
         self.plan.tolerance_override
     }
 
+    /// The [experiment](crate::SystemLoader::experiment) that the loader was told to choose, if any.
+    pub fn experiment(&self) -> Option<&str> {
+        self.plan.experiment.as_deref()
+    }
+
+    /// When a Modelica model says that its run is to end, by `annotation(experiment(StopTime = …))`.
+    /// The system does not stop by itself then.
+    pub fn stop_time(&self) -> Option<Time> {
+        self.plan.stop_time
+    }
+
     /// Sends an event now, and runs all that follows in zero time. The event goes to the input of
     /// its name, or else to the one called `in`.
     ///
@@ -232,8 +256,10 @@ impl System {
         for (model, signals) in
             self.simulator.network().models().zip(&self.simulator.observer().signals)
         {
-            if let Body::Block(block) = &model.body
-                && block.has_results()
+            if let Body::Network(network) = &model.body {
+                results.extend(network.results(&self.plan));
+            } else if let Body::Block(block) = &model.body
+                && (block.has_results() || self.plan[model.id].role == Role::Variable)
             {
                 let component = &self.plan[model.id];
                 let signals = signal_values(component, signals, self.now());
@@ -259,6 +285,19 @@ impl System {
             let component = &self.plan[model.id];
             if values.len() >= most {
                 break;
+            } else if let Body::Network(network) = &model.body {
+                for (path, own) in
+                    network.variables(&self.plan).filter(|(path, _)| is_within(path)).take(most)
+                {
+                    values.extend(
+                        own.into_iter().map(|(name, value)| (format!("{path}.{name}"), value)),
+                    );
+                }
+            } else if component.role != Role::Element {
+                if component.role == Role::Variable && is_within(&component.path) {
+                    let own = signal_values(component, signals, now);
+                    values.extend(own.map(|(_, value)| (component.path.to_string(), value)));
+                }
             } else if is_within(&component.path) {
                 let own =
                     signal_values(component, signals, now).chain(model.variables_at(now, &[]));
@@ -278,9 +317,22 @@ impl System {
 
     /// The present value of a variable, or of the signal at an output port: `tank.out`, `sink.count`.
     pub fn value(&mut self, path: &str) -> Option<Value> {
-        let mut dots = path.match_indices('.');
-        let owner =
-            dots.find_map(|(dot, _)| Some((*self.ids.get(&path[..dot])?, &path[dot + 1..])));
+        let splits = || path.match_indices('.').map(|(dot, _)| (&path[..dot], &path[dot + 1..]));
+        if let Some((&(id, number), name)) =
+            splits().find_map(|(owner, name)| Some((self.parts.get(owner)?, name)))
+        {
+            let Body::Network(network) = &self.simulator.network().model(id)?.body else {
+                return None;
+            };
+            return network.nested.simulation().parts().nth(number)?.value(name);
+        }
+        let role = |id: &ModelId| {
+            self.simulator.network().model(*id).map(|model| self.plan[model.id].role)
+        };
+        let variable =
+            self.ids.get(path).filter(|id| role(id) == Some(Role::Variable)).map(|id| (*id, "out"));
+        let owner = variable
+            .or_else(|| splits().find_map(|(owner, name)| Some((*self.ids.get(owner)?, name))));
         let sent = if let Some((id, name)) = owner {
             let (now, model) = (self.now(), self.simulator.model_mut(id)?);
             if let Some((_, value)) =
@@ -293,7 +345,9 @@ impl System {
         } else {
             let alias = self.plan.aliases.iter().find(|alias| alias.path == path)?;
             let feeders = alias.feeders.iter();
-            let signals = feeders.filter_map(|end| self.last_signal(self.model_of(end), end.port));
+            let signals = feeders.filter_map(|end| {
+                self.last_signal(*self.ids.get(&self.plan[end.component].path)?, end.port)
+            });
             signals.max_by_key(|sent| sent.time)
         };
         Some(sent?.signal.at(self.now()).into())
@@ -316,17 +370,26 @@ impl System {
     pub fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
         self.finish_trace()?;
         let now = self.now();
+        let (_, models) = self.simulator.parts_mut();
+        let mut trackables: Vec<Trackable> =
+            models.map(|model| Trackable::of_component(model, &self.plan)).collect();
+        for model in self.simulator.parts_mut().1 {
+            if let Body::Network(network) = &mut model.body {
+                network.add_trackables(&self.plan, &mut trackables);
+            }
+        }
         let mut aliases: Vec<ModelAlias> = Vec::new();
         for alias in &self.plan.aliases {
-            let feeders = alias.feeders.iter().map(|end| (self.model_of(end).index(), end.port));
+            let feeders = alias.feeders.iter().map(|end| (self.number_in_trace(end), end.port));
             aliases.push(ModelAlias { path: alias.path.clone(), feeders: feeders.collect() });
         }
-        let (_, models) = self.simulator.parts_mut();
-        let trackables = models.map(|model| Trackable::of_component(model, &self.plan)).collect();
         let mut trace = Trace::new(tracer, self.name(), self.own_ports(), trackables, aliases)?;
         let (observer, models) = self.simulator.parts_mut();
         for (number, model) in models.enumerate() {
-            trace.begin(number, now, |states| model.variables_at(now, states))?;
+            match &mut model.body {
+                Body::Network(network) => network.begin_trace(&mut trace, now)?,
+                _ => trace.begin(number, now, |states| model.variables_at(now, states))?,
+            }
         }
         for (number, signals) in observer.signals.iter().enumerate() {
             for (last, port) in signals.iter().zip((0_u32..).map(Port)) {
@@ -371,9 +434,14 @@ impl System {
         self.simulator.parts_mut().0
     }
 
-    /// The model that has a port of a block or a chart.
-    fn model_of(&self, end: &Endpoint) -> ModelId {
-        self.ids[&self.plan[end.component].path]
+    /// The number in a trace of the block, the chart or the atomic model that has a port.
+    fn number_in_trace(&self, end: &Endpoint) -> usize {
+        let path = &self.plan[end.component].path;
+        let Some(&(id, number)) = self.parts.get(path) else { return self.ids[path].index() };
+        match self.simulator.network().model(id).map(|model| &model.body) {
+            Some(Body::Network(network)) => network.first_traced + number,
+            _ => unreachable!("a part is in a network"),
+        }
     }
 
     fn last_signal(&self, model: ModelId, port: Port) -> Option<SentSignal> {

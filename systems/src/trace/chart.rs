@@ -9,7 +9,7 @@ use harelay_statecharts::{Event, Fault, Instance, tools};
 use super::{Change, Trace, Tracer, Trackable};
 use crate::component::{ChartPorts, chart_variables};
 use crate::message::Message;
-use crate::plan::SignalPorts;
+use crate::plan::{Role, SignalPorts};
 
 /// An instance, with the trace that follows it.
 pub(crate) struct TracedChart {
@@ -45,6 +45,7 @@ impl TracedChart {
             states: chart.states().map(str::to_owned).collect(),
             signals: SignalPorts::default(),
             is_chart: true,
+            role: Role::Element,
         };
         let name = chart
             .name()

@@ -243,6 +243,12 @@ impl Trace {
         self.change(model, Change { time, was_due: false, bag: &[] }, variables)
     }
 
+    /// Whether anything of a model is tracked.
+    pub(crate) fn follows(&self, model: usize) -> bool {
+        let traced = &self.models[model];
+        traced.is_shown() || traced.outputs.iter().any(|output| !output.tracks.is_empty())
+    }
+
     /// Samples a signal that was sent before the trace began.
     pub(crate) fn resume(
         &mut self,

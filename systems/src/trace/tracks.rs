@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::choice::Choice;
 use crate::component::RunningComponent;
 use crate::message::{Message, Signal};
-use crate::plan::{Direction, Kind, Plan, SignalPorts, join};
+use crate::plan::{Component, Direction, Kind, Plan, Role, SignalPorts, join};
 
 /// What there is to track in a model.
 pub(crate) struct Trackable {
@@ -21,6 +21,7 @@ pub(crate) struct Trackable {
     pub(super) signals: SignalPorts,
     /// Whether the model is a chart, whose events each leave through `out` and a port of their own.
     pub(super) is_chart: bool,
+    pub(super) role: Role,
 }
 
 /// An output of the system or of a template, which has the messages of the ports that feed it.
@@ -93,21 +94,47 @@ pub(super) struct Tracks<'a> {
 impl Trackable {
     pub(crate) fn of_component(running: &mut RunningComponent, plan: &Plan) -> Self {
         let component = &plan[running.id];
+        if component.classic.is_some() {
+            // The atomic models within it are tracked in its place.
+            return Self { ports: Ports::default(), ..Self::of_part(component, Vec::new()) };
+        }
         let (signals, states) = match &component.kind {
             Kind::Block(signals) => (signals.clone(), Vec::new()),
             Kind::Chart(number) => {
                 (SignalPorts::default(), plan.charts[*number].states().map(str::to_owned).collect())
             }
-            Kind::Coupled { .. } | Kind::Invalid => unreachable!("only blocks and charts run"),
+            Kind::Coupled { .. } | Kind::Atomic | Kind::Invalid => {
+                unreachable!("only blocks and charts run")
+            }
         };
+        let variables =
+            if component.role == Role::Element { running.variables(&[]) } else { Vec::new() };
         Self {
-            path: component.path.to_string(),
-            ports: component.ports.clone(),
-            variables: running.variables(&[]),
             states,
             signals,
             is_chart: running.chart().is_some(),
+            ..Self::of_part(component, variables)
         }
+    }
+
+    /// A component whose ports all carry events.
+    pub(crate) fn of_part(component: &Component, variables: Vec<(String, Value)>) -> Self {
+        Self {
+            path: component.path.to_string(),
+            ports: component.ports.clone(),
+            variables,
+            states: Vec::new(),
+            signals: SignalPorts::default(),
+            is_chart: false,
+            role: component.role,
+        }
+    }
+}
+
+impl Tap {
+    /// A port of signals that cannot be tracked.
+    fn unseen(name: String) -> Self {
+        Self { name, tracks: Vec::new(), is_shown: false, has_signals: true, signal: None }
     }
 }
 
@@ -166,10 +193,14 @@ impl<'a> Tracks<'a> {
 
     /// Selects among a model's ports and variables.
     pub(super) fn model(&mut self, trackable: Trackable) -> TracedModel {
-        let Trackable { path, ports, variables, mut states, signals, is_chart } = trackable;
+        let Trackable { path, ports, variables, mut states, signals, is_chart, role } = trackable;
         let within = |name: &str| join(&path, name);
         let mut inputs: Vec<Tap> = Vec::new();
         for (name, port) in ports.inputs().zip((0_u32..).map(Port)) {
+            if role != Role::Element {
+                inputs.push(Tap::unseen(name));
+                continue;
+            }
             let candidate = Candidate {
                 path: within(&name),
                 is_number: signals.has(Direction::Input, port),
@@ -182,18 +213,12 @@ impl<'a> Tracks<'a> {
         for (name, port) in ports.outputs().zip((0_u32..).map(Port)) {
             if signals.repeats_variable(port) {
                 // The output repeats a variable, whose track has the same path and values.
-                outputs.push(Tap {
-                    name,
-                    tracks: Vec::new(),
-                    is_shown: false,
-                    has_signals: true,
-                    signal: None,
-                });
+                outputs.push(Tap::unseen(name));
                 continue;
             }
-            let is_default = !is_chart || outputs.is_empty();
+            let is_default = role != Role::Helper && (!is_chart || outputs.is_empty());
             let candidate = Candidate {
-                path: within(&name),
+                path: if role == Role::Variable { path.clone() } else { within(&name) },
                 is_number: signals.has(Direction::Output, port),
                 is_default,
             };

@@ -1,0 +1,486 @@
+//! Running the statements and expressions of a [`Program`].
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use harelay_engine::{Port, Time};
+use harelay_source::{Code, Diagnostic, Span};
+use harelay_statecharts::Limits;
+use indexmap::IndexMap;
+
+use super::builtin::rounded;
+use super::convert::{Fields, from_json, to_json};
+use super::program::{
+    Body, ClassId, Expr, Field, Form, Function, Place, Prefix, Program, Statement, Type,
+};
+use super::{Operator, Value, operators, with_stack};
+use crate::code;
+use crate::expression::Dice;
+
+/// How deep calls may be nested.
+const DEEPEST: usize = 10_000;
+
+/// What has gone wrong, and where.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub(crate) error: Diagnostic,
+    pub(crate) span: Span,
+}
+
+type Ran<T> = Result<T, Fault>;
+
+/// How many instances have been numbered so far, of each class that has an `"ID"`.
+pub(crate) type Counters = HashMap<ClassId, i64>;
+
+/// Runs one function of one model, with all that this calls.
+pub(crate) struct Interpreter<'a> {
+    program: &'a Program,
+    limits: &'a Limits,
+    counters: &'a mut Counters,
+    dice: &'a mut Dice,
+    pub(super) now: Time,
+    /// In an external transition, the time since the last transition, and the port of the event.
+    pub(super) arrival: Option<(Time, Port)>,
+    /// In the output function, what has been sent.
+    pub(super) sent: Option<&'a mut Vec<(Port, Value)>>,
+    calls: usize,
+    depth: usize,
+}
+
+/// The variables that an expression can name.
+pub(crate) struct Frame<'f> {
+    /// The fields of the model or the record.
+    members: &'f mut [Value],
+    locals: Vec<Value>,
+}
+
+/// Whether a function goes on after a statement.
+#[derive(PartialEq, Eq)]
+enum Flow {
+    Next,
+    Return,
+}
+
+impl Fault {
+    #[cold]
+    pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self { error: code.error(message), span }
+    }
+}
+
+#[cold]
+fn fault(span: Span, message: impl Into<String>) -> Fault {
+    Fault::new(code::MODEL_FAULT, span, message)
+}
+
+impl<'f> Frame<'f> {
+    pub(crate) fn of(members: &'f mut [Value]) -> Self {
+        Self { members, locals: Vec::new() }
+    }
+}
+
+impl<'a> Interpreter<'a> {
+    pub(crate) fn new(
+        program: &'a Program,
+        limits: &'a Limits,
+        counters: &'a mut Counters,
+        dice: &'a mut Dice,
+    ) -> Self {
+        let (now, calls, depth) = (Time::ZERO, 0, 0);
+        Self { program, limits, counters, dice, now, arrival: None, sent: None, calls, depth }
+    }
+
+    /// Calls a function of a model whose fields are `members`. `locals` has the inputs that are given.
+    pub(crate) fn call(
+        &mut self,
+        function: &Function,
+        members: &mut [Value],
+        mut locals: Vec<Value>,
+        span: Span,
+    ) -> Ran<Value> {
+        locals.resize(function.variables.len(), Value::Unset);
+        let mut frame = Frame { members, locals };
+        for (slot, variable) in function.variables.values().enumerate() {
+            if let (Value::Unset, Some(value)) = (&frame.locals[slot], &variable.value) {
+                frame.locals[slot] = self.evaluate(value, &mut frame)?;
+            }
+        }
+        let result = match &function.body {
+            Body::Statements(statements) => {
+                self.run(statements, &mut frame)?;
+                let Some(slot) = function.result else { return Ok(Value::Null) };
+                return match frame.locals.swap_remove(slot) {
+                    Value::Unset => Err(unset_result(function, slot)),
+                    result => Ok(result),
+                };
+            }
+            Body::Builtin(builtin) => {
+                builtin.call(&inputs(function, frame), self.program, self.dice)
+            }
+            Body::Host(host) => {
+                let json = |value: &Value| to_json(value, self.program, Fields::All);
+                let arguments: Vec<_> = inputs(function, frame).iter().map(json).collect();
+                host.0(&arguments).map(|result| from_json(&result))
+            }
+        };
+        let result =
+            result.map_err(|reason| fault(span, format!("`{}`: {reason}", function.name)))?;
+        match function.result {
+            Some(slot) => self.cast(result, function.variables[slot].ty, span),
+            None => Ok(Value::Null),
+        }
+    }
+
+    /// Gives a field its first value, unless it has one.
+    pub(crate) fn initialise(
+        &mut self,
+        class: ClassId,
+        slot: usize,
+        fields: &mut [Value],
+    ) -> Ran<()> {
+        let Field { value, is_id, span, .. } = &self.program[class].fields[slot];
+        if !matches!(fields[slot], Value::Unset) {
+            return Ok(());
+        }
+        fields[slot] = match value {
+            _ if *is_id => {
+                let counter = self.counters.entry(class).or_default();
+                *counter += 1;
+                Value::Integer(*counter)
+            }
+            Some(value) => self.evaluate(value, &mut Frame::of(fields))?,
+            None => {
+                let (name, _) =
+                    self.program[class].fields.get_index(slot).expect("it has that slot");
+                let message = format!("`{}` needs a value for `{name}`", self.program[class].name);
+                return Err(Fault::new(code::MISSING_PARAMETER, *span, message));
+            }
+        };
+        Ok(())
+    }
+
+    /// The slots of a new record or call, with the values that are `given` and no others.
+    pub(crate) fn arguments(
+        &mut self,
+        count: usize,
+        given: &[(usize, Expr)],
+        frame: &mut Frame<'_>,
+    ) -> Ran<Vec<Value>> {
+        let mut slots = vec![Value::Unset; count];
+        for (slot, value) in given {
+            slots[*slot] = self.evaluate(value, frame)?;
+        }
+        Ok(slots)
+    }
+
+    pub(crate) fn evaluate(&mut self, expr: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
+        let (program, span) = (self.program, expr.span);
+        match &expr.form {
+            Form::Literal(value) => Ok(value.clone()),
+            Form::Read(place) => self.read(place, frame).cloned(),
+            Form::Binary(Operator::And, operands) => Ok(Value::Boolean(
+                self.holds(&operands[0], frame)? && self.holds(&operands[1], frame)?,
+            )),
+            Form::Binary(Operator::Or, operands) => Ok(Value::Boolean(
+                self.holds(&operands[0], frame)? || self.holds(&operands[1], frame)?,
+            )),
+            Form::Binary(operator, operands) => {
+                let (a, b) =
+                    (self.evaluate(&operands[0], frame)?, self.evaluate(&operands[1], frame)?);
+                operators::apply(*operator, &a, &b, program).map_err(|reason| fault(span, reason))
+            }
+            Form::Not(inner) => Ok(Value::Boolean(!self.holds(inner, frame)?)),
+            Form::Negate(inner) => {
+                let value = self.evaluate(inner, frame)?;
+                operators::apply(Operator::Subtract, &Value::Integer(0), &value, program)
+                    .map_err(|reason| fault(span, reason))
+            }
+            Form::If(operands) => {
+                let chosen = if self.holds(&operands[0], frame)? { 1 } else { 2 };
+                self.evaluate(&operands[chosen], frame)
+            }
+            Form::Cast(inner) => {
+                let value = self.evaluate(inner, frame)?;
+                self.cast(value, expr.ty, span)
+            }
+            Form::Peek(slot) => Ok(frame.members[*slot].clone()),
+            Form::Time => Ok(Value::Real(self.now.as_secs_f64())),
+            _ => self.evaluate_call(expr, frame),
+        }
+    }
+
+    /// Evaluates the forms that call or change something.
+    fn evaluate_call(&mut self, expr: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
+        let (program, span) = (self.program, expr.span);
+        let only_in =
+            |what: &str, function: &str| fault(span, format!("`{what}` is only for `{function}`"));
+        match &expr.form {
+            Form::Constant(number) => self.deeper(span, |this| {
+                this.evaluate(&program.constants[*number], &mut Frame::of(&mut []))
+            }),
+            Form::Field(inner, selector) => {
+                let record = self.evaluate(inner, frame)?;
+                let field = record.field(selector, program).cloned();
+                field.ok_or_else(|| self.no_field(&record, &selector.name, span))
+            }
+            Form::Call(number, given) => {
+                let function = &program.functions[*number];
+                let locals = self.arguments(function.variables.len(), given, frame)?;
+                self.deeper(span, |this| this.call(function, frame.members, locals, span))
+            }
+            Form::New(class, given) => {
+                let fields = self.arguments(program[*class].fields.len(), given, frame)?;
+                self.make(*class, fields, span)
+            }
+            Form::Builtin(builtin, arguments) => {
+                let mut values = [Value::Unset, Value::Unset, Value::Unset];
+                for (value, argument) in values.iter_mut().zip(arguments) {
+                    *value = self.evaluate(argument, frame)?;
+                }
+                let result = builtin.call(&values[..arguments.len()], program, self.dice);
+                result.map_err(|reason| fault(span, reason))
+            }
+            Form::Append(place, item) => self.append(place, item, frame).map(|()| Value::Null),
+            Form::Pop(place, index) => self.pop(place, index, frame),
+            Form::Poke(port, event) => {
+                let event = self.evaluate(event, frame)?;
+                if !matches!(event, Value::Record(_) | Value::Foreign(_)) {
+                    let found = program.type_name(event.ty());
+                    return Err(fault(span, format!("`poke` needs an event, and has got {found}")));
+                }
+                self.sent
+                    .as_mut()
+                    .ok_or_else(|| only_in("poke", "outputFnc"))?
+                    .push((*port, event));
+                Ok(Value::Null)
+            }
+            Form::Received(port) => match self.arrival {
+                Some((_, arrived)) => Ok(Value::Boolean(arrived == *port)),
+                None => Err(only_in("received", "extTransition")),
+            },
+            Form::Elapsed => match self.arrival {
+                Some((elapsed, _)) => Ok(Value::Real(elapsed.as_secs_f64())),
+                None => Err(only_in("elapsed", "extTransition")),
+            },
+            _ => Err(fault(span, "this has no value before the run")),
+        }
+    }
+
+    fn run(&mut self, statements: &[Statement], frame: &mut Frame<'_>) -> Ran<Flow> {
+        for statement in statements {
+            match statement {
+                Statement::Assign(place, value) => {
+                    let value = self.evaluate(value, frame)?;
+                    self.assign(place, value, frame)?;
+                }
+                Statement::Call(call) => _ = self.evaluate(call, frame)?,
+                Statement::If(branches, otherwise) => {
+                    let mut chosen = otherwise;
+                    for (condition, body) in branches {
+                        if self.holds(condition, frame)? {
+                            chosen = body;
+                            break;
+                        }
+                    }
+                    if self.run(chosen, frame)? == Flow::Return {
+                        return Ok(Flow::Return);
+                    }
+                }
+                Statement::Return => return Ok(Flow::Return),
+            }
+        }
+        Ok(Flow::Next)
+    }
+
+    fn holds(&mut self, condition: &Expr, frame: &mut Frame<'_>) -> Ran<bool> {
+        Ok(matches!(self.evaluate(condition, frame)?, Value::Boolean(true)))
+    }
+
+    /// Makes a call, or a record, within the limits.
+    fn deeper(&mut self, span: Span, work: impl FnOnce(&mut Self) -> Ran<Value>) -> Ran<Value> {
+        self.calls += 1;
+        if self.depth == DEEPEST {
+            let message = format!("past the limit of {DEEPEST} calls within one another");
+            return Err(Fault::new(code::LIMIT, span, message));
+        } else if self.calls > self.limits.microsteps {
+            let message = format!("past the limit of {} calls in one step", self.limits.microsteps);
+            let error = code::LIMIT.error(message).with_hint("the limit is that of `microsteps`");
+            return Err(Fault { error, span });
+        }
+        self.depth += 1;
+        let result = with_stack(|| work(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// A record with some of its `fields`, and the first values of the others.
+    fn make(&mut self, class: ClassId, mut fields: Vec<Value>, span: Span) -> Ran<Value> {
+        let record = self.deeper(span, |this| {
+            for slot in &this.program[class].order {
+                this.initialise(class, *slot, &mut fields)?;
+            }
+            Ok(Value::record(class, fields))
+        })?;
+        self.check_size(&record, span)?;
+        Ok(record)
+    }
+
+    fn check_size(&self, value: &Value, span: Span) -> Ran<()> {
+        let checked = value.check_size(self.limits.queued_events);
+        checked.map_err(|reason| Fault::new(code::LIMIT, span, reason))
+    }
+
+    fn cast(&mut self, value: Value, ty: Type, span: Span) -> Ran<Value> {
+        let program = self.program;
+        let converted = match (&value, ty) {
+            (Value::Record(record), Type::Record(class)) => {
+                program[record.class].lineage.contains(&class).then_some(value.clone())
+            }
+            (Value::Integer(whole), Type::Real) => Some(Value::Real(*whole as f64)),
+            (_, Type::Any)
+            | (Value::Record(_), Type::Event)
+            | (Value::Null, Type::Record(_) | Type::Event | Type::List) => return Ok(value),
+            _ if value.ty() == ty => return Ok(value),
+            // Data from outside has no integers apart from reals, no literals and no classes.
+            (Value::Real(real), Type::Integer) if real.fract() == 0.0 => rounded(*real).ok(),
+            (Value::String(name), Type::Enumeration(class)) => {
+                let position = program[class].literals.iter().position(|own| own == &**name);
+                position.map(|position| Value::Literal(class, position as u32))
+            }
+            (Value::Foreign(data), Type::Record(class)) => Some(self.adopt(data, class, span)?),
+            _ => None,
+        };
+        converted.ok_or_else(|| {
+            let found = match &value {
+                Value::String(text) => format!("the string {text:?}"),
+                other => other.text(program),
+            };
+            fault(span, format!("this must be {}, and is {found}", program.type_name(ty)))
+        })
+    }
+
+    /// Makes a record of the `data` of an event from outside. Fields that the class lacks are dropped.
+    fn adopt(&mut self, data: &IndexMap<String, Value>, class: ClassId, span: Span) -> Ran<Value> {
+        let declared = &self.program[class];
+        let mut fields = vec![Value::Unset; declared.fields.len()];
+        for (value, (name, field)) in fields.iter_mut().zip(&declared.fields) {
+            match data.get(name) {
+                Some(given) => {
+                    *value = self.cast(given.clone(), field.ty, span).map_err(
+                        |Fault { error, .. }| {
+                            fault(span, format!("the event's `{name}`: {}", error.message()))
+                        },
+                    )?;
+                }
+                None if field.value.is_none() => {
+                    let message =
+                        format!("the event has no `{name}`, which a `{}` needs", declared.name);
+                    return Err(fault(span, message));
+                }
+                None => {}
+            }
+        }
+        self.make(class, fields, span)
+    }
+
+    fn read<'v>(&self, place: &Place, frame: &'v Frame<'_>) -> Ran<&'v Value> {
+        let mut value =
+            if place.is_local { &frame.locals[place.slot] } else { &frame.members[place.slot] };
+        for selector in &place.path {
+            let field = value.field(selector, self.program);
+            value = field.ok_or_else(|| self.no_field(value, &selector.name, place.span))?;
+        }
+        match value {
+            Value::Unset => Err(fault(place.span, "this is used before it has a value")),
+            value => Ok(value),
+        }
+    }
+
+    fn write<'v>(&self, place: &Place, frame: &'v mut Frame<'_>) -> Ran<&'v mut Value> {
+        let mut value = if place.is_local {
+            &mut frame.locals[place.slot]
+        } else {
+            &mut frame.members[place.slot]
+        };
+        for selector in &place.path {
+            if value.field(selector, self.program).is_none() {
+                return Err(self.no_field(value, &selector.name, place.span));
+            }
+            value = value.field_mut(selector, self.program).expect("the field is there");
+        }
+        Ok(value)
+    }
+
+    fn assign(&mut self, place: &Place, mut value: Value, frame: &mut Frame<'_>) -> Ran<()> {
+        if let Some((last, path)) = place.path.split_last()
+            && last.declared.is_none()
+        {
+            // The field's type shows only now.
+            let root =
+                if place.is_local { &frame.locals[place.slot] } else { &frame.members[place.slot] };
+            let owner =
+                path.iter().try_fold(root, |value, selector| value.field(selector, self.program));
+            if let Some(Value::Record(record)) = owner
+                && let Some(field) = self.program[record.class].fields.get(&last.name)
+            {
+                value = self.cast(value, field.ty, place.span)?;
+            }
+        }
+        self.check_size(&value, place.span)?;
+        *self.write(place, frame)? = value;
+        Ok(())
+    }
+
+    fn append(&mut self, place: &Place, item: &Expr, frame: &mut Frame<'_>) -> Ran<()> {
+        let (item, most) = (self.evaluate(item, frame)?, self.limits.queued_events);
+        self.check_size(&item, place.span)?;
+        match self.write(place, frame)? {
+            Value::List(items) if items.len() >= most => Err(Fault::new(
+                code::LIMIT,
+                place.span,
+                format!("past the limit of {most} queued events"),
+            )),
+            Value::List(items) => {
+                Arc::make_mut(items).push_back(item);
+                Ok(())
+            }
+            other => Err(self.no_field(other, "append", place.span)),
+        }
+    }
+
+    /// Takes an item out of a list. As in Python, -1 is the last.
+    fn pop(&mut self, place: &Place, index: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
+        let index = self.evaluate(index, frame)?.number().unwrap_or_default();
+        let items = match self.write(place, frame)? {
+            Value::List(items) => Arc::make_mut(items),
+            other => return Err(self.no_field(other, "pop", place.span)),
+        };
+        let count = items.len();
+        let position = if index < 0.0 { index + count as f64 } else { index };
+        let item = if position < 0.0 { None } else { items.remove(position as usize) };
+        item.ok_or_else(|| {
+            fault(place.span, format!("`pop({index})` is out of range: the list has {count} items"))
+        })
+    }
+
+    #[cold]
+    fn no_field(&self, owner: &Value, name: &str, span: Span) -> Fault {
+        match owner {
+            Value::Unset => fault(span, "this is used before it has a value"),
+            _ => fault(span, format!("{} has no `{name}`", self.program.type_name(owner.ty()))),
+        }
+    }
+}
+
+/// The values of a function's inputs, in their order.
+fn inputs(function: &Function, frame: Frame<'_>) -> Vec<Value> {
+    let variables = function.variables.values().zip(frame.locals);
+    let inputs = variables.filter(|(variable, _)| variable.prefix == Prefix::Input);
+    inputs.map(|(_, value)| value).collect()
+}
+
+#[cold]
+fn unset_result(function: &Function, slot: usize) -> Fault {
+    let (name, _) = function.variables.get_index(slot).expect("the result is a variable");
+    fault(function.span, format!("`{}` has ended without setting `{name}`", function.name))
+}
