@@ -28,6 +28,7 @@ impl Checker<'_> {
                 Some(Predefined::Event) => Some(Kind::Event),
                 Some(Predefined::State) => Some(Kind::Record),
                 Some(Predefined::Element) | None => None,
+                Some(_) if *base == id => None,
                 Some(_) => {
                     let message = format!("`{}` cannot be extended", self.scopes.full_name(*base));
                     self.fail(
