@@ -25,13 +25,13 @@ pub(super) struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub(super) enum Job {
-    /// Run a chart or a system, in real time unless told otherwise
+    /// Run a chart, a system or a Modelica model, in real time unless told otherwise
     ///
     /// Without --script, it reads event names and script commands from standard input as they are
     /// typed. Once the input has ended, it goes on until the model ends or has nothing scheduled.
     Run(Box<RunOptions>),
 
-    /// Report all errors and likely mistakes in charts and systems, without running them
+    /// Report all errors and likely mistakes in charts, systems and Modelica models, without running them
     Check(CheckOptions),
 
     /// Replay event scripts in virtual time, and check their expectations
@@ -43,7 +43,7 @@ pub(super) enum Job {
     /// takes, deadlocks and loops. The exit status is 1 if a check is violated, or else 3 if one is undecided.
     Verify(VerifyOptions),
 
-    /// Draw a chart, its network or a system, as SVG, DOT or Mermaid
+    /// Draw a chart, its network, a system or a Modelica model, as SVG, DOT or Mermaid
     Show(ShowOptions),
 
     /// Draw an XML trace as an SVG: states over time, and curves for numbers
@@ -58,7 +58,7 @@ pub(super) enum Job {
 
 #[derive(Debug, Args)]
 pub(super) struct RunOptions {
-    /// The chart or the system
+    /// The chart, the system or the Modelica file
     pub(super) model: PathBuf,
 
     /// Take input from an event script; the run ends with it, or at --until if given
@@ -73,7 +73,8 @@ pub(super) struct RunOptions {
     #[arg(long, value_name = "FACTOR", value_parser = speed, allow_negative_numbers = true)]
     speed: Option<Clock>,
 
-    /// Stop at this model time, after what is due then: 500ms, 2.5s, 1h
+    /// Stop at this model time, after what is due then: 500ms, 2.5s, 1h [default: a Modelica model's
+    /// StopTime, unless there is --script]
     #[arg(long, value_name = "DURATION", allow_hyphen_values = true)]
     pub(super) until: Option<Time>,
 
@@ -169,7 +170,7 @@ pub(super) struct TestOptions {
 
 #[derive(Debug, Args)]
 pub(super) struct CheckOptions {
-    /// The charts and systems
+    /// The charts, systems and Modelica files
     #[arg(required = true, value_name = "MODEL")]
     pub(super) models: Vec<PathBuf>,
 
@@ -264,7 +265,7 @@ impl VerifyOptions {
 
 #[derive(Debug, Args)]
 pub(super) struct ShowOptions {
-    /// The chart or the system
+    /// The chart, the system or the Modelica file
     pub(super) model: PathBuf,
 
     /// [default: what the name of the output file says, or else svg]
@@ -326,9 +327,13 @@ pub(super) struct CompletionsOptions {
 
 #[derive(Debug, Args)]
 pub(super) struct ModelOptions {
-    /// Give a parameter of the system another value
+    /// Give a parameter of the system or the Modelica model another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<(String, String)>,
+
+    /// Choose one of the experiments or models of a Modelica file
+    #[arg(long, value_name = "NAME")]
+    experiment: Option<String>,
 
     /// The relative accuracy of a system's blocks that name no quantum, such as 1e-8
     #[arg(long, value_name = "NUMBER", allow_hyphen_values = true)]
@@ -436,6 +441,9 @@ impl ModelOptions {
         let mut loader = SystemLoader::new(charts).or_stand_in();
         for (name, value) in &self.set {
             loader = loader.set(name, value);
+        }
+        if let Some(experiment) = &self.experiment {
+            loader = loader.experiment(experiment);
         }
         if let Some(tolerance) = self.tolerance {
             loader = loader.tolerance(tolerance);

@@ -2,11 +2,12 @@
 
 use super::arguments::CompileOptions;
 use super::destination;
+use super::setup::load_chart;
 use super::terminal::report_all;
 use crate::{Compiler, LoadError};
 
 pub(super) fn compile(options: &CompileOptions) -> Result<(), LoadError> {
-    let chart = options.loading.loader().load(&options.chart)?;
+    let chart = load_chart(&options.chart, &options.loading, "compile")?;
     report_all(chart.warnings());
     let mut compiler = Compiler::new();
     for &(queue, items) in &options.capacity {

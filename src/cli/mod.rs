@@ -45,9 +45,9 @@ enum Status {
 pub fn main() -> ExitCode {
     let done = |()| Status::Success;
     let outcome = match Arguments::parse().job {
-        Job::Run(options) => match options.replications {
-            Some(count) => replicate::replicate(&options, count),
-            None => run::run(&options),
+        Job::Run(mut options) => match options.replications {
+            Some(count) => replicate::replicate(&mut options, count),
+            None => run::run(&mut options),
         },
         Job::Test(options) => test::test(&options),
         Job::Check(options) => Ok(check::check(&options)),

@@ -15,7 +15,7 @@ use crate::script::player::Halt;
 use crate::{LoadError, code};
 
 /// Makes `count` runs, which is at least one.
-pub(super) fn replicate(options: &RunOptions, count: u64) -> Result<Status, LoadError> {
+pub(super) fn replicate(options: &mut RunOptions, count: u64) -> Result<Status, LoadError> {
     let Loaded { mut run, script, loader, .. } = load(options)?;
     let Some(system) = run.system() else {
         let reason = "--replications takes a system, since a chart by itself has no results";

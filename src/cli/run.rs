@@ -60,7 +60,7 @@ enum Stream {
     Ended,
 }
 
-pub(super) fn run(options: &RunOptions) -> Result<Status, LoadError> {
+pub(super) fn run(options: &mut RunOptions) -> Result<Status, LoadError> {
     let (sender, lines) = bounded(64);
     let Ready { player, printer, script } = set_up(options, sender.clone())?;
     let stopper = player.driver.executor().stopper();

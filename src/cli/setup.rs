@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use crossbeam_channel::{Receiver, Sender};
 use harelay_statecharts::tools::{self, lock, read_snapshot};
 
-use super::arguments::{RunOptions, TraceFormat};
+use super::arguments::{LoadOptions, RunOptions, TraceFormat};
 use super::destination::{self, cannot_write};
 use super::printer::{Printer, Reporter};
 use super::terminal::{remark, report, report_all};
@@ -18,7 +18,7 @@ use crate::run::{self, Run};
 use crate::script::Script;
 use crate::script::player::Player;
 use crate::systems::{Model, SystemLoader, Tracer};
-use crate::{Diagnostic, Event, LoadError, Snapshot, Source, Time, code};
+use crate::{Chart, Diagnostic, Event, LoadError, Snapshot, Source, Time, code};
 
 /// A run that has only to be started.
 pub(super) struct Ready {
@@ -53,7 +53,7 @@ pub(super) fn tell_of_stand_in(run: &Run) {
 }
 
 /// Makes the run ready. `nudge` is told whenever an event is posted over HTTP.
-pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready, LoadError> {
+pub(super) fn set_up(options: &mut RunOptions, nudge: Sender<Typed>) -> Result<Ready, LoadError> {
     let Loaded { mut run, script, snapshot, .. } = load(options)?;
     if options.save.is_some() && run.system().is_some() {
         let reason = "--save takes a chart, not a system; --record keeps a run of either";
@@ -89,7 +89,8 @@ pub(super) fn set_up(options: &RunOptions, nudge: Sender<Typed>) -> Result<Ready
     Ok(Ready { player, printer, script })
 }
 
-pub(super) fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
+/// Loads the model and what goes with it. Without a script, the model's stop time fills in `--until`.
+pub(super) fn load(options: &mut RunOptions) -> Result<Loaded, LoadError> {
     let size_limit = options.loading.limits().file_size;
     refuse_a_script(&options.model, size_limit)?;
     let script = options.script.as_ref().map(|path| Script::read(path, size_limit)).transpose()?;
@@ -106,7 +107,25 @@ pub(super) fn load(options: &RunOptions) -> Result<Loaded, LoadError> {
     if let Some(warning) = script.as_ref().and_then(|script| script.source.warning()) {
         report(&warning);
     }
+    if let (Model::System(system), None) = (&model, &script) {
+        options.until = options.until.or(system.stop_time());
+    }
     Ok(Loaded { run: start(model), script, loader, snapshot })
+}
+
+/// Loads the chart of a `command` that takes no other model. Modelica would be called malformed XML.
+pub(super) fn load_chart(
+    path: &Path,
+    options: &LoadOptions,
+    command: &str,
+) -> Result<Chart, LoadError> {
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("mo")) {
+        let error = code::WRONG_FILE
+            .error(format!("`harelay {command}` takes an SCXML chart, not a Modelica file"))
+            .with_hint("`run`, `check`, `test` and `show` take Modelica");
+        return Err(in_file(error, path).into());
+    }
+    options.loader().load(path)
 }
 
 /// Refuses an event script where a model should be, which would be called malformed XML.

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use super::Status;
 use super::arguments::{ReportFormat, VerifyOptions};
 use super::destination::{self, cannot_write};
+use super::setup::load_chart;
 use super::terminal::{remark, report_all, say};
 use crate::script::{Coverage, Script};
 use crate::verify::{Check, Report, Verdict, Verifier, Witness};
@@ -21,7 +22,7 @@ use crate::{Chart, Diagnostic, LoadError};
 const DELAY: Duration = Duration::from_millis(500);
 
 pub(super) fn verify(options: &VerifyOptions) -> Result<Status, LoadError> {
-    let chart = options.loading.loader().load(&options.chart)?;
+    let chart = load_chart(&options.chart, &options.loading, "verify")?;
     report_all(chart.warnings());
     if let Some(path) = options.witness.as_deref() {
         destination::check(path, &[&options.chart])?;

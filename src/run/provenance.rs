@@ -17,6 +17,7 @@ pub(crate) struct Provenance {
     pub(crate) readable: Vec<PathBuf>,
     pub(crate) action_namespaces: Vec<String>,
     pub(crate) parameters: Vec<(String, String)>,
+    pub(crate) experiment: Option<String>,
     pub(crate) tolerance: Option<f64>,
     /// The state of a chart that has started.
     pub(crate) snapshot: Option<Snapshot>,
@@ -59,6 +60,7 @@ impl Provenance {
                 action_namespaces,
                 overrides: system.overrides(),
                 parameters: system.parameters().to_vec(),
+                experiment: system.experiment().map(str::to_owned),
                 tolerance: system.tolerance_override(),
                 snapshot: None,
             });
@@ -75,6 +77,7 @@ impl Provenance {
             readable,
             action_namespaces,
             parameters: Vec::new(),
+            experiment: None,
             tolerance: None,
             snapshot,
         })

@@ -37,6 +37,8 @@ pub(crate) enum Command {
         name: String,
         value: String,
     },
+    /// The experiment or the model that is chosen from a Modelica file.
+    Experiment(String),
     /// The relative accuracy of a system.
     Tolerance(f64),
     Restore(Box<Snapshot>),

@@ -16,11 +16,17 @@ impl Script {
     ///
     /// # Errors
     ///
-    /// Fails if the chart is not found or has errors, or the script has a `parameter` or a `tolerance` line.
+    /// Fails if the chart is not found or has errors, or the script has a `parameter`, an `experiment` or a
+    /// `tolerance` line.
     pub fn chart(&self, loader: Loader) -> Result<Chart, LoadError> {
         if let Some((name, value)) = self.parameters().next() {
             let reason =
                 format!("the script sets `{name}` to {value}, but a chart has no parameters");
+            return Err(code::UNKNOWN_PARAMETER.error(reason).into());
+        }
+        if let Some(name) = self.experiment() {
+            let reason =
+                format!("the script chooses the experiment `{name}`, but a chart has none");
             return Err(code::UNKNOWN_PARAMETER.error(reason).into());
         }
         if let Some(tolerance) = self.tolerance() {
@@ -36,7 +42,7 @@ impl Script {
     }
 
     /// Loads the script's chart or system, which is found as [`chart`](Self::chart) finds it. The
-    /// `set`, `parameter` and `tolerance` lines fill in what `loader` has not been given.
+    /// `set`, `parameter`, `experiment` and `tolerance` lines fill in what `loader` has not been given.
     ///
     /// # Errors
     ///
@@ -46,9 +52,9 @@ impl Script {
         self.model_by(&self.complete(loader), |path| path)
     }
 
-    /// Fills in what a loader has not been given, from the script's `set`, `parameter` and `tolerance`
-    /// lines. A limit counts as given unless it is the default. Without bindings, a system's `rust` charts
-    /// get a stand-in.
+    /// Fills in what a loader has not been given, from the script's `set`, `parameter`, `experiment` and
+    /// `tolerance` lines. A limit counts as given unless it is the default. Without bindings, a system's
+    /// `rust` charts get a stand-in.
     #[cfg(feature = "systems")]
     pub fn complete(&self, loader: SystemLoader) -> SystemLoader {
         let mut loader = loader.or_overrides(self.overrides()).or_stand_in();
@@ -56,6 +62,9 @@ impl Script {
         *charts = self.with_settings(charts.clone());
         for (name, value) in self.parameters() {
             loader = loader.or_set(name, value);
+        }
+        if let Some(name) = self.experiment() {
+            loader = loader.or_experiment(name);
         }
         if let Some(tolerance) = self.tolerance() {
             loader = loader.or_tolerance(tolerance);
@@ -118,6 +127,14 @@ impl Script {
         })
     }
 
+    /// The name in the last `experiment` line.
+    fn experiment(&self) -> Option<&str> {
+        self.lines.iter().rev().find_map(|line| match &line.command {
+            Command::Experiment(name) => Some(name.as_str()),
+            _ => None,
+        })
+    }
+
     /// The number of the last `tolerance` line.
     fn tolerance(&self) -> Option<f64> {
         self.lines.iter().rev().find_map(|line| match line.command {
@@ -149,7 +166,7 @@ impl Script {
             let reason = format!("there is no file `{}`", path.display());
             return Err(code::MISSING_MODEL.error(reason).at(&self.source, line.range.clone()));
         }
-        let namesakes = ["scxml", "xml"].map(|extension| self.path.with_extension(extension));
+        let namesakes = ["scxml", "xml", "mo"].map(|extension| self.path.with_extension(extension));
         namesakes.into_iter().find(|namesake| namesake.exists()).ok_or_else(|| {
             code::MISSING_MODEL
                 .error("the script names no chart")

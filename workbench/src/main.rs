@@ -12,11 +12,11 @@ use harelay::systems::SystemLoader;
 use harelay_workbench::Workbench;
 use slint::ComponentHandle;
 
-/// Watch, step and debug a statechart or a system. It is loaded anew whenever its file changes
+/// Watch, step and debug a statechart, a system or a Modelica model. It is loaded anew whenever its file changes
 #[derive(Debug, Parser)]
 #[command(name = "harelay-workbench", version)]
 struct Arguments {
-    /// The chart or the system
+    /// The chart, the system or the Modelica file
     #[arg(value_parser = file)]
     model: PathBuf,
 
@@ -28,9 +28,13 @@ struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "script")]
     follow: Option<PathBuf>,
 
-    /// Give a parameter of the system another value
+    /// Give a parameter of the system or the Modelica model another value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     set: Vec<(String, String)>,
+
+    /// Choose one of the experiments or models of a Modelica file
+    #[arg(long, value_name = "NAME")]
+    experiment: Option<String>,
 
     /// The relative accuracy of a system's blocks that name no quantum, such as 1e-8
     #[arg(long, value_name = "NUMBER")]
@@ -59,9 +63,18 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(
-    Arguments { model, script, follow, set, tolerance, seed, allow_read, action_namespace }: Arguments,
-) -> Result<(), Box<dyn Error>> {
+fn run(arguments: Arguments) -> Result<(), Box<dyn Error>> {
+    let Arguments {
+        model,
+        script,
+        follow,
+        set,
+        experiment,
+        tolerance,
+        seed,
+        allow_read,
+        action_namespace,
+    } = arguments;
     let mut charts = Loader::new();
     if let Some(seed) = seed {
         charts = charts.seed(seed);
@@ -75,6 +88,9 @@ fn run(
     let mut loader = SystemLoader::new(charts);
     for (name, value) in &set {
         loader = loader.set(name, value);
+    }
+    if let Some(experiment) = &experiment {
+        loader = loader.experiment(experiment);
     }
     if let Some(tolerance) = tolerance {
         loader = loader.tolerance(tolerance);

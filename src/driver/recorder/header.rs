@@ -20,6 +20,9 @@ pub(crate) fn header(provenance: &Provenance, script: &Path) -> io::Result<Vec<S
         Document::File(model) => format!("model {}", word(&path_from(&script, model)?)),
         Document::Text(text) => format!("chart {}", Value::from(text.as_str())),
     }];
+    if let Some(experiment) = &provenance.experiment {
+        lines.push(format!("experiment {}", word(experiment)));
+    }
     for (name, value) in override_settings(&provenance.overrides) {
         lines.push(format!("set {name} {value}"));
     }

@@ -11,7 +11,7 @@ use super::command::{Command, Expectation, Line};
 use crate::run::limits::LimitSetting;
 use crate::{Diagnostic, Overrides, Source, code};
 
-const COMMANDS: [&str; 22] = [
+const COMMANDS: [&str; 23] = [
     "send",
     "wait",
     "at",
@@ -29,6 +29,7 @@ const COMMANDS: [&str; 22] = [
     "chart",
     "set",
     "parameter",
+    "experiment",
     "tolerance",
     "reads",
     "namespace",
@@ -93,6 +94,7 @@ fn command(line: Words<'_>, dialect: Dialect) -> Result<Command, Diagnostic> {
             let value = value.required("a value")?.plain()?;
             Ok(Command::Parameter { name: name.text.to_owned(), value })
         }
+        "experiment" => rest.required("a name")?.plain().map(Command::Experiment),
         "tolerance" => match rest.required("a number")?.text.parse() {
             Ok(tolerance) if 0.0 < tolerance && tolerance < 1.0 => {
                 Ok(Command::Tolerance(tolerance))
