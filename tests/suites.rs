@@ -8,9 +8,12 @@
 use std::error::Error;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
 
+use harelay::engine::Simulation;
 use harelay::http::Http;
-use harelay::{Chart, Event, Instance, Runner, Time};
+use harelay::systems::{SystemLoader, Tracer};
+use harelay::{Chart, Event, Instance, Loader, Runner, Time};
 use serde_json::Value;
 
 type Verdict = Result<(), Box<dyn Error>>;
@@ -163,4 +166,70 @@ fn the_traces_of_pythonpdevs_are_plotted() {
         roxmltree::Document::parse(&svg).unwrap();
         assert!(svg.contains(wanted), "{name}");
     }
+}
+
+/// The Modelica classes that are listed in a section of Song's thesis, which lies beside the suites.
+fn listings(heading: &str, next_heading: &str) -> String {
+    let thesis = fs::read_to_string(suite("../papers/song-devs-infrastructure.txt")).unwrap();
+    let (_, rest) = thesis.split_once(heading).unwrap();
+    let (section, _) = rest.split_once(next_heading).unwrap();
+    let (mut text, mut last_line): (String, Option<String>) = (String::new(), None);
+    for line in section.lines().map(str::trim) {
+        // The generated Python has classes too, whose first lines end in a colon.
+        if let Some(name) = line.strip_prefix("class ")
+            && !name.ends_with(':')
+        {
+            last_line = Some(format!("end {name};"));
+        }
+        if last_line.is_some() && line != "```" && !line.starts_with("continue ...") {
+            text += &line.replace("P.", "P_");
+            text.push('\n');
+        }
+        last_line.take_if(|last| last == line);
+    }
+    text
+}
+
+/// The references are means of 100 runs of an independent interpreter. Each margin is three standard
+/// errors of the difference between two such means.
+#[test]
+#[ignore = "needs HARELAY_SUITES"]
+fn the_case_study_runs_as_the_thesis_lists_it() {
+    let text = listings("## 4.4 ", "## 4.5 ") + &listings("## 6.4 ", "## 6.5 ");
+    let references = [
+        ("p1.p_out", 153.4, 2.0),
+        ("p2.p_out", 122.1, 2.2),
+        ("p3.p_out", 6.0, 1.4),
+        ("p3.p_discard", 0.01, 0.05),
+    ];
+    let (sender, paths) = mpsc::channel();
+    for seed in 0..100 {
+        let mut chain = SystemLoader::new(Loader::new().seed(seed)).parse(&text).unwrap();
+        let (mut tracer, sender) = (Tracer::new(), sender.clone());
+        for (port, ..) in references {
+            tracer = tracer.track(port);
+        }
+        let count = tracer.on_sample(move |sample| sender.send(sample.path.to_owned()).unwrap());
+        chain.trace(count).unwrap();
+        chain.advance(Time::from_secs(1000)).unwrap();
+        chain.finish_trace().unwrap();
+    }
+    let paths: Vec<String> = paths.try_iter().collect();
+    for (port, reference, margin) in references {
+        let mean = paths.iter().filter(|path| *path == port).count() as f64 / 100.0;
+        println!("{port}: {mean} jobs");
+        assert!((mean - reference).abs() < margin, "{port}");
+    }
+}
+
+#[test]
+#[ignore = "needs HARELAY_SUITES"]
+fn the_mistakes_in_the_generator_of_the_thesis_are_reported_together() {
+    let text = listings("## 5.5 ", "## 5.6 ") + &listings("### 6.4.1 ", "### 6.4.2 ");
+    let Err(error) = SystemLoader::default().parse(&text) else { panic!("it loads") };
+    println!("{error}");
+    let count = |word: &str| {
+        error.diagnostics().iter().filter(|found| found.message().contains(word)).count()
+    };
+    assert_eq!(["`;`", "G_IDLE", "g_out"].map(count), [2, 2, 1]);
 }

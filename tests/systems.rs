@@ -46,6 +46,13 @@ fn the_scripts_beside_them_pass() {
 }
 
 #[test]
+fn the_scripts_beside_the_modelica_examples_pass() {
+    for name in ["processors", "tea"] {
+        harelay::script::run(format!("examples/modelica/{name}.events")).unwrap();
+    }
+}
+
+#[test]
 fn the_processors_lose_no_job_at_any_moment() {
     let mut chain = load("processors", 0, &[]);
     while chain.now() < Time::from_secs(5000) {

@@ -28,5 +28,5 @@ jobs:
         run: .ci/run
         env:
           HARELAY_SUITES: ${{ runner.temp }}/suites
-          # One test reads traces of PythonPDEVS, which no package has.
-          HARELAY_SUITES_SKIP: pythonpdevs
+          # Some tests read traces of PythonPDEVS, or Song's thesis, which no package has.
+          HARELAY_SUITES_SKIP: pythonpdevs thesis
