@@ -97,3 +97,16 @@ fn a_system_s_port_is_plotted_with_its_past_and_its_chart_can_be_opened() {
     user.click("Send stop");
     assert_eq!(user.read("Value of controller.state.control"), "stopped");
 }
+
+#[test]
+fn a_modelica_model_shows_its_parts_and_their_fields() {
+    let user = User::with_the_modelica_line();
+    for part in ["feeder", "first", "second"] {
+        user.words(part);
+    }
+    assert_eq!(user.read("Value of first.seqState"), "WAITING");
+    user.click("Run");
+    user.wait(5.0);
+    assert_eq!(user.read("Value of first.seqState"), "WORKING");
+    assert_eq!(user.read("Value of feeder.sent"), "2");
+}

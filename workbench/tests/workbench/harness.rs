@@ -38,6 +38,10 @@ impl User {
         Self::open("../examples/systems/two-tanks.xml".into(), TempDir::new().unwrap())
     }
 
+    pub(crate) fn with_the_modelica_line() -> Self {
+        Self::open("../examples/modelica/line.mo".into(), TempDir::new().unwrap())
+    }
+
     fn open(model: PathBuf, folder: TempDir) -> Self {
         init_no_event_loop();
         let clock: Arc<Mutex<Duration>> = Arc::default();
