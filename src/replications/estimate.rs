@@ -30,9 +30,15 @@ impl Estimates {
         for (path, result) in results {
             let Value::Object(variables) = result else { continue };
             let known = self.results.entry(path).or_default();
+            // The statistics of a sink that has got nothing are 0, but that is no observation.
+            let is_empty_sink =
+                variables.get("count") == Some(&0.into()) && variables.contains_key("deviation");
             for (name, value) in variables {
+                let is_observed = !is_empty_sink || name == "count";
                 let moments = known.entry(name).or_default();
-                if let Some(number) = value.as_f64().or(value.as_bool().map(f64::from)) {
+                if is_observed
+                    && let Some(number) = value.as_f64().or(value.as_bool().map(f64::from))
+                {
                     moments.add(number);
                 }
             }

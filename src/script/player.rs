@@ -226,8 +226,13 @@ impl<L: Listener> Player<L> {
     #[cfg(feature = "cli")]
     pub(crate) fn run_on(&mut self, when_idle: WhenIdle) -> Result<(), Halt> {
         self.close();
+        let measures = self.until != Time::INFINITY && crate::run::measures_time(self.run());
         loop {
-            if when_idle == WhenIdle::End && self.posted.is_none() && self.run().is_at_rest() {
+            if when_idle == WhenIdle::End
+                && !measures
+                && self.posted.is_none()
+                && self.run().is_at_rest()
+            {
                 return Err(Halt::End(End::Idle));
             }
             if let Some(end) = self.wait_alone(Time::INFINITY)? {

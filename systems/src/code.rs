@@ -84,6 +84,8 @@ pub(crate) const ZERO_TIME_LOOP: Code = Code::new("zero-time-loop");
 
 /// A state has lain below its own quantum, so that nothing else has seen it change.
 pub(crate) const BELOW_QUANTUM: Code = Code::new("below-quantum");
+/// A state changes so fast that steps of a nanosecond cannot keep within its quantum.
+pub(crate) const TOO_QUICK: Code = Code::new("too-quick");
 /// An integrator takes very many steps that get it nowhere.
 pub(crate) const CRAWLING: Code = Code::new("crawling");
 /// A detector's events come ever faster, toward an instant that they cannot pass.

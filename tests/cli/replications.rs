@@ -109,3 +109,11 @@ fn what_makes_no_sense_with_replications_is_refused() {
     let outcome = folder.run(&format!("run shop.xml --replications 2 --seed {}", u64::MAX));
     outcome.assert_fails(2, "pass the greatest");
 }
+
+#[test]
+fn a_sink_that_gets_nothing_in_some_run_has_no_mean() {
+    let run = "run shop.xml --until 1s --replications 20 --format jsonl";
+    let result = folder().run(run).records()[0]["value"].clone();
+    assert!(result["count"]["mean"].as_f64().unwrap() > 0.0, "{result}");
+    assert_eq!(result["mean"], json!({"mean": null, "low": null, "high": null}));
+}

@@ -50,3 +50,12 @@ fn every_needs_a_csv_and_an_interval() {
     folder.run("run crosswalk.scxml --csv t.csv --every 0s").assert_fails(2, "at least 1ns");
     folder.run("run crosswalk.scxml --csv t.csv --every -1s").assert_fails(2, "--every");
 }
+
+#[test]
+fn statistics_reach_until_though_the_system_is_idle_and_have_their_values_in_each_row() {
+    let step = system(r#"<step name="f" at="1"/><statistics name="s"/><couple from="f" to="s"/>"#);
+    let (folder, run) = (Folder::new().with("s.xml", step), "run s.xml --virtual --until 4s");
+    assert_eq!(folder.run(&format!("{run} --format jsonl")).records()[0]["value"]["mean"], 0.75);
+    folder.run(&format!("{run} --track s.mean --csv t.csv --every 2s"));
+    assert_eq!(folder.read("t.csv"), "time,s.mean\n0,0.0\n2,0.5\n4,0.75\n");
+}

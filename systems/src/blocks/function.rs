@@ -4,13 +4,10 @@ use harelay_engine::{Outputs, Port, Ports, Time};
 use harelay_source::Diagnostic;
 
 use crate::block::{Block, Outcome};
-use crate::continuous::{Accuracy, Equation, Piece};
+use crate::continuous::{Accuracy, Equation, FUNCTION_QUANTUM, Piece};
 use crate::expression::Expression;
 use crate::message::{Message, Signal};
 use crate::settings::Settings;
-
-/// The default quantum of a function.
-pub(super) const FUNCTION_QUANTUM: f64 = 1e-6;
 
 /// Sends a parabola whenever an input changes, or the last one may stray from the function.
 pub(super) struct Function {

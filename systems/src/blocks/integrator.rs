@@ -51,8 +51,11 @@ impl Integrator {
         let Some(der) = &mut self.der else { return Ok(()) };
         if let Some(own) = der.own {
             der.equation.set(own, self.state.output());
+            // The state's own quantum then limits what a finer derivative could gain.
+            if !der.equation.names_time() {
+                der.equation.set_accuracy(self.state.accuracy_of_derivative());
+            }
         }
-        der.equation.set_accuracy(self.state.accuracy_of_derivative());
         match der.equation.follow(now) {
             Ok(piece) => {
                 self.state.feed(now, piece.map_or(Signal::default(), |piece| piece.signal));
@@ -69,7 +72,7 @@ impl Integrator {
 
 impl Der {
     fn new(settings: &mut Settings<'_>, accuracy: Accuracy) -> Result<Self, Diagnostic> {
-        let equation = Equation::read(settings, "der", accuracy)?;
+        let equation = Equation::read(settings, "der", accuracy.of_derivative())?;
         let (mut names, mut inputs, mut own): (Vec<&str>, Vec<usize>, _) = (vec![], vec![], None);
         for (position, name) in equation.signals() {
             if name == settings.name() {

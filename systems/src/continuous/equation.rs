@@ -45,6 +45,10 @@ impl Equation {
         Ok(Self::new(expression, accuracy))
     }
 
+    pub(crate) fn names_time(&self) -> bool {
+        self.sources.iter().any(|source| matches!(source, Source::Time))
+    }
+
     /// The names that stand for signals, each with its position.
     pub(crate) fn signals(&self) -> impl Iterator<Item = (usize, &str)> {
         let names = self.expression.names.iter().map(String::as_str);
@@ -76,6 +80,14 @@ impl Equation {
                 |name: usize| Ok(Operand::Number(Jet::parabola(sources[name].terms_at(now), span)));
             expression.evaluate(variable, None)?.jet()
         })?;
+        if piece.is_none() {
+            // A jet is the course just after now. In `if(t > 0, sin(t) / t, 1)`, only now has a value as yet.
+            let variable = |name: usize| Ok(sources[name].terms_at(now)[0].into());
+            let value = expression.evaluate(variable, None)?.jet()?.value();
+            if value.is_finite() {
+                return follower.follow(now, |_| Ok(Jet::for_an_instant(value)));
+            }
+        }
         if piece.is_some() || sources.iter().any(|source| matches!(source, Source::Signal(None))) {
             return Ok(piece);
         }

@@ -2,6 +2,7 @@
 
 use harelay_engine::Time;
 
+use super::accuracy::Extent;
 use super::{Accuracy, IF_STIFF};
 use crate::expression::Jet;
 use crate::message::Signal;
@@ -21,8 +22,7 @@ pub(crate) struct Follower {
     /// The seconds over which to bound the function next. Bounds loosen as this grows, so it is kept
     /// near the length of the steps.
     stride: f64,
-    /// The function's largest size so far.
-    peak: f64,
+    extent: Extent,
     coarse_steps: u32,
 }
 
@@ -35,7 +35,7 @@ pub(crate) struct Piece {
 
 impl Follower {
     pub(crate) fn new(accuracy: Accuracy) -> Self {
-        Self { accuracy, stride: 1e-3, peak: NEGLIGIBLE, coarse_steps: 0 }
+        Self { accuracy, stride: 1e-3, extent: Extent::new(NEGLIGIBLE), coarse_steps: 0 }
     }
 
     /// The piece that begins now; `None` if the function's value is not finite. `function` bounds the
@@ -46,12 +46,11 @@ impl Follower {
         function: impl Fn(f64) -> Result<Jet, String>,
     ) -> Result<Option<Piece>, String> {
         let mut jet = function(self.stride)?;
-        let size = jet.value().abs();
-        if !size.is_finite() {
+        if !jet.value().is_finite() {
             return Ok(None);
         }
-        self.peak = self.peak.max(size);
-        let quantum = self.accuracy.quantum(size, self.peak).max(16.0 * jet.noise);
+        self.extent.note(jet.value());
+        let quantum = self.accuracy.quantum(self.extent).max(16.0 * jet.noise);
         let (mut terms, mut longest) = (jet.terms, 0.0);
         let mut may_grow = true;
         loop {
@@ -92,7 +91,7 @@ impl Follower {
                 "at {value:e} it grows without bound; has it a pole? Or, {IF_STIFF}"
             ));
         }
-        let error = quantum.max(Accuracy::Relative(COARSE).quantum(value.abs(), self.peak));
+        let error = quantum.max(Accuracy::Relative(COARSE).quantum(self.extent));
         let is_coarse = longest_piece(jet, error).1 < NANOSECOND;
         self.coarse_steps = if is_coarse { self.coarse_steps + 1 } else { 0 };
         if self.coarse_steps > MOST_COARSE_STEPS {

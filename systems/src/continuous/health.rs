@@ -3,11 +3,14 @@
 use harelay_engine::Time;
 use harelay_source::Diagnostic;
 
-use super::Method;
+use super::{IF_STIFF, Method};
 use crate::code;
+use crate::roots::NANOSECOND;
 
 /// How many wasted steps are worth a warning.
 const CRAWL: f64 = 100_000.0;
+/// Within so many quanta of zero, much of a state is error.
+const FEW: f64 = 10.0;
 /// How many steps of chatter make sure that a state chatters.
 const CHATTER: f64 = 16.0;
 /// The seconds below which a step of chatter is worth lengthening.
@@ -17,9 +20,10 @@ const BRIEF: f64 = 1e-4;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     pub(super) time: Time,
-    /// For how long the old output had held, and its value when it began.
+    /// For how long the old output had held.
     pub(super) seconds: f64,
-    pub(super) from: f64,
+    /// The state's value.
+    pub(super) to: f64,
     /// By how much the output jumps.
     pub(super) jump: f64,
     /// The state's derivative just before.
@@ -47,7 +51,14 @@ pub(super) struct Health {
     slack: f64,
     warning: Option<Diagnostic>,
     has_crawled: bool,
+    /// The logarithm of how far the state's own feedback has magnified it, since it lay within a few
+    /// quanta of zero; and that quantum.
+    growth: Option<(f64, f64)>,
     has_hidden_growth: bool,
+    /// How many steps in a row have been of one nanosecond, and yet too long for the quantum.
+    overlong: u32,
+    /// The largest jump among several such steps in a row.
+    overshoot: f64,
 }
 
 /// A jump of the derivative across zero.
@@ -83,15 +94,52 @@ impl Health {
             self.warning = Some(crawling(step, chatters, method));
         }
 
-        let was_hidden = before.from != 0.0 && before.from.abs() < before.quantum;
-        if was_hidden && feedback * before.seconds > 1.0 && !self.has_hidden_growth {
+        self.note_growth(before, step, feedback);
+        let is_overlong = step.seconds <= NANOSECOND && step.jump.abs() > 2.0 * step.quantum;
+        self.overlong = if is_overlong && !chatters { self.overlong.saturating_add(1) } else { 0 };
+        if self.overlong >= 3 {
+            self.overshoot = self.overshoot.max(step.jump.abs());
+        }
+    }
+
+    /// Warns of a state that its own feedback drives away from near zero. What grows then is mostly
+    /// the error of the quantum.
+    fn note_growth(&mut self, before: Step, step: Step, feedback: f64) {
+        let is_self_driven =
+            before.derivative.abs() <= 3.0 * feedback * (before.to.abs() + before.quantum);
+        self.growth = match self.growth {
+            _ if feedback <= 0.0 || !is_self_driven => None,
+            Some((growth, quantum)) => Some((growth + feedback * step.seconds, quantum)),
+            None if before.to.abs() < FEW * before.quantum => {
+                Some((feedback * step.seconds, before.quantum))
+            }
+            None => None,
+        };
+        if let Some((2.0.., quantum)) = self.growth
+            && !self.has_hidden_growth
+        {
             self.has_hidden_growth = true;
             let message = format!(
-                "the state lay at {:e}, below its quantum of {:e}, and never moved for {:.3} s, so its growth is late",
-                before.from, before.quantum, before.seconds
+                "the state grows from below or near its quantum of {quantum:.0e}, where its output never moved, so even its sign may be wrong"
             );
             self.warning = Some(code::BELOW_QUANTUM.warning(message).with_hint(FINER));
         }
+    }
+
+    /// A warning if steps of a nanosecond have missed by more than the state's widest `quantum` allows.
+    pub(super) fn too_quick(&self, quantum: f64, method: Method) -> Option<Diagnostic> {
+        if self.overshoot <= 4.0 * quantum {
+            return None;
+        }
+        let message = format!(
+            "the state changes too fast for time's steps of a nanosecond, which have missed by {:.0e}",
+            self.overshoot
+        );
+        let hint = match method {
+            Method::Liqss2 => "let a second of the model stand for a shorter time".to_owned(),
+            _ => format!("let a second of the model stand for a shorter time; or, {IF_STIFF}"),
+        };
+        Some(code::TOO_QUICK.warning(message).with_hint(hint))
     }
 
     /// Whether the state chatters: its derivative jumps across zero at most steps, by a height that a

@@ -10,7 +10,7 @@ mod follower;
 mod health;
 mod state;
 
-pub(crate) use self::accuracy::Accuracy;
+pub(crate) use self::accuracy::{Accuracy, FUNCTION_QUANTUM};
 pub(crate) use self::equation::Equation;
 pub(crate) use self::follower::{Follower, Piece};
 pub(crate) use self::state::{Method, State};

@@ -7,6 +7,7 @@
 use harelay_engine::Time;
 use harelay_source::Diagnostic;
 
+use super::accuracy::Extent;
 use super::health::{Health, Step};
 use super::{Accuracy, IF_STIFF};
 use crate::block::Outcome;
@@ -37,8 +38,7 @@ pub(crate) struct State {
     /// The state at `since`.
     value: f64,
     since: Time,
-    /// The state's largest size so far.
-    peak: f64,
+    extent: Extent,
     derivative: Signal,
     /// What was last sent; `None` at the start and after a reset.
     output: Option<Signal>,
@@ -54,13 +54,15 @@ pub(crate) struct State {
 
 impl State {
     pub(crate) fn new(initial: f64, method: Method, accuracy: Accuracy) -> Self {
+        let mut extent = Extent::new(NEGLIGIBLE);
+        extent.note(initial);
         Self {
             method,
             accuracy,
-            quantum: accuracy.quantum(initial.abs(), NEGLIGIBLE),
+            quantum: accuracy.quantum(extent),
             value: initial,
             since: Time::ZERO,
-            peak: NEGLIGIBLE,
+            extent,
             derivative: Signal::default(),
             output: None,
             feedback: 0.0,
@@ -109,7 +111,7 @@ impl State {
             let step = Step {
                 time: now,
                 seconds: (now - output.since).as_secs_f64(),
-                from: output.terms[0],
+                to: self.value,
                 jump: next.at(now) - output.at(now),
                 derivative: self.derivative.at(now),
                 quantum: self.quantum,
@@ -145,8 +147,8 @@ impl State {
     /// Works out when the state will be a quantum from its output.
     pub(crate) fn schedule(&mut self, now: Time) -> Outcome {
         let [x, b, c, d] = self.terms_at(now);
-        self.peak = self.peak.max(x.abs());
-        self.quantum = self.present_quantum(x.abs());
+        self.extent.note(x);
+        self.quantum = self.quantum_at(self.extent);
         let Some(output) = self.output else {
             self.due = now;
             return Ok(());
@@ -164,6 +166,15 @@ impl State {
             ])
         };
         self.due = after(now, gap(1.0).min(gap(-1.0))).min(self.touches);
+        // A state that starts at zero has no size for its quantum yet. Its output takes on the slope and
+        // the curvature at once, rather than over the first nanoseconds.
+        if now == Time::ZERO
+            && self.due <= Time::from_nanos(1)
+            && self.steps < 3
+            && [q_b, q_c] != self.choose(now).0[1..]
+        {
+            self.due = now;
+        }
         Ok(())
     }
 
@@ -171,14 +182,19 @@ impl State {
         self.health.poll_warning()
     }
 
-    /// A warning if the state has lain below its quantum until `now`, and its change was never sent.
+    /// A warning if the steps were too coarse for the state's quantum, or if the state has lain below that
+    /// quantum until `now`, so that its change was never sent.
     pub(crate) fn final_warning(&self, now: Time) -> Option<Diagnostic> {
         let (x, shown) = (self.terms_at(now)[0], self.output?.at(now));
-        let largest = if self.peak > NEGLIGIBLE { self.peak.max(x.abs()) } else { x.abs() };
-        let is_hidden = self.last_step.is_none()
-            && largest < self.quantum
-            && (x - shown).abs() > 1e-3 * largest;
-        is_hidden.then(|| Health::never_moved(shown, self.quantum))
+        let Extent { peak, .. } = self.extent;
+        let largest = if peak > NEGLIGIBLE { peak.max(x.abs()) } else { x.abs() };
+        if self.last_step.is_none() && largest < self.quantum && (x - shown).abs() > 1e-3 * largest
+        {
+            return Some(Health::never_moved(shown, self.quantum));
+        }
+        let mut at_peak = self.extent;
+        at_peak.size = peak;
+        self.health.too_quick(self.quantum_at(at_peak), self.method)
     }
 
     /// The state's coefficients for the seconds after `now`.
@@ -207,19 +223,15 @@ impl State {
         (self.value, self.since) = (self.terms_at(now)[0], now);
     }
 
-    fn present_quantum(&self, size: f64) -> f64 {
+    fn quantum_at(&self, extent: Extent) -> f64 {
         // A state that chatters steps as often as its quantum is fine, and gains nothing by it.
         let slack = self.health.slack();
-        match self.accuracy {
-            Accuracy::Absolute(quantum) => quantum,
-            Accuracy::Relative(share) => {
-                self.accuracy.quantum(size, self.peak).max(slack.min(share * self.peak.max(1.0)))
-            }
-            Accuracy::Default(quantum) => {
-                let coarsest = slack.max(quantum * self.peak).min(quantum);
-                self.accuracy.quantum(size, self.peak).max(coarsest)
-            }
-        }
+        let least = match self.accuracy {
+            Accuracy::Absolute(_) => 0.0,
+            Accuracy::Relative(share) => slack.min(share * extent.peak.max(1.0)),
+            Accuracy::Default(quantum) => slack.max(quantum * extent.peak).min(quantum),
+        };
+        self.accuracy.quantum(extent).max(least)
     }
 
     /// The output of the linearly implicit method, from the state's terms and those of the last output,

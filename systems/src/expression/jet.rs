@@ -45,6 +45,11 @@ impl Jet {
         Self { terms, rest: Interval::ZERO, range, horizon: span, noise: 0.0 }.rounded()
     }
 
+    /// A value that holds only now.
+    pub(crate) fn for_an_instant(value: f64) -> Self {
+        Self::from(value).within(0.0)
+    }
+
     pub(crate) fn value(self) -> f64 {
         self.terms[0]
     }

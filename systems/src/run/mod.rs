@@ -203,6 +203,11 @@ impl Run {
     }
 }
 
+/// Whether a result of a run goes on changing for as long as time passes, though nothing else happens.
+pub fn measures_time(run: &Run) -> bool {
+    run.system().is_some_and(System::measures_time)
+}
+
 impl Simulation for Run {
     type Message = Event;
     type Error = Fault;

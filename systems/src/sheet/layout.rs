@@ -82,7 +82,7 @@ fn header_and_first_row<'s>(
             (header, is_named, doubtful) = (Some(row), true, None);
         } else if (has_time && has_value) || (is_named && (has_time || has_value)) {
             return Ok((header, doubtful.unwrap_or(row)));
-        } else if has_time || has_value {
+        } else if has_time || has_value || row.cells().any(is_error_of_formula) {
             doubtful.get_or_insert(row);
         } else if !is_named && row.width() > 1 {
             (header, doubtful) = (Some(row), None);
@@ -97,6 +97,11 @@ fn header_and_first_row<'s>(
             )
             .at(sheet.source, 0..0)),
     }
+}
+
+/// Whether a cell is what a spreadsheet saves for a formula that has failed, such as `#DIV/0!`.
+fn is_error_of_formula(cell: &str) -> bool {
+    cell.starts_with('#') && (cell.ends_with(['!', '?']) || ["#N/A", "#NV"].contains(&cell))
 }
 
 /// Refuses a first column that only numbers the rows, as pandas and R write one.

@@ -2,6 +2,7 @@
 
 pub(crate) mod conditions;
 mod parts;
+mod rows;
 mod warnings;
 
 use std::collections::HashMap;
@@ -38,6 +39,8 @@ pub struct System {
     ids: HashMap<Arc<str>, ModelId>,
     /// The network of each atomic model of Modelica and its number there, by its path.
     parts: HashMap<Arc<str>, (ModelId, usize)>,
+    /// The blocks whose variables change between their transitions.
+    measuring: Vec<ModelId>,
     has_taken_input: bool,
     watch: Option<Watch>,
 }
@@ -127,6 +130,13 @@ impl System {
                 );
             }
         }
+        let is_measuring =
+            |component: &Component| component.is_standard && component.element == "statistics";
+        let measuring = components()
+            .zip(network.ids())
+            .filter(|(own, _)| is_measuring(own))
+            .map(|(_, id)| id)
+            .collect();
         let observer = Observer {
             plan: Arc::clone(&plan),
             signals,
@@ -136,7 +146,16 @@ impl System {
         };
         let simulator = ParallelSimulator::with_observer(network, observer)
             .with_step_limit(plan.limits.microsteps as u64);
-        Self { plan, library, simulator, ids, parts, has_taken_input: false, watch: None }
+        Self {
+            plan,
+            library,
+            simulator,
+            ids,
+            parts,
+            measuring,
+            has_taken_input: false,
+            watch: None,
+        }
     }
 
     /// The file that the system was loaded from, with links resolved.
@@ -420,8 +439,9 @@ impl System {
     ///
     /// Fails if a file cannot be written.
     pub fn finish_trace(&mut self) -> Result<(), Diagnostic> {
+        let written = self.write_rows_before(self.now() + Time::from_nanos(1));
         match self.observer_mut().trace.take() {
-            Some(trace) => trace.finish(self.now()),
+            Some(trace) => trace.finish(self.now()).and(written),
             None => Ok(()),
         }
     }
@@ -509,12 +529,14 @@ impl Simulation for System {
 
     fn advance(&mut self, time: Time) -> Result<(), Fault> {
         let time = time.max(self.now());
-        while self.next_deadline().is_some_and(|deadline| deadline <= time) {
+        while let Some(deadline) = self.next_deadline().filter(|deadline| *deadline <= time) {
+            self.write_rows_before(deadline)?;
             let step = self.simulator.step();
             self.check(step)?;
             conditions::after_step(self);
         }
         self.check(Ok(()))?;
+        self.write_rows_before(time)?;
         let idle = self.simulator.advance(time);
         self.check(idle)?;
         conditions::after_step(self);

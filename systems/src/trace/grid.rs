@@ -111,6 +111,17 @@ impl Writer for Grid {
         if track.is_variable { self.set(time, number, Cell::Held(value.clone())) } else { Ok(()) }
     }
 
+    fn next_row(&self) -> Time {
+        self.next
+    }
+
+    fn row(&mut self, time: Time, values: &[(usize, Value)]) -> io::Result<()> {
+        for (number, value) in values {
+            self.set(time, *number, Cell::Held(value.clone()))?;
+        }
+        self.write_rows_before(time + Time::from_nanos(1))
+    }
+
     fn flush(&mut self) -> io::Result<()> {
         self.file.flush()
     }

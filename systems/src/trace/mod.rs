@@ -161,6 +161,16 @@ trait Writer: Send {
         Ok(())
     }
 
+    /// The time of the next row, in a file that has rows at set times.
+    fn next_row(&self) -> Time {
+        Time::INFINITY
+    }
+
+    /// Writes the row of this time, if one is due, with these values for some tracks.
+    fn row(&mut self, time: Time, values: &[(usize, Value)]) -> io::Result<()> {
+        Ok(())
+    }
+
     fn flush(&mut self) -> io::Result<()>;
 
     /// Writes what stands at the end of the file.
@@ -241,6 +251,27 @@ impl Trace {
             writer.begin(time);
         }
         self.change(model, Change { time, was_due: false, bag: &[] }, variables)
+    }
+
+    /// The time of the next row of any table.
+    pub(crate) fn next_row(&self) -> Time {
+        let rows = self.recipients.writers.iter().map(|(_, writer)| writer.next_row());
+        rows.min().unwrap_or(Time::INFINITY)
+    }
+
+    /// Writes the row of a time, with the variables that some models have then.
+    pub(crate) fn write_row(
+        &mut self,
+        time: Time,
+        models: Vec<(usize, Vec<(String, Value)>)>,
+    ) -> Result<(), Diagnostic> {
+        let mut values: Vec<(usize, Value)> = Vec::new();
+        for (model, variables) in models {
+            let traced = self.models[model].variables.iter().zip(variables);
+            values
+                .extend(traced.filter_map(|(variable, (_, value))| Some((variable.track?, value))));
+        }
+        self.recipients.write(|writer| writer.row(time, &values))
     }
 
     /// Whether anything of a model is tracked.

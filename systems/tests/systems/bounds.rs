@@ -122,3 +122,10 @@ fn a_value_that_is_wrong_only_on_its_way_through_an_instant_is_no_fault() {
     assert_eq!(number_at(&mut chain, "f.out", 1.0), 0.5);
     assert_near(number_at(&mut chain, "x.out", 1.0), 0.5, 1e-9);
 }
+
+#[test]
+fn a_guard_at_a_single_instant_keeps_a_function_finite() {
+    for expression in ["if(t > 0, sin(t) / t, 1)", "if(t == 0, 1, sin(t) / t)"] {
+        assert_near(integral(expression, 1.0), 0.946083, 2e-4);
+    }
+}

@@ -82,3 +82,23 @@ fn senseless_settings_are_refused() {
         assert!(error.contains(reason), "{error}");
     }
 }
+
+#[test]
+fn a_quick_derivative_filter_does_not_make_a_loop_crawl() {
+    let mut slow = system(
+        r#"<pid name="p" kp="2" ki="1" kd="0.001" setpoint="1"/><integrator name="x" der="p - x" method="liqss2"/>
+        <couple from="x" to="p"/>"#,
+    );
+    assert!(samples(&mut slow, "p.out", 600.0).len() < 50_000);
+    assert_near(number_at(&mut slow, "x.out", 600.0), 1.0, 2e-4);
+}
+
+#[test]
+fn an_integral_alone_is_no_algebraic_loop() {
+    let mut ring = system(
+        r#"<pid name="p" ki="1" setpoint="1"/><gain name="g" factor="1"/>
+        <couple from="p" to="g"/><couple from="g" to="p"/>"#,
+    );
+    assert_eq!(ring.warnings(), []);
+    assert_near(number_at(&mut ring, "p.out", 1.0), 1.0 - (-1_f64).exp(), 1e-5);
+}

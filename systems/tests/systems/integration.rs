@@ -102,7 +102,10 @@ fn an_explicit_method_that_crawls_or_blows_up_suggests_liqss2() {
     for method in ["qss1", "qss2", "qss3"] {
         let stiff = format!(r#"<integrator name="x" der="1e6 * (1 + t - x)" method="{method}"/>"#);
         let warnings = warnings_by(system(&stiff), 0.4);
-        assert!(warnings.len() == 1 && warnings[0].contains("liqss2"), "{method}: {warnings:?}");
+        assert!(
+            warnings[0].starts_with("crawling") && warnings[0].contains("liqss2"),
+            "{warnings:?}"
+        );
     }
     let warnings = warnings_by(system(&van_der_pol("qss3")), 30.0);
     assert!(warnings.len() == 1 && warnings[0].starts_with("crawling"), "{warnings:?}");
@@ -158,4 +161,48 @@ fn events_that_only_quicken_or_come_at_random_do_not_pile_up() {
         <generator name="g" interval="exponential(1ms)" value="uniform(-1, 1)"/><hold name="noise"/>
         <cross-up name="b"/><couple from="g" to="noise"/><couple from="noise" to="b"/>"#;
     assert_eq!(warnings_by(system(body), 20.0), [""; 0]);
+}
+
+#[test]
+fn a_state_that_is_too_quick_for_nanoseconds_is_warned_of() {
+    for time in [1e-8, 1e-6] {
+        let warnings = warnings_by(system(r#"<integrator name="v" der="(1 - v) / 1ns"/>"#), time);
+        assert!(warnings.len() == 1 && warnings[0].starts_with("too-quick"), "{warnings:?}");
+        assert!(warnings[0].contains("liqss2"), "{warnings:?}");
+    }
+    let circuit =
+        r#"<integrator name="u" initial="1" der="6e7 * i"/><integrator name="i" der="-6e7 * u"/>"#;
+    assert_eq!(warnings_by(tolerant(1e-9, circuit), 1e-5).len(), 2);
+    let chain =
+        r#"<integrator name="x" count="6" der="if($i == 0, 1e3, 1e3 * x[max($i - 1, 0)])"/>"#;
+    assert_eq!(warnings_by(system(chain), 0.01), [""; 0]);
+}
+
+#[test]
+fn a_state_that_dies_down_to_its_quantum_and_grows_again_is_warned_of() {
+    for turn in [9.0, 10.0, 12.0, 15.0, 20.0] {
+        let body = format!(r#"<integrator name="x" initial="1" der="if(t > {turn}, x, -x)"/>"#);
+        let warnings = warnings_by(system(&body), 2.0 * turn);
+        assert!(
+            warnings.len() == 1 && warnings[0].starts_with("below-quantum"),
+            "{turn}: {warnings:?}"
+        );
+        assert_near(number_at(&mut tolerant(1e-9, &body), "x.out", 2.0 * turn), 1.0, 1e-4);
+    }
+    for method in ["qss2", "qss3", "liqss2"] {
+        let body = format!(r#"<integrator name="x" der="1 - x^3" method="{method}"/>"#);
+        assert_eq!(warnings_by(system(&body), 10.0), [""; 0]);
+    }
+}
+
+#[test]
+fn a_der_of_the_time_does_not_drift() {
+    let mut flux = system(r#"<integrator name="x" der="sin(t)"/>"#);
+    assert_near(number_at(&mut flux, "x.out", 2000.0), 1.0 - 2000_f64.cos(), 2e-4);
+}
+
+#[test]
+fn a_large_offset_does_not_coarsen_the_default_quantum() {
+    let mut level = system(r#"<integrator name="x" initial="1e10 + 1" der="1e10 - x"/>"#);
+    assert_near(number_at(&mut level, "x.out", 5.0) - 1e10, (-5_f64).exp(), 2e-4);
 }

@@ -107,6 +107,7 @@ fn each_fault_in_the_data_is_named_at_its_cell() {
         ("t;x\n0;\n1;2\n", "2:3", "nothing in column 2"),
         ("t,x\n0,1\n1\n", "3:2", "nothing in column 2"),
         ("t,x\n,1\n1,2\n", "2:1", "no time"),
+        ("t,x\n#VALUE!,#VALUE!\n1,2\n", "2:1", "`#VALUE!` is not a number"),
         ("t,x\n0,NaN\n", "2:3", "not a finite number"),
         ("t,x\n0,1e999\n", "2:3", "not a finite number"),
         ("t,x\n1e12,1\n", "2:1", "past the limit"),
