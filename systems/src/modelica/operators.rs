@@ -20,8 +20,8 @@ pub(super) fn apply(
     program: &Program,
 ) -> Result<Value, String> {
     let result = match operator {
-        Operator::Equal => Some(Value::Boolean(are_equal(a, b))),
-        Operator::Unequal => Some(Value::Boolean(!are_equal(a, b))),
+        Operator::Equal => Some(Value::Boolean(are_equal(a, b, program))),
+        Operator::Unequal => Some(Value::Boolean(!are_equal(a, b, program))),
         Operator::Less => order(a, b).map(Ordering::is_lt).map(Value::Boolean),
         Operator::AtMost => order(a, b).map(Ordering::is_le).map(Value::Boolean),
         Operator::Greater => order(a, b).map(Ordering::is_gt).map(Value::Boolean),
@@ -44,11 +44,14 @@ pub(super) fn real(number: f64) -> Result<Value, String> {
 }
 
 #[inline]
-fn are_equal(a: &Value, b: &Value) -> bool {
+fn are_equal(a: &Value, b: &Value, program: &Program) -> bool {
     match (a, b) {
         (Value::Integer(whole), Value::Real(real)) | (Value::Real(real), Value::Integer(whole)) => {
             *whole as f64 == *real
         }
+        // In an event from outside, a literal is its name.
+        (Value::String(name), literal @ Value::Literal(..))
+        | (literal @ Value::Literal(..), Value::String(name)) => **name == literal.text(program),
         _ => a == b,
     }
 }

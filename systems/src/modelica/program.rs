@@ -204,6 +204,8 @@ pub(crate) struct Connection {
 pub(crate) enum Equation {
     /// `x = value`
     Value(Place, Expr),
+    /// `input Real u = …`, whose first value holds in a part unless an equation gives another.
+    Default(Place),
     /// `der(x) = value`
     Derivative(Place, Expr),
     /// `x = value`, under `initial equation`.

@@ -3,6 +3,7 @@
 use harelay_engine::Port;
 use harelay_source::Span;
 
+use super::names::Lookup;
 use super::{Checker, Context, Site};
 use crate::code;
 use crate::modelica::program::{ClassId, Connection, Prefix, Type};
@@ -34,11 +35,14 @@ impl Checker<'_> {
     /// model itself that has the other.
     fn end(&mut self, id: ClassId, name: &Name, of_part: Prefix) -> Option<(Option<usize>, Port)> {
         let context = Context { scope: id, owner: Some(id), site: Site::Equation };
-        let Some(found) = self.place(&name.0, context) else {
-            self.scopes.unknown(&name.0[0], id, &[]);
-            return None;
+        let (place, ty) = match self.place(&name.0, context) {
+            Lookup::Found(place, ty) => (place, ty),
+            Lookup::Invalid => return None,
+            Lookup::NoVariable => {
+                self.scopes.unknown(&name.0[0], id, &[]);
+                return None;
+            }
         };
-        let (place, ty) = found?;
         match (ty, &place.path[..]) {
             (Type::Invalid, _) => None,
             (Type::Port, []) => {

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use harelay_source::closest;
 
+use super::names::Lookup;
 use super::{Checker, Context, Job, Site};
 use crate::code;
 use crate::modelica::program::{
@@ -193,16 +194,19 @@ impl Checker<'_> {
 
     /// The place that a statement changes, and its type. Reports the error if it may not be changed.
     pub(super) fn target(&mut self, name: &Name, context: Context) -> Option<(Place, Type)> {
-        let Some(found) = self.place(&name.0, context) else {
-            if self.name(name, context).ty != Type::Invalid {
-                self.type_error(
-                    name.span(),
-                    format!("`{name}` is no variable, so it cannot be changed"),
-                );
+        let (place, ty) = match self.place(&name.0, context) {
+            Lookup::Found(place, ty) => (place, ty),
+            Lookup::Invalid => return None,
+            Lookup::NoVariable => {
+                if self.name(name, context).ty != Type::Invalid {
+                    self.type_error(
+                        name.span(),
+                        format!("`{name}` is no variable, so it cannot be changed"),
+                    );
+                }
+                return None;
             }
-            return None;
         };
-        let (place, ty) = found?;
         let root = self.root_field(&place, context);
         let reason = match root.prefix {
             _ if root.ty == Type::Port => "a port; send with `poke`",

@@ -3,12 +3,17 @@
 //! A class is first laid out, which gives its fields their slots and types, and later defined, which
 //! checks its values, functions and equations. So any two classes can name each other.
 
+mod builtins;
 mod calls;
 mod classes;
 mod connections;
+mod cycles;
 mod equations;
+mod experiments;
 mod expressions;
 mod functions;
+mod kinds;
+mod names;
 mod values;
 
 use std::collections::{HashMap, HashSet, VecDeque};
@@ -101,6 +106,7 @@ pub(crate) fn check(
         }
     }
     checker.check_containment();
+    checker.check_constants();
     let Checker { scopes, mut program, .. } = checker;
     program.files = scopes
         .packages

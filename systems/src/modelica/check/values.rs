@@ -1,28 +1,20 @@
-//! The first values of fields and variables, and the order in which they are worked out.
+//! The first values of fields and variables.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
-use harelay_source::Span;
-
 use super::{Checker, Context, Job, Site, invalid};
 use crate::code;
-use crate::modelica::program::{ClassId, Equation, Expr, Field, Form, Kind, Place, Prefix, Type};
+use crate::modelica::Value;
+use crate::modelica::program::{
+    ClassId, Equation, Expr, Field, Form, Kind, Place, Prefix, Selector, Type,
+};
 use crate::modelica::scopes::Member;
 use crate::modelica::syntax::{self, Modifier};
-use crate::modelica::{Value, with_stack};
 
 /// The attributes of a number besides `start`, which only describe it.
 const ATTRIBUTES: [&str; 8] =
     ["fixed", "unit", "displayUnit", "quantity", "min", "max", "nominal", "stateSelect"];
-
-/// How far a field has got in being put in order.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Mark {
-    Unseen,
-    Open,
-    Done,
-}
 
 impl Member {
     /// What follows the member's `=`, or replaces that, and the class in which it is written.
@@ -68,11 +60,48 @@ impl Checker<'_> {
             declared.syntax =
                 Rc::new(syntax::Component { value: None, ..(*member.syntax).clone() });
         }
+        if kind == Kind::Equations {
+            if prefix == Prefix::Input && member.binding().is_some() {
+                let input = Place { is_local: false, slot, path: Vec::new(), span };
+                self.class(id).equations.push(Equation::Default(input));
+            } else if let Type::Model(part) = ty {
+                let modifiers = self.bind_variables(id, slot, part, member);
+                declared.syntax =
+                    Rc::new(syntax::Component { modifiers, ..(*declared.syntax).clone() });
+            }
+        }
         let mut value = self.first_value(&declared, ty, context);
         if value.is_none() && !is_fixed {
             value = Some(Expr { form: Form::Literal(zero(ty)), ty, span });
         }
         self.class(id).fields[slot].value = value;
+    }
+
+    /// Makes an equation of each modifier that names a variable of the `part` in a slot, as in
+    /// `Lag lag(u = x)`. Returns the other modifiers.
+    fn bind_variables(
+        &mut self,
+        id: ClassId,
+        slot: usize,
+        part: ClassId,
+        member: &Member,
+    ) -> Vec<Modifier> {
+        let context = Context { scope: member.scope, owner: Some(id), site: Site::Equation };
+        let mut others: Vec<Modifier> = Vec::new();
+        for modifier @ Modifier { name, value } in &member.syntax.modifiers {
+            match self.class(part).fields.get_full(&name.text) {
+                Some((inner, _, field)) if !field.is_fixed() => {
+                    let ty = field.ty;
+                    let path =
+                        vec![Selector { name: name.text.clone(), declared: Some((part, inner)) }];
+                    let variable = Place { is_local: false, slot, path, span: name.span };
+                    let value = self.expect(value, ty, context);
+                    self.class(id).equations.push(Equation::Value(variable, value));
+                }
+                _ => others.push(modifier.clone()),
+            }
+        }
+        others
     }
 
     /// The value that a declaration gives, or that a record, a model or a list has by being declared.
@@ -83,11 +112,18 @@ impl Checker<'_> {
         context: Context,
     ) -> Option<Expr> {
         let (syntax, span) = (&member.syntax, member.syntax.name.span);
-        let is_made = matches!(ty, Type::Record(_) | Type::Model(_)) && member.start().is_none();
+        // A class may have a `start` of its own, which is then no attribute.
+        let is_made = match ty {
+            Type::Model(_) => true,
+            Type::Record(class) => {
+                member.start().is_none() || self.class(class).fields.contains_key("start")
+            }
+            _ => false,
+        };
         if !is_made && !matches!(ty, Type::Simulator | Type::Invalid) {
             self.check_attributes(&syntax.modifiers);
         }
-        let start = member.start().map(|start| (start, member.scope));
+        let start = if is_made { None } else { member.start().map(|start| (start, member.scope)) };
         if let Some((value, scope)) = member.binding().or(start) {
             if matches!(ty, Type::Model(_) | Type::Port | Type::Simulator) {
                 let message = format!("{} takes no value", self.describe(ty));
@@ -168,95 +204,6 @@ impl Checker<'_> {
             }
         };
     }
-
-    /// Puts a class's fields in the order of the text, except that each follows those that it names.
-    pub(super) fn order_fields(&mut self, id: ClassId) {
-        let mut marks = vec![Mark::Unseen; self.class(id).fields.len()];
-        for slot in 0..marks.len() {
-            self.order_field(id, slot, &mut marks);
-        }
-    }
-
-    fn order_field(&mut self, id: ClassId, slot: usize, marks: &mut [Mark]) {
-        if marks[slot] != Mark::Unseen {
-            return;
-        }
-        marks[slot] = Mark::Open;
-        let mut needed: Vec<(usize, Span)> = Vec::new();
-        if let Some(value) = &self.program[id].fields[slot].value {
-            fields_named_in(value, &mut needed);
-        }
-        for (other, span) in needed {
-            if marks[other] == Mark::Open {
-                let message = format!(
-                    "the value of `{}` depends on itself",
-                    self.scopes.report.sources.text(span)
-                );
-                self.fail(span, code::CYCLE.error(message));
-            }
-            with_stack(|| self.order_field(id, other, marks));
-        }
-        marks[slot] = Mark::Done;
-        self.class(id).order.push(slot);
-    }
-
-    /// Finds the model that an experiment's `Simulator` is given, or else its only one.
-    pub(super) fn find_simulated(&mut self, id: ClassId) {
-        let (flat, class) = (self.flat(id), &*self.class(id));
-        let slots = |wanted: fn(Type) -> bool| -> Vec<usize> {
-            (0..flat.members.len()).filter(|slot| wanted(class.fields[*slot].ty)).collect()
-        };
-        let models = slots(|ty| matches!(ty, Type::Model(_) | Type::Invalid));
-        let (simulators, mut span) = (slots(|ty| ty == Type::Simulator), class.span);
-        let simulated = match (&simulators[..], &models[..]) {
-            ([], [only]) => Some(*only),
-            ([simulator], _) => {
-                let simulator = &flat.members[*simulator].syntax;
-                span = simulator.name.span;
-                match &simulator.modifiers[..] {
-                    [Modifier { name, value }] if name.text == "simModel" => match &value.form {
-                        syntax::Form::Name(model) => {
-                            model.plain().and_then(|name| flat.members.get_index_of(name))
-                        }
-                        _ => None,
-                    },
-                    _ => None,
-                }
-            }
-            _ => None,
-        };
-        self.class(id).simulated = simulated.filter(|slot| models.contains(slot));
-        if self.class(id).simulated.is_none() && !self.class(id).is_partial && !flat.is_damaged {
-            let error = code::MISSING_PARAMETER
-                .error("an experiment must name one of its models to simulate");
-            self.fail(
-                span,
-                error.with_hint(
-                    "write `Simulator sim(simModel = root);` once, where `root` is that model",
-                ),
-            );
-        }
-    }
-
-    /// Checks the settings in `annotation(experiment(…))`. Those for other tools are passed over.
-    pub(super) fn define_experiment(&mut self, id: ClassId) {
-        let context = Context { scope: id, owner: Some(id), site: Site::Fixed };
-        for Modifier { name, value } in &Rc::clone(&self.scopes.classes[id.0].syntax).experiment {
-            match (name.text.as_str(), &value.form) {
-                ("StopTime", _) => {
-                    self.class(id).stop_time = Some(self.expect(value, Type::Real, context))
-                }
-                ("Tolerance", _) => {
-                    self.class(id).tolerance = Some(self.expect(value, Type::Real, context))
-                }
-                ("StartTime", syntax::Form::Integer(0) | syntax::Form::Real(0.0)) => {}
-                ("StartTime", _) => {
-                    _ = self.fail(value.span, code::outside_subset("a `StartTime` other than 0"))
-                }
-                _ => {}
-            }
-        }
-    }
 }
 
 /// The value of a field that is given none.
@@ -268,15 +215,6 @@ fn zero(ty: Type) -> Value {
         Type::String => Value::string(""),
         Type::Enumeration(class) => Value::Literal(class, 0),
         _ => Value::Null,
-    }
-}
-
-fn fields_named_in(expr: &Expr, found: &mut Vec<(usize, Span)>) {
-    if let Form::Read(place) = &expr.form {
-        found.push((place.slot, place.span));
-    }
-    for operand in expr.operands() {
-        fields_named_in(operand, found);
     }
 }
 

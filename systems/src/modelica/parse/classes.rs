@@ -9,8 +9,18 @@ use crate::modelica::token::{Kind, unquoted};
 
 /// The prefixes that change nothing in the subset.
 const IDLE_PREFIXES: [&str; 5] = ["final", "encapsulated", "pure", "impure", "discrete"];
-const CLASS_WORDS: [&str; 8] =
-    ["class", "model", "block", "record", "package", "function", "type", "partial"];
+const CLASS_WORDS: [&str; 10] = [
+    "connector",
+    "expandable",
+    "class",
+    "model",
+    "block",
+    "record",
+    "package",
+    "function",
+    "type",
+    "partial",
+];
 
 impl Parser<'_, '_> {
     pub(super) fn top_level(&mut self, file: &mut Class) {
@@ -87,6 +97,7 @@ impl Parser<'_, '_> {
 
     fn class(&mut self) -> Parsed<Class> {
         let is_partial = self.eat("partial");
+        self.eat("expandable");
         let keyword = match self.peek().text {
             "type" => return self.short_type(),
             "class" => Keyword::Class,
@@ -94,11 +105,22 @@ impl Parser<'_, '_> {
             "record" => Keyword::Record,
             "package" => Keyword::Package,
             "function" => Keyword::Function,
+            "connector" => {
+                // Its body is parsed all the same, to find where it ends.
+                self.expected("a class");
+                self.is_damaged = true;
+                Keyword::Class
+            }
             _ => return Err(self.expected("a class")),
         };
         self.advance();
         let mut class = Class { is_partial, ..Class::new(self.word()?, keyword) };
         if self.eat("=") {
+            if self.is_at("input") || self.is_at("output") {
+                let hint = "put `input` or `output` before each variable";
+                let span = self.advance().span;
+                self.refuse(span, "a direction in a class", hint);
+            }
             class.elements.push(Element::Extends(self.name()?, self.modifiers()?));
             self.comment(&mut class)?;
             return Ok(class);

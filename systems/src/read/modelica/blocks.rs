@@ -1,51 +1,19 @@
-//! Explicit equations as the blocks of a system.
-//!
-//! | Modelica | Blocks |
-//! |---|---|
-//! | `der(x) = e` | an `integrator` with that `der` |
-//! | `y = e` | a `function` |
-//! | `when a >= b` | a `function` for `a - b`, and a `cross-up`; for other conditions, their truth crosses a half |
-//! | `when sample(…)` | a `generator` |
-//! | `reinit(x, e)`, or `n = e`, in a `when` | an `assignment`, coupled to the integrator's `reset` or to a `hold` |
+//! Adding the drafted blocks of a model with equations to a plan, and coupling them.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use harelay_engine::{Port, Ports};
-use harelay_source::Span;
-use indexmap::IndexSet;
 
-use super::formulas::{Writer, block_name, number_text};
+use super::drafts::{Draft, Drafter};
 use super::instances::Instances;
-use super::variables::{Definition, Flattened, Formula};
-use crate::code;
-use crate::modelica::program::{Branch, Expr, Form, Place, Prefix, Trigger};
-use crate::modelica::{Fault, Operator, Program, Record};
+use super::variables::Flattened;
+use crate::modelica::program::Prefix;
+use crate::modelica::{Fault, Record};
 use crate::plan::{ComponentId, Kind, Role, Setting, join};
 use crate::read::Reader;
 
 const OUT: Port = Port(0);
-
-/// A block that is to be made.
-struct Draft {
-    name: String,
-    element: &'static str,
-    span: Span,
-    settings: Vec<(&'static str, String)>,
-    /// The variables that its expression names.
-    inputs: IndexSet<usize>,
-}
-
-/// Drafts the blocks of a model. The first have the numbers of their variables.
-struct Drafter<'d, 'p> {
-    program: &'p Program,
-    flat: Flattened<'p>,
-    instances: &'d mut Instances,
-    drafts: Vec<Draft>,
-    /// The couplings that no expression names: a sender, and a receiver with its port.
-    couplings: Vec<(usize, usize, &'static str)>,
-    /// How many `when` and `elsewhen` there have been.
-    branches: usize,
-}
 
 impl Reader<'_> {
     pub(super) fn define_equations(
@@ -63,6 +31,7 @@ impl Reader<'_> {
             drafts: Vec::new(),
             couplings: Vec::new(),
             branches: 0,
+            assigned: HashSet::new(),
         };
         if drafter.flat.faults.is_empty() {
             drafter.draft_all();
@@ -172,169 +141,5 @@ impl Reader<'_> {
             blocks.push(id);
         }
         Some(blocks)
-    }
-}
-
-impl<'p> Drafter<'_, 'p> {
-    fn draft_all(&mut self) {
-        for variable in 0..self.flat.variables.len() {
-            if let Err(fault) = self.variable(variable) {
-                self.flat.faults.push(fault);
-            }
-        }
-        for (branches, model) in std::mem::take(&mut self.flat.whens) {
-            // Of two assignments at one step the later block's lasts, and an earlier branch must win.
-            for (number, branch) in branches.iter().enumerate().rev() {
-                if let Err(fault) =
-                    self.branch(branch, model, format!("when-{}", self.branches + number + 1))
-                {
-                    self.flat.faults.push(fault);
-                }
-            }
-            self.branches += branches.len();
-        }
-    }
-
-    fn writer(&mut self, branch: Option<(&'p Branch, usize)>) -> Writer<'_, 'p> {
-        Writer::new(self.program, &mut self.flat, self.instances, branch)
-    }
-
-    /// The text of what is known before the run.
-    fn fixed(&mut self, (expr, model): Formula<'p>) -> Result<String, Fault> {
-        let value = self.instances.evaluate(expr, &mut self.flat.models[model].members)?;
-        Ok(number_text(&value, self.program).unwrap_or_default())
-    }
-
-    fn variable(&mut self, number: usize) -> Result<(), Fault> {
-        let variable = &self.flat.variables[number];
-        let (name, start) = (block_name(&variable.path), variable.start);
-        let (definition, span) = variable.definition.expect("each variable has an equation");
-        let initial = ("initial", start.map_or(Ok("0".to_owned()), |start| self.fixed(start))?);
-        let mut writer = self.writer(None);
-        let (element, settings) = match definition {
-            Definition::Input => ("input", vec![initial]),
-            Definition::Discrete => ("hold", vec![initial]),
-            Definition::Value(value) => ("function", vec![("expr", writer.text(value)?)]),
-            Definition::Derivative(value) => {
-                ("integrator", vec![initial, ("der", writer.text(value)?)])
-            }
-            Definition::Integral(speed) => {
-                ("integrator", vec![initial, ("der", writer.name_of(speed))])
-            }
-        };
-        let inputs = writer.inputs;
-        if element == "function" && inputs.contains(&number) {
-            let error = code::outside_subset("an implicit equation");
-            return Err(Fault {
-                error: error.with_hint("solve it, so that its variable stands only on the left"),
-                span,
-            });
-        }
-        self.drafts.push(Draft { name, element, span, settings, inputs });
-        Ok(())
-    }
-
-    fn branch(&mut self, branch: &'p Branch, model: usize, name: String) -> Result<(), Fault> {
-        let trigger = match &branch.trigger {
-            Trigger::Condition(condition) => self.detector(condition, model, &name)?,
-            Trigger::Sample(times) => {
-                let settings = vec![
-                    ("start", self.fixed((&times[0], model))?),
-                    ("interval", self.fixed((&times[1], model))?),
-                ];
-                if settings[1].1.parse().is_ok_and(|seconds: f64| seconds <= 0.0) {
-                    return Err(Fault::new(
-                        code::INVALID_VALUE,
-                        times[1].span,
-                        "the interval must be above zero",
-                    ));
-                }
-                self.add(name.clone(), "generator", branch.span, settings, IndexSet::new())
-            }
-        };
-        for (left, value) in &branch.assignments {
-            self.assignment((branch, model), trigger, left, value, "in")?;
-        }
-        for (left, value) in &branch.reinits {
-            let variable =
-                self.flat.variable(left, model).and_then(|own| self.flat.variables[own].definition);
-            if !matches!(variable, Some((Definition::Derivative(_) | Definition::Integral(_), _))) {
-                let error = code::TYPE.error("`reinit` is for a variable that has a `der`");
-                return Err(Fault {
-                    error: error.with_hint("set any other with `x = …`"),
-                    span: left.span,
-                });
-            }
-            self.assignment((branch, model), trigger, left, value, "reset")?;
-        }
-        Ok(())
-    }
-
-    /// Drafts what sends an event when a condition becomes true, and returns its number.
-    fn detector(&mut self, condition: &'p Expr, model: usize, name: &str) -> Result<usize, Fault> {
-        let mut writer = self.writer(None);
-        // A detector fires as its level is reached, which is too early for `<` and `>`.
-        let (element, level, expr) = match &condition.form {
-            Form::Binary(Operator::AtLeast, sides) => {
-                ("cross-up", "0", writer.difference(sides, model)?)
-            }
-            Form::Binary(Operator::AtMost, sides) => {
-                ("cross-down", "0", writer.difference(sides, model)?)
-            }
-            _ => ("cross-up", "0.5", writer.text((condition, model))?),
-        };
-        let (inputs, span) = (writer.inputs, condition.span);
-        let test = self.add(format!("{name}-test"), "function", span, vec![("expr", expr)], inputs);
-        let detector = self.add(
-            name.to_owned(),
-            element,
-            span,
-            vec![("level", level.to_owned())],
-            IndexSet::new(),
-        );
-        self.couplings.push((test, detector, "in"));
-        Ok(detector)
-    }
-
-    /// Drafts what sends a value to a `port` of a variable's block, at each event of the `trigger`.
-    fn assignment(
-        &mut self,
-        (branch, model): (&'p Branch, usize),
-        trigger: usize,
-        left: &Place,
-        value: &'p Expr,
-        port: &'static str,
-    ) -> Result<(), Fault> {
-        let variable = self.flat.variable(left, model).expect("an equation sets a variable");
-        let name = format!(
-            "{}-{}",
-            self.drafts[trigger].name,
-            block_name(&self.flat.variables[variable].path)
-        );
-        if self.drafts[trigger..].iter().any(|draft| draft.name == name) {
-            return Err(Fault::new(
-                code::UNBALANCED,
-                left.span,
-                "this variable is set twice in one `when`",
-            ));
-        }
-        let mut writer = self.writer(Some((branch, model)));
-        let settings = vec![("expr", writer.text((value, model))?)];
-        let inputs = writer.inputs;
-        let assignment = self.add(name, "assignment", left.span, settings, inputs);
-        self.couplings.extend([(trigger, assignment, "trigger"), (assignment, variable, port)]);
-        Ok(())
-    }
-
-    fn add(
-        &mut self,
-        name: String,
-        element: &'static str,
-        span: Span,
-        settings: Vec<(&'static str, String)>,
-        inputs: IndexSet<usize>,
-    ) -> usize {
-        self.drafts.push(Draft { name, element, span, settings, inputs });
-        self.drafts.len() - 1
     }
 }

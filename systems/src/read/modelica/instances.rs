@@ -71,7 +71,12 @@ impl Instances {
             self.complete(class, &mut experiment, Some(slot), user)?;
             let (variable, field) = outer.fields.get_index(slot).expect("the model is a field");
             own = self.given(field.value.as_ref(), &mut experiment)?;
-            set_from_outside(&program, inner, &mut own, arguments)?;
+            // A parameter of the experiment reaches the model only as the experiment passes it on.
+            let is_outer = |name: &str| {
+                outer.fields.get(name).is_some_and(|field| field.prefix == Prefix::Parameter)
+            };
+            let rest = arguments.iter().filter(|(name, _)| !is_outer(name));
+            set_from_outside(&program, inner, &mut own, rest)?;
             name.clone_from(variable);
         }
         let declared_name =
@@ -195,11 +200,11 @@ fn check_names(classes: [&Class; 2], arguments: &Arguments<'_>, user: Span) -> R
 }
 
 /// Gives the parameters of a class the values that `--set` or a `<component>` has for them.
-fn set_from_outside(
+fn set_from_outside<'a, 'n: 'a>(
     program: &Program,
     class: ClassId,
     members: &mut [Value],
-    arguments: &Arguments<'_>,
+    arguments: impl IntoIterator<Item = (&'a &'n str, &'a Argument)>,
 ) -> Result<(), Fault> {
     for (name, Argument { value, span }) in arguments {
         if let Some((slot, _, field)) = program[class].fields.get_full(*name)

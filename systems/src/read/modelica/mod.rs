@@ -7,6 +7,7 @@
 mod blocks;
 mod choice;
 mod devs;
+mod drafts;
 mod formulas;
 mod instances;
 mod variables;

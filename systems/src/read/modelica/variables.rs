@@ -70,6 +70,8 @@ impl<'p> Flattened<'p> {
         flat.add_model(program, root, "");
         // Only when all else is known does it show whether `v = der(x)` defines `v` or `x`.
         let mut either: Vec<(&Place, &Place, Formula<'p>)> = Vec::new();
+        let mut defaults: Vec<(&Place, usize)> = Vec::new();
+        let mut starts: Vec<(&Place, Formula<'p>)> = Vec::new();
         for model in 0..flat.models.len() {
             for equation in &flat.models[model].class.equations {
                 match equation {
@@ -82,11 +84,8 @@ impl<'p> Flattened<'p> {
                     Equation::Derivative(left, value) => {
                         flat.define(left, model, Definition::Derivative((value, model)))
                     }
-                    Equation::Start(left, value) => {
-                        if let Some(variable) = flat.variable(left, model) {
-                            flat.variables[variable].start = Some((value, model));
-                        }
-                    }
+                    Equation::Default(input) => defaults.push((input, model)),
+                    Equation::Start(left, value) => starts.push((left, (value, model))),
                     Equation::When(branches) => flat.add_when(branches, model),
                 }
             }
@@ -99,6 +98,15 @@ impl<'p> Flattened<'p> {
                 _ => flat.define(left, model, Definition::Value(value)),
             }
         }
+        for (input, model) in defaults {
+            if let Some(variable) = flat.variable(input, model)
+                && let Variable { definition: None, start: Some(value), .. } =
+                    flat.variables[variable]
+            {
+                flat.define(input, model, Definition::Value(value));
+            }
+        }
+        flat.set_starts(&starts);
         for variable in flat.variables.iter().filter(|variable| variable.definition.is_none()) {
             let error = code::UNBALANCED.error(format!("`{}` has no equation", variable.path));
             let hint = "give it `der(x) = …` or `x = …`, or declare it a `parameter` or an `input`";
@@ -143,6 +151,24 @@ impl<'p> Flattened<'p> {
             self.models[model].slots.push(slot);
         }
         model
+    }
+
+    /// Takes on the initial equations.
+    fn set_starts(&mut self, starts: &[(&Place, Formula<'p>)]) {
+        let mut seen: HashSet<usize> = HashSet::new();
+        for &(left, value @ (_, model)) in starts {
+            let Some(number) = self.variable(left, model) else { continue };
+            let Variable { path, start, definition, .. } = &mut self.variables[number];
+            let message = if !seen.insert(number) {
+                format!("`{path}` has two initial equations")
+            } else if let Some((Definition::Value(_), _)) = definition {
+                format!("`{path}` follows from its equation, so it takes no initial one")
+            } else {
+                *start = Some(value);
+                continue;
+            };
+            self.faults.push(Fault::new(code::UNBALANCED, left.span, message));
+        }
     }
 
     fn add_when(&mut self, branches: &'p [Branch], model: usize) {

@@ -1,18 +1,16 @@
 //! Running the statements and expressions of a [`Program`].
 
+mod places;
+mod records;
+
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use harelay_engine::{Port, Time};
 use harelay_source::{Code, Diagnostic, Span};
 use harelay_statecharts::Limits;
-use indexmap::IndexMap;
 
-use super::builtin::rounded;
 use super::convert::{Fields, from_json, to_json};
-use super::program::{
-    Body, ClassId, Expr, Field, Form, Function, Place, Prefix, Program, Statement, Type,
-};
+use super::program::{Body, ClassId, Expr, Form, Function, Prefix, Program, Statement};
 use super::{Operator, Value, operators, with_stack};
 use crate::code;
 use crate::expression::Dice;
@@ -131,34 +129,6 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Gives a field its first value, unless it has one.
-    pub(crate) fn initialise(
-        &mut self,
-        class: ClassId,
-        slot: usize,
-        fields: &mut [Value],
-    ) -> Ran<()> {
-        let Field { value, is_id, span, .. } = &self.program[class].fields[slot];
-        if !matches!(fields[slot], Value::Unset) {
-            return Ok(());
-        }
-        fields[slot] = match value {
-            _ if *is_id => {
-                let counter = self.counters.entry(class).or_default();
-                *counter += 1;
-                Value::Integer(*counter)
-            }
-            Some(value) => self.evaluate(value, &mut Frame::of(fields))?,
-            None => {
-                let (name, _) =
-                    self.program[class].fields.get_index(slot).expect("it has that slot");
-                let message = format!("`{}` needs a value for `{name}`", self.program[class].name);
-                return Err(Fault::new(code::MISSING_PARAMETER, *span, message));
-            }
-        };
-        Ok(())
-    }
-
     /// The slots of a new record or call, with the values that are `given` and no others.
     pub(crate) fn arguments(
         &mut self,
@@ -215,9 +185,7 @@ impl<'a> Interpreter<'a> {
         let only_in =
             |what: &str, function: &str| fault(span, format!("`{what}` is only for `{function}`"));
         match &expr.form {
-            Form::Constant(number) => self.deeper(span, |this| {
-                this.evaluate(&program.constants[*number], &mut Frame::of(&mut []))
-            }),
+            Form::Constant(number) => self.constant(*number, span),
             Form::Field(inner, selector) => {
                 let record = self.evaluate(inner, frame)?;
                 let field = record.field(selector, program).cloned();
@@ -266,6 +234,16 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// A constant is worked out at each use, so a function that it calls must not draw.
+    fn constant(&mut self, number: usize, span: Span) -> Ran<Value> {
+        let (value, drawn) = (&self.program.constants[number], self.dice.drawn());
+        let result = self.deeper(span, |this| this.evaluate(value, &mut Frame::of(&mut [])))?;
+        if self.dice.drawn() != drawn {
+            return Err(fault(value.span, "a constant cannot be random"));
+        }
+        Ok(result)
+    }
+
     fn run(&mut self, statements: &[Statement], frame: &mut Frame<'_>) -> Ran<Flow> {
         for statement in statements {
             match statement {
@@ -311,164 +289,6 @@ impl<'a> Interpreter<'a> {
         let result = with_stack(|| work(self));
         self.depth -= 1;
         result
-    }
-
-    /// A record with some of its `fields`, and the first values of the others.
-    fn make(&mut self, class: ClassId, mut fields: Vec<Value>, span: Span) -> Ran<Value> {
-        let record = self.deeper(span, |this| {
-            for slot in &this.program[class].order {
-                this.initialise(class, *slot, &mut fields)?;
-            }
-            Ok(Value::record(class, fields))
-        })?;
-        self.check_size(&record, span)?;
-        Ok(record)
-    }
-
-    fn check_size(&self, value: &Value, span: Span) -> Ran<()> {
-        let checked = value.check_size(self.limits.queued_events);
-        checked.map_err(|reason| Fault::new(code::LIMIT, span, reason))
-    }
-
-    fn cast(&mut self, value: Value, ty: Type, span: Span) -> Ran<Value> {
-        let program = self.program;
-        let converted = match (&value, ty) {
-            (Value::Record(record), Type::Record(class)) => {
-                program[record.class].lineage.contains(&class).then_some(value.clone())
-            }
-            (Value::Integer(whole), Type::Real) => Some(Value::Real(*whole as f64)),
-            (_, Type::Any)
-            | (Value::Record(_), Type::Event)
-            | (Value::Null, Type::Record(_) | Type::Event | Type::List) => return Ok(value),
-            _ if value.ty() == ty => return Ok(value),
-            // Data from outside has no integers apart from reals, no literals and no classes.
-            (Value::Real(real), Type::Integer) if real.fract() == 0.0 => rounded(*real).ok(),
-            (Value::String(name), Type::Enumeration(class)) => {
-                let position = program[class].literals.iter().position(|own| own == &**name);
-                position.map(|position| Value::Literal(class, position as u32))
-            }
-            (Value::Foreign(data), Type::Record(class)) => Some(self.adopt(data, class, span)?),
-            _ => None,
-        };
-        converted.ok_or_else(|| {
-            let found = match &value {
-                Value::String(text) => format!("the string {text:?}"),
-                other => other.text(program),
-            };
-            fault(span, format!("this must be {}, and is {found}", program.type_name(ty)))
-        })
-    }
-
-    /// Makes a record of the `data` of an event from outside. Fields that the class lacks are dropped.
-    fn adopt(&mut self, data: &IndexMap<String, Value>, class: ClassId, span: Span) -> Ran<Value> {
-        let declared = &self.program[class];
-        let mut fields = vec![Value::Unset; declared.fields.len()];
-        for (value, (name, field)) in fields.iter_mut().zip(&declared.fields) {
-            match data.get(name) {
-                Some(given) => {
-                    *value = self.cast(given.clone(), field.ty, span).map_err(
-                        |Fault { error, .. }| {
-                            fault(span, format!("the event's `{name}`: {}", error.message()))
-                        },
-                    )?;
-                }
-                None if field.value.is_none() => {
-                    let message =
-                        format!("the event has no `{name}`, which a `{}` needs", declared.name);
-                    return Err(fault(span, message));
-                }
-                None => {}
-            }
-        }
-        self.make(class, fields, span)
-    }
-
-    fn read<'v>(&self, place: &Place, frame: &'v Frame<'_>) -> Ran<&'v Value> {
-        let mut value =
-            if place.is_local { &frame.locals[place.slot] } else { &frame.members[place.slot] };
-        for selector in &place.path {
-            let field = value.field(selector, self.program);
-            value = field.ok_or_else(|| self.no_field(value, &selector.name, place.span))?;
-        }
-        match value {
-            Value::Unset => Err(fault(place.span, "this is used before it has a value")),
-            value => Ok(value),
-        }
-    }
-
-    fn write<'v>(&self, place: &Place, frame: &'v mut Frame<'_>) -> Ran<&'v mut Value> {
-        let mut value = if place.is_local {
-            &mut frame.locals[place.slot]
-        } else {
-            &mut frame.members[place.slot]
-        };
-        for selector in &place.path {
-            if value.field(selector, self.program).is_none() {
-                return Err(self.no_field(value, &selector.name, place.span));
-            }
-            value = value.field_mut(selector, self.program).expect("the field is there");
-        }
-        Ok(value)
-    }
-
-    fn assign(&mut self, place: &Place, mut value: Value, frame: &mut Frame<'_>) -> Ran<()> {
-        if let Some((last, path)) = place.path.split_last()
-            && last.declared.is_none()
-        {
-            // The field's type shows only now.
-            let root =
-                if place.is_local { &frame.locals[place.slot] } else { &frame.members[place.slot] };
-            let owner =
-                path.iter().try_fold(root, |value, selector| value.field(selector, self.program));
-            if let Some(Value::Record(record)) = owner
-                && let Some(field) = self.program[record.class].fields.get(&last.name)
-            {
-                value = self.cast(value, field.ty, place.span)?;
-            }
-        }
-        self.check_size(&value, place.span)?;
-        *self.write(place, frame)? = value;
-        Ok(())
-    }
-
-    fn append(&mut self, place: &Place, item: &Expr, frame: &mut Frame<'_>) -> Ran<()> {
-        let (item, most) = (self.evaluate(item, frame)?, self.limits.queued_events);
-        self.check_size(&item, place.span)?;
-        match self.write(place, frame)? {
-            Value::List(items) if items.len() >= most => Err(Fault::new(
-                code::LIMIT,
-                place.span,
-                format!("past the limit of {most} queued events"),
-            )),
-            Value::List(items) => {
-                Arc::make_mut(items).push_back(item);
-                Ok(())
-            }
-            other => Err(self.no_field(other, "append", place.span)),
-        }
-    }
-
-    /// Takes an item out of a list. As in Python, -1 is the last.
-    fn pop(&mut self, place: &Place, index: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
-        let index = self.evaluate(index, frame)?.number().unwrap_or_default();
-        let items = match self.write(place, frame)? {
-            Value::List(items) => Arc::make_mut(items),
-            other => return Err(self.no_field(other, "pop", place.span)),
-        };
-        let count = items.len();
-        let position = if index < 0.0 { index + count as f64 } else { index };
-        let item = if position < 0.0 { None } else { items.remove(position as usize) };
-        item.ok_or_else(|| {
-            fault(place.span, format!("`pop({index})` is out of range: the list has {count} items"))
-        })
-    }
-
-    #[cold]
-    fn no_field(&self, owner: &Value, name: &str, span: Span) -> Fault {
-        match owner {
-            Value::Unset => fault(span, "this is used before it has a value"),
-            _ => fault(span, format!("{} has no `{name}`", self.program.type_name(owner.ty()))),
-        }
     }
 }
 

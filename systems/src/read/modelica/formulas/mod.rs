@@ -2,30 +2,25 @@
 //!
 //! What does not vary is worked out at once. A function whose arguments vary is written out in place.
 
+mod inlining;
+mod terms;
+
 use std::collections::HashSet;
 
 use harelay_source::Span;
 use indexmap::IndexSet;
 
+use self::terms::{TIGHT, Term, binary, choice, tight};
 use super::instances::Instances;
 use super::variables::{Definition, Flattened, Formula};
 use crate::code;
-use crate::modelica::program::{Body, Branch, Expr, Form, Function, Place, Statement};
-use crate::modelica::{Fault, Operator, Program, Value, with_stack};
+use crate::modelica::program::{Branch, Expr, Form, Place};
+use crate::modelica::{Builtin, Fault, Operator, Program, Value, with_stack};
 
 /// The most bytes of an expression, which could otherwise double with each function that it calls.
 const LONGEST: usize = 64 << 10;
 /// How deep expressions may be written out within one another.
 const DEEPEST: usize = 400;
-/// The precedence of what needs no brackets.
-const TIGHT: u8 = 9;
-
-/// The text of an expression, and the precedence of its loosest operator.
-#[derive(Clone)]
-struct Term {
-    text: String,
-    precedence: u8,
-}
 
 /// Writes one expression.
 pub(super) struct Writer<'w, 'p> {
@@ -37,6 +32,8 @@ pub(super) struct Writer<'w, 'p> {
     /// The `when` in which the expression stands, with the number of its model, unless within `pre`.
     branch: Option<(&'p Branch, usize)>,
     may_be_random: bool,
+    /// The texts that draw a random number. To write one twice would draw twice.
+    draws: HashSet<String>,
     /// The variables of the function that is being written out.
     locals: Vec<Option<Term>>,
     depth: usize,
@@ -68,7 +65,18 @@ impl<'w, 'p> Writer<'w, 'p> {
         branch: Option<(&'p Branch, usize)>,
     ) -> Self {
         let (inputs, locals, may_be_random) = (IndexSet::new(), Vec::new(), branch.is_some());
-        Self { program, flat, instances, inputs, branch, may_be_random, locals, depth: 0, bytes: 0 }
+        Self {
+            draws: HashSet::new(),
+            program,
+            flat,
+            instances,
+            inputs,
+            branch,
+            may_be_random,
+            locals,
+            depth: 0,
+            bytes: 0,
+        }
     }
 
     pub(super) fn text(&mut self, (expr, model): Formula<'p>) -> Result<String, Fault> {
@@ -147,9 +155,11 @@ impl<'w, 'p> Writer<'w, 'p> {
             Form::Time => tight("t".to_owned()),
             Form::Read(place) if place.is_local && place.path.is_empty() => {
                 let known = self.locals[place.slot].clone();
-                known.ok_or_else(|| {
+                let known = known.ok_or_else(|| {
                     Fault::new(code::MODEL_FAULT, span, "this is used before it has a value")
-                })?
+                })?;
+                self.check_repeatable(&known, span)?;
+                known
             }
             Form::Read(place) if !place.is_local => self.read(place, model)?,
             Form::Cast(inner) => self.term(inner, model)?,
@@ -204,27 +214,53 @@ impl<'w, 'p> Writer<'w, 'p> {
                     span,
                 });
             }
-            Form::Builtin(builtin, arguments) => {
-                let pattern = builtin
-                    .as_signal()
-                    .ok_or_else(|| no_signal(span, &format!("`{}`", builtin.name())))?;
-                let arguments = arguments
-                    .iter()
-                    .map(|own| self.term(own, model))
-                    .collect::<Result<Vec<Term>, Fault>>()?;
-                let mut text = String::new();
-                for c in pattern.chars() {
-                    match c {
-                        'A'..='C' => text += &arguments[c as usize - 'A' as usize].text,
-                        other => text.push(other),
-                    }
-                }
-                tight(text)
-            }
+            Form::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, model, span)?,
             Form::Call(number, given) => {
                 self.call(&self.program.functions[*number], given, model, span)?
             }
             _ => return Err(no_signal(span, "a record or a list")),
+        })
+    }
+
+    fn builtin(
+        &mut self,
+        builtin: Builtin,
+        arguments: &'p [Expr],
+        model: usize,
+        span: Span,
+    ) -> Written {
+        let pattern =
+            builtin.as_signal().ok_or_else(|| no_signal(span, &format!("`{}`", builtin.name())))?;
+        let mut terms: Vec<Term> = Vec::new();
+        for (argument, letter) in arguments.iter().zip('A'..='C') {
+            let term = self.term(argument, model)?;
+            if pattern.matches(letter).count() > 1 {
+                self.check_repeatable(&term, argument.span)?;
+            }
+            terms.push(term);
+        }
+        let mut text = String::new();
+        for c in pattern.chars() {
+            match c {
+                'A'..='C' => text += &terms[c as usize - 'A' as usize].text,
+                other => text.push(other),
+            }
+        }
+        if builtin.is_random() {
+            self.draws.insert(text.clone());
+        }
+        Ok(tight(text))
+    }
+
+    /// Refuses a term that draws, where it may be written more than once.
+    fn check_repeatable(&self, term: &Term, span: Span) -> Result<(), Fault> {
+        if !self.draws.iter().any(|draw| term.text.contains(draw)) {
+            return Ok(());
+        }
+        let error = code::outside_subset("in an equation, passing a random number on like this");
+        Err(Fault {
+            error: error.with_hint("draw it into a variable, and use `pre` of that"),
+            span,
         })
     }
 
@@ -268,110 +304,6 @@ impl<'w, 'p> Writer<'w, 'p> {
         }
         false
     }
-
-    fn call(
-        &mut self,
-        function: &'p Function,
-        given: &'p [(usize, Expr)],
-        model: usize,
-        span: Span,
-    ) -> Written {
-        let (Body::Statements(statements), Some(result)) = (&function.body, function.result) else {
-            return Err(no_signal(span, "an external function"));
-        };
-        let mut locals: Vec<Option<Term>> = vec![None; function.variables.len()];
-        for (slot, argument) in given {
-            locals[*slot] = Some(self.term(argument, model)?);
-        }
-        let outer = std::mem::replace(&mut self.locals, locals);
-        for (slot, variable) in function.variables.values().enumerate() {
-            if let (None, Some(value)) = (&self.locals[slot], &variable.value) {
-                self.locals[slot] = Some(self.term(value, model)?);
-            }
-        }
-        self.run(statements, model, span)?;
-        let result = std::mem::replace(&mut self.locals, outer).swap_remove(result);
-        result.ok_or_else(|| {
-            Fault::new(
-                code::MODEL_FAULT,
-                span,
-                format!("`{}` may not set its output", function.name),
-            )
-        })
-    }
-
-    /// Follows a function's statements, with expressions in place of values.
-    fn run(&mut self, statements: &'p [Statement], model: usize, call: Span) -> Result<(), Fault> {
-        for statement in statements {
-            match statement {
-                Statement::Assign(place, value) if place.is_local && place.path.is_empty() => {
-                    self.locals[place.slot] = Some(self.term(value, model)?);
-                }
-                Statement::If(branches, otherwise) => {
-                    let before = self.locals.clone();
-                    with_stack(|| self.run(otherwise, model, call))?;
-                    for (condition, body) in branches.iter().rev() {
-                        let otherwise = std::mem::replace(&mut self.locals, before.clone());
-                        let condition = self.term(condition, model)?;
-                        with_stack(|| self.run(body, model, call))?;
-                        for (own, other) in self.locals.iter_mut().zip(otherwise) {
-                            *own = match (own.take(), other) {
-                                (Some(own), Some(other)) if own.text == other.text => Some(own),
-                                (Some(own), Some(other))
-                                    if own.text.len() + other.text.len() <= LONGEST =>
-                                {
-                                    Some(choice(&condition, &own, &other))
-                                }
-                                _ => None,
-                            };
-                        }
-                    }
-                }
-                _ => {
-                    return Err(no_signal(
-                        call,
-                        "a function that does more than assign its own variables",
-                    ));
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-impl Term {
-    /// The text as an operand that must be at least this tight.
-    fn within(self, precedence: u8) -> String {
-        if self.precedence < precedence { format!("({})", self.text) } else { self.text }
-    }
-}
-
-fn tight(text: String) -> Term {
-    Term { text, precedence: TIGHT }
-}
-
-fn choice(condition: &Term, chosen: &Term, otherwise: &Term) -> Term {
-    tight(format!("if({}, {}, {})", condition.text, chosen.text, otherwise.text))
-}
-
-fn binary(operator: Operator, left: Term, right: Term) -> Term {
-    let (sign, precedence) = match operator {
-        Operator::Or => ("||", 1),
-        Operator::And => ("&&", 2),
-        Operator::Unequal => ("!=", 3),
-        Operator::Add | Operator::Subtract => (operator.sign(), 4),
-        Operator::Multiply | Operator::Divide => (operator.sign(), 5),
-        Operator::Power => ("^", 8),
-        _ => (operator.sign(), 3),
-    };
-    // Only sums and products can be chained, and only before `^` does a sign need its brackets.
-    let is_chained = matches!(precedence, 4 | 5);
-    let left = if left.precedence == 0 && is_chained {
-        left.text
-    } else {
-        left.within(precedence + u8::from(!is_chained))
-    };
-    Term { text: format!("{left} {sign} {}", right.within(precedence + 1)), precedence }
 }
 
 fn no_signal(span: Span, what: &str) -> Fault {
