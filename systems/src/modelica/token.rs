@@ -36,7 +36,7 @@ pub(super) struct Token<'t> {
 }
 
 /// The words with which a file can begin.
-const OPENINGS: [&str; 11] = [
+const OPENINGS: [&str; 12] = [
     "block",
     "class",
     "connector",
@@ -47,6 +47,7 @@ const OPENINGS: [&str; 11] = [
     "package",
     "partial",
     "record",
+    "type",
     "within",
 ];
 

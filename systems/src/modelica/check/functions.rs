@@ -29,7 +29,13 @@ impl Checker<'_> {
     /// Has the functions of a class checked, and finds those that the simulator calls.
     pub(super) fn define_behaviour(&mut self, id: ClassId) {
         let is_atomic = self.class(id).kind == Kind::Atomic;
-        for (name, class) in &self.flat(id).classes {
+        let flat = self.flat(id);
+        // Of two spellings of one function, that of the more derived class must come last.
+        let mut classes: Vec<(&String, &ClassId)> = flat.classes.iter().collect();
+        classes.sort_by_key(|(_, class)| {
+            flat.lineage.get_index_of(&self.scopes.classes[class.0].parent?)
+        });
+        for (name, class) in classes {
             let entry = &self.scopes.classes[class.0];
             let (Keyword::Function, span, parent) =
                 (&entry.syntax.keyword, entry.syntax.name.span, entry.parent)

@@ -162,6 +162,7 @@ impl<'p> Drafter<'_, 'p> {
     /// Drafts what sends an event when a condition becomes true, and returns its number.
     fn detector(&mut self, condition: &'p Expr, model: usize, name: &str) -> Result<usize, Fault> {
         let mut writer = self.writer(None);
+        writer.is_condition = true;
         // A detector fires as its level is reached, which is too early for `<` and `>`.
         let (element, level, expr) = match &condition.form {
             Form::Binary(Operator::AtLeast, sides) => {

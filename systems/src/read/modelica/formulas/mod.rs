@@ -32,6 +32,8 @@ pub(super) struct Writer<'w, 'p> {
     /// The `when` in which the expression stands, with the number of its model, unless within `pre`.
     branch: Option<(&'p Branch, usize)>,
     may_be_random: bool,
+    /// Whether the expression is the condition of a `when`.
+    pub(super) is_condition: bool,
     /// The texts that draw a random number. To write one twice would draw twice.
     draws: HashSet<String>,
     /// The variables of the function that is being written out.
@@ -39,6 +41,10 @@ pub(super) struct Writer<'w, 'p> {
     depth: usize,
     bytes: usize,
 }
+
+/// How deep and how long a formula may grow by having variables replaced by their equations.
+const SUBSTITUTION_DEPTH: usize = 40;
+const SUBSTITUTION_BYTES: usize = 16 << 10;
 
 type Written = Result<Term, Fault>;
 
@@ -66,6 +72,7 @@ impl<'w, 'p> Writer<'w, 'p> {
     ) -> Self {
         let (inputs, locals, may_be_random) = (IndexSet::new(), Vec::new(), branch.is_some());
         Self {
+            is_condition: false,
             draws: HashSet::new(),
             program,
             flat,
@@ -267,6 +274,16 @@ impl<'w, 'p> Writer<'w, 'p> {
     /// A variable. In a `when`, that is its value after the event, unless it is a state.
     fn read(&mut self, place: &Place, model: usize) -> Written {
         let variable = self.flat.variable(place, model).expect("what varies is no parameter");
+        // A block's new value arrives some steps after those that it follows from. A `when` would act on
+        // the old one, so it gets the equation itself.
+        if (self.is_condition || self.branch.is_some())
+            && let Some((Definition::Value((value, owner)), _)) =
+                self.flat.variables[variable].definition
+            && self.depth < SUBSTITUTION_DEPTH
+            && self.bytes < SUBSTITUTION_BYTES
+        {
+            return self.term(value, owner);
+        }
         if let Some((branch, owner)) = self.branch {
             let is_it =
                 |(left, _): &&(Place, Expr)| self.flat.variable(left, owner) == Some(variable);
