@@ -9,6 +9,7 @@ mod flow;
 mod harness;
 mod implied;
 mod integration;
+mod modelica;
 mod plans;
 mod plots;
 mod random_expressions;
