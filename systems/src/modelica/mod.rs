@@ -4,7 +4,7 @@
 //!
 //! 1. [`token`] and [`parse`] make a [`syntax`] tree of each file.
 //! 2. [`scopes`] finds what each name means, and reads the files of further packages.
-//! 3. [`check`] checks the types, and gives a [`Program`], in which names have become numbers.
+//! 3. [`check`](mod@check) checks the types, and gives a [`Program`], in which names have become numbers.
 //! 4. The [`Interpreter`] works out parameters while a plan is made, and runs the functions of atomic
 //!    models. Those are the [`Part`]s of a [`Network`], which is a simulation by Classic DEVS.
 //!
