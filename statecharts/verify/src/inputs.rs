@@ -67,7 +67,7 @@ pub fn inferred_inputs(chart: &Chart) -> Vec<SmolStr> {
             model.transitions.iter().any(|own| own.keys.contains(key))
         };
         let is_name = |text: &SmolStr| !text.is_empty() && !text.contains(char::is_whitespace);
-        let texts = Constants::compared_texts(&setting).into_iter();
+        let texts = Constants::of(&setting).texts.into_iter();
         names.extend(texts.filter(|text| {
             is_name(text)
                 && is_taken(text)
@@ -175,10 +175,7 @@ pub(crate) fn offers(setting: &Setting<'_>) -> Vec<Offer> {
 
 fn audience(chart: &Statechart, name: &str) -> Option<StateId> {
     let key = chart.triggers.key(name);
-    let hearing = chart
-        .transitions
-        .iter()
-        .filter(|own| own.keys.contains(key) || own.keys.contains(key.to_defer()));
+    let hearing = chart.transitions.iter().filter(|own| own.keys.hears(key));
     let around = |mut outer: StateId, inner: StateId| {
         while !chart.tree.contains(outer, inner) {
             outer = chart[outer].parent;
@@ -303,15 +300,7 @@ impl Constants {
         let close = constants.windows(2).filter(|pair| pair[1] - pair[0] <= 1.0);
         numbers.extend(close.map(|pair| pair[0].midpoint(pair[1]).to_bits()));
         numbers.extend([1.0_f64, 0.0].map(f64::to_bits));
-        texts.insert(SOME_TEXT.into());
         Self { numbers: numbers.into_iter().map(f64::from_bits).collect(), texts }
-    }
-
-    /// The texts that a chart tests anything for being equal to.
-    fn compared_texts(setting: &Setting<'_>) -> IndexSet<SmolStr> {
-        let mut texts = Self::of(setting).texts;
-        texts.shift_remove(SOME_TEXT);
-        texts
     }
 
     /// Up to `most` values of a type, and at least one. `None` is `undefined`.
@@ -331,7 +320,11 @@ impl Constants {
                 all.into_iter().map(|own| Some(own.into())).collect()
             }
             Base::Choice(texts) => texts.iter().map(|text| Some(text.as_str().into())).collect(),
-            Base::Text => self.texts.iter().map(|text| Some(text.as_str().into())).collect(),
+            Base::Text => {
+                let texts: IndexSet<&str> =
+                    self.texts.iter().map(SmolStr::as_str).chain([SOME_TEXT]).collect();
+                texts.into_iter().map(|text| Some(text.into())).collect()
+            }
             Base::Array(element, length) => {
                 let elements = self.examples(element, MOST_VALUES).into_iter();
                 elements

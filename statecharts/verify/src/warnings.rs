@@ -49,10 +49,7 @@ pub(crate) fn unheard(setting: &Setting<'_>) -> Vec<Diagnostic> {
     let (chart, mut found) = (setting.chart, Vec::new());
     for name in &setting.question.inputs {
         let key = chart.triggers.key(name);
-        let is_heard = chart
-            .transitions
-            .iter()
-            .any(|own| own.keys.contains(key) || own.keys.contains(key.to_defer()));
+        let is_heard = chart.transitions.iter().any(|own| own.keys.hears(key));
         if is_heard
             || setting.minds_any_event
             || chart.inputs.iter().any(|input| input.event == *name)

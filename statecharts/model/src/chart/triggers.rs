@@ -126,6 +126,11 @@ impl Keys {
     pub fn contains(&self, key: TriggerKey) -> bool {
         self.0.iter().any(|range| range.contains(&key.0))
     }
+
+    /// Whether these take an event, or defer it.
+    pub fn hears(&self, key: TriggerKey) -> bool {
+        self.contains(key) || self.contains(key.to_defer())
+    }
 }
 
 /// The keys of all the event descriptors of a chart.

@@ -128,11 +128,7 @@ impl<'c> Offers<'c> {
                 .flat_map(|own| chart[own].transition_ids())
                 .map(|id| &chart[id].keys)
                 .collect();
-            let is_heard = |offer: &Offer| {
-                transitions
-                    .iter()
-                    .any(|keys| keys.contains(offer.key) || keys.contains(offer.key.to_defer()))
-            };
+            let is_heard = |offer: &Offer| transitions.iter().any(|keys| keys.hears(offer.key));
             (0..)
                 .zip(self.all)
                 .filter(|(_, offer)| is_heard(offer))

@@ -127,20 +127,11 @@ impl Variables {
     }
 }
 
-/// Whether two values are one array or one record.
-fn are_one(left: &Value, right: &Value) -> bool {
-    match (left, right) {
-        (Value::Array(left), Value::Array(right)) => Arc::ptr_eq(left, right),
-        (Value::Record(left), Value::Record(right)) => Arc::ptr_eq(left, right),
-        _ => false,
-    }
-}
-
 /// `objects` has the arrays and records written so far, since `===` tells one that has two names from two that are alike.
 fn write_value<'v>(bytes: &mut Vec<u8>, value: &'v Value, objects: &mut Vec<&'v Value>) {
     if value.is_object()
         && value.is_shared()
-        && let Some(place) = objects.iter().position(|known| are_one(known, value))
+        && let Some(place) = objects.iter().position(|known| known.is_same_object(value))
     {
         write_number(bytes, ALIAS);
         return write_number(bytes, place as u64);

@@ -1,7 +1,6 @@
 //! The operators, and the functions of `Math`.
 
 use std::cmp::Ordering;
-use std::sync::Arc;
 
 use harelay_model::subset::{Binary, MathFunction, Unary};
 use smol_str::format_smolstr;
@@ -119,9 +118,7 @@ fn are_strictly_equal(left: &Value, right: &Value) -> bool {
         (Value::Bool(left), Value::Bool(right)) => left == right,
         (Value::Number(left), Value::Number(right)) => left == right,
         (Value::Text(left), Value::Text(right)) => left == right,
-        (Value::Array(left), Value::Array(right)) => Arc::ptr_eq(left, right),
-        (Value::Record(left), Value::Record(right)) => Arc::ptr_eq(left, right),
-        _ => false,
+        _ => left.is_same_object(right),
     }
 }
 

@@ -90,6 +90,15 @@ impl Value {
         }
     }
 
+    /// Whether two values are one and the same array or record.
+    pub fn is_same_object(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Array(own), Self::Array(other)) => Arc::ptr_eq(own, other),
+            (Self::Record(own), Self::Record(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
+    }
+
     /// Whether anything else refers to the value, or to a part of it.
     pub fn is_shared(&self) -> bool {
         match self {
