@@ -42,10 +42,6 @@ impl Run {
     }
 }
 
-pub(crate) fn measures_time(_: &Run) -> bool {
-    false
-}
-
 /// The functions of `harelay_systems::conditions`.
 pub(crate) mod conditions {
     use harelay_statecharts::tools::{self, Verdict, Violation};

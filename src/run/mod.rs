@@ -12,10 +12,10 @@ pub(crate) mod states;
 pub(crate) mod unhandled;
 
 #[cfg(feature = "systems")]
-pub(crate) use harelay_systems::{Run, conditions, measures_time};
+pub(crate) use harelay_systems::{Run, conditions};
 
 #[cfg(not(feature = "systems"))]
-pub(crate) use self::chart_only::{Run, conditions, measures_time};
+pub(crate) use self::chart_only::{Run, conditions};
 pub(crate) use self::hosts::host_names;
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::provenance::{Document, Provenance};

@@ -226,7 +226,7 @@ impl<L: Listener> Player<L> {
     #[cfg(feature = "cli")]
     pub(crate) fn run_on(&mut self, when_idle: WhenIdle) -> Result<(), Halt> {
         self.close();
-        let measures = self.until != Time::INFINITY && crate::run::measures_time(self.run());
+        let measures = self.until != Time::INFINITY && harelay_systems::measures_time(self.run());
         loop {
             if when_idle == WhenIdle::End
                 && !measures

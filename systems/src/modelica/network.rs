@@ -157,6 +157,7 @@ impl Part {
     }
 
     /// Does some work on the model's fields; `None` if that or any earlier work has failed.
+    #[inline]
     fn interpret<T>(
         &self,
         shared: &mut Shared,
@@ -179,36 +180,38 @@ impl Part {
             .ok()
     }
 
-    /// Calls the function of a phase, if the model has one.
+    /// Calls the function of a phase, if the model has one, and returns the number that this gives.
+    #[inline]
     fn call(
         &self,
         phase: Phase,
         arrival: Option<(Time, Port)>,
         shared: &mut Shared,
-    ) -> Option<Value> {
+    ) -> Option<f64> {
         let function = &self.blueprint.program.functions[self.class().behaviour[phase as usize]?];
         self.interpret(shared, Some(phase), |interpreter, members| {
             interpreter.arrival = arrival;
-            let result = interpreter.call(function, members, Vec::new(), function.span)?;
-            // What is left of a time, less the time that has elapsed, may be a rounding error below zero.
-            match result.number() {
+            match interpreter.perform(function, members)? {
+                // What is left of a time, less the time that has elapsed, may be a rounding error below zero.
                 Some(seconds) if phase == Phase::TimeAdvance && seconds < -1e-9 => {
                     let message =
                         format!("`timeAdvance` gives {seconds}, and a time cannot be negative");
                     Err(Fault::new(code::MODEL_FAULT, function.span, message))
                 }
-                _ => Ok(result),
+                result => Ok(result),
             }
-        })
+        })?
     }
 
     /// Calls a function that changes the state, and then `timeAdvance`.
     fn transition(&mut self, phase: Phase, arrival: Option<(Time, Port)>, shared: &mut Shared) {
         self.call(phase, arrival, shared);
-        let seconds =
-            self.call(Phase::TimeAdvance, None, shared).and_then(|result| result.number());
-        self.advance =
-            seconds.and_then(|seconds| duration(seconds.max(0.0)).ok()).unwrap_or(Time::INFINITY);
+        self.advance = match self.call(Phase::TimeAdvance, None, shared) {
+            Some(seconds) if seconds.is_finite() => {
+                duration(seconds.max(0.0)).unwrap_or(Time::INFINITY)
+            }
+            _ => Time::INFINITY,
+        };
     }
 
     /// Notes a transition for the trace. `messages` have gone out before it, or else have caused it.
@@ -248,7 +251,9 @@ impl Atomic<RefCell<Shared>> for Part {
     }
 
     fn output(&self, outputs: &mut Outputs<'_, Value>, shared: &RefCell<Shared>) {
-        if self.call(Phase::Output, None, &mut shared.borrow_mut()).is_some() {
+        let mut shared = shared.borrow_mut();
+        self.call(Phase::Output, None, &mut shared);
+        if shared.failure.is_none() {
             for (port, event) in &self.inner.borrow().sent {
                 outputs.send(*port, event.clone());
             }
@@ -266,9 +271,12 @@ impl Atomic<RefCell<Shared>> for Part {
     fn external(&mut self, elapsed: Time, port: Port, event: Value, shared: &mut RefCell<Shared>) {
         self.now += elapsed;
         let slot = self.class().inputs[port.0 as usize];
-        self.inner.get_mut().members[slot] = event.clone();
+        self.inner.get_mut().members[slot] = event;
         self.transition(Phase::External, Some((elapsed, port)), shared.get_mut());
-        self.note(false, &[(port, event)], shared.get_mut());
+        if !shared.get_mut().is_traced.is_empty() {
+            let event = self.inner.get_mut().members[slot].clone();
+            self.note(false, &[(port, event)], shared.get_mut());
+        }
     }
 }
 

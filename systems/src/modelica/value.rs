@@ -87,9 +87,13 @@ impl Value {
     pub(super) fn field(&self, selector: &Selector, program: &Program) -> Option<&Value> {
         match self {
             Self::Record(record) => record.fields.get(record.slot(selector, program)?),
-            Self::Foreign(fields) => fields.get(&selector.name),
-            _ => None,
+            other => other.foreign_field(&selector.name),
         }
+    }
+
+    #[cold]
+    fn foreign_field(&self, name: &str) -> Option<&Value> {
+        if let Self::Foreign(fields) = self { fields.get(name) } else { None }
     }
 
     #[inline]
@@ -146,7 +150,12 @@ impl Record {
     pub(super) fn slot(&self, selector: &Selector, program: &Program) -> Option<usize> {
         match selector.declared {
             Some((class, slot)) if class == self.class => Some(slot),
-            _ => program[self.class].fields.get_index_of(&selector.name),
+            _ => self.slot_by_name(&selector.name, program),
         }
+    }
+
+    #[cold]
+    fn slot_by_name(&self, name: &str, program: &Program) -> Option<usize> {
+        program[self.class].fields.get_index_of(name)
     }
 }

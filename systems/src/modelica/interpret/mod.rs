@@ -3,11 +3,11 @@
 mod places;
 mod records;
 
-use std::collections::HashMap;
-
 use harelay_engine::{Port, Time};
 use harelay_source::{Code, Diagnostic, Span};
 use harelay_statecharts::Limits;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::convert::{Fields, from_json, to_json};
 use super::program::{Body, ClassId, Expr, Form, Function, Prefix, Program, Statement};
@@ -28,7 +28,7 @@ pub(crate) struct Fault {
 type Ran<T> = Result<T, Fault>;
 
 /// How many instances have been numbered so far, of each class that has an `"ID"`.
-pub(crate) type Counters = HashMap<ClassId, i64>;
+pub(crate) type Counters = FxHashMap<ClassId, i64>;
 
 /// Runs one function of one model, with all that this calls.
 pub(crate) struct Interpreter<'a> {
@@ -49,7 +49,7 @@ pub(crate) struct Interpreter<'a> {
 pub(crate) struct Frame<'f> {
     /// The fields of the model or the record.
     members: &'f mut [Value],
-    locals: Vec<Value>,
+    locals: SmallVec<[Value; 2]>,
 }
 
 /// Whether a function goes on after a statement.
@@ -73,7 +73,7 @@ fn fault(span: Span, message: impl Into<String>) -> Fault {
 
 impl<'f> Frame<'f> {
     pub(crate) fn of(members: &'f mut [Value]) -> Self {
-        Self { members, locals: Vec::new() }
+        Self { members, locals: SmallVec::new() }
     }
 }
 
@@ -88,26 +88,57 @@ impl<'a> Interpreter<'a> {
         Self { program, limits, counters, dice, now, arrival: None, sent: None, calls, depth }
     }
 
-    /// Calls a function of a model whose fields are `members`. `locals` has the inputs that are given.
-    pub(crate) fn call(
+    /// Calls a function that the simulator asks of a model whose fields are `members`, and returns its
+    /// result if that is a number. Unlike [`call`](Self::call), this moves no value about.
+    #[inline]
+    pub(super) fn perform(
         &mut self,
         function: &Function,
         members: &mut [Value],
-        mut locals: Vec<Value>,
-        span: Span,
-    ) -> Ran<Value> {
-        locals.resize(function.variables.len(), Value::Unset);
-        let mut frame = Frame { members, locals };
+    ) -> Ran<Option<f64>> {
+        let Body::Statements(statements) = &function.body else {
+            let locals = vec![Value::Unset; function.variables.len()];
+            return Ok(self.call(function, members, locals, function.span)?.number());
+        };
+        let mut frame = Frame::of(members);
+        for _ in 0..function.variables.len() {
+            frame.locals.push(Value::Unset);
+        }
+        self.set_defaults(function, &mut frame)?;
+        self.run(statements, &mut frame)?;
+        let Some(slot) = function.result else { return Ok(None) };
+        match &frame.locals[slot] {
+            Value::Unset => Err(unset_result(function, slot)),
+            result => Ok(result.number()),
+        }
+    }
+
+    /// Gives a function's variables their first values, where they have none yet.
+    #[inline]
+    fn set_defaults(&mut self, function: &Function, frame: &mut Frame<'_>) -> Ran<()> {
         for (slot, variable) in function.variables.values().enumerate() {
-            if let (Value::Unset, Some(value)) = (&frame.locals[slot], &variable.value) {
-                frame.locals[slot] = self.evaluate(value, &mut frame)?;
+            if let (Some(value), Value::Unset) = (&variable.value, &frame.locals[slot]) {
+                frame.locals[slot] = self.evaluate(value, frame)?;
             }
         }
+        Ok(())
+    }
+
+    /// Calls a function of a model whose fields are `members`. `locals` has the inputs that are given.
+    fn call(
+        &mut self,
+        function: &Function,
+        members: &mut [Value],
+        locals: Vec<Value>,
+        span: Span,
+    ) -> Ran<Value> {
+        let mut frame = Frame { members, locals: locals.into() };
+        self.set_defaults(function, &mut frame)?;
         let result = match &function.body {
             Body::Statements(statements) => {
                 self.run(statements, &mut frame)?;
                 let Some(slot) = function.result else { return Ok(Value::Null) };
-                return match frame.locals.swap_remove(slot) {
+                return match std::mem::take(&mut frame.locals[slot]) {
                     Value::Unset => Err(unset_result(function, slot)),
                     result => Ok(result),
                 };
@@ -136,18 +167,36 @@ impl<'a> Interpreter<'a> {
         given: &[(usize, Expr)],
         frame: &mut Frame<'_>,
     ) -> Ran<Vec<Value>> {
-        let mut slots = vec![Value::Unset; count];
+        let mut slots: Vec<Value> = (0..count).map(|_| Value::Unset).collect();
         for (slot, value) in given {
             slots[*slot] = self.evaluate(value, frame)?;
         }
         Ok(slots)
     }
 
+    #[inline]
     pub(crate) fn evaluate(&mut self, expr: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
+        match self.look_up(expr, frame) {
+            Some(value) => Ok(value.clone()),
+            None => self.work_out(expr, frame),
+        }
+    }
+
+    /// The value of a literal, or of a variable that has one. Most expressions are one of those, and this
+    /// is their short way.
+    #[inline]
+    fn look_up<'v>(&self, expr: &'v Expr, frame: &'v Frame<'_>) -> Option<&'v Value> {
+        match &expr.form {
+            Form::Literal(value) => Some(value),
+            Form::Read(place) => self.find(place, frame),
+            _ => None,
+        }
+    }
+
+    fn work_out(&mut self, expr: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
         let (program, span) = (self.program, expr.span);
         match &expr.form {
-            Form::Literal(value) => Ok(value.clone()),
-            Form::Read(place) => self.read(place, frame).cloned(),
+            Form::Read(place) => Err(self.why_unreadable(place, frame)),
             Form::Binary(Operator::And, operands) => Ok(Value::Boolean(
                 self.holds(&operands[0], frame)? && self.holds(&operands[1], frame)?,
             )),
@@ -155,6 +204,12 @@ impl<'a> Interpreter<'a> {
                 self.holds(&operands[0], frame)? || self.holds(&operands[1], frame)?,
             )),
             Form::Binary(operator, operands) => {
+                if let (Some(a), Some(b)) =
+                    (self.look_up(&operands[0], frame), self.look_up(&operands[1], frame))
+                {
+                    return operators::apply(*operator, a, b, program)
+                        .map_err(|reason| fault(span, reason));
+                }
                 let (a, b) =
                     (self.evaluate(&operands[0], frame)?, self.evaluate(&operands[1], frame)?);
                 operators::apply(*operator, &a, &b, program).map_err(|reason| fault(span, reason))
@@ -180,6 +235,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Evaluates the forms that call or change something.
+    #[inline(never)]
     fn evaluate_call(&mut self, expr: &Expr, frame: &mut Frame<'_>) -> Ran<Value> {
         let (program, span) = (self.program, expr.span);
         let only_in =
@@ -270,7 +326,15 @@ impl<'a> Interpreter<'a> {
         Ok(Flow::Next)
     }
 
+    #[inline]
     fn holds(&mut self, condition: &Expr, frame: &mut Frame<'_>) -> Ran<bool> {
+        // Most conditions ask which phase a model is in.
+        if let Form::Binary(Operator::Equal, operands) = &condition.form
+            && let Form::Literal(Value::Literal(class, wanted)) = &operands[1].form
+            && let Some(Value::Literal(own, found)) = self.look_up(&operands[0], frame)
+        {
+            return Ok((own, found) == (class, wanted));
+        }
         Ok(matches!(self.evaluate(condition, frame)?, Value::Boolean(true)))
     }
 

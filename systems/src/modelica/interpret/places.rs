@@ -1,26 +1,47 @@
 //! Reading and changing variables, their fields and their lists.
 
+use std::sync::Arc;
+
+use harelay_source::Span;
+
 use super::{Fault, Frame, Interpreter, Ran, fault};
 use crate::code;
 use crate::modelica::Value;
 use crate::modelica::program::{Expr, Place};
-use harelay_source::Span;
-use std::sync::Arc;
+
+impl Frame<'_> {
+    /// The variable with which a place begins.
+    #[inline]
+    fn root(&self, place: &Place) -> &Value {
+        if place.is_local { &self.locals[place.slot] } else { &self.members[place.slot] }
+    }
+}
 
 impl Interpreter<'_> {
-    pub(super) fn read<'v>(&self, place: &Place, frame: &'v Frame<'_>) -> Ran<&'v Value> {
-        let mut value =
-            if place.is_local { &frame.locals[place.slot] } else { &frame.members[place.slot] };
+    /// The value at a place, if there is one.
+    #[inline]
+    pub(super) fn find<'v>(&self, place: &Place, frame: &'v Frame<'_>) -> Option<&'v Value> {
+        let mut value = frame.root(place);
         for selector in &place.path {
-            let field = value.field(selector, self.program);
-            value = field.ok_or_else(|| self.no_field(value, &selector.name, place.span))?;
+            value = value.field(selector, self.program)?;
         }
-        match value {
-            Value::Unset => Err(fault(place.span, "this is used before it has a value")),
-            value => Ok(value),
-        }
+        if let Value::Unset = value { None } else { Some(value) }
     }
 
+    /// Why there is no value at a place.
+    #[cold]
+    pub(super) fn why_unreadable(&self, place: &Place, frame: &Frame<'_>) -> Fault {
+        let mut value = frame.root(place);
+        for selector in &place.path {
+            match value.field(selector, self.program) {
+                Some(field) => value = field,
+                None => return self.no_field(value, &selector.name, place.span),
+            }
+        }
+        fault(place.span, "this is used before it has a value")
+    }
+
+    #[inline]
     fn write<'v>(&self, place: &Place, frame: &'v mut Frame<'_>) -> Ran<&'v mut Value> {
         let mut value = if place.is_local {
             &mut frame.locals[place.slot]
@@ -36,6 +57,7 @@ impl Interpreter<'_> {
         Ok(value)
     }
 
+    #[inline]
     pub(super) fn assign(
         &mut self,
         place: &Place,
@@ -46,8 +68,7 @@ impl Interpreter<'_> {
             && last.declared.is_none()
         {
             // The field's type shows only now.
-            let root =
-                if place.is_local { &frame.locals[place.slot] } else { &frame.members[place.slot] };
+            let root = frame.root(place);
             let owner =
                 path.iter().try_fold(root, |value, selector| value.field(selector, self.program));
             if let Some(Value::Record(record)) = owner
@@ -56,7 +77,9 @@ impl Interpreter<'_> {
                 value = self.cast(value, field.ty, place.span)?;
             }
         }
-        self.check_size(&value, place.span)?;
+        if let Value::Record(_) | Value::Foreign(_) | Value::List(_) = value {
+            self.check_size(&value, place.span)?;
+        }
         *self.write(place, frame)? = value;
         Ok(())
     }

@@ -31,7 +31,7 @@ impl Instances {
         Self {
             program: Arc::clone(program),
             limits: plan.limits,
-            counters: Counters::new(),
+            counters: Counters::default(),
             dice: Dice::new(plan.seed, &format!("{} parameters", plan[root].path)),
             room: (plan.limits.components + 1).saturating_sub(plan.components.len()),
             depth: 0,
