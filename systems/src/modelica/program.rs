@@ -50,6 +50,8 @@ pub(crate) struct Class {
     pub(crate) simulated: Option<usize>,
     pub(crate) stop_time: Option<Expr>,
     pub(crate) tolerance: Option<Expr>,
+    /// The method of all the integrators.
+    pub(crate) method: Option<Expr>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

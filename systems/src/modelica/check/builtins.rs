@@ -1,5 +1,8 @@
 //! Calls of what is built in: the functions of numbers, of ports and of lists.
 
+use harelay_engine::Port;
+use harelay_source::Span;
+
 use super::expressions::common;
 use super::names::Lookup;
 use super::{Checker, Context, Site, invalid};
@@ -7,8 +10,6 @@ use crate::code;
 use crate::modelica::program::{Expr, Form, Phase, Prefix, Type};
 use crate::modelica::syntax::{self, Call, Name};
 use crate::modelica::{Builtin, Value};
-use harelay_engine::Port;
-use harelay_source::Span;
 
 /// The operators of Modelica that look like functions, and lie outside the subset.
 const OUTSIDE: [&str; 20] = [

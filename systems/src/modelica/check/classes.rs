@@ -76,6 +76,7 @@ impl Checker<'_> {
             simulated: None,
             stop_time: None,
             tolerance: None,
+            method: None,
         }
     }
 

@@ -1,11 +1,13 @@
 //! The order in which values are worked out, and what cannot be since it depends on itself.
 
+use std::collections::HashMap;
+
+use harelay_source::Span;
+
 use super::Checker;
 use crate::code;
 use crate::modelica::program::{ClassId, Expr, Form};
 use crate::modelica::with_stack;
-use harelay_source::Span;
-use std::collections::HashMap;
 
 /// How far a field or a constant has got in being put in order.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,10 +1,11 @@
 //! Which model an experiment simulates, and with which settings.
 
+use std::rc::Rc;
+
 use super::{Checker, Context, Site};
 use crate::code;
 use crate::modelica::program::{ClassId, Type};
 use crate::modelica::syntax::{self, Modifier};
-use std::rc::Rc;
 
 impl Checker<'_> {
     /// Finds the model that an experiment's `Simulator` is given, or else its only one.
@@ -55,6 +56,9 @@ impl Checker<'_> {
                 }
                 ("Tolerance", _) => {
                     self.class(id).tolerance = Some(self.expect(value, Type::Real, context))
+                }
+                ("method" | "Method", _) => {
+                    self.class(id).method = Some(self.expect(value, Type::String, context))
                 }
                 ("StartTime", syntax::Form::Integer(0) | syntax::Form::Real(0.0)) => {}
                 ("StartTime", _) => {

@@ -1,11 +1,12 @@
 //! What kind a class is, and which fields that kind may have.
 
+use std::rc::Rc;
+
 use super::Checker;
 use crate::code;
 use crate::modelica::program::{ClassId, Field, Kind, Prefix, Type};
 use crate::modelica::scopes::{Member, Predefined};
 use crate::modelica::syntax::{Equation, Keyword};
-use std::rc::Rc;
 
 impl Checker<'_> {
     /// A class's kind: that of the predefined class which it extends, or else what its content suggests.

@@ -1,12 +1,13 @@
 //! What a name in an expression stands for.
 
+use harelay_source::Span;
+
 use super::{Checker, Context, Site, invalid};
 use crate::code;
 use crate::modelica::program::{Expr, Field, Form, Kind, Phase, Place, Prefix, Selector, Type};
 use crate::modelica::scopes::Meaning;
 use crate::modelica::syntax::{Name, Word};
 use crate::modelica::{Builtin, Value};
-use harelay_source::Span;
 
 /// The names that need no declaration, besides those of classes and functions.
 const BUILTIN_NAMES: [&str; 6] = ["INFINITY", "elapsed", "time", "peek", "poke", "received"];

@@ -1,12 +1,13 @@
 //! Making records, and converting a value to the type that it must have.
 
+use harelay_source::Span;
+use indexmap::IndexMap;
+
 use super::{Fault, Frame, Interpreter, Ran, fault};
 use crate::code;
 use crate::modelica::Value;
 use crate::modelica::builtin::rounded;
 use crate::modelica::program::{ClassId, Field, Type};
-use harelay_source::Span;
-use indexmap::IndexMap;
 
 impl Interpreter<'_> {
     /// Gives a field its first value, unless it has one.

@@ -1,13 +1,15 @@
 //! What a class imports, and the files of further packages.
 
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use harelay_source::{Diagnostic, Refusal, Span};
+
 use super::{Imports, Meaning, Progress, Scopes};
 use crate::code;
 use crate::modelica::program::ClassId;
 use crate::modelica::syntax::{Element, Word};
-use harelay_source::{Diagnostic, Refusal, Span};
-use std::path::Path;
-use std::rc::Rc;
-use std::sync::Arc;
 
 impl Scopes<'_> {
     /// Reports what is wrong with a class's imports, even if nothing uses them.

@@ -1,11 +1,13 @@
 //! What a class inherits.
 
+use std::rc::Rc;
+
+use indexmap::IndexSet;
+
 use super::{DEEPEST, Flat, Member, Progress, Scopes};
 use crate::code;
 use crate::modelica::program::ClassId;
 use crate::modelica::syntax::{Element, Modifier, Name};
-use indexmap::IndexSet;
-use std::rc::Rc;
 
 impl Scopes<'_> {
     /// A class with all that it inherits; `None` while that is being worked out.

@@ -1,10 +1,11 @@
 //! What a name means where it stands.
 
+use std::rc::Rc;
+
 use super::{DEVS, Entry, Meaning, Progress, Scopes};
 use crate::code;
 use crate::modelica::program::ClassId;
 use crate::modelica::syntax::{Keyword, Name, Word};
-use std::rc::Rc;
 
 impl Scopes<'_> {
     /// The class that a name stands for in a `scope`. Reports the error if there is none.

@@ -16,6 +16,7 @@ use harelay_source::{Files, Report, Source, Span};
 use indexmap::{IndexMap, IndexSet};
 
 use self::predefined::PREDEFINED;
+
 pub(super) use self::predefined::Predefined;
 use super::program::ClassId;
 use super::syntax::{Class, Component, Element, Expr, Keyword, Word};

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use harelay_engine::{Port, Ports};
 
+use super::Root;
 use super::drafts::{Draft, Drafter};
 use super::instances::Instances;
 use super::variables::Flattened;
+use crate::modelica::Fault;
 use crate::modelica::program::Prefix;
-use crate::modelica::{Fault, Record};
 use crate::plan::{ComponentId, Kind, Role, Setting, join};
 use crate::read::Reader;
 
@@ -19,11 +20,11 @@ impl Reader<'_> {
     pub(super) fn define_equations(
         &mut self,
         id: ComponentId,
-        model: &Record,
+        root: &Root,
         instances: &mut Instances,
     ) {
         let program = Arc::clone(&instances.program);
-        let flat = Flattened::new(&program, model);
+        let flat = Flattened::new(&program, &root.model);
         let mut drafter = Drafter {
             program: &program,
             flat,
@@ -44,7 +45,7 @@ impl Reader<'_> {
             return;
         }
         let (inputs, outputs) = self.define_ports(id, &flat);
-        let Some(blocks) = self.make_drafts(id, &drafts, &flat) else { return };
+        let Some(blocks) = self.make_drafts(id, &drafts, &flat, root) else { return };
         let input = |reader: &Self, block: usize, port: &str| {
             reader.builder.plan[blocks[block]].ports.input(port)
         };
@@ -114,11 +115,15 @@ impl Reader<'_> {
         owner: ComponentId,
         drafts: &[Draft],
         flat: &Flattened<'_>,
+        root: &Root,
     ) -> Option<Vec<ComponentId>> {
         let mut blocks: Vec<ComponentId> = Vec::new();
         for (number, Draft { name, element, span, settings, .. }) in drafts.iter().enumerate() {
-            let settings =
+            let mut settings: Vec<Setting> =
                 settings.iter().map(|(name, value)| Setting::new(name, value, *span)).collect();
+            if *element == "integrator" {
+                settings.extend(root.method.clone());
+            }
             if let Err(error) = self.builder.check_room() {
                 self.report_fault(Fault { error, span: *span });
                 return None;

@@ -8,15 +8,17 @@
 //! | `when sample(…)` | a `generator` |
 //! | `reinit(x, e)`, or `n = e`, in a `when` | an `assignment`, coupled to the integrator's `reset` or to a `hold` |
 
+use std::collections::HashSet;
+
+use harelay_source::Span;
+use indexmap::IndexSet;
+
 use super::formulas::{Writer, block_name, number_text};
 use super::instances::Instances;
 use super::variables::{Definition, Flattened, Formula};
 use crate::code;
 use crate::modelica::program::{Branch, Expr, Form, Place, Trigger};
 use crate::modelica::{Fault, Operator, Program};
-use harelay_source::Span;
-use indexmap::IndexSet;
-use std::collections::HashSet;
 
 /// A block that is to be made.
 pub(super) struct Draft {

@@ -10,7 +10,7 @@ use super::Root;
 use crate::expression::Dice;
 use crate::modelica::program::{Class, ClassId, Expr, Form, Kind, Prefix, Type};
 use crate::modelica::{Counters, Fault, Frame, Interpreter, Program, Record, Value, with_stack};
-use crate::plan::{ComponentId, Plan};
+use crate::plan::{ComponentId, Plan, Setting};
 use crate::read::parameters::{Argument, Arguments, no_parameter_to_set};
 use crate::{code, settings};
 
@@ -90,22 +90,26 @@ impl Instances {
             name = own[slot].text(&program);
         }
         let mut setting =
-            |pick: fn(&Class) -> &Option<Expr>| -> Result<Option<(f64, Span)>, Fault> {
+            |pick: fn(&Class) -> &Option<Expr>| -> Result<Option<(Value, Span)>, Fault> {
                 let (expr, members) =
                     match (outer.simulated.and(pick(outer).as_ref()), pick(&program[inner])) {
                         (Some(expr), _) => (expr, &mut experiment),
                         (None, Some(expr)) => (expr, &mut own),
                         (None, None) => return Ok(None),
                     };
-                Ok(self.evaluate(expr, members)?.number().map(|number| (number, expr.span)))
+                Ok(Some((self.evaluate(expr, members)?, expr.span)))
             };
-        let (stop_time, tolerance) =
-            (setting(|class| &class.stop_time)?, setting(|class| &class.tolerance)?);
+        let number = |(value, span): (Value, Span)| Some((value.number()?, span));
+        let stop_time = setting(|class| &class.stop_time)?.and_then(number);
+        let tolerance = setting(|class| &class.tolerance)?.and_then(number);
+        let method = setting(|class| &class.method)?
+            .map(|(name, span)| Setting::new("method", &name.text(&program), span));
         Ok(Root {
             name,
             model: Arc::new(Record { class: inner, fields: own }),
             stop_time,
             tolerance,
+            method,
         })
     }
 

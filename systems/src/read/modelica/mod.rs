@@ -27,7 +27,7 @@ use crate::code;
 use crate::message::duration;
 use crate::modelica::program::{ClassId, Kind};
 use crate::modelica::{self, Fault, Program, Record};
-use crate::plan::ComponentId;
+use crate::plan::{ComponentId, Setting};
 
 /// The model that is to run, with its parameters worked out.
 struct Root {
@@ -35,6 +35,8 @@ struct Root {
     model: Arc<Record>,
     stop_time: Option<(f64, Span)>,
     tolerance: Option<(f64, Span)>,
+    /// The `method` of each integrator.
+    method: Option<Setting>,
 }
 
 impl Reader<'_> {
@@ -162,7 +164,7 @@ impl Reader<'_> {
             return self.report_fault(fault);
         }
         if program[root.model.class].kind == Kind::Equations {
-            self.define_equations(id, &root.model, &mut instances);
+            self.define_equations(id, &root, &mut instances);
         } else {
             self.define_devs(id, &root, instances);
         }

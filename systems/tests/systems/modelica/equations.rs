@@ -188,3 +188,14 @@ fn a_when_sees_no_algebraic_variable_lag_behind() {
         ],
     );
 }
+
+#[test]
+fn a_stiff_model_can_ask_for_liqss2() {
+    let text = r#"model M Real x(start = 2), v; equation der(x) = v; der(v) = 1000 * (1 - x ^ 2) * v - x;
+        annotation(experiment(method = "liqss2")); end M;"#;
+    let mut oscillator = model(text);
+    assert_near(number_at(&mut oscillator, "x", 1000.0), -1.863646, 1e-4);
+    assert!(number_at(&mut oscillator, "v.steps", 1000.0) < 50_000.0);
+    let misspelt = harelay_systems::SystemLoader::default().parse(&text.replace("liqss2", "dassl"));
+    assert!(misspelt.unwrap_err().to_string().contains(":2:40: error: there is no method `dassl`"));
+}
