@@ -64,6 +64,14 @@ impl Function {
         Ok(Self::of_equation(Equation::read(settings, "expr", accuracy)?))
     }
 
+    /// The truth of a condition in a `when` of Modelica. Where `x` rises from zero, `x > 0` is false for
+    /// an instant, and so becomes true.
+    pub(super) fn condition(settings: &mut Settings<'_>) -> Result<Self, Diagnostic> {
+        let mut equation = Equation::read(settings, "expr", Accuracy::Default(FUNCTION_QUANTUM))?;
+        equation.minds_instants = true;
+        Ok(Self::of_equation(equation))
+    }
+
     fn of_equation(equation: Equation) -> Self {
         let (positions, names) = equation.signals().map(|(at, name)| (at, name.to_owned())).unzip();
         Self::new(Rule::Equation(equation, positions), names)

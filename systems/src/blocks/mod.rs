@@ -49,6 +49,7 @@ pub(crate) struct Library {
 static FOR_EQUATIONS: LazyLock<Library> = LazyLock::new(|| {
     let mut library = Library::standard();
     library.add("input", Function::input);
+    library.add("condition", Function::condition);
     library.add("assignment", assignment::Assignment::new);
     library
 });

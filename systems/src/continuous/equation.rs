@@ -14,6 +14,8 @@ pub(crate) struct Equation {
     expression: Expression,
     sources: Vec<Source>,
     follower: Follower,
+    /// Whether a value that lasts for only an instant is given for a nanosecond, rather than passed over.
+    pub(crate) minds_instants: bool,
 }
 
 /// What a name in an [`Equation`] stands for.
@@ -28,7 +30,7 @@ impl Equation {
     pub(crate) fn new(expression: Expression, accuracy: Accuracy) -> Self {
         let source = |name: &String| if name == "t" { Source::Time } else { Source::Signal(None) };
         let sources = expression.names.iter().map(source).collect();
-        Self { expression, sources, follower: Follower::new(accuracy) }
+        Self { expression, sources, follower: Follower::new(accuracy), minds_instants: false }
     }
 
     /// The equation in an attribute.
@@ -74,17 +76,17 @@ impl Equation {
     /// The piece that begins now; `None` if the value is not finite but a signal is still to come,
     /// which may well mend that.
     pub(crate) fn follow(&mut self, now: Time) -> Result<Option<Piece>, String> {
-        let Self { expression, sources, follower } = self;
+        let Self { expression, sources, follower, minds_instants } = self;
         let piece = follower.follow(now, |span| {
             let variable =
                 |name: usize| Ok(Operand::Number(Jet::parabola(sources[name].terms_at(now), span)));
             expression.evaluate(variable, None)?.jet()
         })?;
-        if piece.is_none() {
+        if piece.is_none() || *minds_instants {
             // A jet is the course just after now. In `if(t > 0, sin(t) / t, 1)`, only now has a value as yet.
             let variable = |name: usize| Ok(sources[name].terms_at(now)[0].into());
             let value = expression.evaluate(variable, None)?.jet()?.value();
-            if value.is_finite() {
+            if value.is_finite() && piece.is_none_or(|piece| piece.signal.at(now) != value) {
                 return follower.follow(now, |_| Ok(Jet::for_an_instant(value)));
             }
         }

@@ -35,6 +35,8 @@ struct InputFlow {
     receivers: usize,
     /// Whether one of those takes a signal.
     takes_signal: bool,
+    /// Whether it is likely a mistake to couple nothing to the port, if it takes a signal.
+    expects_coupling: bool,
     /// Whether anything is coupled to the port.
     is_coupled: bool,
     /// How many signals are coupled to the port.
@@ -130,6 +132,11 @@ impl Builder {
         self.flows[id.index()].outputs.push(OutputFlow { feeders: vec![end], signals: 1 });
     }
 
+    /// Has an input of a coupled component warned of if it stays open, as that of a block is.
+    pub(crate) fn expect_coupling(&mut self, id: ComponentId, input: Port) {
+        self.flows[id.index()].inputs[input.0 as usize].expects_coupling = true;
+    }
+
     /// Adds a coupling, unless DEVS forbids it or it has been made before.
     pub(crate) fn couple(&mut self, coupling: Coupling) -> Result<(), Diagnostic> {
         let Coupling { owner, from, to, .. } = coupling;
@@ -201,7 +208,7 @@ impl Builder {
             if !input.takes_signal {
                 continue;
             }
-            if !input.is_coupled && matches!(component.kind, Kind::Block(_)) {
+            if !input.is_coupled && input.expects_coupling {
                 let message = format!("nothing is coupled to `{name}.{port}`, so it stays zero");
                 warnings.push(code::OPEN_INPUT.warning(message));
             } else if input.signals > 1 {
@@ -252,6 +259,7 @@ impl Flow {
     fn of_atomic(component: ComponentId, ports: &Ports, signals: &SignalPorts) -> Self {
         let input = |port: u32| InputFlow {
             receivers: 1,
+            expects_coupling: true,
             takes_signal: signals.has(Direction::Input, Port(port)),
             ..InputFlow::default()
         };

@@ -154,7 +154,7 @@ impl Checker<'_> {
             }
             ("der", _) => "in an equation",
             ("sample", _) => "as the whole condition of a `when`",
-            ("pre", _) => "in the equations of a `when`",
+            ("pre", _) => "after the `then` of a `when`; elsewhere, write the variable by itself",
             _ => "as an equation of a `when`",
         };
         self.fail(span, code::MISPLACED.error(format!("`{name}` can stand only {place}")))

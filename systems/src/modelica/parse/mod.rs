@@ -213,6 +213,9 @@ impl<'t> Parser<'t, '_> {
             (Kind::QuotedName, _) => {
                 self.refuse(span, "a name in single quotes", "a string has double quotes")
             }
+            (_, "{") if self.tokens[self.position.saturating_sub(1)].text.ends_with("when") => {
+                self.refuse(span, "an array of conditions", "give each its own `elsewhen`")
+            }
             (_, "[" | "{") => {
                 self.refuse(span, "an array", "use a `DevsList`, or several variables")
             }

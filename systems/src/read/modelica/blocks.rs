@@ -8,7 +8,7 @@ use harelay_engine::{Port, Ports};
 use super::Root;
 use super::drafts::{Draft, Drafter};
 use super::instances::Instances;
-use super::variables::Flattened;
+use super::variables::{Flattened, Variable};
 use crate::modelica::Fault;
 use crate::modelica::program::Prefix;
 use crate::plan::{ComponentId, Kind, Role, Setting, join};
@@ -72,6 +72,11 @@ impl Reader<'_> {
             );
         }
         for (variable, port) in inputs.into_iter().zip((0..).map(Port)) {
+            let Variable { field, start, .. } = &flat.variables[variable];
+            // A first value that nobody has written has the place of its variable.
+            if start.is_none_or(|(value, _)| value.span == field.span) {
+                self.builder.expect_coupling(id, port);
+            }
             self.connect(
                 id,
                 (None, port),

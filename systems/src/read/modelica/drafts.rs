@@ -166,17 +166,17 @@ impl<'p> Drafter<'_, 'p> {
         let mut writer = self.writer(None);
         writer.is_condition = true;
         // A detector fires as its level is reached, which is too early for `<` and `>`.
-        let (element, level, expr) = match &condition.form {
+        let (test, element, level, expr) = match &condition.form {
             Form::Binary(Operator::AtLeast, sides) => {
-                ("cross-up", "0", writer.difference(sides, model)?)
+                ("function", "cross-up", "0", writer.difference(sides, model)?)
             }
             Form::Binary(Operator::AtMost, sides) => {
-                ("cross-down", "0", writer.difference(sides, model)?)
+                ("function", "cross-down", "0", writer.difference(sides, model)?)
             }
-            _ => ("cross-up", "0.5", writer.text((condition, model))?),
+            _ => ("condition", "cross-up", "0.5", writer.text((condition, model))?),
         };
         let (inputs, span) = (writer.inputs, condition.span);
-        let test = self.add(format!("{name}-test"), "function", span, vec![("expr", expr)], inputs);
+        let test = self.add(format!("{name}-test"), test, span, vec![("expr", expr)], inputs);
         let detector = self.add(
             name.to_owned(),
             element,

@@ -199,3 +199,45 @@ fn a_stiff_model_can_ask_for_liqss2() {
     let misspelt = harelay_systems::SystemLoader::default().parse(&text.replace("liqss2", "dassl"));
     assert!(misspelt.unwrap_err().to_string().contains(":2:40: error: there is no method `dassl`"));
 }
+
+#[test]
+fn a_strict_condition_becomes_true_as_its_signal_leaves_the_level() {
+    let counted = |when: &str| {
+        format!(
+            "Real x; Integer y; Boolean b = x > 0; equation der(x) = 1; {when} then y = pre(y) + 1; end when;"
+        )
+    };
+    let sawtooth = "when sample(1, 1) then reinit(x, 0); end when; when x > 0";
+    assert_values(
+        3.5,
+        &[
+            (&counted("when time > 0"), 1.0),
+            (&counted("when time > 1"), 1.0),
+            (&counted("when b"), 1.0),
+            (&counted("when x > 0 and x < 2"), 1.0),
+            (&counted("when x < 0"), 0.0),
+            (&counted(sawtooth), 4.0),
+            (
+                "Real y, v; equation der(y) = v; der(v) = -10; when y < 0 then reinit(v, 5); end when;",
+                1.25,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_condition_cannot_wait_for_a_continuous_value_to_be_equal() {
+    let text = "model M Integer n; equation when time == 1 then n = 1; end when; end M;";
+    let error = harelay_systems::SystemLoader::default().parse(text).unwrap_err().to_string();
+    assert!(error.contains(":1:34: error") && error.contains("write `>=`"), "{error}");
+}
+
+#[test]
+fn an_open_input_of_a_plant_is_warned_of_unless_it_has_a_value() {
+    let folder = Folder::new()
+        .with("plant.mo", "model P input Real u; input Real w = 2; Real y = u + w; end P;")
+        .with("system.xml", document(r#"<component name="p" src="plant.mo"/>"#));
+    let system = folder.load("system.xml").unwrap();
+    let messages: Vec<_> = system.warnings().iter().map(|warning| warning.message()).collect();
+    assert_eq!(messages, ["nothing is coupled to `p.u`, so it stays zero"]);
+}

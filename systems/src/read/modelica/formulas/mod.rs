@@ -14,7 +14,7 @@ use self::terms::{TIGHT, Term, binary, choice, tight};
 use super::instances::Instances;
 use super::variables::{Definition, Flattened, Formula};
 use crate::code;
-use crate::modelica::program::{Branch, Expr, Form, Place};
+use crate::modelica::program::{Branch, Expr, Form, Place, Type};
 use crate::modelica::{Builtin, Fault, Operator, Program, Value, with_stack};
 
 /// The most bytes of an expression, which could otherwise double with each function that it calls.
@@ -145,6 +145,22 @@ impl<'w, 'p> Writer<'w, 'p> {
         }
     }
 
+    /// Whether an expression is a `Real` that depends on the time or on a state.
+    fn is_continuous(&self, expr: &Expr, model: usize) -> bool {
+        match &expr.form {
+            _ if expr.ty != Type::Real => false,
+            Form::Time | Form::Der(_) => true,
+            Form::Read(place) if !place.is_local => {
+                let definition = self
+                    .flat
+                    .variable(place, model)
+                    .and_then(|own| self.flat.variables[own].definition);
+                !matches!(definition, None | Some((Definition::Input | Definition::Discrete, _)))
+            }
+            _ => expr.operands().into_iter().any(|operand| self.is_continuous(operand, model)),
+        }
+    }
+
     fn fixed(&mut self, expr: &'p Expr, model: usize) -> Written {
         let drawn = self.instances.dice.drawn();
         let value = self.instances.evaluate(expr, &mut self.flat.models[model].members)?;
@@ -198,6 +214,14 @@ impl<'w, 'p> Writer<'w, 'p> {
             }
             Form::Not(inner) => {
                 Term { text: format!("!{}", self.term(inner, model)?.within(TIGHT)), precedence: 7 }
+            }
+            Form::Binary(Operator::Equal | Operator::Unequal, operands)
+                if self.is_condition
+                    && operands.iter().any(|operand| self.is_continuous(operand, model)) =>
+            {
+                let error = code::TYPE
+                    .error("what changes continuously is equal to nothing for long enough to see");
+                return Err(Fault { error: error.with_hint("write `>=` or `<=`"), span });
             }
             Form::Binary(operator, operands) => {
                 binary(*operator, self.term(&operands[0], model)?, self.term(&operands[1], model)?)
