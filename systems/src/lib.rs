@@ -5,7 +5,7 @@
 //! what happens in a run to files, and a [`Plot`] draws such a trace. Further blocks implement [`Block`].
 //!
 //! Users import this crate as `harelay::systems`, whose documentation has an example. That module
-//! leaves out [`plan`], [`plan_of`], [`load_plan`], [`chart_loader`], [`measures_time`] and [`conditions`], which serve the
+//! leaves out [`plan`], [`vocabulary`], [`plan_of`], [`load_plan`], [`chart_loader`], [`measures_time`] and [`conditions`], which serve the
 //! other crates of Harelay.
 
 mod block;
@@ -35,6 +35,7 @@ pub use block::{Block, Outcome};
 pub use loader::{Model, SystemLoader, chart_loader, load_plan};
 pub use message::{Message, Signal};
 pub use plot::{Lane, Palette, Plot, Series, Stretch, TraceSeries, time_ticks};
+pub use read::vocabulary;
 pub use run::{Run, conditions, measures_time};
 pub use settings::Settings;
 pub use system::{Size, System, plan_of};

@@ -57,5 +57,6 @@ pub use limits::Limits;
 pub use load::{Loaded, load, load_invoked};
 pub use options::Options;
 pub use part::{Part, PartId};
+pub use read::vocabulary::{ELEMENTS, EXTENSION_ELEMENTS, EXTENSION_NAMESPACE};
 pub use semantics::{ActionOrder, Deferral, Overrides, Priority, RegionOrder, Semantics};
 pub use semantics::{override_settings, set_override};

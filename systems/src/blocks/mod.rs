@@ -19,14 +19,14 @@ mod table;
 
 use std::sync::{Arc, LazyLock};
 
-use harelay_source::{Diagnostic, LoadError};
+use harelay_source::{Diagnostic, LoadError, Source, Span};
 use harelay_statecharts::{Bindings, Chart, Instance, tools};
 use indexmap::IndexMap;
 
 use self::function::Function;
 use crate::block::{Block, Outcome};
 use crate::modelica::HostFunctions;
-use crate::plan::{ComponentId, Plan, Role};
+use crate::plan::{Builder, ComponentId, Plan, Role, Setting};
 use crate::settings::{Settings, Wiring};
 
 type Maker = dyn Fn(&mut Settings<'_>) -> Result<Box<dyn Block>, Diagnostic> + Send + Sync;
@@ -116,6 +116,27 @@ impl Library {
 
     pub(crate) fn elements(&self) -> impl Iterator<Item = &str> {
         self.makers.keys().map(String::as_str)
+    }
+
+    /// The attributes that the maker of an element asks for. A maker stops at the first that it
+    /// misses, so it is given a value for that one and called again.
+    pub(crate) fn attributes(&self, element: &str) -> Vec<&'static str> {
+        let Some(make) = self.makers.get(element) else { return Vec::new() };
+        let mut builder = Builder::new(Plan::default());
+        builder.plan.sources.add(Arc::new(Source::new(element, "")));
+        let id = builder.declare(None, element.to_owned(), element, Span::default(), Vec::new());
+        loop {
+            let mut settings = Settings::new(&builder.plan, id, &[]);
+            let is_made = make(&mut settings).is_ok();
+            let asked = settings.into_asked();
+            match asked.last() {
+                Some(missed) if !is_made && builder.plan[id].setting(missed).is_none() => {
+                    let setting = Setting::new(missed, "1", Span::default());
+                    builder.plan.components[id.index()].settings.push(setting);
+                }
+                _ => return asked,
+            }
+        }
     }
 
     /// Makes the block of a component whose element the library [has](Self::has). The hint of an

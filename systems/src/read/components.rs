@@ -7,12 +7,12 @@ use harelay_source::xml::Element;
 use harelay_source::{Diagnostic, Span};
 use indexmap::IndexMap;
 
-use super::Reader;
 use super::couple::{Declaration, Declarations};
 use super::documents::SystemFile;
 use super::parameters::{Arguments, Scope};
 use super::syntax::{STRUCTURE, children};
 use super::templates::Body;
+use super::{Reader, vocabulary};
 use crate::plan::{ComponentId, Direction, Kind, Setting, Text};
 use crate::settings::Wiring;
 use crate::{code, settings};
@@ -73,7 +73,7 @@ impl Reader<'_> {
     fn ports<'f>(&mut self, elements: &[Element<'f, '_>]) -> IndexMap<&'f str, Span> {
         let mut ports: IndexMap<&str, Span> = IndexMap::new();
         for &element in elements {
-            self.check_attributes(element, &["name"]);
+            self.check_attributes(element, vocabulary::PORT);
             match self.name_of(element) {
                 Ok(name) if ports.contains_key(name) => {
                     let message = format!("there already is an {} `{name}`", element.name());

@@ -5,9 +5,9 @@ use harelay_source::xml::Element;
 use harelay_source::{Diagnostic, Span};
 use indexmap::IndexMap;
 
-use super::Reader;
 use super::parameters::{Scope, mentions_index};
 use super::reference::Reference;
+use super::{Reader, vocabulary};
 use crate::plan::{ComponentId, Coupling, Direction, Endpoint};
 use crate::settings::Wiring;
 use crate::{code, settings};
@@ -44,7 +44,7 @@ impl Reader<'_> {
         element: Element<'_, '_>,
         scope: Scope<'_>,
     ) -> Result<(), Diagnostic> {
-        self.check_attributes(element, &["from", "to"]);
+        self.check_attributes(element, vocabulary::COUPLE);
         let from = self.side(element, "from", Direction::Output)?;
         let to = self.side(element, "to", Direction::Input)?;
         let (owner, span) = (declarations.owner, element.span());

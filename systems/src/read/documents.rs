@@ -8,9 +8,9 @@ use std::sync::Arc;
 use harelay_source::xml::{self, Attribute, Document, Element};
 use harelay_source::{Diagnostic, Source};
 
-use super::Reader;
 use super::parameters::Scope;
 use super::syntax::{NAMESPACE, children, children_called};
+use super::{Reader, vocabulary};
 use crate::code;
 
 /// A system holds templates, those hold specialisations, and those components. What a component
@@ -98,12 +98,12 @@ impl Reader<'_> {
         let root = document.root();
         self.check_text(root, 0);
         self.check_root(root);
-        self.check_attributes(root, &["name", "seed", "tolerance", "default"]);
+        self.check_attributes(root, vocabulary::SYSTEM);
         self.check_names(root, "template");
         self.check_names(root, "specialisation");
         for template in children_called(root, "template") {
             self.check_names(template, "specialisation");
-            self.check_attributes(template, &["name", "default"]);
+            self.check_attributes(template, vocabulary::TEMPLATE);
         }
         Ok(Rc::new(SystemFile { path, document }))
     }

@@ -11,7 +11,7 @@ use harelay_statecharts::tools::{self, Callee};
 use super::documents::{Located, SystemFile};
 use super::parameters::Scope;
 use super::syntax::STRUCTURE;
-use super::{Reader, tables};
+use super::{Reader, tables, vocabulary};
 use crate::block::Block;
 use crate::blocks::MadeBlock;
 use crate::code;
@@ -84,7 +84,7 @@ impl Reader<'_> {
         file: &SystemFile,
         scope: Scope<'_>,
     ) -> Result<(), Diagnostic> {
-        self.check_attributes(element, &["name", "count", "src"]);
+        self.check_attributes(element, vocabulary::CHART);
         let Located { path, real } =
             self.locate(file, element, self.required(element, "src")?, scope)?;
         if !self.charts.contains_key(&real) {

@@ -14,6 +14,7 @@ mod syntax;
 mod tables;
 mod templates;
 mod tolerance;
+pub mod vocabulary;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};

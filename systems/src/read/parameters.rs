@@ -6,7 +6,7 @@ use harelay_source::xml::{Attribute, Element};
 use harelay_source::{Diagnostic, Span};
 use indexmap::IndexMap;
 
-use super::Reader;
+use super::{Reader, vocabulary};
 use crate::code;
 use crate::expression::Expression;
 use crate::plan::Text;
@@ -16,7 +16,7 @@ use crate::plan::Text;
 const LONGEST: usize = 64 << 10;
 
 /// The attributes of `<component>` that are not parameters.
-const OWN_ATTRIBUTES: [&str; 5] = ["name", "count", "type", "src", "as"];
+pub(super) const OWN_ATTRIBUTES: [&str; 5] = ["name", "count", "type", "src", "as"];
 
 /// The parameters of one copy of a system or a template.
 #[derive(Default)]
@@ -139,7 +139,7 @@ impl Reader<'_> {
     ) -> Option<Parameters> {
         let (mut parameters, earlier_errors) = (Parameters::default(), self.findings.errors());
         for &element in declared {
-            self.check_attributes(element, &["name", "value", "choices"]);
+            self.check_attributes(element, vocabulary::PARAMETER);
             match self.parameter(element, parameters.scope(), arguments, user) {
                 Ok((name, value)) => {
                     if parameters.values.insert(name.to_owned(), value).is_none() {

@@ -3,7 +3,7 @@
 use harelay_source::xml::{Attribute, Element};
 
 use super::Reader;
-use super::vocabulary::ScxmlElement;
+use super::vocabulary::{FIELD_ATTRIBUTES, INPUT_ATTRIBUTES, ScxmlElement};
 use crate::chart::{DeclaredType, Field, Input, Role, StateId};
 use crate::code;
 
@@ -47,7 +47,7 @@ impl Reader<'_> {
     }
 
     fn input(&mut self, element: Element<'_, '_>) {
-        self.refuse_other_attributes(element, &["event", "type"]);
+        self.refuse_other_attributes(element, INPUT_ATTRIBUTES);
         let Some(event) = self.required(element, "event") else { return };
         if event.value.contains(|c: char| c.is_whitespace() || c == '*') {
             let message = "an input has the name of one event, and not a descriptor";
@@ -69,7 +69,7 @@ impl Reader<'_> {
     }
 
     fn field(&mut self, element: Element<'_, '_>, input: &mut Input) {
-        self.refuse_other_attributes(element, &["name", "type"]);
+        self.refuse_other_attributes(element, FIELD_ATTRIBUTES);
         let (name, written) = (self.required(element, "name"), self.required(element, "type"));
         let (Some(name), Some(declared)) = (name, self.declared_type(written)) else { return };
         if input.bare.is_some() {

@@ -11,7 +11,7 @@ mod invoke;
 mod markup;
 mod states;
 mod values;
-mod vocabulary;
+pub(crate) mod vocabulary;
 
 use std::path::Path;
 use std::str::FromStr;

@@ -6,10 +6,11 @@ use super::Reader;
 use crate::code;
 
 const SCXML_NAMESPACE: &str = "http://www.w3.org/2005/07/scxml";
-const EXTENSION_NAMESPACE: &str = "urn:harelay:scxml:1";
+/// The namespace of Harelay's extensions.
+pub const EXTENSION_NAMESPACE: &str = "urn:harelay:scxml:1";
 
 /// Each element, with its attributes and then those that it may have in Harelay's namespace.
-const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
+pub const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
     ("state", &["id", "initial", "initialstate", "final", "src"], &["defer", "invariant"]),
     ("transition", &["event", "cond", "target", "type"], &["after", "afterexpr", "join"]),
     (
@@ -41,6 +42,13 @@ const ELEMENTS: &[(&str, &[&str], &[&str])] = &[
     ("invoke", INVOKE_ATTRIBUTES, &[]),
     ("finalize", &[], &[]),
 ];
+
+/// Each element of Harelay's namespace, with its attributes.
+pub const EXTENSION_ELEMENTS: &[(&str, &[&str])] =
+    &[("input", INPUT_ATTRIBUTES), ("field", FIELD_ATTRIBUTES)];
+
+pub(super) const INPUT_ATTRIBUTES: &[&str] = &["event", "type"];
+pub(super) const FIELD_ATTRIBUTES: &[&str] = &["name", "type"];
 
 #[rustfmt::skip]
 const SEND_ATTRIBUTES: &[&str] = &[
