@@ -52,6 +52,13 @@ pub(super) enum Job {
     /// Turn a chart into a Rust module that needs no std, no allocator and no other crate
     Compile(CompileOptions),
 
+    /// Serve an editor with the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some editors pass this to every server; it changes nothing
+        #[arg(long = "stdio", hide = true)]
+        _stdio: bool,
+    },
+
     /// Print the script with which a shell completes harelay's commands and options
     Completions(CompletionsOptions),
 }

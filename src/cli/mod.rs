@@ -9,6 +9,7 @@ mod compile;
 mod completions;
 mod destination;
 mod junit;
+mod lsp;
 mod plot;
 mod printer;
 mod progress;
@@ -55,6 +56,7 @@ pub fn main() -> ExitCode {
         Job::Show(options) => show::show(&options).map(done),
         Job::Plot(options) => plot::plot(&options).map(done),
         Job::Compile(options) => compile::compile(&options).map(done),
+        Job::Lsp { .. } => Ok(lsp::lsp()),
         Job::Completions(options) => completions::completions(&options).map(done),
     };
     let status = outcome.unwrap_or_else(|refusal| {

@@ -10,6 +10,7 @@ mod expectations;
 mod functions;
 mod harness;
 mod interruption;
+mod lsp;
 mod modelica;
 mod replay;
 mod replications;
