@@ -212,6 +212,46 @@ fn a_src_leads_to_its_file() {
 }
 
 #[test]
+fn a_type_leads_to_its_template_in_another_file() {
+    let library = system("<sink name='t'/>\n<template name='t' />");
+    let mut editor = Editor::new(Folder::new().with("lib.xml", &library));
+    let answer =
+        editor.at("definition", &system("<component src='lib.xml' type='|t'/>"), json!({}));
+    assert_eq!(answer["result"]["range"]["start"], position_of("t' />", &library));
+}
+
+#[test]
+fn a_state_is_found_and_renamed_in_all_its_places() {
+    let text = document(
+        "\r\n<state id='😀'><transition cond=\"In('red')\"\r\n target='|red'/></state>\r\n<state id='red' />",
+    );
+    let mut editor = Editor::new(Folder::new());
+    let definition = editor.at("definition", &text, json!({}));
+    assert_eq!(definition["result"][0]["range"]["start"], position_of("red' />", &text));
+    for (is_included, count) in [(true, 3), (false, 2)] {
+        let params = json!({"context": {"includeDeclaration": is_included}});
+        let references = editor.at("references", &text, params);
+        assert_eq!(references["result"].as_array().unwrap().len(), count);
+    }
+    assert_eq!(editor.at("prepareRename", &text, json!({}))["result"]["placeholder"], "red");
+
+    let renamed = editor.at("rename", &text, json!({"newName": "stop"}));
+    let edits = renamed["result"]["changes"][editor.uri("typed.xml")].as_array().unwrap();
+    assert_eq!(edits.len(), 3);
+    assert_eq!(edits[0]["range"]["start"], position_of("red", &text));
+    assert_eq!(edits[0]["newText"], "stop");
+    assert_eq!(editor.at("rename", &text, json!({"newName": "😀"}))["error"]["code"], -32803);
+}
+
+#[test]
+fn a_component_is_renamed_in_its_couplings() {
+    let text = system("<queue name='|q'/><sink name='s'/><couple from='q.out' to='s'/>");
+    let mut editor = Editor::new(Folder::new());
+    let renamed = editor.at("rename", &text, json!({"newName": "line"}));
+    assert_eq!(renamed["result"]["changes"][editor.uri("typed.xml")].as_array().unwrap().len(), 2);
+}
+
+#[test]
 fn symbols_nest_as_states_do() {
     let text = document("|<state id='a'><final id='b'/></state><state id='c'/>");
     let symbols = &Editor::new(Folder::new()).at("documentSymbol", &text, json!({}))["result"];
@@ -228,7 +268,7 @@ fn every_request_is_answered_wherever_a_text_breaks_off() {
         for (at, _) in text.char_indices().step_by(step) {
             let (before, after) = (text[..at].replace('|', ""), text[at..].replace('|', ""));
             for text in [format!("{before}|"), format!("{before}<|!{after}")] {
-                for method in ["completion", "definition", "documentSymbol"] {
+                for method in ["completion", "definition", "references", "documentSymbol"] {
                     assert!(editor.at(method, &text, json!({}))["error"].is_null(), "{text}");
                 }
             }

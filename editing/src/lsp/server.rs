@@ -137,6 +137,22 @@ impl<W: Write> Server<W> {
                 let (document, offset) = self.cursor(params)?;
                 Ok(navigation::definition(&self.workspace.view(), document, offset))
             }
+            (_, "textDocument/references") => {
+                let (document, offset) = self.cursor(params)?;
+                let with_definition = params["context"]["includeDeclaration"] == true;
+                Ok(navigation::references(document, offset, with_definition))
+            }
+            (_, "textDocument/prepareRename") => {
+                let (document, offset) = self.cursor(params)?;
+                navigation::prepare_rename(document, offset)
+            }
+            (_, "textDocument/rename") => {
+                let (document, offset) = self.cursor(params)?;
+                match params["newName"].as_str() {
+                    Some(new) => navigation::rename(document, offset, new),
+                    None => Err(refusal(ErrorCode::InvalidParams, "the request has no new name")),
+                }
+            }
             _ => Err(refusal(ErrorCode::MethodNotFound, format!("unknown method `{method}`"))),
         }
     }
@@ -154,6 +170,8 @@ impl<W: Write> Server<W> {
                 "textDocumentSync": {"openClose": true, "change": 1, "save": true},
                 "completionProvider": {"triggerCharacters": ["<", "\"", "'", ".", "$"]},
                 "definitionProvider": true,
+                "referencesProvider": true,
+                "renameProvider": {"prepareProvider": true},
                 "documentSymbolProvider": true,
                 "workspace": {"workspaceFolders": {"supported": true, "changeNotifications": true}},
             },
