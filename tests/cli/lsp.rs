@@ -200,6 +200,7 @@ fn a_system_is_completed_while_it_is_not_well_formed() {
     let ports = editor.complete(&system("<chart name='w' src='crosswalk.scxml'/><couple to='w.|"));
     assert!(ports.contains("w.button"), "{ports}");
     assert!(editor.complete(&system("<|")).contains("generator"));
+    assert!(editor.complete(&system("<relay |")).contains("below above"));
     let attributes = editor.complete(&system("<generator |"));
     assert!(attributes.contains("interval") && attributes.contains("size"), "{attributes}");
 }

@@ -131,7 +131,8 @@ impl Library {
             let asked = settings.into_asked();
             match asked.last() {
                 Some(missed) if !is_made && builder.plan[id].setting(missed).is_none() => {
-                    let setting = Setting::new(missed, "1", Span::default());
+                    // The values rise, since a lower bound is asked for before its upper one.
+                    let setting = Setting::new(missed, &asked.len().to_string(), Span::default());
                     builder.plan.components[id.index()].settings.push(setting);
                 }
                 _ => return asked,
