@@ -19,6 +19,9 @@ pub(super) struct Document {
     text: String,
     /// A line ends with `\n`, `\r\n` or `\r`.
     line_starts: Vec<usize>,
+    /// The offset after each character that is not ASCII, in bytes and in UTF-16 units. With these, a
+    /// position in a long line is found without reading the line.
+    wide_ends: Vec<(usize, usize)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,7 +39,15 @@ impl Document {
                 line_starts.push(at + 1);
             }
         }
-        Self { path: uri::to_path(&uri), uri, version, text, line_starts }
+        let mut wide_ends: Vec<(usize, usize)> = Vec::new();
+        let mut units: usize = 0;
+        for (at, character) in text.char_indices() {
+            units += character.len_utf16();
+            if !character.is_ascii() {
+                wide_ends.push((at + character.len_utf8(), units));
+            }
+        }
+        Self { path: uri::to_path(&uri), uri, version, text, line_starts, wide_ends }
     }
 
     pub(super) fn text(&self) -> &str {
@@ -102,9 +113,14 @@ impl Document {
     fn position(&self, offset: usize) -> Value {
         let offset = self.text.floor_char_boundary(offset);
         let line = self.line_starts.partition_point(|start| *start <= offset) - 1;
-        let before = &self.text[self.line_starts[line]..offset];
-        let units = if before.is_ascii() { before.len() } else { before.encode_utf16().count() };
+        let units = self.units_before(offset) - self.units_before(self.line_starts[line]);
         json!({"line": line, "character": units})
+    }
+
+    /// How many UTF-16 units the text has before `offset`.
+    fn units_before(&self, offset: usize) -> usize {
+        let earlier = &self.wide_ends[..self.wide_ends.partition_point(|(end, _)| *end <= offset)];
+        earlier.last().map_or(offset, |(end, units)| units + offset - end)
     }
 
     /// The bytes of a line, without its end. Lines after the last are empty.

@@ -12,7 +12,8 @@ use serde_json::{Value, json};
 pub(super) struct Malformed {
     /// The id of the request, or null if that is not known.
     id: Value,
-    error: ResponseError,
+    code: ErrorCode,
+    message: String,
 }
 
 /// The error with which a request is refused.
@@ -39,8 +40,8 @@ pub(super) fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed
         }
     }
     let Some(length) = length else {
-        let error = refusal(ErrorCode::ParseError, "the message has no valid Content-Length");
-        return Some(Err(Malformed { id: Value::Null, error }));
+        let message = "the message has no valid Content-Length".to_owned();
+        return Some(Err(Malformed { id: Value::Null, code: ErrorCode::ParseError, message }));
     };
     let mut body: Vec<u8> = Vec::new();
     input.take(length).read_to_end(&mut body).ok()?;
@@ -50,7 +51,8 @@ pub(super) fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed
 fn parse(body: &[u8]) -> Result<Message, Malformed> {
     let json: Value = serde_json::from_slice(body).map_err(|error| Malformed {
         id: Value::Null,
-        error: refusal(ErrorCode::ParseError, format!("the message is not JSON: {error}")),
+        code: ErrorCode::ParseError,
+        message: format!("the message is not JSON: {error}"),
     })?;
     let (id, is_object) = (json["id"].clone(), json.is_object());
     match serde_json::from_value(json) {
@@ -61,14 +63,16 @@ fn parse(body: &[u8]) -> Result<Message, Malformed> {
     }
     Err(Malformed {
         id: if id.is_number() || id.is_string() { id } else { Value::Null },
-        error: refusal(ErrorCode::InvalidRequest, "the message is not a valid request"),
+        code: ErrorCode::InvalidRequest,
+        message: "the message is not a valid request".to_owned(),
     })
 }
 
 impl Malformed {
     /// Writes the answer. A response of `lsp-server` cannot have a null id.
     pub(super) fn answer(self, output: &mut impl Write) -> io::Result<()> {
-        let body = json!({"jsonrpc": "2.0", "id": self.id, "error": self.error}).to_string();
+        let error = refusal(self.code, self.message);
+        let body = json!({"jsonrpc": "2.0", "id": self.id, "error": error}).to_string();
         write!(output, "Content-Length: {}\r\n\r\n{body}", body.len())?;
         output.flush()
     }
