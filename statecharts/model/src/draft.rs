@@ -9,7 +9,9 @@ use harelay_source::xml::Attribute;
 use rustc_hash::FxHashSet;
 use smol_str::SmolStr;
 
-use crate::chart::{Block, Delay, Expression, ExpressionId, Header, Input, StateId, Tree};
+use crate::chart::{
+    Block, Delay, Expression, ExpressionId, Geometry, Header, Input, StateId, Tree,
+};
 
 #[derive(Debug, Default)]
 pub(crate) struct Draft {
@@ -32,6 +34,7 @@ pub(crate) struct Draft {
     pub(crate) audiences: Vec<Names>,
     /// The files that `<invoke src>` names.
     pub(crate) invoked_files: Vec<InvokedFile>,
+    pub(crate) geometry: Geometry,
     /// Whether the reader found an error inside `<scxml>`.
     pub(crate) has_errors: bool,
 }

@@ -45,6 +45,7 @@ pub use chart::{Action, Block, Branch, Datum, Delay, Foreach, Given, Operand, Pa
 pub use chart::{Behaviour, DefaultEntry, Kind, State, StateId, Tree};
 pub use chart::{Binding, Header, Language, RELAY_NAME, ROOT_ID, Statechart};
 pub use chart::{Child, Foreign, Invoke, Param, Tags, Text};
+pub use chart::{Course, Geometry, Position};
 pub use chart::{DeclaredType, Field, Input};
 pub use chart::{Expression, ExpressionId, Meaning, Role};
 pub use chart::{Keys, Mask, TriggerKey, Triggers};

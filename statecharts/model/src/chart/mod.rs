@@ -3,6 +3,7 @@
 mod action;
 mod declared;
 mod expression;
+mod geometry;
 mod ids;
 mod invoke;
 mod state;
@@ -25,6 +26,7 @@ pub use self::action::{Action, Block, Branch, Datum, Delay, Foreach, Foreign, Gi
 pub use self::action::{Param, Payload, Send, Tags, Text};
 pub use self::declared::{DeclaredType, Field, Input};
 pub use self::expression::{Expression, ExpressionId, Meaning, Role};
+pub use self::geometry::{Course, Geometry, Position};
 pub use self::ids::{QueryId, StateId, TransitionId};
 pub use self::invoke::{Child, Invoke};
 pub use self::state::{Behaviour, DefaultEntry, Kind, State, Tree};
@@ -76,6 +78,8 @@ pub struct Statechart {
     pub needs_host: bool,
     /// Whether errors were found in it. It then lacks what was wrong, and may be shown but not run.
     pub has_errors: bool,
+    /// Where an editor has put the states and the transitions.
+    pub geometry: Geometry,
     /// The texts that its spans refer to.
     pub sources: Sources,
     /// The limits that it was loaded with.

@@ -84,6 +84,7 @@ pub(crate) fn check(
         has_narrowcasts: !draft.audiences.is_empty(),
         needs_host,
         has_errors: draft.has_errors || report.error_count() > errors_before,
+        geometry: draft.geometry,
         sources: report.sources.clone(),
         limits,
     };

@@ -162,6 +162,8 @@ impl<'r> Reader<'r> {
                 self.check_attributes(element);
             }
             read(self, element);
+        } else if element.is_editor_info() && element.name() == "editorinfo" {
+            self.editor_info(element);
         }
     }
 

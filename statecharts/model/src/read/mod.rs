@@ -6,6 +6,7 @@ mod actions;
 mod content;
 mod declarations;
 mod descriptors;
+mod geometry;
 mod includes;
 mod invoke;
 mod markup;
