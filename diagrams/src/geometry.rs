@@ -1,6 +1,6 @@
 //! Points and rectangles, in pixels at a zoom of one. `y` grows downward.
 
-use std::ops::Add;
+use std::ops::{Add, Sub};
 
 /// A position, or a size.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -25,6 +25,22 @@ pub(crate) const fn point(x: f64, y: f64) -> Point {
 }
 
 impl Point {
+    pub(crate) fn of([x, y]: [f64; 2]) -> Self {
+        point(x, y)
+    }
+
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        point(self.x * factor, self.y * factor)
+    }
+
+    pub(crate) fn floor(self) -> Self {
+        point(self.x.floor(), self.y.floor())
+    }
+
+    pub(crate) fn length(self) -> f64 {
+        (self.x * self.x + self.y * self.y).sqrt()
+    }
+
     /// The point mirrored in the diagonal, if `is_across`. Layout goes downward, and this turns it
     /// to the right.
     pub(crate) fn turned(self, is_across: bool) -> Self {
@@ -40,7 +56,44 @@ impl Add for Point {
     }
 }
 
+impl Sub for Point {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        point(self.x - other.x, self.y - other.y)
+    }
+}
+
 impl Rect {
+    /// The rectangle that is just one point.
+    pub(crate) fn at(corner: Point) -> Self {
+        Self { corner, size: Point::default() }
+    }
+
+    pub(crate) fn between(corner: Point, end: Point) -> Self {
+        Self { corner, size: end - corner }
+    }
+
+    pub(crate) fn around(centre: Point, size: Point) -> Self {
+        Self { corner: centre - size.scaled(0.5), size }
+    }
+
+    pub(crate) fn centre(self) -> Point {
+        self.corner + self.size.scaled(0.5)
+    }
+
+    pub(crate) fn moved(self, shift: Point) -> Self {
+        Self { corner: self.corner + shift, ..self }
+    }
+
+    /// The smallest rectangle that holds both.
+    pub(crate) fn union(self, other: Self) -> Self {
+        Self::between(
+            point(self.corner.x.min(other.corner.x), self.corner.y.min(other.corner.y)),
+            point(self.end().x.max(other.end().x), self.end().y.max(other.end().y)),
+        )
+    }
+
     /// The bottom right corner.
     pub fn end(self) -> Point {
         self.corner + self.size

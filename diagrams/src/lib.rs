@@ -68,13 +68,27 @@ impl Diagram {
         tree::branches(&self.0)
     }
 
-    /// Lays the diagram out.
+    /// Lays the diagram out. A chart that has Qt Creator's geometry is drawn where that says.
     ///
     /// # Errors
     ///
     /// Fails if the diagram is past a limit, such as that of 20,000 shapes and links.
     pub fn scene(&self) -> Result<Scene, Diagnostic> {
-        layout::lay_out(self.0.clone())
+        layout::lay_out(&self.0, None)
+    }
+
+    /// Lays the diagram out to fill a window whose width is `aspect` times its height.
+    ///
+    /// Each level of a chart flows down or to the right, and regions lie side by side or one below
+    /// another, whichever lets the picture be shown larger. The scene is that of
+    /// [`scene`](Self::scene) for a chart that has geometry, for a network or a system, and if
+    /// `aspect` is not a positive number.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the diagram is past a limit, such as that of 20,000 shapes and links.
+    pub fn scene_for(&self, aspect: f64) -> Result<Scene, Diagnostic> {
+        layout::lay_out(&self.0, Some(aspect))
     }
 
     /// The diagram in the language of Graphviz.

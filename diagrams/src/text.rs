@@ -56,6 +56,14 @@ impl Line {
 impl Paragraph {
     /// Adds the parts of one phrase. A line breaks between two rather than within one.
     pub(crate) fn with(mut self, parts: &[String], style: TextStyle, origin: &Origin) -> Self {
+        // Most phrases are one short word, which needs none of the copies below.
+        if let [part] = parts
+            && (1..=LONGEST_LINE).contains(&part.len())
+            && part.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+        {
+            self.0.push(Line { text: part.clone(), indent: 0.0, style, origin: origin.clone() });
+            return self;
+        }
         let mut lines: Vec<String> = Vec::new();
         for part in parts.iter().map(|part| printable(part)) {
             let length = part.chars().count();

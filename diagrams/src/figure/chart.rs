@@ -1,6 +1,6 @@
 //! A chart in the usual notation of statecharts.
 
-use harelay_model::{Kind, StateId, Statechart, TransitionId};
+use harelay_model::{Course, Kind, StateId, Statechart, TransitionId};
 
 use super::labels;
 use super::{Figure, Notation, ROOT};
@@ -42,13 +42,13 @@ fn add_state(figure: &mut Figure, chart: &Statechart, id: StateId) {
         Kind::Basic | Kind::Final => (ShapeKind::State, &*state.id),
         Kind::Compound | Kind::Parallel => (ShapeKind::Composite, &*state.id),
     };
-    let origin = origin(chart, id);
-    let number = figure.add(state.parent.index(), kind, name, origin.clone());
+    let number = figure.add(state.parent.index(), kind, name, origin(chart, id));
     let node = &mut figure.nodes[number];
     node.is_tiled = state.kind == Kind::Parallel;
     node.is_final = state.kind == Kind::Final;
+    node.position = chart.geometry.states.get(&state.extent).copied();
     for note in labels::notes(chart, id) {
-        node.notes.push((vec![note], origin.clone()));
+        node.notes.push((vec![note], node.origin.clone()));
     }
 }
 
@@ -60,10 +60,13 @@ fn add_default(figure: &mut Figure, chart: &Statechart, id: StateId) {
     let source = if chart[id].kind.is_history() {
         id.index()
     } else {
-        figure.add(id.index(), ShapeKind::Initial, "", origin.clone())
+        let dot = figure.add(id.index(), ShapeKind::Initial, "", origin.clone());
+        figure.nodes[dot].position = chart.geometry.initials.get(&chart[id].extent).copied();
+        dot
     };
     let label = Vec::from_iter(labels::effect(chart, &default.actions));
-    connect(figure, &[source], &numbers(&default.targets), label, &origin);
+    let course = chart.geometry.defaults.get(&chart[id].extent);
+    connect(figure, &[source], &numbers(&default.targets), label, course, &origin);
 }
 
 /// A transition that has no target is a line in its state.
@@ -74,17 +77,13 @@ fn add_transition(figure: &mut Figure, chart: &Statechart, id: TransitionId) {
     sources.extend(joins.map(|query| query.subject));
     let mut label = labels::label(chart, transition);
 
-    let mut name = match &transition.targets[..] {
-        [] => format!("{} (stays)", names(chart, &sources)),
-        targets => format!("{} → {}", names(chart, &sources), names(chart, targets)),
-    };
-    if !label.is_empty() {
-        name = format!("{name}: {}", label.join(" "));
-    }
+    let name = transition_name(chart, &sources, &transition.targets, &label);
     let place = chart.sources.place(transition.span);
     let origin = Origin { name, place, part: Some(chart.transition_part(id)) };
     if !transition.targets.is_empty() {
-        return connect(figure, &numbers(&sources), &numbers(&transition.targets), label, &origin);
+        let course = chart.geometry.transitions.get(&transition.span);
+        let (sources, targets) = (numbers(&sources), numbers(&transition.targets));
+        return connect(figure, &sources, &targets, label, course, &origin);
     }
     if label.is_empty() {
         label.push("(stays)".to_owned());
@@ -93,6 +92,27 @@ fn add_transition(figure: &mut Figure, chart: &Statechart, id: TransitionId) {
         label.insert(0, format!("with {}:", names(chart, &sources[1..])));
     }
     figure.nodes[transition.source.index()].notes.push((label, origin));
+}
+
+/// A transition in words, such as `dark → lit: press`.
+fn transition_name(
+    chart: &Statechart,
+    sources: &[StateId],
+    targets: &[StateId],
+    label: &[String],
+) -> String {
+    let mut name = String::with_capacity(64);
+    for source in sources {
+        name.extend([&chart[*source].id, " "]);
+    }
+    name += if targets.is_empty() { "(stays)" } else { "→" };
+    for target in targets {
+        name.extend([" ", &chart[*target].id]);
+    }
+    for (nth, part) in label.iter().enumerate() {
+        name.extend([if nth == 0 { ": " } else { " " }, part]);
+    }
+    name
 }
 
 fn names(chart: &Statechart, states: &[StateId]) -> String {
@@ -104,14 +124,19 @@ fn numbers(states: &[StateId]) -> Vec<usize> {
 }
 
 /// Several sources or targets meet in a bar. The label is on the side that has one arrow.
+/// A `course` holds only for an arrow without a bar.
 fn connect(
     figure: &mut Figure,
     sources: &[usize],
     targets: &[usize],
     mut label: Vec<String>,
+    course: Option<&Course>,
     origin: &Origin,
 ) {
     if let ([source], [target]) = (sources, targets) {
+        if let Some(course) = course {
+            figure.courses.insert(figure.edges.len(), course.clone());
+        }
         return figure.join([*source, *target], label, origin);
     }
     let parents = sources.iter().chain(targets).map(|state| figure.nodes[*state].parent);

@@ -5,6 +5,10 @@ mod labels;
 mod network;
 mod system;
 
+use std::collections::HashMap;
+
+use harelay_model::{Course, Position};
+
 pub(crate) use self::chart::of_chart;
 pub(crate) use self::network::of_network;
 pub(crate) use self::system::of_plan;
@@ -20,6 +24,8 @@ pub(crate) struct Figure {
     /// The nodes, each after its parent.
     pub(crate) nodes: Vec<Node>,
     pub(crate) edges: Vec<Edge>,
+    /// The courses that the text gives to edges, by the edges' numbers.
+    pub(crate) courses: HashMap<usize, Course>,
 }
 
 /// The conventions by which a figure is drawn.
@@ -46,6 +52,8 @@ pub(crate) struct Node {
     pub(crate) is_tiled: bool,
     pub(crate) is_final: bool,
     pub(crate) pins: Vec<Pin>,
+    /// Where the text puts the node, if it does.
+    pub(crate) position: Option<Position>,
     pub(crate) origin: Origin,
 }
 
@@ -70,9 +78,21 @@ pub(crate) struct End {
     pub(crate) pin: Option<usize>,
 }
 
+impl Edge {
+    /// The nodes at the tail and at the head.
+    pub(crate) fn nodes(&self) -> [usize; 2] {
+        self.ends.map(|end| end.node)
+    }
+}
+
 impl Figure {
     fn new(notation: Notation) -> Self {
-        Self { notation, nodes: Vec::new(), edges: Vec::new() }
+        Self { notation, nodes: Vec::new(), edges: Vec::new(), courses: HashMap::new() }
+    }
+
+    /// Whether the text says where any state is.
+    pub(crate) fn has_positions(&self) -> bool {
+        self.nodes.iter().any(|node| node.position.is_some() && node.kind != ShapeKind::Initial)
     }
 
     pub(crate) fn is_across(&self) -> bool {
@@ -99,6 +119,7 @@ impl Figure {
             is_tiled: false,
             is_final: false,
             pins: Vec::new(),
+            position: None,
             origin,
         });
         number

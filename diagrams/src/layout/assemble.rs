@@ -16,20 +16,25 @@ pub(super) const LOOP_WIDTH: f64 = 27.0;
 const TURN: f64 = 12.0;
 const PIN: f64 = 7.0;
 
-/// The shapes of the nodes have the nodes' own numbers.
-pub(super) fn scene(context: Context<'_>) -> Scene {
+/// A scene with just a shape for each node, which has the node's own number and size.
+pub(super) fn unplaced(context: Context<'_>) -> Scene {
     let shapes = context.figure.nodes.iter().enumerate().map(|(number, node)| Shape {
         kind: node.kind,
         bounds: Rect { size: context.layouts[number].size, ..Rect::default() },
         parent: if number == ROOT { None } else { Some(node.parent) },
         origin: node.origin.clone(),
     });
-    let mut scene = Scene {
+    let (nodes, edges) = (context.figure.nodes.len(), context.figure.edges.len());
+    Scene {
         shapes: shapes.collect(),
         dividers: Vec::new(),
-        links: Vec::new(),
-        labels: Vec::new(),
-    };
+        links: Vec::with_capacity(edges),
+        labels: Vec::with_capacity(nodes + edges),
+    }
+}
+
+pub(super) fn scene(context: Context<'_>) -> Scene {
+    let mut scene = unplaced(context);
     for node in 0..context.figure.nodes.len() {
         scene.place_children(context, node);
         scene.decorate(context, node);
@@ -66,7 +71,7 @@ impl Scene {
     }
 
     /// Adds a node's heading, its pins, and the mark of a final state.
-    fn decorate(&mut self, context: Context<'_>, number: usize) {
+    pub(super) fn decorate(&mut self, context: Context<'_>, number: usize) {
         let (node, layout, bounds) =
             (&context.figure.nodes[number], &context.layouts[number], self.shapes[number].bounds);
         let is_plain = node.children.is_empty() && node.kind != ShapeKind::Region && !node.is_final;
@@ -76,7 +81,7 @@ impl Scene {
         } else {
             0.0
         };
-        self.write(&layout.heading, bounds.corner + layout.heading_at + point(0.0, spare));
+        self.write(layout.heading.clone(), bounds.corner + layout.heading_at + point(0.0, spare));
         for label in &mut self.labels[first..] {
             if !is_plain || (label.style == TextStyle::NOTE && node.pins.is_empty()) {
                 continue;
@@ -148,35 +153,35 @@ impl Scene {
         }
     }
 
-    fn write(&mut self, paragraph: &Paragraph, mut corner: Point) {
-        for line in &paragraph.0 {
+    pub(super) fn write(&mut self, paragraph: Paragraph, mut corner: Point) {
+        for line in paragraph.0 {
             let bounds = Rect {
                 corner: corner + point(line.indent, 0.0),
                 size: text::size(&line.text, line.style),
             };
             self.labels.push(Label {
-                text: line.text.clone(),
+                text: line.text,
                 bounds,
                 is_centred: false,
                 title_of: None,
                 style: line.style,
-                origin: line.origin.clone(),
+                origin: line.origin,
             });
             corner.y = bounds.end().y;
         }
     }
 
-    /// Adds a node's loops, which lie one below the other on its right.
-    fn add_loops(&mut self, context: Context<'_>, node: usize) {
-        let bounds = self.shapes[node].bounds;
-        let (x, mut top) = (
-            bounds.end().x,
-            bounds.corner.y + ((bounds.size.y - context.loops_size(node).y) / 2.0).floor(),
-        );
+    /// Adds a node's loops, which lie in a column on its right. In a level that flows to the right,
+    /// they lie in a row below it.
+    pub(super) fn add_loops(&mut self, context: Context<'_>, node: usize) {
+        let (context, bounds) = (context.outside(node), self.shapes[node].bounds);
+        let (corner, size) = (context.turn(bounds.corner), context.turn(bounds.size));
+        let x = corner.x + size.x;
+        let mut top = corner.y + ((size.y - context.loops_size(node).y) / 2.0).floor();
         for &edge in &context.topology.loops[node] {
             let (label, height) = (&context.labels[edge], context.loop_size(edge).y);
             let y = top + height / 2.0;
-            let points = vec![
+            let points = [
                 point(x, y - 7.0),
                 point(x + 28.0, y - 13.0),
                 point(x + 28.0, y + 13.0),
@@ -184,15 +189,18 @@ impl Scene {
             ];
             self.links.push(Link {
                 ends: [node, node],
-                points,
+                points: points.map(|at| context.turn(at)).to_vec(),
                 origin: context.figure.edges[edge].origin.clone(),
             });
-            self.write(label, point(x + LOOP_WIDTH, (y - label.size().y / 2.0).floor()));
+            let at = point(x + LOOP_WIDTH, (y - context.turn(label.size()).y / 2.0).floor());
+            self.write(label.clone(), context.turn(at));
             top += height;
         }
     }
 
     fn add_link(&mut self, context: Context<'_>, edge: usize) {
+        // All the levels that one edge passes flow the same way.
+        let context = context.inside(context.topology.arcs[edge][0].node);
         let mut stops: Vec<Point> = Vec::new();
         for &ArcId { node, arc } in &context.topology.arcs[edge] {
             let Route { points, label } = &context.layouts[node].content.routes[arc];
@@ -202,10 +210,10 @@ impl Scene {
                 stops[first..].reverse();
             }
             if let Some(corner) = label {
-                self.write(&context.labels[edge], inset + *corner);
+                self.write(context.labels[edge].clone(), inset + *corner);
             }
         }
-        let ends = context.figure.edges[edge].ends.map(|end| end.node);
+        let ends = context.figure.edges[edge].nodes();
         let [start, end] = [(0, stops[0]), (1, stops[stops.len() - 1])].map(|(tip, nearest)| {
             let bounds = self.shapes[ends[tip]].bounds;
             let is_top = context.topology.sides[edge][tip] == TOP;

@@ -8,7 +8,7 @@ use crate::text::{self, Paragraph, TextStyle};
 
 pub(super) const PADDING: Point = point(12.0, 8.0);
 /// The margin around the children.
-const MARGIN: f64 = 16.0;
+pub(super) const MARGIN: f64 = 16.0;
 /// The gap between a heading and a line that passes it.
 const CLEARANCE: f64 = 8.0;
 /// A box grows so that this many lines can meet one side of it apart.
@@ -19,6 +19,7 @@ pub(super) const FINAL_MARK: f64 = 22.0;
 
 pub(super) fn around(context: Context<'_>, number: usize, content: Content) -> NodeLayout {
     let node = &context.figure.nodes[number];
+    let outside = context.outside(number);
     let style = match node.kind {
         ShapeKind::Port => TextStyle::LINK,
         ShapeKind::History | ShapeKind::Relay => TextStyle::MARK,
@@ -33,7 +34,7 @@ pub(super) fn around(context: Context<'_>, number: usize, content: Content) -> N
     let mut layout = NodeLayout { heading, heading_at: PADDING, content, ..NodeLayout::default() };
     match node.kind {
         ShapeKind::Initial => layout.size = point(14.0, 14.0),
-        ShapeKind::Bar => layout.size = point(64.0, 6.0),
+        ShapeKind::Bar => layout.size = outside.turn(point(64.0, 6.0)),
         ShapeKind::History => {
             (layout.size, layout.heading_at) =
                 (point(26.0, 26.0), point((26.0 - text.x) / 2.0, 6.0))
@@ -44,16 +45,17 @@ pub(super) fn around(context: Context<'_>, number: usize, content: Content) -> N
         _ if node.children.is_empty() => {
             size_leaf(node, &mut layout);
             let (size, lines) = (
-                context.turn(layout.size),
+                outside.turn(layout.size),
                 context.topology.crowds[number].into_iter().max().unwrap_or(0).min(MOST_APART),
             );
             let needed = if node.pins.is_empty() { 14.0 + 10.0 * f64::from(lines) } else { 0.0 };
-            layout.size = context.turn(point(size.x.max(needed), size.y));
+            layout.size = outside.turn(point(size.x.max(needed), size.y));
         }
         _ => size_container(context, node, &mut layout),
     }
     if !context.topology.loops[number].is_empty() {
-        layout.size.y = layout.size.y.max(context.loops_size(number).y + 10.0);
+        let size = outside.turn(layout.size);
+        layout.size = outside.turn(point(size.x, size.y.max(outside.loops_size(number).y + 10.0)));
     }
     layout
 }
@@ -82,9 +84,8 @@ fn size_leaf(node: &Node, layout: &mut NodeLayout) {
 
 fn size_container(context: Context<'_>, node: &Node, layout: &mut NodeLayout) {
     let (text, margin) = (layout.heading.size(), if node.is_tiled { 0.0 } else { MARGIN });
-    let is_from_above = |tip: &super::Tip| {
-        !context.figure.is_across() && context.topology.sides[tip.edge][tip.end] == TOP
-    };
+    let is_from_above =
+        |tip: &super::Tip| !context.is_across && context.topology.sides[tip.edge][tip.end] == TOP;
     let mut lines: Vec<f64> = layout
         .content
         .gates
@@ -104,7 +105,7 @@ fn size_container(context: Context<'_>, node: &Node, layout: &mut NodeLayout) {
     layout.inset = point(margin + shift, text.y + 2.0 * PADDING.y);
     let leaves_below =
         layout.content.gates.keys().any(|tip| context.topology.sides[tip.edge][tip.end] == BOTTOM)
-            && !context.figure.is_across();
+            && !context.is_across;
     layout.size = point(
         (natural + shift).max(left + text.x + PADDING.x),
         layout.inset.y + layout.content.size.y + if leaves_below { margin / 2.0 } else { margin },

@@ -27,8 +27,7 @@ pub(super) fn arrange(context: Context<'_>, node: usize) -> Content {
         .collect();
     let area: f64 =
         placements.iter().map(|placed| (placed.size.x + GAP) * (placed.size.y + GAP)).sum();
-    let has_gates = level.vertices.iter().any(|vertex| matches!(vertex, Vertex::Gate(..)));
-    let widest = if has_gates { f64::INFINITY } else { (1.4 * area.sqrt()).max(600.0) };
+    let widest = if level.has_gates() { f64::INFINITY } else { (1.4 * area.sqrt()).max(600.0) };
 
     let mut content = Content {
         children: vec![Rect::default(); context.figure.nodes[node].children.len()],

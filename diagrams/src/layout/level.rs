@@ -58,6 +58,10 @@ impl Level {
         self.vertices.len() - 1
     }
 
+    pub(super) fn has_gates(&self) -> bool {
+        self.vertices.iter().any(|vertex| matches!(vertex, Vertex::Gate(..)))
+    }
+
     /// How many ranks an arc goes down.
     pub(super) fn span(&self, arc: Arc) -> i32 {
         self.ranks[arc.ends[BOTTOM]] - self.ranks[arc.ends[TOP]]

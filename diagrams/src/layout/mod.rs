@@ -7,14 +7,17 @@
 //!    So a node's size is known before it is placed, and nothing can stick out of it or overlap.
 //! 3. [`assemble`] adds up the offsets, and joins each edge's arcs into one curve.
 //!
-//! The layout is worded for a flow downward. A figure that flows to the right is turned on the way
-//! in and out.
+//! The layout is worded for a flow downward. A level that flows to the right is turned on the way
+//! in and out. [`fit`] chooses those levels for a window's shape.
+//!
+//! A chart whose text says where its states are is laid out by [`given`] instead.
 
 mod assemble;
+mod fit;
 mod frame;
+mod given;
 mod layers;
 mod level;
-
 mod routes;
 mod tiles;
 mod topology;
@@ -24,7 +27,7 @@ use std::collections::HashMap;
 use harelay_source::{Diagnostic, code};
 
 use self::topology::Topology;
-use crate::figure::Figure;
+use crate::figure::{Edge, Figure, Notation, ROOT};
 use crate::geometry::{Point, Rect, point};
 use crate::scene::Scene;
 use crate::text::{Paragraph, TextStyle};
@@ -76,32 +79,47 @@ struct Route {
     label: Option<Point>,
 }
 
-pub(crate) fn lay_out(mut figure: Figure) -> Result<Scene, Diagnostic> {
+/// Lays a figure out, if possible for a window whose width is `aspect` times its height.
+pub(crate) fn lay_out(figure: &Figure, aspect: Option<f64>) -> Result<Scene, Diagnostic> {
     check_size(figure.nodes.len() + figure.edges.len(), "shapes and links")?;
+    if figure.has_positions() {
+        return Ok(given::lay_out(figure));
+    }
+    let mut figure = figure.clone();
     let topology = Topology::within_budget(&mut figure);
     check_size(topology.lengths().sum(), "stretches of line")?;
-    let labels: Vec<Paragraph> = figure
-        .edges
-        .iter()
-        .map(|edge| Paragraph::default().with(&edge.label, TextStyle::LINK, &edge.origin))
-        .collect();
-    let mut layouts: Vec<NodeLayout> = vec![NodeLayout::default(); figure.nodes.len()];
-    for node in (0..figure.nodes.len()).rev() {
-        let context =
-            Context { figure: &figure, topology: &topology, labels: &labels, layouts: &layouts };
-        let content = if figure.nodes[node].is_tiled {
+    let labels = link_labels(&figure);
+    let directions = match aspect {
+        Some(aspect) if aspect > 0.0 && figure.notation == Notation::Chart => {
+            fit::directions(&figure, &topology, aspect, |directions| {
+                node_layouts(Context::new(&figure, &topology, &labels, directions))[ROOT].size
+            })
+        }
+        _ => vec![figure.is_across(); figure.nodes.len()],
+    };
+    let context = Context::new(&figure, &topology, &labels, &directions);
+    Ok(assemble::scene(Context { layouts: &node_layouts(context), ..context }))
+}
+
+fn link_labels(figure: &Figure) -> Vec<Paragraph> {
+    let label = |edge: &Edge| Paragraph::default().with(&edge.label, TextStyle::LINK, &edge.origin);
+    figure.edges.iter().map(label).collect()
+}
+
+/// Lays each node out, the innermost first.
+fn node_layouts(context: Context<'_>) -> Vec<NodeLayout> {
+    let nodes = &context.figure.nodes;
+    let mut layouts: Vec<NodeLayout> = vec![NodeLayout::default(); nodes.len()];
+    for node in (0..nodes.len()).rev() {
+        let context = Context { layouts: &layouts, ..context.inside(node) };
+        let content = if nodes[node].is_tiled {
             tiles::arrange(context, node)
         } else {
             layers::arrange(context, node)
         };
         layouts[node] = frame::around(context, node, content);
     }
-    Ok(assemble::scene(Context {
-        figure: &figure,
-        topology: &topology,
-        labels: &labels,
-        layouts: &layouts,
-    }))
+    layouts
 }
 
 fn check_size(count: usize, what: &str) -> Result<(), Diagnostic> {
@@ -121,11 +139,35 @@ struct Context<'a> {
     labels: &'a [Paragraph],
     /// The layout of each node.
     layouts: &'a [NodeLayout],
+    /// For each node, whether its level flows to the right.
+    directions: &'a [bool],
+    /// Whether the level at hand flows to the right.
+    is_across: bool,
 }
 
-impl Context<'_> {
+impl<'a> Context<'a> {
+    /// The context of the outermost level, before any node is laid out.
+    fn new(
+        figure: &'a Figure,
+        topology: &'a Topology,
+        labels: &'a [Paragraph],
+        directions: &'a [bool],
+    ) -> Self {
+        Self { figure, topology, labels, layouts: &[], directions, is_across: directions[ROOT] }
+    }
+
+    /// The context of the level of a node's children.
+    fn inside(self, node: usize) -> Self {
+        Self { is_across: self.directions[node], ..self }
+    }
+
+    /// The context of the level in which a node lies.
+    fn outside(self, node: usize) -> Self {
+        self.inside(self.figure.nodes[node].parent)
+    }
+
     fn turn(self, at: Point) -> Point {
-        at.turned(self.figure.is_across())
+        at.turned(self.is_across)
     }
 
     /// How far along a node's side an edge must meet it, if a gate or a pin says so.
@@ -144,7 +186,7 @@ impl Context<'_> {
 
     /// The room that one of a node's loops takes beside it.
     fn loop_size(self, edge: usize) -> Point {
-        let label = self.labels[edge].size();
+        let label = self.turn(self.labels[edge].size());
         point(label.x + assemble::LOOP_WIDTH, label.y.max(20.0) + 6.0)
     }
 

@@ -1,4 +1,5 @@
-//! Places the regions of a parallel state side by side.
+//! Places the regions of a parallel state side by side, or one below another in a level that flows to
+//! the right.
 
 use super::topology::Passage;
 use super::{Content, Context};
@@ -28,7 +29,13 @@ pub(super) fn arrange(context: Context<'_>, node: usize) -> Content {
     };
     let area: f64 = children.iter().map(|child| cell(*child).x * cell(*child).y).sum();
     let row = if children.len() > 4 { 900.0 } else { 1400.0 };
-    let widest = if passages.is_empty() { (1.4 * area.sqrt()).max(row) } else { f64::INFINITY };
+    let widest = if context.is_across {
+        0.0
+    } else if passages.is_empty() {
+        (1.4 * area.sqrt()).max(row)
+    } else {
+        f64::INFINITY
+    };
 
     let (mut content, mut corner) = (Content::default(), Point::default());
     for &child in children {
@@ -50,9 +57,9 @@ pub(super) fn arrange(context: Context<'_>, node: usize) -> Content {
         let tile = content.children[seat];
         let offset = fixed(passage).unwrap_or_else(|| {
             placed[seat] += 1.0;
-            (tile.size.x * placed[seat] / shares[seat]).round()
+            (context.turn(tile.size).x * placed[seat] / shares[seat]).round()
         });
-        content.gates.insert(tip, tile.corner.x + offset);
+        content.gates.insert(tip, context.turn(tile.corner).x + offset);
     }
     content
 }

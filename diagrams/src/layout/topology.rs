@@ -80,6 +80,23 @@ impl Topology {
         }
     }
 
+    /// The topology of a figure that has its positions, where only the loops need room.
+    pub(super) fn of_loops(figure: &Figure) -> Self {
+        let mut loops: Vec<Vec<usize>> = vec![Vec::new(); figure.nodes.len()];
+        for (number, edge) in figure.edges.iter().enumerate() {
+            let [tail, head] = edge.nodes();
+            if tail == head {
+                loops[tail].push(number);
+            }
+        }
+        Self { loops, crowds: vec![[0; 2]; figure.nodes.len()], ..Self::default() }
+    }
+
+    /// Whether an edge runs from a node's border to something inside.
+    pub(super) fn is_open(&self, node: usize) -> bool {
+        !self.passages[node].is_empty() || self.levels[node].has_gates()
+    }
+
     /// For each edge, how many ranks it goes down or up.
     pub(super) fn lengths(&self) -> impl Iterator<Item = usize> {
         let span = |&ArcId { node, arc }: &ArcId| {
@@ -106,8 +123,7 @@ impl Topology {
                 ..Level::default()
             });
         }
-        let homes: Vec<Home> =
-            figure.edges.iter().map(|edge| home(figure, edge.ends.map(|end| end.node))).collect();
+        let homes: Vec<Home> = figure.edges.iter().map(|edge| home(figure, edge.nodes())).collect();
         let mut links: Vec<Vec<[usize; 2]>> = vec![Vec::new(); count];
         for home in &homes {
             if let [Some(from), Some(to)] = home.children
@@ -137,7 +153,7 @@ impl Topology {
     fn lead(&mut self, figure: &Figure, edge: usize, home: Home, places: &[usize]) {
         let Home { node: home, children } = home;
         let [tail, head] = [0, 1].map(|end| Tip { edge, end });
-        let nodes = figure.edges[edge].ends.map(|end| end.node);
+        let nodes = figure.edges[edge].nodes();
         let (seats, level) =
             (children.map(|child| child.map(|child| self.seats[child])), &mut self.levels[home]);
         // The vertices that it visits, and for each step whether that goes up.

@@ -6,7 +6,7 @@ use harelay_systems::SystemLoader;
 
 use crate::random;
 
-fn is_within(inner: Rect, outer: Rect) -> bool {
+pub(crate) fn is_within(inner: Rect, outer: Rect) -> bool {
     outer.grown(0.01).contains(inner.corner) && outer.grown(0.01).contains(inner.end())
 }
 
@@ -15,7 +15,10 @@ fn lineage(scene: &Scene, shape: usize) -> Vec<usize> {
 }
 
 fn check(diagram: Diagram, what: &str) -> Scene {
-    let scene = diagram.scene().unwrap();
+    check_scene(diagram.scene().unwrap(), what)
+}
+
+fn check_scene(scene: Scene, what: &str) -> Scene {
     let name = |shape: usize| &scene.shapes[shape].origin.name;
     for (number, shape) in scene.shapes.iter().enumerate().skip(1) {
         assert!(
@@ -140,6 +143,24 @@ fn random_charts_are_tidy() {
         check(Diagram::of_chart(&chart), &format!("seed {seed}"));
         check(Diagram::of_network(&chart), &format!("the network of seed {seed}"));
     }
+}
+
+#[test]
+fn random_charts_are_tidy_in_a_window_of_any_shape() {
+    for seed in 0..90 {
+        let diagram = Diagram::of_chart(&random::chart(seed, 1 + seed as usize % 24, 1.3));
+        let aspect = [0.5, 1.5, 6.0][seed as usize % 3];
+        check_scene(diagram.scene_for(aspect).unwrap(), &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn the_crosswalk_is_shown_larger_when_laid_out_for_its_window() {
+    let diagram = Diagram::of_chart(&Chart::load("../demos/charts/crosswalk.scxml").unwrap());
+    let fitted = check_scene(diagram.scene_for(1.5).unwrap(), "crosswalk");
+    let height = |scene: &Scene| scene.size().y.max(scene.size().x / 1.5);
+    assert!(height(&fitted) < 0.85 * height(&diagram.scene().unwrap()), "{:?}", fitted.size());
+    assert_eq!(diagram.scene_for(f64::NAN), diagram.scene());
 }
 
 #[test]

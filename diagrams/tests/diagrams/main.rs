@@ -2,5 +2,6 @@
 
 mod formats;
 mod geometry;
+mod given;
 mod notation;
 mod random;
