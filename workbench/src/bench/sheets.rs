@@ -101,7 +101,7 @@ impl Sheets {
             (.., Some(system)) => Diagram::of_system(system).map_err(one_line),
             (.., None) => Err(String::new()),
         };
-        let scene = diagram.and_then(|diagram| diagram.scene().map_err(one_line));
+        let scene = diagram.and_then(|diagram| diagram.scene_for(1.5).map_err(one_line));
         let sheet = Arc::new(Sheet { page: self.page, chart: self.chart.clone(), scene });
         self.sheets.push(Arc::clone(&sheet));
         sheet
