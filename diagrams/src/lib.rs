@@ -62,6 +62,12 @@ impl Diagram {
         Ok(Self(figure::of_plan(plan_of(system))))
     }
 
+    /// A plan that is only for drawing, such as that of a template by itself.
+    #[doc(hidden)]
+    pub fn of_plan(plan: &harelay_systems::plan::Plan) -> Self {
+        Self(figure::of_plan(plan))
+    }
+
     /// The rows of an indented list: a chart's states, each with its transitions, or a system's
     /// components.
     pub fn tree(&self) -> Vec<Branch> {

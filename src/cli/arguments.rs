@@ -32,7 +32,12 @@ pub(super) enum Job {
     Run(Box<RunOptions>),
 
     /// Report all errors and likely mistakes in charts, systems and Modelica models, without running them
+    ///
+    /// Each template is checked in each of its specialisations, whether it is used or not.
     Check(CheckOptions),
+
+    /// List the charts, systems, templates and Modelica classes in a folder, and what uses what
+    List(ListOptions),
 
     /// Replay event scripts in virtual time, and check their expectations
     Test(TestOptions),
@@ -177,12 +182,26 @@ pub(super) struct TestOptions {
 
 #[derive(Debug, Args)]
 pub(super) struct CheckOptions {
-    /// The charts, systems and Modelica files
+    /// The charts, systems and Modelica files, or folders to search for them
     #[arg(required = true, value_name = "MODEL")]
     pub(super) models: Vec<PathBuf>,
 
     #[command(flatten)]
     pub(super) loading: ModelOptions,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct ListOptions {
+    /// The folder to search for models
+    #[arg(value_name = "DIR", value_parser = folder)]
+    pub(super) folder: PathBuf,
+
+    /// How to print the list
+    #[arg(long, value_enum, default_value_t = ReportFormat::Text)]
+    pub(super) format: ReportFormat,
+
+    #[command(flatten)]
+    pub(super) loading: LoadOptions,
 }
 
 #[derive(Debug, Args)]
@@ -282,6 +301,14 @@ pub(super) struct ShowOptions {
     /// Draw a chart's network of relays and terminals, with its couplings
     #[arg(long)]
     pub(super) devs: bool,
+
+    /// Draw this template or Modelica class by itself, with its parts closed and its copies counted
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["devs", "experiment"])]
+    pub(super) template: Option<String>,
+
+    /// The specialisation of that template [default: its default, or else its first]
+    #[arg(long = "as", value_name = "NAME", requires = "template")]
+    pub(super) specialisation: Option<String>,
 
     /// Write to this file, and not to standard output
     #[arg(short, long, value_name = "FILE", value_parser = picture)]
@@ -437,6 +464,11 @@ impl ModelOptions {
         }
         *charts = charts.clone().limits(limits);
         loader
+    }
+
+    /// Whether an option is given that has a meaning for one model only.
+    pub(super) fn is_for_one_model(&self) -> bool {
+        !self.set.is_empty() || self.experiment.is_some() || self.tolerance.is_some()
     }
 
     /// A loader that also looks for likely mistakes.

@@ -9,6 +9,7 @@ mod compile;
 mod completions;
 mod destination;
 mod junit;
+mod list;
 mod lsp;
 mod plot;
 mod printer;
@@ -51,7 +52,8 @@ pub fn main() -> ExitCode {
             None => run::run(&mut options),
         },
         Job::Test(options) => test::test(&options),
-        Job::Check(options) => Ok(check::check(&options)),
+        Job::Check(options) => check::check(&options),
+        Job::List(options) => Ok(list::list(&options)),
         Job::Verify(options) => verify::verify(&options),
         Job::Show(options) => show::show(&options).map(done),
         Job::Plot(options) => plot::plot(&options).map(done),

@@ -36,7 +36,7 @@ pub(crate) const MISSING_PARAMETER: Code = Code::new("missing-parameter");
 pub(crate) const UNKNOWN_TEMPLATE: Code = Code::new("unknown-template");
 /// An `as` or a `default` names no specialisation.
 pub(crate) const UNKNOWN_SPECIALISATION: Code = Code::new("unknown-specialisation");
-/// No component is a copy of a template, so the template has not been checked.
+/// No component is a copy of a template, or gives its parameters values, so the template has not been checked.
 pub(crate) const UNUSED_TEMPLATE: Code = Code::new("unused-template");
 
 /// A coupling names a component, or a copy of one, that does not exist.

@@ -5,11 +5,12 @@
 //! what happens in a run to files, and a [`Plot`] draws such a trace. Further blocks implement [`Block`].
 //!
 //! Users import this crate as `harelay::systems`, whose documentation has an example. That module
-//! leaves out [`plan`], [`vocabulary`], [`plan_of`], [`load_plan`], [`chart_loader`], [`measures_time`] and [`conditions`], which serve the
+//! leaves out [`catalogue`], [`plan`], [`vocabulary`], [`plan_of`], [`load_plan`], [`chart_loader`], [`measures_time`] and [`conditions`], which serve the
 //! other crates of Harelay.
 
 mod block;
 mod blocks;
+pub mod catalogue;
 mod choice;
 mod code;
 mod component;

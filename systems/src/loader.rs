@@ -19,9 +19,9 @@ use crate::system::System;
 /// Loads system files, and models that are written in Modelica.
 #[derive(Clone)]
 pub struct SystemLoader {
-    charts: Loader,
-    choices: Choices,
-    library: Library,
+    pub(crate) charts: Loader,
+    pub(crate) choices: Choices,
+    pub(crate) library: Library,
 }
 
 /// What a file turns out to hold.
@@ -194,7 +194,7 @@ impl SystemLoader {
         self.model(Source::new(name, text), None)
     }
 
-    fn model(&self, source: Source, path: Option<&Path>) -> Result<Model, LoadError> {
+    pub(crate) fn model(&self, source: Source, path: Option<&Path>) -> Result<Model, LoadError> {
         if read::is_system(source.text()) || is_modelica(&source) {
             return Ok(Model::System(Box::new(self.system(source, path)?)));
         }
@@ -215,7 +215,7 @@ impl SystemLoader {
     }
 
     fn system(&self, source: Source, path: Option<&Path>) -> Result<System, LoadError> {
-        let Planned { plan, blocks } = self.plan(source, path)?;
+        let Planned { plan, blocks, .. } = self.plan(source, path)?;
         if plan.has_errors() {
             return Err(plan.diagnostics.into());
         }
@@ -223,10 +223,10 @@ impl SystemLoader {
     }
 
     fn plan(&self, source: Source, path: Option<&Path>) -> Result<Planned, Diagnostic> {
-        read::read(source, path, &self.choices, &self.library, &self.charts)
+        read::read(Arc::new(source), path, &self.choices, &self.library, &self.charts)
     }
 
-    fn source(&self, path: &Path) -> Result<Source, Diagnostic> {
+    pub(crate) fn source(&self, path: &Path) -> Result<Source, Diagnostic> {
         let options = tools::options(&self.charts);
         harelay_source::read(&*options.access.file_system, path, options.limits.file_size)
     }

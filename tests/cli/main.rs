@@ -7,6 +7,7 @@ mod compile;
 mod completions;
 mod encodings;
 mod expectations;
+mod folders;
 mod functions;
 mod harness;
 mod interruption;

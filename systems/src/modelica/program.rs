@@ -240,6 +240,11 @@ impl Index<ClassId> for Program {
 }
 
 impl Program {
+    /// A class, unless it lies in a further file and is only extended.
+    pub(crate) fn class(&self, id: ClassId) -> Option<&Class> {
+        self.classes.get(id.0)?.as_ref()
+    }
+
     /// A type, as messages call it.
     pub(crate) fn type_name(&self, ty: Type) -> String {
         match ty {

@@ -23,6 +23,7 @@
 
 mod builder;
 mod continuity;
+mod fold;
 mod graph;
 mod loops;
 mod text;
@@ -37,6 +38,7 @@ use harelay_statecharts::{Chart, Limits, Overrides};
 
 pub(crate) use self::builder::Builder;
 pub(crate) use self::continuity::{Misfed, misfed_inputs};
+pub(crate) use self::fold::fold;
 pub(crate) use self::graph::PortGraph;
 pub(crate) use self::loops::algebraic_loops;
 pub use self::text::Text;

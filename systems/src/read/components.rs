@@ -32,6 +32,7 @@ impl Reader<'_> {
         let Some(parameters) = self.parameters(&called("parameter"), arguments, user) else {
             return;
         };
+        self.note_body(id, body, arguments);
         if body.owner.name() == "system"
             && let Err(error) = self.adopt_tolerance(id, body.owner, parameters.scope())
         {

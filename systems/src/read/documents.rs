@@ -77,18 +77,17 @@ impl Reader<'_> {
         if let Some(known) = self.included.get(&real) {
             return Ok(Rc::clone(known));
         }
-        let file = self.parse(self.files.read_located(&path)?, Some(path))?;
+        let file = self.parse(Arc::new(self.files.read_located(&path)?), Some(path))?;
         self.included.insert(real, Rc::clone(&file));
         Ok(file)
     }
 
     pub(super) fn parse(
         &mut self,
-        source: Source,
+        source: Arc<Source>,
         path: Option<PathBuf>,
     ) -> Result<Rc<SystemFile>, Diagnostic> {
         self.files.charge_document(&source)?;
-        let source = Arc::new(source);
         let id = self.builder.plan.sources.add(Arc::clone(&source));
         let document = Document::parse(&source, id, &[], &mut self.files)?;
         for warning in document.warnings() {

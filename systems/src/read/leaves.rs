@@ -87,6 +87,7 @@ impl Reader<'_> {
         self.check_attributes(element, vocabulary::CHART);
         let Located { path, real } =
             self.locate(file, element, self.required(element, "src")?, scope)?;
+        self.note_use(id, &path, None);
         if !self.charts.contains_key(&real) {
             let loaded = self.load_chart(&path);
             self.charts.insert(real.clone(), loaded);

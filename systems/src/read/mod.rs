@@ -14,6 +14,7 @@ mod syntax;
 mod tables;
 mod templates;
 mod tolerance;
+mod variant;
 pub mod vocabulary;
 
 use std::collections::{HashMap, HashSet};
@@ -30,9 +31,10 @@ use indexmap::IndexMap;
 use self::documents::{Located, SystemFile};
 use self::findings::Findings;
 use self::parameters::{Argument, Arguments};
-pub(crate) use self::syntax::is_system;
+pub(crate) use self::syntax::{NAMESPACE, STRUCTURE, children, children_called, is_system};
 use self::tables::Tables;
-use self::templates::Body;
+use self::variant::Uses;
+pub(crate) use self::variant::{Definition, Use, Variant};
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::code;
@@ -44,6 +46,10 @@ pub(crate) struct Planned {
     pub(crate) plan: Plan,
     /// The blocks, untouched and in the order of the components, so that the first run can use them.
     pub(crate) blocks: Vec<Box<dyn Block>>,
+    /// What the components are copies of, if a [`Variant`] was asked for.
+    pub(crate) uses: Vec<Use>,
+    /// The classes of the file, if it is Modelica without errors.
+    pub(crate) program: Option<Arc<Program>>,
 }
 
 struct Reader<'l> {
@@ -57,8 +63,12 @@ struct Reader<'l> {
     findings: Findings,
     /// Once the system is past a limit, nothing more is added to it.
     is_past_a_limit: bool,
-    /// How many templates are being expanded, one within the other.
-    depth: usize,
+    /// The `<component>`s that are being expanded, one within the other.
+    open_components: Vec<Span>,
+    variant: Option<&'l Variant>,
+    uses: Uses,
+    /// The classes of the system's own file, if that is Modelica.
+    program: Option<Arc<Program>>,
     /// The templates that something is a copy of.
     used_templates: HashSet<Span>,
 
@@ -84,15 +94,16 @@ pub(crate) struct Choices {
     pub(crate) tolerance: Option<f64>,
     /// The experiment or the model of a Modelica file.
     pub(crate) experiment: Option<String>,
+    pub(crate) variant: Option<Variant>,
 }
 
 /// Reads a system or a Modelica model, from the file `path` if it has one.
 ///
 /// The error is for a text of which no plan at all can be made. Other errors are in the plan.
 pub(crate) fn read(
-    source: Source,
+    source: Arc<Source>,
     path: Option<&Path>,
-    Choices { parameters, tolerance, experiment }: &Choices,
+    Choices { parameters, tolerance, experiment, variant }: &Choices,
     library: &Library,
     chart_loader: &Loader,
 ) -> Result<Planned, Diagnostic> {
@@ -119,7 +130,10 @@ pub(crate) fn read(
         blocks: IndexMap::new(),
         findings: Findings::default(),
         is_past_a_limit: false,
-        depth: 0,
+        open_components: Vec::new(),
+        variant: variant.as_ref(),
+        uses: Uses::default(),
+        program: None,
         used_templates: HashSet::new(),
         located: HashMap::new(),
         included: IndexMap::new(),
@@ -158,23 +172,30 @@ impl Reader<'_> {
         let root = file.root();
         let own_seed = self.seed(root)?;
         self.builder.plan.seed = self.builder.plan.overrides.seed.unwrap_or(own_seed);
-        let specialisation = self.specialisation(root, None, root.span())?;
-        let name = match (root.attribute("name"), file.path.as_deref().and_then(Path::file_stem)) {
-            (Some(name), _) => name.value.to_owned(),
-            (None, Some(stem)) => stem.to_string_lossy().replace('.', "_"),
-            (None, None) => "system".to_owned(),
-        };
-        self.builder.declare(None, name, root.name(), root.span(), Vec::new());
+        let body = self.outermost_body(file)?;
+        let name =
+            match (body.owner.attribute("name"), file.path.as_deref().and_then(Path::file_stem)) {
+                (Some(name), _) => name.value.to_owned(),
+                (None, Some(stem)) => stem.to_string_lossy().replace('.', "_"),
+                (None, None) => "system".to_owned(),
+            };
+        self.builder.declare(None, name, root.name(), body.owner.span(), Vec::new());
         if self.findings.errors() > 0 {
             return Ok(());
         }
 
         let mut arguments = Arguments::new();
+        if let Some(variant) = self.variant {
+            for (name, value) in &variant.arguments {
+                arguments
+                    .insert(name, Argument { value: value.clone(), span: Some(body.owner.span()) });
+            }
+        }
         for (name, value) in parameters {
             arguments.insert(name, Argument { value: value.trim().to_owned(), span: None });
         }
-        self.expand(ComponentId::SYSTEM, &Body { file, owner: root, specialisation }, &arguments);
-        if self.lints && self.findings.errors() == 0 {
+        self.expand(ComponentId::SYSTEM, &body, &arguments);
+        if self.lints && self.variant.is_none() && self.findings.errors() == 0 {
             for template in syntax::children_called(root, "template") {
                 if !self.used_templates.contains(&template.span()) {
                     let message = "no component uses this template, so it has not been checked";
@@ -201,7 +222,8 @@ impl Reader<'_> {
         plan.files.extend(self.included.into_keys());
         plan.files.extend(self.tables.files.into_keys());
         plan.files.extend(plan.charts.iter().flat_map(|chart| chart.files()));
-        Planned { plan, blocks: self.blocks.into_values().collect() }
+        let blocks = self.blocks.into_values().collect();
+        Planned { plan, blocks, uses: self.uses.into_list(), program: self.program }
     }
 
     /// Points a diagnostic at `span`.

@@ -6,10 +6,10 @@ use harelay_source::xml::{Attribute, Element, root_name};
 use super::Reader;
 use crate::{code, settings};
 
-pub(super) const NAMESPACE: &str = "urn:harelay:system:1";
+pub(crate) const NAMESPACE: &str = "urn:harelay:system:1";
 
 /// The elements that are not components.
-pub(super) const STRUCTURE: [&str; 6] =
+pub(crate) const STRUCTURE: [&str; 6] =
     ["parameter", "input", "output", "couple", "template", "specialisation"];
 
 /// Whether the root element is `<system>`. The text is read no further than that element.
@@ -19,7 +19,7 @@ pub(crate) fn is_system(text: &str) -> bool {
 
 /// The elements directly inside `parent`, but for those of other programs' namespaces. An element
 /// that leaves its parent's namespace with `xmlns=""` counts as another program's.
-pub(super) fn children<'a, 'i>(parent: Element<'a, 'i>) -> impl Iterator<Item = Element<'a, 'i>> {
+pub(crate) fn children<'a, 'i>(parent: Element<'a, 'i>) -> impl Iterator<Item = Element<'a, 'i>> {
     let namespace = |element: Element<'a, 'i>| element.node.tag_name().namespace();
     parent.children().filter(move |child| match namespace(*child) {
         None | Some(NAMESPACE) => true,
@@ -27,7 +27,7 @@ pub(super) fn children<'a, 'i>(parent: Element<'a, 'i>) -> impl Iterator<Item = 
     })
 }
 
-pub(super) fn children_called<'a, 'i>(
+pub(crate) fn children_called<'a, 'i>(
     parent: Element<'a, 'i>,
     tag: &str,
 ) -> impl Iterator<Item = Element<'a, 'i>> {

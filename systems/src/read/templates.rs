@@ -1,5 +1,6 @@
 //! What a `<component>` stands for: a template or another file, and perhaps a specialisation.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use harelay_source::xml::{Attribute, Element};
@@ -74,17 +75,30 @@ impl Reader<'_> {
         }
 
         let limit = self.builder.plan.limits.nesting;
-        if self.depth >= limit {
+        if self.open_components.len() >= limit {
             let error = code::LIMIT
                 .error(format!("past the limit of {limit} levels of nesting"))
                 .with_hint("does a template or a file contain itself?");
-            return Err(self.past_a_limit(element.span(), error));
+            return Err(self.past_a_limit(self.first_of_ring(element.span()), error));
         }
-        self.depth += 1;
+        self.open_components.push(element.span());
         let body = Body { file: &file, owner, specialisation };
         stacker::maybe_grow(256 << 10, 4 << 20, || self.expand(id, &body, &arguments));
-        self.depth -= 1;
+        self.open_components.pop();
         Ok(())
+    }
+
+    /// Of the `<component>`s through which the one at `span` contains itself, the first in the text.
+    /// So a ring of templates has one error, wherever it is entered.
+    fn first_of_ring(&self, span: Span) -> Span {
+        let Some(start) = self.open_components.iter().rposition(|open| *open == span) else {
+            return span;
+        };
+        let order = |member: &Span| {
+            let place = self.builder.plan.sources.place(*member);
+            (self.files.real_path(Path::new(&place.file)), member.start)
+        };
+        self.open_components[start..].iter().copied().min_by_key(order).unwrap_or(span)
     }
 
     /// The specialisation that the component at `user` has `chosen`, or else the owner's default.
@@ -108,7 +122,7 @@ impl Reader<'_> {
     }
 
     /// The child of `parent` that has a tag and a name, or else an error of the kind `unknown`.
-    fn choose<'f>(
+    pub(super) fn choose<'f>(
         &self,
         parent: Element<'f, 'f>,
         tag: &str,

@@ -57,6 +57,18 @@ pub struct Size {
     pub couplings: usize,
 }
 
+impl Size {
+    pub(crate) fn of(plan: &Plan) -> Self {
+        let Plan { components, couplings, .. } = plan;
+        let ports = components.iter().map(|component| &component.ports);
+        Self {
+            components: components.len() - 1,
+            ports: ports.map(|ports| ports.inputs().len() + ports.outputs().len()).sum(),
+            couplings: couplings.len(),
+        }
+    }
+}
+
 /// Keeps what the simulator does not: the signals, the trace, the warnings and the first fault.
 struct Observer {
     plan: Arc<Plan>,
@@ -196,13 +208,7 @@ impl System {
 
     /// How much there is in the system.
     pub fn size(&self) -> Size {
-        let Plan { components, couplings, .. } = &*self.plan;
-        let ports = components.iter().map(|component| &component.ports);
-        Size {
-            components: components.len() - 1,
-            ports: ports.map(|ports| ports.inputs().len() + ports.outputs().len()).sum(),
-            couplings: couplings.len(),
-        }
+        Size::of(&self.plan)
     }
 
     /// The parameters that the loader has set.

@@ -43,7 +43,7 @@ impl Reader<'_> {
     /// Makes a Modelica file the system. `experiment` names one of its experiments or models.
     pub(super) fn modelica_system(
         &mut self,
-        source: Source,
+        source: Arc<Source>,
         path: Option<&Path>,
         experiment: Option<&str>,
         parameters: &IndexMap<String, String>,
@@ -52,7 +52,16 @@ impl Reader<'_> {
         let (start, program) = self.check_modelica(source, path)?;
         let id = self.builder.declare(None, "model".to_owned(), "system", start, Vec::new());
         let Some(program) = program else { return Ok(()) };
+        self.program = Some(Arc::clone(&program));
+        let may_be_part = self.variant.is_some_and(|variant| variant.may_be_part);
         let class = match choice::to_run(&program, experiment) {
+            Ok(Some(class))
+                if may_be_part
+                    && program[class].kind != Kind::Experiment
+                    && program[class].needs_arguments() =>
+            {
+                return self.define_empty(id);
+            }
             Ok(Some(class)) => class,
             // A package is worth checking, though it has nothing to run.
             Ok(None) if self.lints => return self.define_empty(id),
@@ -109,7 +118,8 @@ impl Reader<'_> {
             return Err(self.at(chosen.span, error.with_hint("choose a class with `type`")));
         }
         if !self.programs.contains_key(&real) {
-            let (_, program) = self.check_modelica(self.files.read_located(&path)?, Some(&path))?;
+            let (_, program) =
+                self.check_modelica(Arc::new(self.files.read_located(&path)?), Some(&path))?;
             self.builder.plan.files.push(real.clone());
             self.programs.insert(real.clone(), program);
         }
@@ -119,6 +129,7 @@ impl Reader<'_> {
         let class = choice::as_component(&program, name.as_ref().map(|name| name.as_str()));
         let class =
             class.map_err(|error| self.at(written.map_or(src.span, |own| own.span), error))?;
+        self.note_use(id, &path, Some(&program[class].name));
         let arguments = self.arguments(element, scope)?;
         self.define_modelica(id, &program, class, &arguments);
         Ok(true)
@@ -127,11 +138,11 @@ impl Reader<'_> {
     /// Checks a file, and returns where it begins. There is no program if it has errors.
     fn check_modelica(
         &mut self,
-        source: Source,
+        source: Arc<Source>,
         path: Option<&Path>,
     ) -> Result<(Span, Option<Arc<Program>>), Diagnostic> {
         self.files.charge_document(&source)?;
-        let (source, mut report) = (Arc::new(source), Report::default());
+        let mut report = Report::default();
         report.sources = std::mem::take(&mut self.builder.plan.sources);
         let start = Span::new(report.sources.add(Arc::clone(&source)), 0..0);
         let files = (&mut self.files, &self.readable[..]);
