@@ -22,7 +22,7 @@ pub(super) fn directions(
     // A level that an edge passes out of has to flow as the level around it does.
     let mut leaders: Vec<usize> = Vec::with_capacity(figure.nodes.len());
     for (number, node) in figure.nodes.iter().enumerate() {
-        let is_free = number == ROOT || !(node.children.is_empty() || topology.is_open(number));
+        let is_free = number == ROOT || !(node.children.is_empty() || topology.is_crossed[number]);
         leaders.push(if is_free { number } else { leaders[node.parent] });
     }
     let mut free: Vec<usize> = (0..leaders.len()).filter(|node| leaders[*node] == *node).collect();

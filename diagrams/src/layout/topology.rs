@@ -23,6 +23,8 @@ pub(super) struct Topology {
     pub(super) sides: Vec<[usize; 2]>,
     /// For each node, how many edges end at its top and at its bottom.
     pub(super) crowds: Vec<[u32; 2]>,
+    /// For each node, whether an edge passes through its border, and does not just end there.
+    pub(super) is_crossed: Vec<bool>,
     /// Which of its parent's children each node is.
     seats: Vec<usize>,
 }
@@ -92,11 +94,6 @@ impl Topology {
         Self { loops, crowds: vec![[0; 2]; figure.nodes.len()], ..Self::default() }
     }
 
-    /// Whether an edge runs from a node's border to something inside.
-    pub(super) fn is_open(&self, node: usize) -> bool {
-        !self.passages[node].is_empty() || self.levels[node].has_gates()
-    }
-
     /// For each edge, how many ranks it goes down or up.
     pub(super) fn lengths(&self) -> impl Iterator<Item = usize> {
         let span = |&ArcId { node, arc }: &ArcId| {
@@ -110,6 +107,7 @@ impl Topology {
         let mut topology = Self {
             passages: vec![Vec::new(); count],
             loops: vec![Vec::new(); count],
+            is_crossed: vec![false; count],
             seats: vec![0; count],
             crowds: vec![[0; 2]; count],
             ..Self::default()
@@ -209,6 +207,7 @@ impl Topology {
             .take_while(|node| outermost.is_some_and(|last| *node != last));
         let mut arcs: Vec<ArcId> = Vec::new();
         for (child, node) in inner.map(|child| (child, figure.nodes[child].parent)) {
+            self.is_crossed[node] = true;
             if figure.nodes[node].is_tiled {
                 self.passages[node].push(Passage { tip, seat: self.seats[child] });
                 continue;
