@@ -107,7 +107,9 @@ impl<'d> Element<'d> {
             let range = self.in_text(attribute.range());
             let written = self.document.text().get(range.clone()).unwrap_or_default();
             let value_range = match written.find(['"', '\'']) {
-                Some(quote) if !written.starts_with('&') && self.range().contains(&range.start) => {
+                Some(quote)
+                    if self.is_written_in_place() && self.range().contains(&range.start) =>
+                {
                     Some(range.start + quote + 1..range.end - 1)
                 }
                 _ => None,
@@ -121,10 +123,36 @@ impl<'d> Element<'d> {
         self.attributes().find(|attribute| (attribute.namespace, attribute.name) == resolve(name))
     }
 
+    /// Refuses an element that has none of these names.
+    pub(crate) fn expect(self, names: &[&str]) -> Result<(), Diagnostic> {
+        if self.is(names) {
+            return Ok(());
+        }
+        let message =
+            format!("this edit is for `<{}>`, not `<{}>`", names.join(">`, `<"), self.name());
+        Err(self.error(code::INVALID_EDIT, &message))
+    }
+
+    /// Refuses an element of another document.
+    pub(crate) fn expect_in(self, document: &Document) -> Result<(), Diagnostic> {
+        if ptr::eq(self.document, document) {
+            return Ok(());
+        }
+        Err(self.error(code::INVALID_EDIT, "this element is in another document"))
+    }
+
+    /// Whether no entity gives the element. The range of one that an entity gives lies in the DOCTYPE.
+    pub(crate) fn is_written_in_place(self) -> bool {
+        let range = self.range();
+        let written = self.document.text().get(range.clone()).unwrap_or_default();
+        range.start >= self.document.root().range().start
+            && written.starts_with('<')
+            && written.ends_with('>')
+    }
+
     /// Refuses an element that an entity gives.
     pub(crate) fn check_writable(self) -> Result<(), Diagnostic> {
-        let written = self.document.text().get(self.range()).unwrap_or_default();
-        if written.starts_with('<') && written.ends_with('>') {
+        if self.is_written_in_place() {
             return Ok(());
         }
         Err(self.error(code::READ_ONLY, "this element comes from an entity, so it is read-only"))

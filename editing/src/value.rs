@@ -59,7 +59,8 @@ impl Value {
 
     /// The text inside an element such as `<script>`.
     pub(crate) fn of_content(element: Element<'_>) -> Self {
-        if let Some(range) = element.content()
+        if element.is_written_in_place()
+            && let Some(range) = element.content()
             && let Some(value) = Self::read(element.document.text(), range, Quoting::Content)
         {
             return value;
@@ -94,6 +95,11 @@ impl Value {
             }
         }
         Some(value)
+    }
+
+    /// Whether no entity has a part in the text.
+    pub(crate) fn is_writable(&self) -> bool {
+        self.origins.len() == self.text.len()
     }
 
     /// Where a part of the text is written, and how; the quoting is `None` if the part is read-only.

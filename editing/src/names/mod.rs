@@ -10,6 +10,7 @@ use std::ops::Range;
 
 pub use self::rename::rename;
 pub(crate) use self::rename::{check_new, respell};
+pub(crate) use self::system::kind_named;
 use crate::document::Document;
 use crate::value::{Quoting, Value};
 
@@ -73,6 +74,16 @@ enum Form {
 }
 
 impl Mention {
+    /// Whether no entity has a part in the mention.
+    pub(crate) fn is_writable(&self) -> bool {
+        self.quoting.is_some()
+    }
+
+    /// Whether the mention is the argument of `In()`.
+    pub(crate) fn is_in_expression(&self) -> bool {
+        matches!(self.form, Form::Argument(..))
+    }
+
     /// A reference that is written as `part` of `value`.
     fn new(kind: Kind, scope: usize, value: &Value, part: Range<usize>) -> Self {
         let name = Name { kind, text: value.text[part.clone()].to_owned(), scope };

@@ -40,9 +40,9 @@ struct Search<'d> {
     found: Vec<Mention>,
 }
 
-/// What the `name` of an element names.
-fn kind_of(element: Element<'_>) -> Option<Kind> {
-    match element.name() {
+/// What the `name` of an element with this tag names.
+pub(crate) fn kind_named(tag: &str) -> Option<Kind> {
+    match tag {
         "system" | "couple" => None,
         "input" | "output" => Some(Kind::Port),
         "parameter" => Some(Kind::Parameter),
@@ -86,7 +86,7 @@ fn operand_length(text: &str) -> usize {
 impl<'d> Search<'d> {
     fn declare(&mut self, element: Element<'d>) {
         let scope = owner(element).range().start;
-        match (kind_of(element), element.attribute("name")) {
+        match (kind_named(element.name()), element.attribute("name")) {
             (Some(Kind::Template), Some(name)) => {
                 self.templates.insert(name, element.range().start);
             }
@@ -134,7 +134,7 @@ impl<'d> Search<'d> {
         let is_literal = !value.text.contains('$') && !value.trimmed().is_empty();
         match (element.name(), attribute.name) {
             (_, "name") if is_literal => {
-                if let Some(kind) = kind_of(element) {
+                if let Some(kind) = kind_named(element.name()) {
                     self.found.push(Mention { is_definition: true, ..whole(kind, scope) });
                 }
             }
@@ -189,7 +189,8 @@ impl<'d> Search<'d> {
         }
         let key = (scope, value.text[name.clone()].to_owned());
         let members = self.members.get(&key).map_or(&[][..], Vec::as_slice);
-        let kind = members.first().and_then(|first| kind_of(*first)).unwrap_or(Kind::Component);
+        let kind =
+            members.first().and_then(|first| kind_named(first.name())).unwrap_or(Kind::Component);
         let mut templates: Vec<_> =
             members.iter().map(|member| self.template_of(*member)).collect();
         templates.dedup();
