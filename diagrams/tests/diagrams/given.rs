@@ -45,7 +45,7 @@ fn stops(link: &Link) -> Vec<[f64; 2]> {
 
 #[test]
 fn boxes_bends_and_anchors_are_where_qt_creator_has_them() {
-    let scene = scene_of(&Chart::load("../tests/fixtures/qt-geometry.scxml").unwrap());
+    let scene = scene_of(&Chart::load("tests/diagrams/qt-geometry.scxml").unwrap());
     // The initial dot is so high that the frame's heading pushes everything down.
     let down = bounds(&scene, "off").corner.y - 120.0;
     assert_eq!(bounds(&scene, "off"), rect(40.0, 120.0 + down, 120.0, 100.0));
@@ -119,11 +119,13 @@ fn a_plain_arrow_is_cut_at_the_borders_and_its_label_can_be_moved() {
 }
 
 #[test]
-fn geometry_that_cannot_be_used_is_warned_of_and_ignored() {
+fn geometry_that_cannot_be_used_is_ignored_and_the_lints_warn_of_it() {
     let automatic = bounds(&scene_of(&chart("<state id='a'/>")), "a");
     for bad in ["1;2", "x", "NaN;0;0;0;9;9", "0;0;0;0;inf;9", "1e300;0;0;0;9;9", "0;0;0;0;-9;9"] {
         let chart = chart(&state("a", bad, ""));
-        assert!(chart.warnings()[0].message().contains("geometry"), "{bad}");
+        assert_eq!(chart.warnings(), []);
+        let linted = harelay_statecharts::Loader::new().lints(true).parse(chart.text()).unwrap();
+        assert!(linted.warnings()[0].message().contains("geometry"), "{bad}");
         assert_eq!(bounds(&scene_of(&chart), "a"), automatic);
     }
 }

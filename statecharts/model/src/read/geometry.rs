@@ -87,7 +87,8 @@ impl Reader<'_> {
         Some(all.chunks(2).map(|pair| [pair[0], pair[1]]).collect())
     }
 
-    /// The numbers of an attribute; `None`, with a warning, unless they have the `form` that `fits` tests.
+    /// The numbers of an attribute; `None` unless they have the `form` that `fits` tests. No run depends on
+    /// them, so only the lints warn of that.
     fn numbers(
         &mut self,
         written: Attribute<'_>,
@@ -98,6 +99,8 @@ impl Reader<'_> {
         let all: Numbers = parts.map(|part| part.trim().parse().unwrap_or(f64::NAN)).collect();
         if all.iter().all(|number| number.abs() <= LARGEST) && fits(&all) {
             return Some(all);
+        } else if !self.options.lints {
+            return None;
         }
         let warning = code::DOUBTFUL_TEXT.warning("this geometry cannot be used, so it is ignored");
         let hint = format!("write {form}; each is a number from -{LARGEST} to {LARGEST}");

@@ -110,7 +110,7 @@ fn a_missing_or_mistyped_namespace_is_a_warning() {
 
 #[test]
 fn what_editors_add_is_passed_over() {
-    let info = r#"<qt:editorinfo geometry="1;2;0;0;80;40"/>"#;
+    let info = r#"<qt:editorinfo geometry="1;2"/>"#;
     let text = edited("<scxml ", r#"<scxml xmlns:qt="http://www.qt.io/2015/02/scxml-ext" xmlns:viz="urn:viz" qt:editorversion="4" "#)
         .replace("<script>", &format!("{info}<script>"))
         .replace("<history", &format!("{info}<viz:shape><state/></viz:shape><history"))
