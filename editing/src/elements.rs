@@ -6,9 +6,9 @@
 use harelay_source::Diagnostic;
 
 use crate::code;
+use crate::document::Element;
 use crate::draft::{Draft, Place, transplant, with_comments};
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::new_element::NewElement;
 
 /// Sets an attribute, such as `event`, `cond`, `h:after` or `count`, or with `None` removes it.

@@ -25,7 +25,6 @@ pub mod code;
 mod document;
 mod draft;
 mod edit;
-mod element;
 pub mod elements;
 mod encoding;
 pub mod lsp;
@@ -36,7 +35,6 @@ pub mod system;
 mod value;
 
 pub use buffer::Buffer;
-pub use document::Document;
+pub use document::{Document, Element};
 pub use edit::{Edit, Replacement};
-pub use element::Element;
 pub use new_element::NewElement;

@@ -1,7 +1,6 @@
 //! Which elements make up a chart or a system.
 
-use crate::document::Document;
-use crate::element::Element;
+use crate::document::{Document, Element};
 
 /// The elements that a transition can have for its target.
 pub(crate) const STATES: &[&str] = &["state", "parallel", "final", "history"];

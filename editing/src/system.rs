@@ -6,9 +6,9 @@
 use harelay_source::Diagnostic;
 
 use crate::code;
+use crate::document::Element;
 use crate::draft::{Draft, Place, words};
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::elements::insert_at;
 use crate::names::{self, Kind, Mention, Name, kind_named};
 use crate::new_element::NewElement;

@@ -6,7 +6,7 @@ use harelay_source::Diagnostic;
 use harelay_source::xml::{Context, escape};
 
 use crate::code;
-use crate::element::{Attribute, Element};
+use crate::document::{Attribute, Element};
 
 /// Where a text stands in XML, which decides how it is escaped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

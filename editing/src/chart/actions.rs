@@ -3,9 +3,9 @@
 use harelay_source::Diagnostic;
 
 use super::check_nesting;
+use crate::document::Element;
 use crate::draft::Place;
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::elements::insert_at;
 use crate::new_element::NewElement;
 

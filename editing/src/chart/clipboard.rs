@@ -6,10 +6,9 @@ use harelay_source::Diagnostic;
 
 use super::check_nesting;
 use crate::code;
-use crate::document::Document;
+use crate::document::{Document, Element};
 use crate::draft::{Draft, Place, declaration, transplant};
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::names::{mentions, respell};
 use crate::structure::{STATES, first_inclusion};
 

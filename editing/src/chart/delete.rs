@@ -4,9 +4,9 @@ use harelay_source::Diagnostic;
 
 use super::ids_in;
 use crate::code;
+use crate::document::Element;
 use crate::draft::Draft;
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::names::{Mention, mentions};
 use crate::structure::{STATES, first_inclusion, native_elements};
 

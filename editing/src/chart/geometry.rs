@@ -4,9 +4,9 @@
 use harelay_source::Diagnostic;
 
 use crate::code;
+use crate::document::{Element, QT_NAMESPACE};
 use crate::draft::{Draft, Place};
 use crate::edit::Edit;
-use crate::element::{Element, QT_NAMESPACE};
 use crate::new_element::NewElement;
 use crate::structure::{STATES, native_elements};
 

@@ -20,8 +20,7 @@ pub use self::nest::move_state;
 pub use self::states::{StateKind, add_state, change_kind, make_initial, rename_state};
 pub use self::transitions::{add_transition, set_join, set_targets};
 use crate::code;
-use crate::document::Document;
-use crate::element::Element;
+use crate::document::{Document, Element};
 use crate::structure::{STATES, first_inclusion, native_elements};
 
 /// The state with this id.

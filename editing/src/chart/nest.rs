@@ -4,9 +4,9 @@ use harelay_source::Diagnostic;
 
 use super::delete::forget;
 use super::{check_nesting, id_of, ids_in};
+use crate::document::Element;
 use crate::draft::{Draft, Place};
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::elements::relocate;
 use crate::names::mentions;
 use crate::structure::STATES;

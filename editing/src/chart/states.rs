@@ -4,9 +4,9 @@ use harelay_source::Diagnostic;
 
 use super::{can_hold, check_nesting, id_of};
 use crate::code;
+use crate::document::Element;
 use crate::draft::{Draft, Place};
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::elements::{insert_at, set_attribute};
 use crate::names::{self, Kind, Name};
 use crate::new_element::NewElement;

@@ -3,9 +3,9 @@
 use harelay_source::Diagnostic;
 
 use super::{check_nesting, id_of};
+use crate::document::Element;
 use crate::draft::Place;
 use crate::edit::Edit;
-use crate::element::Element;
 use crate::elements::{insert_at, set_attribute};
 use crate::new_element::NewElement;
 use crate::structure::STATES;

@@ -8,7 +8,7 @@ use super::Draft;
 use super::layout::{SPACES, indent_at, quote_of};
 use super::transplant::declaration;
 use crate::code;
-use crate::element::{Attribute, Element, QT_NAMESPACE, resolve};
+use crate::document::{Attribute, Element, QT_NAMESPACE, resolve};
 use crate::value::{Quoting, Value};
 
 /// The words of an attribute that is a list, each with where it is written.

@@ -8,7 +8,7 @@ use super::Draft;
 use super::layout::{LINE_ENDS, SPACES, indent_at, indent_of, indent_step};
 use super::layout::{with_comments, with_line, with_line_ends_of};
 use crate::code;
-use crate::element::Element;
+use crate::document::Element;
 use crate::new_element::NewElement;
 use crate::value::{Quoting, Value};
 

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use crate::document::Document;
-use crate::element::Element;
+use crate::document::{Document, Element};
 
 pub(super) const LINE_ENDS: [char; 2] = ['\r', '\n'];
 pub(super) const BLANKS: [char; 2] = [' ', '\t'];

@@ -6,8 +6,8 @@ use harelay_source::Diagnostic;
 
 use super::children::Place;
 use super::layout::{LINE_ENDS, indent_at, quote_of, with_comments, with_line_ends_of};
+use crate::document::Element;
 use crate::edit::{Edit, Replacement};
-use crate::element::Element;
 use crate::structure::VERBATIM;
 use crate::value::Quoting;
 

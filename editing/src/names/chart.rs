@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Form, Kind, Mention};
-use crate::element::{Element, resolve};
+use crate::document::{Element, resolve};
 use crate::structure::{STATES, native_elements};
 use crate::value::Value;
 

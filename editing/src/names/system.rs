@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::{Form, Kind, Mention};
-use crate::element::{Attribute, Element};
+use crate::document::{Attribute, Element};
 use crate::structure::{native_elements, owner};
 use crate::value::Value;
 

@@ -5,8 +5,8 @@ use std::{fmt, ptr};
 
 use harelay_source::{Code, Diagnostic, xml};
 
+use super::Document;
 use crate::code;
-use crate::document::Document;
 
 /// The prefixes by which callers name attributes, whatever prefixes the document has.
 const NAMESPACES: [(&str, &str); 3] = [

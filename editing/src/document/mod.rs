@@ -3,11 +3,14 @@
 //! The parser reads a [`Source`], which has no byte-order mark and `\n` for each line end. An edit
 //! must keep both, so this module leads from the parser's offsets to those of the text as it was given.
 
+mod element;
+
 use std::ops::Range;
 
 use harelay_source::{Access, Code, Diagnostic, Files, Source, SourceId, xml};
 
-use crate::element::Element;
+pub use self::element::Element;
+pub(crate) use self::element::{Attribute, QT_NAMESPACE, resolve};
 
 /// The most bytes that entities may add to a document.
 const MOST_FROM_ENTITIES: usize = 16 << 20;
