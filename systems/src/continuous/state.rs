@@ -17,7 +17,7 @@ use crate::roots::{NANOSECOND, after, first_rise};
 /// The size below which a state gets no finer quantum.
 const NEGLIGIBLE: f64 = 1e-30;
 /// The most that a derivative may be off by, as a share of itself, however coarse the quantum is.
-const COARSEST_DERIVATIVE: f64 = 1e-4;
+const COARSEST_DERIVATIVE: f64 = 1e-3;
 /// How many quanta from its line of rest a state must be, for an explicit step to be shorter than its
 /// time constant, and so stable.
 const NEAR_REST: f64 = 3.0;
@@ -90,10 +90,12 @@ impl State {
 
     /// How closely the derivative is worth following: as closely, for its size, as the state is.
     pub(crate) fn accuracy_of_derivative(&self) -> Accuracy {
-        match self.accuracy {
-            Accuracy::Relative(_) => self.accuracy,
-            _ => Accuracy::Relative((self.quantum / self.value.abs()).min(COARSEST_DERIVATIVE)),
-        }
+        let coarsest = match self.accuracy {
+            Accuracy::Relative(_) => return self.accuracy,
+            Accuracy::Absolute(_) => COARSEST_DERIVATIVE,
+            Accuracy::Default(share) => share,
+        };
+        Accuracy::Relative((self.quantum / self.value.abs()).min(coarsest))
     }
 
     /// The output that a step now would choose.
