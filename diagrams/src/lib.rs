@@ -29,6 +29,7 @@ mod tree;
 use harelay_source::{Diagnostic, LoadError};
 use harelay_statecharts::Chart;
 use harelay_statecharts::tools::statechart;
+use harelay_systems::plan::Plan;
 use harelay_systems::{System, plan_of};
 
 use self::figure::Figure;
@@ -60,12 +61,6 @@ impl Diagram {
     /// None at present: every system that has been loaded can be drawn.
     pub fn of_system(system: &System) -> Result<Self, LoadError> {
         Ok(Self(figure::of_plan(plan_of(system))))
-    }
-
-    /// A plan that is only for drawing, such as that of a template by itself.
-    #[doc(hidden)]
-    pub fn of_plan(plan: &harelay_systems::plan::Plan) -> Self {
-        Self(figure::of_plan(plan))
     }
 
     /// The rows of an indented list: a chart's states, each with its transitions, or a system's
@@ -105,5 +100,12 @@ impl Diagram {
     /// The diagram as a state diagram or a flowchart of Mermaid.
     pub fn mermaid(&self) -> String {
         export::mermaid(&self.0)
+    }
+}
+
+/// A plan that is only for drawing, such as that of a template by itself. This serves the command.
+impl From<&Plan> for Diagram {
+    fn from(plan: &Plan) -> Self {
+        Self(figure::of_plan(plan))
     }
 }

@@ -41,5 +41,5 @@ fn of_template(options: &ShowOptions, name: &str) -> Result<(Diagram, Vec<PathBu
     let loader = options.loading.loader();
     let plan = template_plan(&loader, &options.model, name, options.specialisation.as_deref())?;
     report_all(&plan.diagnostics);
-    Ok((Diagram::of_plan(&plan), plan.files))
+    Ok((Diagram::from(&plan), plan.files))
 }
