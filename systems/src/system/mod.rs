@@ -3,6 +3,8 @@
 pub(crate) mod conditions;
 mod parts;
 mod rows;
+mod tracing;
+mod values;
 mod warnings;
 
 use std::collections::HashMap;
@@ -13,17 +15,15 @@ use harelay_engine::{ModelId, Output, ParallelObserver, ParallelSimulator, Port,
 use harelay_engine::{Simulation, SimulationError, Time};
 use harelay_source::{Diagnostic, LoadError};
 use harelay_statecharts::{Event, Fault, Instance, Overrides};
-use serde_json::Value;
 
 use self::conditions::Watch;
 use self::warnings::Warnings;
 use crate::block::Block;
 use crate::blocks::Library;
 use crate::component::{Body, RunningComponent};
-use crate::expression::Expression;
 use crate::message::{Message, Signal, renamed};
-use crate::plan::{Component, ComponentId, Endpoint, Plan, Role};
-use crate::trace::{Change, ModelAlias, Trace, Tracer, Trackable};
+use crate::plan::{Component, ComponentId, Plan};
+use crate::trace::{Change, Trace};
 use crate::{code, network};
 
 /// A run of a system. The run has no thread and reads no clock: drive it as a [`Simulation`].
@@ -274,204 +274,12 @@ impl System {
         }
     }
 
-    /// For each block that has results, such as a sink or an integrator, its path and an object of its
-    /// variables and its signals' present values.
-    pub fn results(&self) -> Vec<(&str, Value)> {
-        let mut results: Vec<(&str, Value)> = Vec::new();
-        for (model, signals) in
-            self.simulator.network().models().zip(&self.simulator.observer().signals)
-        {
-            if let Body::Network(network) = &model.body {
-                results.extend(network.results(&self.plan));
-            } else if let Body::Block(block) = &model.body
-                && (block.has_results() || self.plan[model.id].role == Role::Variable)
-            {
-                let component = &self.plan[model.id];
-                let signals = signal_values(component, signals, self.now());
-                let variables = block
-                    .variables_at(self.now())
-                    .into_iter()
-                    .map(|(name, value)| (name.to_owned(), value));
-                results.push((&component.path, Value::Object(signals.chain(variables).collect())));
-            }
-        }
-        results
-    }
-
-    /// The first `most` signals and variables within the component at the path `outer`.
-    pub(crate) fn values(&mut self, outer: &str, most: usize) -> Vec<(String, Value)> {
-        let is_within = |path: &str| match path.strip_prefix(outer) {
-            Some(rest) => outer.is_empty() || rest.is_empty() || rest.starts_with('.'),
-            None => false,
-        };
-        let (now, (observer, models)) = (self.now(), self.simulator.parts_mut());
-        let mut values: Vec<(String, Value)> = Vec::new();
-        for (model, signals) in models.zip(&observer.signals) {
-            let component = &self.plan[model.id];
-            if values.len() >= most {
-                break;
-            } else if let Body::Network(network) = &model.body {
-                for (path, own) in
-                    network.variables(&self.plan).filter(|(path, _)| is_within(path)).take(most)
-                {
-                    values.extend(
-                        own.into_iter().map(|(name, value)| (format!("{path}.{name}"), value)),
-                    );
-                }
-            } else if component.role != Role::Element {
-                if component.role == Role::Variable && is_within(&component.path) {
-                    let own = signal_values(component, signals, now);
-                    values.extend(own.map(|(_, value)| (component.path.to_string(), value)));
-                }
-            } else if is_within(&component.path) {
-                let own =
-                    signal_values(component, signals, now).chain(model.variables_at(now, &[]));
-                values
-                    .extend(own.map(|(name, value)| (format!("{}.{name}", component.path), value)));
-            }
-        }
-        values.truncate(most);
-        values
-    }
-
-    /// Whether a signal is changing. One can do so for ever with nothing scheduled, as a ramp does.
-    pub fn is_moving(&self) -> bool {
-        let signals = &self.simulator.observer().signals;
-        signals.iter().flatten().flatten().any(|sent| sent.signal.moves())
-    }
-
-    /// The present value of a variable, or of the signal at an output port: `tank.out`, `sink.count`.
-    pub fn value(&mut self, path: &str) -> Option<Value> {
-        let splits = || path.match_indices('.').map(|(dot, _)| (&path[..dot], &path[dot + 1..]));
-        if let Some((&(id, number), name)) =
-            splits().find_map(|(owner, name)| Some((self.parts.get(owner)?, name)))
-        {
-            let Body::Network(network) = &self.simulator.network().model(id)?.body else {
-                return None;
-            };
-            return network.nested.simulation().parts().nth(number)?.value(name);
-        }
-        let role = |id: &ModelId| {
-            self.simulator.network().model(*id).map(|model| self.plan[model.id].role)
-        };
-        let variable =
-            self.ids.get(path).filter(|id| role(id) == Some(Role::Variable)).map(|id| (*id, "out"));
-        let owner = variable
-            .or_else(|| splits().find_map(|(owner, name)| Some((*self.ids.get(owner)?, name))));
-        let sent = if let Some((id, name)) = owner {
-            let (now, model) = (self.now(), self.simulator.model_mut(id)?);
-            if let Some((_, value)) =
-                model.variables_at(now, &[]).into_iter().find(|(own, _)| own == name)
-            {
-                return Some(value);
-            }
-            let port = self.plan[model.id].ports.output(name)?;
-            self.last_signal(id, port)
-        } else {
-            let alias = self.plan.aliases.iter().find(|alias| alias.path == path)?;
-            let feeders = alias.feeders.iter();
-            let signals = feeders.filter_map(|end| {
-                self.last_signal(*self.ids.get(&self.plan[end.component].path)?, end.port)
-            });
-            signals.max_by_key(|sent| sent.time)
-        };
-        Some(sent?.signal.at(self.now()).into())
-    }
-
-    /// Whether an expression over [values](Self::value) and `In('chart.state')` is true.
-    ///
-    /// # Errors
-    ///
-    /// Fails if the expression is malformed, names something that has no value, or gives no number.
-    pub fn holds(&mut self, expression: &str) -> Result<bool, Diagnostic> {
-        conditions::evaluate(self, &Expression::parse_condition(expression)?, None)
-    }
-
-    /// Has all that happens from now on traced, in place of any earlier tracer.
-    ///
-    /// # Errors
-    ///
-    /// Fails if one of the tracer's patterns matches nothing, or if a file cannot be written.
-    pub fn trace(&mut self, tracer: Tracer) -> Result<(), Diagnostic> {
-        self.finish_trace()?;
-        let now = self.now();
-        let (_, models) = self.simulator.parts_mut();
-        let mut trackables: Vec<Trackable> =
-            models.map(|model| Trackable::of_component(model, &self.plan)).collect();
-        for model in self.simulator.parts_mut().1 {
-            if let Body::Network(network) = &mut model.body {
-                network.add_trackables(&self.plan, &mut trackables);
-            }
-        }
-        let mut aliases: Vec<ModelAlias> = Vec::new();
-        for alias in &self.plan.aliases {
-            let feeders = alias.feeders.iter().map(|end| (self.number_in_trace(end), end.port));
-            aliases.push(ModelAlias { path: alias.path.clone(), feeders: feeders.collect() });
-        }
-        let mut trace = Trace::new(tracer, self.name(), self.own_ports(), trackables, aliases)?;
-        let (observer, models) = self.simulator.parts_mut();
-        for (number, model) in models.enumerate() {
-            match &mut model.body {
-                Body::Network(network) => network.begin_trace(&mut trace, now)?,
-                _ => trace.begin(number, now, |states| model.variables_at(now, states))?,
-            }
-        }
-        for (number, signals) in observer.signals.iter().enumerate() {
-            for (last, port) in signals.iter().zip((0_u32..).map(Port)) {
-                if let Some(sent) = last {
-                    trace.resume(number, now, port, sent.signal)?;
-                }
-            }
-        }
-        observer.trace = Some(trace);
-        Ok(())
-    }
-
-    /// Writes what the tracer has buffered.
-    ///
-    /// # Errors
-    ///
-    /// Fails if a file cannot be written.
-    pub fn flush_trace(&mut self) -> Result<(), Diagnostic> {
-        match &mut self.observer_mut().trace {
-            Some(trace) => trace.flush(),
-            None => Ok(()),
-        }
-    }
-
-    /// Completes the tracer's files. Dropping the system does that too, but can report no error.
-    ///
-    /// # Errors
-    ///
-    /// Fails if a file cannot be written.
-    pub fn finish_trace(&mut self) -> Result<(), Diagnostic> {
-        let written = self.write_rows_before(self.now() + Time::from_nanos(1));
-        match self.observer_mut().trace.take() {
-            Some(trace) => trace.finish(self.now()).and(written),
-            None => Ok(()),
-        }
-    }
-
     fn own_ports(&self) -> &Ports {
         &self.plan[ComponentId::SYSTEM].ports
     }
 
     fn observer_mut(&mut self) -> &mut Observer {
         self.simulator.parts_mut().0
-    }
-
-    /// The number in a trace of the block, the chart or the atomic model that has a port.
-    fn number_in_trace(&self, end: &Endpoint) -> usize {
-        let path = &self.plan[end.component].path;
-        let Some(&(id, number)) = self.parts.get(path) else { return self.ids[path].index() };
-        match self.simulator.network().model(id).map(|model| &model.body) {
-            Some(Body::Network(network)) => network.first_traced + number,
-            _ => unreachable!("a part is in a network"),
-        }
-    }
-
-    fn last_signal(&self, model: ModelId, port: Port) -> Option<SentSignal> {
-        self.simulator.observer().signals[model.index()][port.0 as usize]
     }
 
     /// Notes the outcome of a step, and returns the first fault so far.
@@ -500,18 +308,6 @@ impl System {
         let component = model.map_or(ComponentId::SYSTEM, |model| model.id);
         self.plan.point(code.error(error.to_string()), component).into()
     }
-}
-
-/// The outputs that have sent a signal, each with the signal's value now. Those that repeat a
-/// variable are left out.
-fn signal_values(
-    component: &Component,
-    signals: &[Option<SentSignal>],
-    now: Time,
-) -> impl Iterator<Item = (String, Value)> {
-    let own = signals.len() - component.variable_outputs.len();
-    let outputs = component.ports.outputs().zip(&signals[..own]);
-    outputs.filter_map(move |(port, last)| Some((port, last.as_ref()?.signal.at(now).into())))
 }
 
 impl Simulation for System {
